@@ -1,0 +1,2 @@
+//! Global optimization of costly functions without a heap.
+#![no_std]

@@ -1,0 +1,1 @@
+//! Global optimization of costly functions on the desktop.
