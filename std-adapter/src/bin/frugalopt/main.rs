@@ -1,0 +1,45 @@
+//! The `frugalopt` program: a thin command line over the library.
+
+#[allow(dead_code, reason = "the commands that fail in these ways are on their way")]
+mod failure;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use failure::Failure;
+
+/// Finds the global optimum of a costly function in few tries.
+#[derive(Parser)]
+#[command(name = "frugalopt", version, max_term_width = 100)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Print a shell's completion script
+    #[command(
+        after_help = "Example:\n  frugalopt completions bash > ~/.local/share/bash-completion/completions/frugalopt"
+    )]
+    Completions {
+        /// The shell to complete for
+        shell: clap_complete::Shell,
+    },
+}
+
+fn main() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Completions { shell } => print_completions(shell),
+    };
+    outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}
+
+fn print_completions(shell: clap_complete::Shell) -> Result<(), Failure> {
+    // The generator panics on a failed write, so it gets a buffer.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "frugalopt", &mut script);
+    Ok(io::stdout().write_all(&script)?)
+}
