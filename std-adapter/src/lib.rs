@@ -3,3 +3,6 @@
 #[cfg(any(feature = "runner", feature = "trading"))]
 #[allow(dead_code, unused_imports, reason = "each feature uses only a part")]
 mod output;
+#[cfg(any(feature = "runner", feature = "trading"))]
+#[allow(dead_code, unused_imports, reason = "each feature uses only a part")]
+mod table;

@@ -1,0 +1,43 @@
+//! From a file's bytes to text.
+
+use std::borrow::Cow;
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+
+use super::TableError;
+
+/// How much of a file is looked at to tell its encoding.
+const SAMPLE_BYTES: usize = 1 << 16;
+
+/// Decodes `bytes`, and turns old Mac line ends into `\n`.
+pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, TableError> {
+    // The signatures of zip (xlsx, ods) and of compound files (xls).
+    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
+        return Err(TableError::Workbook);
+    }
+    let (text, ..) = encoding_of(bytes).decode(bytes);
+    if text.contains('\0') {
+        return Err(TableError::NotText);
+    }
+    let has_lone_return = text.match_indices('\r').any(|(at, _)| text.as_bytes().get(at + 1) != Some(&b'\n'));
+    Ok(if has_lone_return { text.replace("\r\n", "\n").replace('\r', "\n").into() } else { text })
+}
+
+fn encoding_of(bytes: &[u8]) -> &'static Encoding {
+    if let Some((marked, _)) = Encoding::for_bom(bytes) {
+        return marked;
+    }
+    // A table is mostly ASCII, so in UTF-16 nearly every other byte is zero.
+    let sample = &bytes[..bytes.len().min(SAMPLE_BYTES)];
+    for (first, encoding) in [(1, UTF_16LE), (0, UTF_16BE)] {
+        if sample.contains(&0) && sample.iter().skip(first).step_by(2).filter(|&&b| b == 0).count() > sample.len() / 4 {
+            return encoding;
+        }
+    }
+    let Err(invalid) = str::from_utf8(bytes) else { return UTF_8 };
+    let end = bytes.len().min(invalid.valid_up_to() + SAMPLE_BYTES);
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(&bytes[..end], end == bytes.len());
+    detector.guess(None, Utf8Detection::Deny)
+}
