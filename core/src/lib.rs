@@ -1,2 +1,33 @@
-//! Global optimization of costly functions without a heap.
+//! Global optimization of costly functions, in as few trials as possible and without a heap.
 #![no_std]
+
+#[cfg(any(feature = "std", test))]
+extern crate std;
+
+mod direct;
+mod error;
+mod math;
+mod options;
+mod problem;
+mod run;
+mod snapshot;
+mod solver;
+mod space;
+mod storage;
+
+pub use direct::{Direct, DirectSettings};
+pub use error::Error;
+pub use math::real::Real;
+#[cfg(feature = "std")]
+pub use math::simd::vector_instructions;
+pub use options::{MAX_OPEN_TRIALS, Options, WhenFull};
+pub use problem::{Constraint, Linear, MAX_CONSTRAINTS, MAX_PARAMETERS, Noise, Param, Problem};
+pub use snapshot::{SnapshotError, StreamError};
+pub use solver::{Ask, Point, Solver, Stats, Stop};
+
+/// Shared with the `frugalopt` crate only. Not public API.
+#[doc(hidden)]
+pub mod __private {
+    /// Keeps other crates from implementing [`Solver`](crate::Solver), so that it can gain methods.
+    pub trait Sealed {}
+}

@@ -1,0 +1,158 @@
+//! Where a box lies along one axis, in one word: the position of its centre and how often the side was cut.
+//!
+//! A real axis has 3¹⁷ positions, so every centre down to sides of 3⁻¹⁷ is a whole number. On an integer axis the
+//! position is the value less the lower bound, and the range follows from retracing the cuts.
+
+use crate::Real;
+use crate::math::slice::Total;
+use crate::space::{Axis, Space};
+
+const LEVEL_BITS: u32 = 5;
+const FINEST: u32 = 17;
+const POSITIONS: u32 = 3u32.pow(FINEST);
+const MIDDLE: u32 = POSITIONS / 2;
+/// An integer parameter with more values than this is laid over the real grid.
+const MOST_VALUES: u32 = 1 << 26;
+
+/// The positions in a side at each level: 3¹⁷, 3¹⁶, ..., 1.
+const WIDTHS: [u32; FINEST as usize + 1] = {
+    let (mut widths, mut level) = ([0; FINEST as usize + 1], 0);
+    while level <= FINEST {
+        widths[level as usize] = 3u32.pow(FINEST - level);
+        level += 1;
+    }
+    widths
+};
+
+/// The most cuts that `T` can resolve on a side.
+pub(super) const fn deepest<T>() -> usize {
+    if size_of::<T>() == 4 { 14 } else { FINEST as usize }
+}
+
+#[inline(always)]
+pub(super) fn level(code: u32) -> u32 {
+    code & ((1 << LEVEL_BITS) - 1)
+}
+
+#[inline(always)]
+pub(super) fn position(code: u32) -> u32 {
+    code >> LEVEL_BITS
+}
+
+#[inline(always)]
+fn code(position: u32, level: u32) -> u32 {
+    position << LEVEL_BITS | level
+}
+
+#[inline(always)]
+fn width(level: u32) -> u32 {
+    WIDTHS.get(level as usize).copied().unwrap_or(1)
+}
+
+/// The length of a side that was cut `level` times.
+#[inline(always)]
+pub(super) fn side<T: Real>(level: u32) -> T {
+    T::from_i32(width(level) as i32) * T::of(1.0 / POSITIONS as f64)
+}
+
+/// One axis of the grid: the number of its integer values (0 on the real grid), and its deepest level.
+#[derive(Clone, Copy)]
+pub(super) struct Ruler(pub(super) u32);
+
+impl Ruler {
+    pub(super) fn new<T: Real>(axis: &Axis<T>) -> Self {
+        let steps = (axis.upper - axis.lower).to_u32();
+        if axis.is_discrete() && steps < MOST_VALUES {
+            return Self(code(steps + 1, 0));
+        }
+        let resolved = |&level: &u32| side::<T>(level) > T::TWO * axis.resolution();
+        Self((1..=deepest::<T>() as u32).take_while(resolved).count() as u32)
+    }
+
+    #[inline(always)]
+    fn values(self) -> u32 {
+        position(self.0)
+    }
+
+    pub(super) fn root(self) -> u32 {
+        code(if self.values() > 0 { (self.values() - 1) / 2 } else { MIDDLE }, 0)
+    }
+
+    /// The first and last position of the side.
+    fn range(self, cell: u32) -> (u32, u32) {
+        let centre = position(cell);
+        if self.values() == 0 {
+            let reach = width(level(cell)) / 2;
+            return (centre.saturating_sub(reach), centre + reach);
+        }
+        (0..level(cell)).fold((0, self.values() - 1), |(first, last), _| {
+            let third = (last - first + 1) / 3;
+            if third == 0 {
+                (centre, centre)
+            } else if centre < first + third {
+                (first, first + third - 1)
+            } else if centre > last - third {
+                (last - third + 1, last)
+            } else {
+                (first + third, last - third)
+            }
+        })
+    }
+
+    #[inline(always)]
+    pub(super) fn can_cut(self, cell: u32) -> bool {
+        if self.values() == 0 { level(cell) < level(self.0) } else { self.child(cell, true).is_some() }
+    }
+
+    /// The lower or upper third of a side that can be cut. Two integers have only an upper part.
+    #[inline]
+    pub(super) fn child(self, cell: u32, upper: bool) -> Option<u32> {
+        let centre = if self.values() == 0 {
+            let step = width(level(cell) + 1);
+            if upper { position(cell) + step } else { position(cell).wrapping_sub(step) }
+        } else {
+            let (first, last) = self.range(cell);
+            match (last - first + 1) / 3 {
+                0 => (upper && first < last).then_some(last)?,
+                third => (if upper { last - third + 1 } else { first }) + (third - 1) / 2,
+            }
+        };
+        Some(code(centre, level(cell) + 1))
+    }
+
+    #[inline]
+    fn value_at<T: Real>(self, axis: &Axis<T>, position: u32) -> T {
+        if self.values() > 0 {
+            return (axis.lower + T::from_i32(position as i32)).at_most(axis.upper);
+        }
+        axis.value(T::from_i32(position as i32 - MIDDLE as i32) * T::of(1.0 / POSITIONS as f64))
+    }
+
+    /// The parameter's value at the centre.
+    #[inline]
+    pub(super) fn value<T: Real>(self, axis: &Axis<T>, cell: u32) -> T {
+        self.value_at(axis, position(cell))
+    }
+
+    /// The parameter's least and greatest value at any centre within the side.
+    pub(super) fn extent<T: Real>(self, axis: &Axis<T>, cell: u32) -> (T, T) {
+        let (first, last) = self.range(cell);
+        (self.value_at(axis, first), self.value_at(axis, last))
+    }
+
+    /// The finest cell that holds `value`.
+    pub(super) fn locate<T: Real>(self, axis: &Axis<T>, value: T) -> u32 {
+        if self.values() > 0 {
+            return code((value - axis.lower).to_u32(), 0);
+        }
+        let (step, exact) = (width(level(self.0)), (axis.coordinate(value) + T::HALF) * T::of(POSITIONS as f64));
+        let cell = exact.to_u32().min(POSITIONS - 1).checked_div(step).unwrap_or_default();
+        code(cell * step + step / 2, 0)
+    }
+}
+
+/// Writes the centre of a box as the user's point.
+#[inline]
+pub(super) fn centre<T: Real>(space: &Space<'_, T>, rulers: &[u32], cells: &[u32], x: &mut [T]) {
+    space.fill(x, |index, axis| Ruler(rulers.at(index)).value(&axis, cells.at(index)));
+}

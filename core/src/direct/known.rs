@@ -1,0 +1,104 @@
+//! Results that the user gave, kept until the search reaches their points.
+//!
+//! They form a digital search tree through the records' own links: the bits of a hash of the position choose left
+//! or right, so it stays balanced without any storage of its own.
+
+use super::grid::position;
+use super::pool::{NIL, Pool};
+use crate::Real;
+use crate::math::random::mix;
+use crate::snapshot::persist;
+
+#[derive(Clone, Copy)]
+pub(super) struct Known {
+    pub(super) root: u32,
+    pub(super) len: u32,
+}
+
+persist!(Known { root, len });
+
+/// A link in the tree: the root, or one side of a record.
+#[derive(Clone, Copy)]
+struct Link {
+    owner: u32,
+    right: bool,
+}
+
+pub(super) fn same_centre(a: &[u32], b: impl Iterator<Item = u32>) -> bool {
+    a.iter().zip(b).all(|(&a, b)| position(a) == position(b))
+}
+
+impl Known {
+    pub(super) const EMPTY: Self = Self { root: NIL, len: 0 };
+
+    fn follow<T: Real>(&self, pool: &Pool<'_, T>, link: Link) -> u32 {
+        match link {
+            Link { owner: NIL, .. } => self.root,
+            Link { owner, right: true } => pool.right(owner),
+            Link { owner, right: false } => pool.left(owner),
+        }
+    }
+
+    fn attach<T: Real>(&mut self, pool: &mut Pool<'_, T>, link: Link, record: u32) {
+        match link {
+            Link { owner: NIL, .. } => self.root = record,
+            Link { owner, right: true } => pool.set_right(owner, record),
+            Link { owner, right: false } => pool.set_left(owner, record),
+        }
+    }
+
+    /// The link that holds, or would hold, the result at the centre of `record`.
+    fn find<T: Real>(&self, pool: &Pool<'_, T>, record: u32) -> Link {
+        let cells = pool.cells(record);
+        let mut path = cells.iter().fold(0, |hash, &cell| mix(hash ^ position(cell)));
+        let mut link = Link { owner: NIL, right: false };
+        for _ in 0..pool.used {
+            let owner = self.follow(pool, link);
+            if owner == NIL || same_centre(pool.cells(owner), cells.iter().copied()) {
+                break;
+            }
+            link = Link { owner, right: path & 1 == 1 };
+            path = path.rotate_right(1);
+        }
+        link
+    }
+
+    /// Keeps `record`, or releases it if its point is here already.
+    pub(super) fn insert<T: Real>(&mut self, pool: &mut Pool<'_, T>, record: u32) {
+        let link = self.find(pool, record);
+        if self.follow(pool, link) == NIL {
+            self.attach(pool, link, record);
+            self.len += 1;
+        } else {
+            pool.release(record);
+        }
+    }
+
+    /// Moves the result at the centre of `record` into it, and says whether there was one.
+    pub(super) fn claim<T: Real>(&mut self, pool: &mut Pool<'_, T>, record: u32) -> bool {
+        let link = self.find(pool, record);
+        let found = self.follow(pool, link);
+        if found == NIL {
+            return false;
+        }
+        // Any leaf below can take the place of a node, as it has the same path so far.
+        let (mut to_leaf, mut leaf) = (link, found);
+        for _ in 0..pool.used {
+            let next = Link { owner: leaf, right: pool.left(leaf) == NIL };
+            match self.follow(pool, next) {
+                NIL => break,
+                below => (to_leaf, leaf) = (next, below),
+            }
+        }
+        self.attach(pool, to_leaf, NIL);
+        if leaf != found {
+            pool.set_left(leaf, pool.left(found));
+            pool.set_right(leaf, pool.right(found));
+            self.attach(pool, link, leaf);
+        }
+        pool.copy_results(found, record);
+        pool.release(found);
+        self.len = self.len.saturating_sub(1);
+        true
+    }
+}

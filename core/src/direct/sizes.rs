@@ -1,0 +1,51 @@
+//! Size classes. A box's sides differ by at most one cut, so the number of cuts gives its size.
+
+use super::grid;
+use crate::Real;
+use crate::math::slice::Total;
+use crate::storage::Shape;
+
+pub(super) const fn class_count<T>(shape: &Shape) -> usize {
+    grid::deepest::<T>() * shape.dim + 1
+}
+
+pub(super) struct Sizes<'a, T> {
+    /// The diagonal of the unit cube with 0, 1, ... of its sides cut once.
+    diagonals: &'a [T],
+    last: u32,
+    /// DIRECT-L measures a box by its longest side, so it has fewer classes.
+    by_longest_side: bool,
+}
+
+impl<'a, T: Real> Sizes<'a, T> {
+    pub(super) fn new(shape: &Shape, diagonals: &'a mut [T], by_longest_side: bool) -> Self {
+        for (cut, diagonal) in diagonals.iter_mut().enumerate() {
+            *diagonal = (T::count(shape.dim) - T::count(cut) * T::of(8.0 / 9.0)).sqrt();
+        }
+        Self { diagonals, last: class_count::<T>(shape) as u32 - 1, by_longest_side }
+    }
+
+    #[inline(always)]
+    fn rounds(&self, cuts: u32) -> u32 {
+        cuts.checked_div(self.diagonals.len() as u32).unwrap_or_default()
+    }
+
+    #[inline(always)]
+    pub(super) fn class(&self, cuts: u32) -> u32 {
+        let cuts = cuts.min(self.last);
+        if self.by_longest_side { self.rounds(cuts) } else { cuts }
+    }
+
+    #[inline(always)]
+    pub(super) fn size(&self, class: u32) -> T {
+        if self.by_longest_side {
+            return grid::side(class);
+        }
+        let rounds = self.rounds(class);
+        grid::side::<T>(rounds) * self.diagonals.at(class as usize - rounds as usize * self.diagonals.len())
+    }
+
+    pub(super) fn is_local(&self) -> bool {
+        self.by_longest_side
+    }
+}

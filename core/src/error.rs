@@ -1,0 +1,147 @@
+//! What can go wrong, apart from snapshots.
+
+use core::fmt;
+
+use crate::{MAX_CONSTRAINTS, MAX_PARAMETERS};
+
+/// A refused call. It has changed nothing.
+///
+/// Parameters and constraints are named by their index in the [`Problem`](crate::Problem), from 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Error {
+    /// The problem has no parameters, or more than [`MAX_PARAMETERS`].
+    ParameterCount,
+    /// The problem has more than [`MAX_CONSTRAINTS`] costly or linear constraints.
+    TooManyConstraints,
+    /// A bound is NaN or infinite.
+    NonFiniteBound {
+        /// The parameter at fault.
+        parameter: usize,
+    },
+    /// The lower bound is above the upper, or a choice has no alternatives.
+    EmptyRange {
+        /// The parameter at fault.
+        parameter: usize,
+    },
+    /// A log-scaled parameter has a bound that is not positive.
+    NonPositiveLog {
+        /// The parameter at fault.
+        parameter: usize,
+    },
+    /// An integer bound is beyond ±2²³ in `f32` or ±2⁵² in `f64`.
+    IntegerTooLarge {
+        /// The parameter at fault.
+        parameter: usize,
+    },
+    /// The limits of a costly constraint are reversed or not finite.
+    ConstraintLimits {
+        /// The constraint at fault.
+        constraint: usize,
+    },
+    /// A linear constraint lacks one finite coefficient per parameter, or its limits are reversed or not finite.
+    LinearMalformed {
+        /// The linear constraint at fault.
+        linear: usize,
+    },
+    /// No point within the bounds satisfies a linear constraint.
+    LinearImpossible {
+        /// The linear constraint at fault.
+        linear: usize,
+    },
+    /// DIRECT was given a linear equality on a real parameter, which its fixed grid of points would miss.
+    LinearEquality {
+        /// The linear constraint at fault.
+        linear: usize,
+    },
+    /// An option or a setting is outside its documented range.
+    Setting {
+        /// The method that set it.
+        name: &'static str,
+    },
+    /// The capacity is too small for this problem.
+    CapacityTooSmall {
+        /// The least capacity that will do.
+        needed: usize,
+    },
+    /// The storage is shorter than `storage_len`.
+    StorageTooSmall {
+        /// The least length that will do, in elements.
+        needed: usize,
+    },
+    /// No open trial has this id: it was answered already, or never asked.
+    UnknownTrial {
+        /// The id that was given.
+        id: u32,
+    },
+    /// A result does not have one value per costly constraint.
+    ConstraintCount {
+        /// The number of costly constraints.
+        expected: usize,
+    },
+    /// A point does not have one value per parameter.
+    PointLength {
+        /// The number of parameters.
+        expected: usize,
+    },
+    /// A value is outside its parameter's bounds, or is not whole where it must be.
+    OutOfBounds {
+        /// The parameter at fault.
+        parameter: usize,
+    },
+    /// A point to try first breaks a linear constraint.
+    BreaksLinear {
+        /// The linear constraint that it breaks.
+        linear: usize,
+    },
+    /// A value given to a surrogate model is NaN or infinite.
+    NonFiniteValue,
+    /// There is no room for another point.
+    Full,
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::ParameterCount => write!(f, "a problem needs 1 to {MAX_PARAMETERS} parameters"),
+            Self::TooManyConstraints => write!(f, "a problem takes at most {MAX_CONSTRAINTS} constraints of a kind"),
+            Self::NonFiniteBound { parameter } => write!(f, "parameter {parameter} needs finite bounds"),
+            Self::EmptyRange { parameter } => write!(f, "parameter {parameter} has no values: check its bounds"),
+            Self::NonPositiveLog { parameter } => write!(f, "log-scaled parameter {parameter} needs positive bounds"),
+            Self::IntegerTooLarge { parameter } => {
+                write!(f, "integer parameter {parameter} must stay within ±2^23 in f32 and ±2^52 in f64")
+            }
+            Self::ConstraintLimits { constraint } => {
+                write!(f, "constraint {constraint} needs finite limits, the lower one first")
+            }
+            Self::LinearMalformed { linear } => {
+                write!(f, "linear constraint {linear} needs a finite coefficient per parameter and ordered limits")
+            }
+            Self::LinearImpossible { linear } => {
+                write!(f, "no point within the bounds satisfies linear constraint {linear}")
+            }
+            Self::LinearEquality { linear } => {
+                write!(f, "DIRECT cannot meet linear equality {linear}: give it a range or use another solver")
+            }
+            Self::Setting { name } => write!(f, "the setting `{name}` is out of range"),
+            Self::CapacityTooSmall { needed } => write!(f, "the capacity must be at least {needed}"),
+            Self::StorageTooSmall { needed } => write!(f, "the storage must have at least {needed} elements"),
+            Self::UnknownTrial { id } => write!(f, "trial {id} is not open: it was answered already, or never asked"),
+            Self::ConstraintCount { expected } => write!(f, "a result needs {expected} constraint values"),
+            Self::PointLength { expected } => write!(f, "a point needs {expected} values"),
+            Self::OutOfBounds { parameter } => write!(f, "parameter {parameter} cannot take this value"),
+            Self::BreaksLinear { linear } => write!(f, "the point breaks linear constraint {linear}"),
+            Self::NonFiniteValue => f.write_str("a model takes only finite values"),
+            Self::Full => f.write_str("there is no room for another point"),
+        }
+    }
+}
+
+impl core::error::Error for Error {}
+
+/// `Ok` if `holds`.
+#[inline(always)]
+pub(crate) fn require<E>(holds: bool, error: E) -> Result<(), E> {
+    if holds { Ok(()) } else { Err(error) }
+}

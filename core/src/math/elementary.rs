@@ -1,0 +1,136 @@
+//! `sqrt`, `exp` and `ln` for the hot loops.
+//!
+//! `libm`'s `exp` and `ln` branch, which keeps a loop from being vectorized. These have no branches and use only
+//! correctly rounded operations, so every lane of every instruction set gives the same bits. Both are within 2 ulp.
+
+macro_rules! exp_and_ln {
+    ($float:ident, $bits:ident, exp_terms = $exp_terms:literal, ln_terms = $ln_terms:literal, $ln2_high:literal, $ln2_low:literal) => {
+        const FRACTION: u32 = $float::MANTISSA_DIGITS - 1;
+        const BIAS: $bits = $float::MAX_EXP as $bits - 1;
+        /// Adding this leaves a small whole number in the low bits of the significand.
+        const SHIFT: $float = (3u64 << (FRACTION - 1)) as $float;
+        // ln 2 in two parts; the first is short enough that its product with an exponent is exact.
+        const LN2_HIGH: $float = $ln2_high;
+        const LN2_LOW: $float = $ln2_low;
+
+        /// 1/k! for k from 2.
+        const EXP_SERIES: [$float; $exp_terms] = {
+            let (mut series, mut term, mut k) = ([0.0; $exp_terms], 1.0f64, 0);
+            while k < $exp_terms {
+                term /= (k + 2) as f64;
+                series[k] = term as $float;
+                k += 1;
+            }
+            series
+        };
+        /// 2/(2k+1) for k from 1.
+        const LN_SERIES: [$float; $ln_terms] = {
+            let (mut series, mut k) = ([0.0; $ln_terms], 0);
+            while k < $ln_terms {
+                series[k] = 2.0 / (2 * k + 3) as $float;
+                k += 1;
+            }
+            series
+        };
+
+        #[inline(always)]
+        fn horner<const N: usize>(series: &[$float; N], x: $float) -> $float {
+            let (mut sum, mut k) = (series[N - 1], N - 1);
+            while k > 0 {
+                k -= 1;
+                sum = sum * x + series[k];
+            }
+            sum
+        }
+
+        /// x = k ln 2 + r, and Taylor's series in r. Gives 0 in place of a subnormal, and saturates at the
+        /// largest power of two.
+        #[cfg_attr(feature = "std", inline(always))]
+        pub(crate) fn exp(x: $float) -> $float {
+            const TOP: $float = BIAS as $float * core::$float::consts::LN_2;
+            const BOTTOM: $float = core::$float::consts::LN_2 - TOP;
+            let x = if x < TOP { x } else { TOP };
+            let shifted = x * core::$float::consts::LOG2_E + SHIFT;
+            let k = shifted - SHIFT;
+            let r = (x - k * LN2_HIGH) - k * LN2_LOW;
+            let power = $float::from_bits(shifted.to_bits().wrapping_add(BIAS) << FRACTION);
+            let result = (1.0 + (r + r * r * horner(&EXP_SERIES, r))) * power;
+            if x > BOTTOM { result } else { 0.0 }
+        }
+
+        /// x = 2^k m with m near 1, and the series of 2 artanh((m − 1)/(m + 1)). An argument below the smallest
+        /// normal number counts as that number, so the result is always finite.
+        #[cfg_attr(feature = "std", inline(always))]
+        pub(crate) fn ln(x: $float) -> $float {
+            const LOW: $bits = core::$float::consts::FRAC_1_SQRT_2.to_bits();
+            let x = if x > $float::MIN_POSITIVE { x } else { $float::MIN_POSITIVE };
+            let bits = x.to_bits().wrapping_add((BIAS << FRACTION) - LOW);
+            let k = $float::from_bits(SHIFT.to_bits() | (bits >> FRACTION)) - (SHIFT + BIAS as $float);
+            let f = $float::from_bits((bits & ((1 << FRACTION) - 1)) + LOW) - 1.0;
+            let s = f / (2.0 + f);
+            let rest = s * s * horner(&LN_SERIES, s * s);
+            k * LN2_HIGH + (f - (s * (f - rest) - k * LN2_LOW))
+        }
+    };
+}
+
+pub(super) mod single {
+    exp_and_ln!(f32, u32, exp_terms = 6, ln_terms = 4, 0.693_359_4, -2.121_944_4e-4);
+
+    /// A square root is correctly rounded wherever it comes from, so take the fastest.
+    #[inline(always)]
+    pub(crate) fn sqrt(x: f32) -> f32 {
+        core::cfg_select! {
+            feature = "std" => x.sqrt(),
+            all(target_arch = "arm", target_os = "none", target_abi = "eabihf") => {
+                let root;
+                // SAFETY: the hard-float ABI guarantees the instruction, which touches only these registers.
+                #[allow(unsafe_code)]
+                unsafe {
+                    core::arch::asm!("vsqrt.f32 {}, {}", lateout(sreg) root, in(sreg) x, options(pure, nomem, nostack));
+                }
+                root
+            }
+            _ => libm::sqrtf(x),
+        }
+    }
+}
+
+pub(super) mod double {
+    exp_and_ln!(f64, u64, exp_terms = 12, ln_terms = 10, 0.693_147_180_369_123_8, 1.908_214_929_270_587_7e-10);
+
+    #[inline(always)]
+    pub(crate) fn sqrt(x: f64) -> f64 {
+        core::cfg_select! {
+            feature = "std" => x.sqrt(),
+            _ => libm::sqrt(x),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{double, single};
+
+    #[test]
+    fn exp_and_ln_are_within_two_ulp_of_libm() {
+        for step in -100_000..=100_000 {
+            for x in [f64::from(step) * 7e-3, f64::from(step) * 1.3e-5] {
+                let y = libm::exp(x);
+                assert!(double::exp(x).to_bits().abs_diff(y.to_bits()) <= 2, "exp({x})");
+                assert!(double::ln(y).to_bits().abs_diff(libm::log(y).to_bits()) <= 2, "ln({y})");
+                let x = x as f32 / 8.1;
+                let y = libm::expf(x);
+                assert!(single::exp(x).to_bits().abs_diff(y.to_bits()) <= 2, "expf({x})");
+                assert!(single::ln(y).to_bits().abs_diff(libm::logf(y).to_bits()) <= 2, "lnf({y})");
+            }
+        }
+    }
+
+    #[test]
+    fn extremes_stay_finite() {
+        assert_eq!((single::exp(-1e30), double::exp(f64::NEG_INFINITY)), (0.0, 0.0));
+        assert!(single::exp(1e30).is_finite() && double::exp(1e300) > 1e307);
+        assert!(single::ln(0.0) < -87.0 && double::ln(-1.0).is_finite() && single::ln(f32::INFINITY) > 88.0);
+    }
+}

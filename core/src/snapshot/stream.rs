@@ -1,0 +1,236 @@
+//! Little-endian words and floats over the caller's stream, with a running CRC-32.
+
+use super::{SnapshotError, StreamError};
+use crate::Real;
+use crate::space::Space;
+
+/// The CRC of zlib and Ethernet, half a byte at a time: the table takes 64 bytes of flash.
+#[derive(Clone, Copy)]
+struct Crc(u32);
+
+impl Crc {
+    const START: Self = Self(u32::MAX);
+    const TABLE: [u32; 16] = {
+        let (mut table, mut index) = ([0; 16], 0);
+        while index < 16 {
+            let (mut crc, mut bit) = (index as u32, 0);
+            while bit < 4 {
+                crc = (crc >> 1) ^ if crc & 1 == 1 { 0xedb8_8320 } else { 0 };
+                bit += 1;
+            }
+            table[index] = crc;
+            index += 1;
+        }
+        table
+    };
+
+    fn add(&mut self, word: u32) {
+        self.0 = (0..8).fold(self.0 ^ word, |crc, _| (crc >> 4) ^ Self::TABLE[(crc & 15) as usize]);
+    }
+}
+
+/// After a failure it writes nothing more, so callers check once, at the end.
+pub(crate) struct Writer<'a> {
+    write: &'a mut dyn FnMut(&[u8]) -> Result<(), StreamError>,
+    crc: Crc,
+    len: usize,
+    failed: bool,
+}
+
+impl<'a> Writer<'a> {
+    pub(super) fn new(write: &'a mut dyn FnMut(&[u8]) -> Result<(), StreamError>) -> Self {
+        Self { write, crc: Crc::START, len: 0, failed: false }
+    }
+
+    /// The CRC and the length of what `content` writes.
+    pub(super) fn measure(content: &dyn Fn(&mut Writer<'_>)) -> (u32, usize) {
+        let mut discard = |_: &[u8]| Ok(());
+        let mut out = Writer::new(&mut discard);
+        content(&mut out);
+        (!out.crc.0, out.len)
+    }
+
+    pub(crate) fn word(&mut self, word: u32) {
+        self.crc.add(word);
+        self.len += 4;
+        self.failed = self.failed || (self.write)(&word.to_le_bytes()).is_err();
+    }
+
+    pub(crate) fn words(&mut self, words: &[u32]) {
+        words.iter().for_each(|&word| self.word(word));
+    }
+
+    /// Targets disagree on the sign and payload of a NaN, so all are written as the positive quiet one.
+    pub(crate) fn float<T: Real>(&mut self, value: T) {
+        let quiet = T::INFINITY.bits() | 1 << (T::FRACTION_BITS - 1);
+        let bits = if value.abs() <= T::INFINITY { value.bits() } else { quiet };
+        self.word(bits as u32);
+        if size_of::<T>() == 8 {
+            self.word((bits >> 32) as u32);
+        }
+    }
+
+    pub(crate) fn floats<T: Real>(&mut self, values: &[T]) {
+        values.iter().for_each(|&value| self.float(value));
+    }
+
+    /// Ends a section with the CRC of its bytes.
+    pub(super) fn seal(&mut self) {
+        self.word(!self.crc.0);
+        self.crc = Crc::START;
+    }
+
+    pub(super) fn finish(self) -> Result<usize, SnapshotError> {
+        if self.failed { Err(SnapshotError::Write) } else { Ok(self.len) }
+    }
+}
+
+/// After a failure it reads only zeros, and keeps the first error.
+pub(crate) struct Reader<'a> {
+    read: &'a mut dyn FnMut(&mut [u8]) -> Result<(), StreamError>,
+    crc: Crc,
+    pub(super) len: usize,
+    pub(super) status: Result<(), SnapshotError>,
+}
+
+impl<'a> Reader<'a> {
+    pub(super) fn new(read: &'a mut dyn FnMut(&mut [u8]) -> Result<(), StreamError>) -> Self {
+        Self { read, crc: Crc::START, len: 0, status: Ok(()) }
+    }
+
+    pub(crate) fn is_sound(&self) -> bool {
+        self.status.is_ok()
+    }
+
+    /// Marks the snapshot as corrupt unless `holds`.
+    pub(crate) fn check(&mut self, holds: bool) {
+        if !holds && self.is_sound() {
+            self.status = Err(SnapshotError::Corrupt);
+        }
+    }
+
+    pub(crate) fn word(&mut self) -> u32 {
+        let mut bytes = [0; 4];
+        self.status = self.status.and_then(|()| (self.read)(&mut bytes).map_err(|_| SnapshotError::Truncated));
+        let word = if self.is_sound() { u32::from_le_bytes(bytes) } else { 0 };
+        self.crc.add(word);
+        self.len += 4;
+        word
+    }
+
+    pub(crate) fn words(&mut self, words: &mut [u32]) {
+        words.iter_mut().for_each(|word| *word = self.word());
+    }
+
+    /// A count that must not be above `most`.
+    pub(crate) fn count(&mut self, most: usize) -> usize {
+        let count = self.word() as usize;
+        self.check(count <= most);
+        if self.is_sound() { count } else { 0 }
+    }
+
+    /// A count that a solver with more room could have had.
+    pub(crate) fn room(&mut self, most: usize) -> usize {
+        let count = self.word() as usize;
+        if count > most {
+            self.status = Err(SnapshotError::TooLarge);
+        }
+        if self.is_sound() { count } else { 0 }
+    }
+
+    pub(crate) fn float<T: Real>(&mut self) -> T {
+        let low = u64::from(self.word());
+        T::with_bits(if size_of::<T>() == 8 { u64::from(self.word()) << 32 | low } else { low })
+    }
+
+    pub(crate) fn floats<T: Real>(&mut self, values: &mut [T]) {
+        values.iter_mut().for_each(|value| *value = self.float());
+    }
+
+    /// A point that must be within the bounds.
+    pub(crate) fn point<T: Real>(&mut self, space: &Space<'_, T>, x: &mut [T]) {
+        self.floats(x);
+        self.check(space.check_point(x).is_ok());
+    }
+
+    /// Ends a section, and reports the first thing that was wrong so far.
+    pub(super) fn unseal(&mut self) -> Result<(), SnapshotError> {
+        let expected = !self.crc.0;
+        let found = self.word();
+        self.check(found == expected);
+        self.crc = Crc::START;
+        self.status
+    }
+}
+
+/// State of a fixed size.
+pub(crate) trait Persist {
+    fn save(&self, out: &mut Writer<'_>);
+    fn load(&mut self, input: &mut Reader<'_>);
+}
+
+impl Persist for u32 {
+    fn save(&self, out: &mut Writer<'_>) {
+        out.word(*self);
+    }
+    fn load(&mut self, input: &mut Reader<'_>) {
+        *self = input.word();
+    }
+}
+
+impl Persist for bool {
+    fn save(&self, out: &mut Writer<'_>) {
+        out.word((*self).into());
+    }
+    fn load(&mut self, input: &mut Reader<'_>) {
+        *self = input.count(1) == 1;
+    }
+}
+
+impl<T: Real> Persist for T {
+    fn save(&self, out: &mut Writer<'_>) {
+        out.float(*self);
+    }
+    fn load(&mut self, input: &mut Reader<'_>) {
+        *self = input.float();
+    }
+}
+
+impl<P: Persist> Persist for [P] {
+    fn save(&self, out: &mut Writer<'_>) {
+        self.iter().for_each(|element| element.save(out));
+    }
+    fn load(&mut self, input: &mut Reader<'_>) {
+        self.iter_mut().for_each(|element| element.load(input));
+    }
+}
+
+/// Implements [`Persist`] over the listed fields, so that saving and loading cannot drift apart.
+macro_rules! persist {
+    ($name:ident { $($field:ident),+ }) => {
+        impl $crate::snapshot::Persist for $name { persist!(@body $($field),+); }
+    };
+    ($name:ident <$($life:lifetime,)? T> { $($field:ident),+ }) => {
+        impl<T: $crate::Real> $crate::snapshot::Persist for $name<$($life,)? T> { persist!(@body $($field),+); }
+    };
+    (@body $($field:ident),+) => {
+        fn save(&self, out: &mut $crate::snapshot::Writer<'_>) {
+            $(self.$field.save(out);)+
+        }
+        fn load(&mut self, input: &mut $crate::snapshot::Reader<'_>) {
+            $(self.$field.load(input);)+
+        }
+    };
+}
+pub(crate) use persist;
+
+#[cfg(test)]
+mod tests {
+    use super::Writer;
+
+    #[test]
+    fn the_crc_is_zlibs() {
+        let words = [u32::from_le_bytes(*b"1234"), u32::from_le_bytes(*b"5678")];
+        assert_eq!(Writer::measure(&|out| out.words(&words)), (0x9ae0_daaf, 8));
+    }
+}

@@ -1,0 +1,59 @@
+//! Divides the caller's storage among the parts of a solver.
+//!
+//! Each part states its lengths once, in a `const fn`, which serves both `storage_len` and the division.
+
+use crate::error::require;
+use crate::{Error, Real};
+
+/// The sizes that a solver's storage depends on.
+#[derive(Clone, Copy)]
+pub(crate) struct Shape {
+    pub(crate) params: usize,
+    /// Parameters that are not fixed. `storage_len` cannot compare bounds, and takes all of them.
+    pub(crate) dim: usize,
+    pub(crate) constraints: usize,
+    pub(crate) linear: usize,
+    pub(crate) open: usize,
+    pub(crate) first: usize,
+    pub(crate) capacity: usize,
+}
+
+pub(crate) const fn total<const N: usize>(lens: [usize; N]) -> usize {
+    let (mut sum, mut index) = (0usize, 0);
+    while index < N {
+        sum = sum.saturating_add(lens[index]);
+        index += 1;
+    }
+    sum
+}
+
+/// The elements of `T` that hold `count` words.
+pub(crate) const fn words<T>(count: usize) -> usize {
+    count.div_ceil(size_of::<T>() / size_of::<u32>())
+}
+
+pub(crate) fn as_words<T: Real>(storage: &mut [T], count: usize) -> &mut [u32] {
+    bytemuck::try_cast_slice_mut(storage).unwrap_or_default().get_mut(..count).unwrap_or_default()
+}
+
+/// What is left of the storage.
+pub(crate) struct Arena<'a, T>(&'a mut [T]);
+
+impl<'a, T> Arena<'a, T> {
+    pub(crate) fn new(storage: &'a mut [T], needed: usize) -> Result<Self, Error> {
+        require(storage.len() >= needed, Error::StorageTooSmall { needed }).map(|()| Self(storage))
+    }
+
+    #[inline(never)]
+    pub(crate) fn take_one(&mut self, len: usize) -> &'a mut [T] {
+        debug_assert!(len <= self.0.len());
+        let (taken, rest) = core::mem::take(&mut self.0).split_at_mut_checked(len).unwrap_or_default();
+        self.0 = rest;
+        taken
+    }
+
+    #[inline(always)]
+    pub(crate) fn take<const N: usize>(&mut self, lens: [usize; N]) -> [&'a mut [T]; N] {
+        lens.map(|len| self.take_one(len))
+    }
+}
