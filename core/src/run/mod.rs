@@ -2,7 +2,7 @@
 
 mod ledger;
 
-pub(crate) use ledger::{Incumbent, Ledger, Outcome};
+pub(crate) use ledger::{Ledger, Outcome};
 
 use crate::error::require;
 use crate::math::slice::Total;
