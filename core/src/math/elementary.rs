@@ -83,13 +83,17 @@ pub(super) mod single {
         core::cfg_select! {
             feature = "std" => x.sqrt(),
             all(target_arch = "arm", target_os = "none", target_abi = "eabihf") => {
-                let root;
-                // SAFETY: the hard-float ABI guarantees the instruction, which touches only these registers.
+                // By way of a core register: Rust 1.95 refuses `sreg` operands on the single-precision FPUs.
+                let mut bits = x.to_bits();
+                // SAFETY: the hard-float ABI guarantees the instructions, which touch only these registers.
                 #[allow(unsafe_code)]
                 unsafe {
-                    core::arch::asm!("vsqrt.f32 {}, {}", lateout(sreg) root, in(sreg) x, options(pure, nomem, nostack));
+                    core::arch::asm!(
+                        "vmov s0, {0}", "vsqrt.f32 s0, s0", "vmov {0}, s0",
+                        inout(reg) bits, out("s0") _, options(pure, nomem, nostack),
+                    );
                 }
-                root
+                f32::from_bits(bits)
             }
             _ => libm::sqrtf(x),
         }
