@@ -97,6 +97,8 @@ pub enum Error {
     },
     /// A value given to a surrogate model is NaN or infinite.
     NonFiniteValue,
+    /// A surrogate model was asked to predict before it had any point.
+    EmptyModel,
     /// There is no room for another point.
     Full,
 }
@@ -133,6 +135,7 @@ impl fmt::Display for Error {
             Self::OutOfBounds { parameter } => write!(f, "parameter {parameter} cannot take this value"),
             Self::BreaksLinear { linear } => write!(f, "the point breaks linear constraint {linear}"),
             Self::NonFiniteValue => f.write_str("a model takes only finite values"),
+            Self::EmptyModel => f.write_str("the model has no points yet"),
             Self::Full => f.write_str("there is no room for another point"),
         }
     }

@@ -2,7 +2,7 @@
 
 use crate::error::require;
 use crate::storage::Shape;
-use crate::{Error, MAX_CONSTRAINTS, MAX_PARAMETERS, Problem, Real};
+use crate::{Error, MAX_CONSTRAINTS, MAX_PARAMETERS, Noise, Problem, Real};
 
 /// The most trials that may be open at once.
 pub const MAX_OPEN_TRIALS: usize = 4096;
@@ -113,6 +113,7 @@ impl<T: Real> Options<T> {
             linear: smaller(problem.linear.len(), MAX_CONSTRAINTS),
             open: smaller(self.open_trials, MAX_OPEN_TRIALS),
             first: self.first_points,
+            noisy: !matches!(problem.noise, Noise::None),
             capacity: (self.budget as usize).saturating_add(self.first_points),
         }
     }

@@ -16,6 +16,7 @@ pub(crate) struct Shape {
     pub(crate) open: usize,
     pub(crate) first: usize,
     pub(crate) capacity: usize,
+    pub(crate) noisy: bool,
 }
 
 pub(crate) const fn total<const N: usize>(lens: [usize; N]) -> usize {

@@ -207,8 +207,8 @@ impl<P: Persist> Persist for [P] {
 
 /// Implements [`Persist`] over the listed fields, so that saving and loading cannot drift apart.
 macro_rules! persist {
-    ($name:ident { $($field:ident),+ }) => {
-        impl $crate::snapshot::Persist for $name { persist!(@body $($field),+); }
+    ($name:ident $(<$life:lifetime>)? { $($field:ident),+ }) => {
+        impl $crate::snapshot::Persist for $name $(<$life>)? { persist!(@body $($field),+); }
     };
     ($name:ident <$($life:lifetime,)? T> { $($field:ident),+ }) => {
         impl<T: $crate::Real> $crate::snapshot::Persist for $name<$($life,)? T> { persist!(@body $($field),+); }

@@ -46,6 +46,19 @@ impl<T: Real> Space<'_, T> {
         squares.fold(T::ZERO, |sum, square| sum + square).sqrt().within(T::TINY, T::HUGE)
     }
 
+    /// Σ (stiffness · distance beyond each constraint)² at `u`, whose gradient it adds. `x` is scratch.
+    pub(crate) fn linear_penalty(&self, u: &[T], x: &mut [T], stiffness: T, gradient: &mut [T]) -> T {
+        (0..self.linear_count()).fold(T::ZERO, |sum, index| {
+            self.fill(x, |along, axis| axis.relaxed(u.at(along)));
+            let (row, scale) = (self.linear(index).0, stiffness / self.linear_norm(index, x));
+            let beyond = scale * self.linear_excess(index, x);
+            for (gradient, axis) in gradient.iter_mut().zip(self.axes()) {
+                *gradient += T::TWO * beyond * scale * row.at(axis.param) * axis.slope(x.at(axis.param));
+            }
+            sum + beyond.square()
+        })
+    }
+
     /// The first linear constraint that is broken all over the box whose sides `side` gives, by axis.
     pub(crate) fn linear_excluding(&self, side: &dyn Fn(usize, Axis<T>) -> (T, T)) -> Option<usize> {
         (0..self.linear_count()).find(|&index| {

@@ -1,0 +1,146 @@
+//! BFGS within a box: the inverse update on the variables that no bound holds, and a projected, backtracking step.
+
+use super::{add_scaled, dot, scale};
+use crate::Real;
+use crate::math::slice::Total;
+
+/// Gives the value at a point, and writes the gradient.
+pub(crate) type Smooth<'f, T> = &'f mut dyn FnMut(&[T], &mut [T]) -> T;
+
+/// When a descent stops, and how it starts.
+#[derive(Clone, Copy)]
+pub(crate) struct Effort<T> {
+    pub(crate) evaluations: usize,
+    /// The length of the first step.
+    pub(crate) step: T,
+    /// A step that promises less than this is not taken.
+    pub(crate) tolerance: T,
+}
+
+pub(crate) struct Bfgs<'a, T> {
+    /// The box, which the caller sets.
+    pub(crate) lower: &'a mut [T],
+    pub(crate) upper: &'a mut [T],
+    work: &'a mut [T],
+}
+
+impl<'a, T: Real> Bfgs<'a, T> {
+    pub(crate) const fn len(variables: usize) -> usize {
+        variables * (variables + 6)
+    }
+
+    pub(crate) fn new(variables: usize, storage: &'a mut [T]) -> Self {
+        let (lower, rest) = storage.cut(variables);
+        let (upper, work) = rest.cut(variables);
+        Self { lower, upper, work }
+    }
+
+    /// Moves `x` downhill, and returns the value there. A value that is not finite counts as a step too far.
+    pub(crate) fn minimize(&mut self, x: &mut [T], effort: Effort<T>, function: Smooth<'_, T>) -> T {
+        let (n, lower, upper) = (x.len(), &*self.lower, &*self.upper);
+        let (gradient, rest) = self.work.cut(n);
+        let (trial_gradient, rest) = rest.cut(n);
+        let (trial, rest) = rest.cut(n);
+        let (direction, rest) = rest.cut(n);
+        let inverse = rest.head_mut(n * n);
+        let held = |j: usize, x: &[T], gradient: &[T]| {
+            if gradient.at(j) > T::ZERO { x.at(j) <= lower.at(j) } else { x.at(j) >= upper.at(j) }
+        };
+
+        (0..n).for_each(|j| x.update(j, |x| x.within(lower.at(j), upper.at(j))));
+        let mut value = function(x, gradient);
+        let (mut left, mut first_step, mut fresh) = (effort.evaluations.saturating_sub(1), effort.step, true);
+        while left > 0 {
+            (0..n).for_each(|j| trial.set(j, if held(j, x, gradient) { T::ZERO } else { -gradient.at(j) }));
+            let steepest = first_step / dot(trial, trial).sqrt();
+            for j in 0..n {
+                let along = if fresh { trial.at(j) * steepest } else { dot(inverse.row(j, n), trial) };
+                direction.set(j, if held(j, x, gradient) { T::ZERO } else { along });
+            }
+            let slope = dot(direction, gradient);
+            if !slope.finite() || -slope <= effort.tolerance {
+                break;
+            }
+
+            let (mut length, mut accepted) = (T::ONE, None);
+            for _ in 0..left.min(8) {
+                left -= 1;
+                (0..n)
+                    .for_each(|j| trial.set(j, (x.at(j) + length * direction.at(j)).within(lower.at(j), upper.at(j))));
+                let found = function(trial, trial_gradient);
+                if found < value && found.finite() {
+                    accepted = Some(found);
+                    break;
+                }
+                // The minimum of the parabola through what is known along the line.
+                let parabola = -slope * length / (T::TWO * (found - value - slope * length));
+                length *= parabola.within(T::of(0.1), T::HALF);
+            }
+            let Some(found) = accepted else {
+                if fresh {
+                    break;
+                }
+                fresh = true;
+                continue;
+            };
+
+            // The step goes to `direction`, and the change of the gradient to `trial`.
+            for j in 0..n {
+                direction.set(j, trial.at(j) - x.at(j));
+                x.set(j, trial.at(j));
+                trial.set(j, if direction.at(j) == T::ZERO { T::ZERO } else { trial_gradient.at(j) - gradient.at(j) });
+            }
+            gradient.assign(trial_gradient);
+            value = found;
+            first_step = T::TWO * dot(direction, direction).sqrt();
+            let curvature = dot(direction, trial);
+            if curvature > T::ZERO {
+                if core::mem::take(&mut fresh) {
+                    inverse.fill(T::ZERO);
+                    (0..n).for_each(|j| inverse.set(j * n + j, curvature / dot(trial, trial)));
+                }
+                update(inverse, direction, trial, curvature, trial_gradient);
+            } else if !fresh {
+                scale(inverse, T::TWO);
+            }
+        }
+        value
+    }
+}
+
+/// H ← (I − syᵀ/c) H (I − ysᵀ/c) + ssᵀ/c, with c = sᵀy.
+fn update<T: Real>(inverse: &mut [T], step: &[T], change: &[T], curvature: T, image: &mut [T]) {
+    let n = step.len();
+    (0..n).for_each(|j| image.set(j, dot(inverse.row(j, n), change) / curvature));
+    let stretch = (T::ONE + dot(image, change)) / curvature;
+    for j in 0..n {
+        add_scaled(inverse.row_mut(j, n), stretch * step.at(j) - image.at(j), step);
+        add_scaled(inverse.row_mut(j, n), -step.at(j), image);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Bfgs, Effort};
+
+    fn rosenbrock_within(upper: f64) -> [f64; 2] {
+        let mut storage = [0.0; Bfgs::<f64>::len(2)];
+        let mut bfgs = Bfgs::new(2, &mut storage);
+        bfgs.lower.fill(-2.0);
+        bfgs.upper.copy_from_slice(&[upper, 2.0]);
+        let mut x = [-1.2, 1.0];
+        bfgs.minimize(&mut x, Effort { evaluations: 150, step: 0.1, tolerance: 1e-20 }, &mut |x, gradient| {
+            let valley = x[1] - x[0] * x[0];
+            gradient.copy_from_slice(&[-400.0 * valley * x[0] - 2.0 * (1.0 - x[0]), 200.0 * valley]);
+            100.0 * valley * valley + (1.0 - x[0]).powi(2)
+        });
+        x
+    }
+
+    #[test]
+    fn finds_rosenbrocks_minimum_inside_and_on_a_bound() {
+        let (inside, bounded) = (rosenbrock_within(2.0), rosenbrock_within(0.5));
+        assert!((inside[0] - 1.0).abs() < 1e-6 && (inside[1] - 1.0).abs() < 1e-6, "{inside:?}");
+        assert!(bounded[0] == 0.5 && (bounded[1] - 0.25).abs() < 1e-6, "{bounded:?}");
+    }
+}

@@ -1,0 +1,222 @@
+//! A Cholesky factor L, packed by rows so that it grows by appending.
+
+use super::{LANES, Lanes, add_scaled, combine, dot, scale};
+use crate::Real;
+use crate::math::simd::wide;
+use crate::math::slice::Total;
+
+pub(crate) struct Triangle<'a, T>(pub(crate) &'a mut [T]);
+
+impl<T: Real> Triangle<'_, T> {
+    /// The elements in the first `rows` rows.
+    #[inline(always)]
+    pub(crate) const fn len(rows: usize) -> usize {
+        rows * (rows + 1) / 2
+    }
+
+    /// A row up to and including the diagonal.
+    #[inline(always)]
+    pub(crate) fn row(&self, row: usize) -> &[T] {
+        self.0.span(Self::len(row), row + 1)
+    }
+
+    #[inline(always)]
+    pub(crate) fn row_mut(&mut self, row: usize) -> &mut [T] {
+        self.0.span_mut(Self::len(row), row + 1)
+    }
+
+    #[inline(always)]
+    pub(crate) fn diagonal(&self, row: usize) -> T {
+        self.0.at(Self::len(row) + row)
+    }
+
+    /// The rows above `row`, and that row.
+    #[inline(always)]
+    fn split(&mut self, row: usize) -> (Triangle<'_, T>, &mut [T]) {
+        let (above, rest) = self.0.cut(Self::len(row));
+        (Triangle(above), rest.head_mut(row + 1))
+    }
+
+    /// v ← L⁻¹v, with as many rows as `v` has.
+    pub(crate) fn solve(&self, v: &mut [T]) {
+        wide(
+            #[inline(always)]
+            || {
+                for row in 0..v.len() {
+                    let sum = dot(self.row(row), v.head(row));
+                    v.update(row, |value| (value - sum) / self.diagonal(row));
+                }
+            },
+        );
+    }
+
+    /// v ← L⁻ᵀv.
+    pub(crate) fn solve_transposed(&self, v: &mut [T]) {
+        wide(
+            #[inline(always)]
+            || {
+                for row in (0..v.len()).rev() {
+                    let value = v.at(row) / self.diagonal(row);
+                    v.set(row, value);
+                    add_scaled(v.head_mut(row), -value, self.row(row));
+                }
+            },
+        );
+    }
+
+    /// [`solve`](Self::solve) in each lane. Returns the squared length of each solution.
+    #[inline(always)]
+    pub(crate) fn solve_lanes(&self, v: &mut [Lanes<T>]) -> Lanes<T> {
+        let mut squares = [T::ZERO; LANES];
+        for row in 0..v.len() {
+            let (sums, inverse) = (combine(self.row(row), v.head(row)), T::ONE / self.diagonal(row));
+            let mut values = v.at(row);
+            for lane in 0..LANES {
+                values[lane] = (values[lane] - sums[lane]) * inverse;
+                squares[lane] += values[lane].square();
+            }
+            v.set(row, values);
+        }
+        squares
+    }
+
+    /// Turns `row`, which holds that row of the matrix, into the factor's, in O(n²). If rounding takes the pivot below
+    /// `floor` it is replaced by a safe one, as if that diagonal element were larger, and the result is false.
+    pub(crate) fn extend(&mut self, row: usize, floor: T) -> bool {
+        let (above, new) = self.split(row);
+        above.solve(new.head_mut(row));
+        let pivot = new.at(row) - dot(new.head(row), new.head(row));
+        let sound = pivot > floor;
+        new.set(row, if sound { pivot } else { (pivot.abs() + floor) * T::of(16.0) }.within(T::TINY, T::HUGE).sqrt());
+        sound
+    }
+
+    /// Becomes the factor of the matrix with `row` and the next exchanged, in O(n). Returns (c, s) of the reflection
+    /// [c s; s −c] that restored the triangle, which anything solved with L must undergo too.
+    pub(crate) fn exchange(&mut self, row: usize, rows: usize) -> (T, T) {
+        let (mut above, lower) = self.split(row + 1);
+        let upper = above.row_mut(row);
+        upper.iter_mut().zip(lower.iter_mut()).for_each(|(a, b)| core::mem::swap(a, b));
+        let (first, second, old) = (upper.at(row), lower.at(row + 1), lower.at(row));
+        let length = (first.square() + second.square()).sqrt();
+        let (c, s) = (first / length, second / length);
+        upper.set(row, length);
+        lower.set(row, c * old);
+        lower.set(row + 1, s * old);
+        for below in row + 2..rows {
+            reflect(self.0.span_mut(Self::len(below) + row, 2), (c, s));
+        }
+        (c, s)
+    }
+
+    /// ln det LLᵀ.
+    pub(crate) fn log_determinant(&self, rows: usize) -> T {
+        T::TWO * (0..rows).fold(T::ZERO, |sum, row| sum + self.diagonal(row).ln())
+    }
+
+    /// Replaces L by the lower half of (LLᵀ)⁻¹, in place.
+    pub(crate) fn invert(&mut self, rows: usize) {
+        wide(
+            #[inline(always)]
+            || {
+                for row in 0..rows {
+                    let (inverse, new) = self.split(row);
+                    for column in 0..row {
+                        let factor = new.at(column);
+                        new.set(column, T::ZERO);
+                        add_scaled(new, factor, inverse.row(column));
+                    }
+                    let reciprocal = T::ONE / new.at(row);
+                    scale(new, -reciprocal);
+                    new.set(row, reciprocal);
+                }
+                for row in 0..rows {
+                    let diagonal = self.diagonal(row);
+                    scale(self.row_mut(row), diagonal);
+                    for below in row + 1..rows {
+                        let (mut above, other) = self.split(below);
+                        add_scaled(above.row_mut(row), other.at(row), other);
+                    }
+                }
+            },
+        );
+    }
+}
+
+/// Applies [c s; s −c] to two neighbouring elements.
+#[inline(always)]
+pub(crate) fn reflect<T: Real>(pair: &mut [T], (c, s): (T, T)) {
+    if let [a, b] = pair {
+        (*a, *b) = (c * *a + s * *b, s * *a - c * *b);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::vec;
+
+    use nalgebra::{DMatrix, DVector};
+
+    use super::*;
+    use crate::math::random::Random;
+
+    const N: usize = 21;
+
+    fn positive_definite() -> DMatrix<f64> {
+        let mut random = Random::new(5);
+        let root = DMatrix::from_fn(N, N, |_, _| random.bell::<f64>());
+        &root * root.transpose() + DMatrix::identity(N, N)
+    }
+
+    fn factor_of<'a>(matrix: &DMatrix<f64>, storage: &'a mut [f64]) -> Triangle<'a, f64> {
+        let mut factor = Triangle(storage);
+        for row in 0..N {
+            factor.row_mut(row).assign(matrix.column(row).as_slice());
+            assert!(factor.extend(row, 0.0));
+        }
+        factor
+    }
+
+    fn assert_lower_half(found: &Triangle<'_, f64>, expected: &DMatrix<f64>) {
+        for (row, column) in (0..N).flat_map(|row| (0..=row).map(move |column| (row, column))) {
+            assert!((found.row(row)[column] - expected[(row, column)]).abs() < 1e-10, "{row}, {column}");
+        }
+    }
+
+    #[test]
+    fn growing_and_exchanging_match_a_dense_cholesky() {
+        let (mut matrix, mut storage) = (positive_definite(), vec![0.0; N * N]);
+        let mut factor = factor_of(&matrix, &mut storage);
+        for row in (0..N - 1).chain([7, 3, 19]) {
+            assert_lower_half(&factor, &matrix.clone().cholesky().unwrap().l());
+            factor.exchange(row, N);
+            matrix.swap_rows(row, row + 1);
+            matrix.swap_columns(row, row + 1);
+        }
+    }
+
+    #[test]
+    fn solves_determinant_and_inverse_match_lu() {
+        let (matrix, mut storage) = (positive_definite(), vec![0.0; N * N]);
+        let mut factor = factor_of(&matrix, &mut storage);
+        let right = DVector::from_fn(N, |row, _| row as f64 - 4.0);
+        let expected = matrix.clone().lu().solve(&right).unwrap();
+        let mut solved = right.clone();
+        factor.solve(solved.as_mut_slice());
+        factor.solve_transposed(solved.as_mut_slice());
+        assert!((solved - &expected).norm() < 1e-10);
+        let mut lanes: vec::Vec<_> = right.iter().map(|&value| [value; LANES]).collect();
+        assert!((factor.solve_lanes(&mut lanes)[LANES - 1] - right.dot(&expected)).abs() < 1e-9);
+        assert!((factor.log_determinant(N) - matrix.determinant().ln()).abs() < 1e-9);
+        factor.invert(N);
+        assert_lower_half(&factor, &matrix.try_inverse().unwrap());
+    }
+
+    #[test]
+    fn a_lost_pivot_is_reported_and_replaced() {
+        let mut storage = [1.0, 1.0, 1.0];
+        let mut factor = Triangle(&mut storage);
+        assert!(factor.extend(0, 1e-12) && !factor.extend(1, 1e-12));
+        assert!(factor.diagonal(1) > 0.0);
+    }
+}

@@ -1,0 +1,94 @@
+//! The points that a model knows, by columns so that loops over them vectorize.
+
+use crate::Real;
+use crate::linalg::Columns;
+use crate::math::slice::Total;
+use crate::snapshot::{Reader, Writer};
+
+/// The first `fitted` rows have results. The others are failed (value NaN) or still open (value +∞): a model counts
+/// them as explored, but they do not bend it.
+pub(crate) struct Samples<'a, T> {
+    /// The coordinates, the value, and whatever else the owner keeps per point.
+    table: Columns<'a, T>,
+    width: usize,
+    pub(crate) dim: usize,
+    pub(crate) capacity: usize,
+    pub(crate) len: usize,
+    pub(crate) fitted: usize,
+}
+
+impl<'a, T: Real> Samples<'a, T> {
+    pub(super) fn new(dim: usize, width: usize, capacity: usize, storage: &'a mut [T]) -> Self {
+        Self { table: Columns::new(storage, capacity), width, dim, capacity, len: 0, fitted: 0 }
+    }
+
+    /// One coordinate of the first `rows` points.
+    #[inline(always)]
+    pub(crate) fn coordinates(&self, axis: usize, rows: usize) -> &[T] {
+        self.table.column(axis, rows)
+    }
+
+    #[inline(always)]
+    pub(crate) fn coordinate(&self, row: usize, axis: usize) -> T {
+        self.table.at(row, axis)
+    }
+
+    pub(crate) fn copy_point(&self, row: usize, u: &mut [T]) {
+        u.iter_mut().enumerate().for_each(|(axis, u)| *u = self.coordinate(row, axis));
+    }
+
+    /// One field of the points with results. Field 0 is the value.
+    #[inline(always)]
+    pub(crate) fn fields(&self, field: usize) -> &[T] {
+        self.table.column(self.dim + field, self.fitted)
+    }
+
+    #[inline(always)]
+    pub(crate) fn field(&self, row: usize, field: usize) -> T {
+        self.table.at(row, self.dim + field)
+    }
+
+    #[inline(always)]
+    pub(crate) fn set_field(&mut self, row: usize, field: usize, value: T) {
+        self.table.set(row, self.dim + field, value);
+    }
+
+    pub(crate) fn is_open(&self, row: usize) -> bool {
+        self.field(row, 0) == T::INFINITY
+    }
+
+    /// Writes the squared distances in the cube from a point to the first rows.
+    #[inline(always)]
+    pub(crate) fn distances(&self, point: impl Fn(usize) -> T, squares: &mut [T]) {
+        squares.fill(T::ZERO);
+        for axis in 0..self.dim {
+            let others = self.coordinates(axis, squares.len());
+            super::kernel::Separation::Square.add(squares, T::ONE, point(axis), others);
+        }
+    }
+
+    pub(super) fn push_open(&mut self, u: &[T]) {
+        for column in 0..self.width {
+            self.table.set(self.len, column, u.get(column).copied().unwrap_or(T::INFINITY));
+        }
+        self.len += 1;
+    }
+
+    pub(super) fn exchange_with_next(&mut self, row: usize) {
+        (0..self.width).for_each(|column| self.table.column_mut(column, self.len).exchange(row, row + 1));
+    }
+
+    pub(super) fn save(&self, out: &mut Writer<'_>) {
+        out.words(&[self.len as u32, self.fitted as u32]);
+        (0..self.width).for_each(|column| out.floats(self.table.column(column, self.len)));
+    }
+
+    pub(super) fn load(&mut self, input: &mut Reader<'_>) {
+        self.len = input.count(self.capacity);
+        self.fitted = input.count(self.len);
+        for column in 0..self.width {
+            input.floats(self.table.column_mut(column, self.len));
+            input.check(column >= self.dim || self.coordinates(column, self.len).iter().all(|u| u.abs() <= T::HALF));
+        }
+    }
+}

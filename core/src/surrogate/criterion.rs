@@ -1,0 +1,113 @@
+//! What makes a candidate worth a trial. Each criterion is a cost, and a logarithm, so none underflows.
+
+use crate::Real;
+
+/// Below minus this the normal tail comes from its continued fraction, where `erfc` would cancel or underflow.
+const TAIL: f64 = 3.0;
+const LN_SQRT_TWO_PI: f64 = 0.918_938_533_204_672_7;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Criterion<T> {
+    /// −log h_n of (14): the bumpiness that reaching this target there would add.
+    Bumpiness(T),
+    /// −ln of the expected improvement on this value.
+    Improvement(T),
+    /// Nothing but the chance of being feasible.
+    Feasibility,
+}
+
+/// A cost, and its derivatives by the predicted value and by the logarithm of its standard error.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Cost<T> {
+    pub(super) value: T,
+    pub(super) by_mean: T,
+    pub(super) by_log_error: T,
+}
+
+/// The standard normal at z: ln Φ, φ/Φ, and (φ + zΦ)/Φ.
+fn normal<T: Real>(z: T) -> (T, T, T) {
+    let log_density = -T::HALF * z * z - T::of(LN_SQRT_TWO_PI);
+    if z > -T::of(TAIL) {
+        let probability = T::HALF * (-z * T::of(core::f64::consts::FRAC_1_SQRT_2)).erfc();
+        let hazard = log_density.exp() / probability;
+        return (probability.ln(), hazard, hazard + z);
+    }
+    // φ/Φ = a + 1/(a + 2/(a + 3/...)) for a = −z, and the part after the first a is the third result.
+    let excess = (1..=14).rev().fold(T::ZERO, |rest, term| T::count(term) / (rest - z));
+    (log_density - (excess - z).ln(), excess - z, excess)
+}
+
+impl<T: Real> Criterion<T> {
+    #[inline]
+    pub(super) fn cost(self, mean: T, error: T) -> Cost<T> {
+        match self {
+            Self::Bumpiness(target) => {
+                // A model may dip below the target at a minimum that the search for min s_n missed.
+                let gap = (mean - target).at_least(T::EPSILON);
+                let by_mean = if gap > T::EPSILON { T::TWO / gap } else { T::ZERO };
+                Cost { value: T::TWO * (gap / error).ln(), by_mean, by_log_error: -T::TWO }
+            }
+            Self::Improvement(best) => {
+                let (log_probability, hazard, gain) = normal((best - mean) / error);
+                let value = -(log_probability + (gain * error).ln());
+                Cost { value, by_mean: T::ONE / (gain * error), by_log_error: -hazard / gain }
+            }
+            Self::Feasibility => Cost::default(),
+        }
+    }
+}
+
+/// −ln of the chance that a constraint is above its lower limit, plus the same for its upper one.
+pub(super) fn infeasibility<T: Real>([lower, upper]: [T; 2], mean: T, error: T) -> Cost<T> {
+    let mut cost = Cost::default();
+    for (margin, sign) in [(mean - lower, T::ONE), (upper - mean, -T::ONE)] {
+        let z = margin / error;
+        if z < T::of(6.0) {
+            let (log_probability, hazard, _) = normal(z);
+            cost.value -= log_probability;
+            cost.by_mean -= sign * hazard / error;
+            cost.by_log_error += hazard * z;
+        }
+    }
+    cost
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Cost, Criterion, infeasibility};
+
+    /// ln ∫₀^∞ t φ(t − z) dt by the midpoint rule, with the factor φ(z) taken out so that nothing underflows.
+    fn log_improvement(z: f64) -> f64 {
+        let step = (12.0 + z.max(0.0)) / (1.0 - z.min(0.0) / 2.0) / 200_000.0;
+        let points = (0..200_000).map(|index| (f64::from(index) + 0.5) * step);
+        let integral: f64 = points.map(|t| t * (t * z - t * t / 2.0).exp() * step).sum();
+        integral.ln() - z * z / 2.0 - 0.5 * core::f64::consts::TAU.ln()
+    }
+
+    #[test]
+    fn expected_improvement_matches_its_integral_far_into_the_tail() {
+        for z in [4.0, 0.3, -1.0, -2.99, -3.01, -8.0, -40.0, -1000.0] {
+            let expected = -(log_improvement(z) + 2f64.ln());
+            assert!((Criterion::Improvement(2.0 * z).cost(0.0, 2.0).value - expected).abs() < 1e-6, "{z}");
+            let single = Criterion::Improvement(2.0 * z as f32).cost(0.0, 2.0).value;
+            assert!((f64::from(single) - expected).abs() < 1e-5 * (1.0 + expected.abs()), "{z}");
+        }
+    }
+
+    #[test]
+    fn derivatives_match_differences() {
+        let costs: [&dyn Fn(f64, f64) -> Cost<f64>; 3] = [
+            &|mean, error| Criterion::Improvement(0.1).cost(mean, error),
+            &|mean, error| Criterion::Bumpiness(-1.0).cost(mean, error),
+            &|mean, error| infeasibility([-0.2, 0.3], mean, error),
+        ];
+        for (cost, (mean, error)) in
+            costs.iter().flat_map(|cost| [(0.0, 0.3), (0.9, 0.1), (-0.7, 0.2)].map(|at| (cost, at)))
+        {
+            let (h, at) = (1e-6, cost(mean, error));
+            let by_mean = (cost(mean + h, error).value - cost(mean - h, error).value) / (2.0 * h);
+            let by_error = (cost(mean, error * (1.0 + h)).value - cost(mean, error * (1.0 - h)).value) / (2.0 * h);
+            assert!((at.by_mean - by_mean).abs() < 1e-4 && (at.by_log_error - by_error).abs() < 1e-4);
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! Points that are chosen without a model: the first design, and filling gaps.
+
+use super::Surrogate;
+use crate::Real;
+use crate::linalg::extremes;
+use crate::math::slice::Total;
+use crate::space::Space;
+
+/// Candidates per point, of which the one furthest from all others is taken.
+const TRIES: usize = 16;
+
+/// The points that are evaluated before there is a model. First points and known results count toward its size.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Design {
+    /// A small Latin hypercube that starts at the centre.
+    Default,
+    /// A Latin hypercube of this many points, or of the capacity if that is less.
+    LatinHypercube(u32),
+    /// All 2^d corners, as in the paper. On a real device they are the most extreme settings there are.
+    Corners,
+    /// Only the first points and known results, with gaps filled if they are too few for a model.
+    Given,
+}
+
+impl Design {
+    /// A number for each design, for a snapshot's fingerprint.
+    pub(crate) fn label(self) -> [u32; 2] {
+        match self {
+            Self::Default => [0, 0],
+            Self::LatinHypercube(size) => [1, size],
+            Self::Corners => [2, 0],
+            Self::Given => [3, 0],
+        }
+    }
+}
+
+impl<T: Real> Surrogate<'_, T> {
+    /// Chooses the next point of the design, if it has one left. `usual` is the size of the default one.
+    pub(super) fn design_point(&mut self, space: &Space<'_, T>, design: Design, usual: usize) -> bool {
+        let size = match design {
+            Design::Default if self.designed == 0 && self.model.samples.len < usual => {
+                self.designed = 1;
+                self.candidate.fill(T::ZERO);
+                return self.take_candidate(space) || self.design_point(space, Design::LatinHypercube(usual as u32), 0);
+            }
+            Design::Default => usual,
+            Design::LatinHypercube(size) => size as usize,
+            Design::Corners => return self.corner(space),
+            Design::Given => 0,
+        };
+        let size = size.min(self.model.samples.capacity - 1);
+        self.model.samples.len < size && self.furthest(space, TRIES, size)
+    }
+
+    fn take_candidate(&mut self, space: &Space<'_, T>) -> bool {
+        let admitted = self.admit(space);
+        self.point.assign(self.candidate);
+        admitted
+    }
+
+    fn corner(&mut self, space: &Space<'_, T>) -> bool {
+        // Under linear constraints many corners can be repaired to one point.
+        for _ in 0..4096 {
+            if self.designed >> space.dim().min(31) != 0 {
+                break;
+            }
+            for (axis, u) in self.candidate.iter_mut().enumerate() {
+                *u = if self.designed >> axis.min(31) & 1 == 1 { T::HALF } else { -T::HALF };
+            }
+            self.designed += 1;
+            if self.take_candidate(space) {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Chooses a point in a wide gap, or any untried point; false if there is none.
+    pub(crate) fn fill_gap(&mut self, space: &Space<'_, T>) -> bool {
+        self.furthest(space, 4 * TRIES, 0) || self.furthest(space, 16 * TRIES, 0) || self.sweep(space)
+    }
+
+    /// Of some random candidates, the furthest from all points and from failures. With `strata`, each coordinate
+    /// lies in a stratum that no point has taken, which builds a Latin hypercube one point at a time.
+    fn furthest(&mut self, space: &Space<'_, T>, tries: usize, strata: usize) -> bool {
+        let mut widest = -T::ONE;
+        for _ in 0..tries {
+            for axis in 0..space.dim() {
+                let u = if strata > 0 { self.free_stratum(axis, strata) } else { self.random.side() };
+                self.candidate.set(axis, u);
+            }
+            if self.admit(space) {
+                let risk = self.risk();
+                let gap = self.nearest() * (T::ONE - T::of(0.9) * risk).square();
+                if gap > widest {
+                    widest = gap;
+                    self.point.assign(self.candidate);
+                }
+            }
+        }
+        widest >= T::ZERO
+    }
+
+    fn free_stratum(&mut self, axis: usize, strata: usize) -> T {
+        let (taken, samples) = (self.probe.rows.head_mut(strata), &self.model.samples);
+        taken.fill(T::ZERO);
+        for &u in samples.coordinates(axis, samples.len) {
+            taken.set((((u + T::HALF) * T::count(strata)).to_u32() as usize).min(strata - 1), T::ONE);
+        }
+        let mut free = taken.iter().enumerate().filter(|&(_, &taken)| taken == T::ZERO).map(|(stratum, _)| stratum);
+        let stratum = free.nth(self.random.below(free.clone().count())).unwrap_or_default();
+        (T::count(stratum) + T::HALF + self.random.side()) / T::count(strata) - T::HALF
+    }
+
+    /// The squared distance from the candidate to the nearest point.
+    pub(crate) fn nearest(&mut self) -> T {
+        let squares = self.probe.rows.head_mut(self.model.samples.len);
+        self.model.samples.distances(|axis| self.candidate.at(axis), squares);
+        extremes(squares).0
+    }
+
+    /// The chance that the candidate fails: the share of failures among the results, weighted by nearness. It stays
+    /// apart from the model, which therefore never sees a made-up value.
+    pub(crate) fn risk(&mut self) -> T {
+        let samples = &self.model.samples;
+        if (samples.fitted..samples.len).all(|row| samples.is_open(row)) {
+            return T::ZERO;
+        }
+        let nearest = self.nearest().at_least(T::TINY);
+        let samples = &self.model.samples;
+        let (mut failed, mut all) = (T::ZERO, T::TINY);
+        for (row, &square) in self.probe.rows.head(samples.len).iter().enumerate() {
+            let weight =
+                if samples.is_open(row) { T::ZERO } else { (nearest / square.at_least(nearest)).square().square() };
+            all += weight;
+            failed += if row < samples.fitted { T::ZERO } else { weight };
+        }
+        failed / all
+    }
+}

@@ -1,0 +1,148 @@
+//! Rescales results to about [0, 1] before they are fitted, so that neither their size nor their offset matters.
+
+use crate::linalg::extremes;
+use crate::{Constraint, Real};
+
+/// A rising map of the values onto [0, 1].
+///
+/// With t the value's place between the least and the greatest, ln y and −ln(−y) are both ln(1 + ct) up to scale, and
+/// −1/y is t/(1 + ct), for c = range/least. Any other c > −1 is the same transform of shifted values.
+#[derive(Clone, Copy)]
+pub(crate) struct Warp<T> {
+    /// Halved, like the range, which could otherwise overflow.
+    half_least: T,
+    half_range: T,
+    bend: T,
+    reciprocal: bool,
+    /// The unscaled image of t = 1.
+    top: T,
+}
+
+fn ln_1p<T: Real>(x: T) -> T {
+    let sum = T::ONE + x;
+    // The quotient undoes the rounding of the sum.
+    if sum == T::ONE { x } else { sum.ln() * (x / (sum - T::ONE)) }
+}
+
+impl<T: Real> Warp<T> {
+    /// The straight map.
+    pub(crate) fn spanning(values: &[T]) -> Self {
+        let (least, greatest) = if values.is_empty() { (T::ZERO, T::ZERO) } else { extremes(values) };
+        Self::between(least, greatest)
+    }
+
+    /// The straight map that takes `least` to 0, and everything from `greatest` on to 1.
+    pub(crate) fn between(least: T, greatest: T) -> Self {
+        let half_range = greatest * T::HALF - least * T::HALF;
+        let half_range = if half_range > T::ZERO { half_range } else { T::HALF };
+        Self { half_least: least * T::HALF, half_range, bend: T::ZERO, reciprocal: false, top: T::ONE }
+    }
+
+    /// The c of the unshifted transforms, if all values have one sign.
+    pub(crate) fn natural_bend(&self) -> Option<T> {
+        Some(self.half_range / self.half_least).filter(|&bend| bend > -T::ONE && bend.finite() && bend != T::ZERO)
+    }
+
+    #[must_use]
+    pub(crate) fn bent(self, bend: T, reciprocal: bool) -> Self {
+        let bend = bend.within(T::of(16.0) * T::EPSILON - T::ONE, T::HUGE.sqrt().sqrt() * T::HUGE.sqrt());
+        let unscaled = Self { bend, reciprocal, top: T::ONE, ..self };
+        Self { top: unscaled.curve(T::ONE), ..unscaled }
+    }
+
+    pub(crate) fn place(&self, value: T) -> T {
+        ((value * T::HALF - self.half_least) / self.half_range).within(T::ZERO, T::ONE)
+    }
+
+    fn curve(&self, t: T) -> T {
+        match self.bend {
+            bend if bend == T::ZERO => t,
+            bend if self.reciprocal => t / (T::ONE + bend * t) / self.top,
+            bend => ln_1p(bend * t) / self.top,
+        }
+    }
+
+    pub(crate) fn apply_all(&self, values: &[T], targets: &mut [T]) {
+        targets.iter_mut().zip(values).for_each(|(target, &value)| *target = self.curve(self.place(value)));
+    }
+
+    /// The logarithm of the map's slope at `value`, which makes likelihoods under different maps comparable.
+    pub(crate) fn log_slope(&self, value: T) -> T {
+        let growth = T::ONE + self.bend * self.place(value);
+        match self.bend {
+            bend if bend == T::ZERO => T::ZERO,
+            _ if self.reciprocal => -T::TWO * growth.ln() - self.top.ln(),
+            bend => (bend / self.top / growth).ln(),
+        }
+    }
+
+    /// Undoes the straight map.
+    pub(crate) fn unscale(&self, target: T) -> T {
+        (T::TWO * (self.half_least + target * self.half_range)).within(-T::HUGE, T::HUGE)
+    }
+
+    pub(crate) fn unscale_difference(&self, difference: T) -> T {
+        T::TWO * (difference * self.half_range)
+    }
+
+    /// A small difference from the least value, in the units of the targets.
+    pub(crate) fn scale_difference(&self, difference: T) -> T {
+        self.curve(difference * T::HALF / self.half_range)
+    }
+}
+
+/// A rising map for a constraint: straight around its limits, where accuracy counts, and logarithmic far from them.
+#[derive(Clone, Copy)]
+pub(crate) struct Squeeze<T> {
+    half_centre: T,
+    half_reach: T,
+}
+
+impl<T: Real> Squeeze<T> {
+    /// `scratch` is as long as `values`.
+    pub(crate) fn new(range: Constraint<T>, values: &[T], scratch: &mut [T]) -> Self {
+        let half_centre = match (range.lower.finite(), range.upper.finite()) {
+            (true, true) => range.lower * T::of(0.25) + range.upper * T::of(0.25),
+            (true, false) => range.lower * T::HALF,
+            (false, true) => range.upper * T::HALF,
+            (false, false) => T::ZERO,
+        };
+        scratch.iter_mut().zip(values).for_each(|(gap, &value)| *gap = (value * T::HALF - half_centre).abs());
+        let widest = extremes(scratch).1;
+        // The geometric mean would follow the points as they gather at the limit, so take the upper quartile.
+        let usual = crate::linalg::ranked(scratch, values.len() * 3 / 4) * T::of(8.0);
+        let half_reach = if usual > widest * T::of(1e-3) { usual.at_most(widest) } else { widest * T::of(1e-3) };
+        Self { half_centre, half_reach: half_reach.at_least(T::TINY) }
+    }
+
+    pub(crate) fn apply(&self, value: T) -> T {
+        let t = (value * T::HALF - self.half_centre) / self.half_reach;
+        let squeezed = if t.abs() > T::ONE && value.finite() { T::ONE + t.abs().ln() } else { t.abs() };
+        if t < T::ZERO { -squeezed } else { squeezed }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Warp;
+
+    fn assert_same_up_to_scale(values: [f64; 3], reciprocal: bool, transform: fn(f64) -> f64) {
+        let straight = Warp::spanning(&values);
+        let warp = straight.bent(straight.natural_bend().unwrap(), reciprocal);
+        let (mut targets, [low, middle, high]) = ([0.0; 3], values.map(transform));
+        warp.apply_all(&values, &mut targets);
+        assert!((targets[1] - (middle - low) / (high - low)).abs() < 1e-12 && (targets[2] - 1.0).abs() < 1e-12);
+        let slope = (transform(values[1] + 1e-6) - transform(values[1] - 1e-6)) / 2e-6;
+        let expected = slope / (high - low) * (values[2] - values[0]);
+        assert!((warp.log_slope(values[1]) - expected.ln()).abs() < 1e-7);
+    }
+
+    #[test]
+    fn the_natural_bend_gives_the_transforms_of_ego() {
+        assert_same_up_to_scale([3.0, 20.0, 900.0], false, f64::ln);
+        assert_same_up_to_scale([-9.0, -2.0, -0.1], false, |y| -(-y).ln());
+        assert_same_up_to_scale([3.0, 20.0, 900.0], true, |y| -1.0 / y);
+        assert_same_up_to_scale([-9.0, -2.0, -0.1], true, |y| -1.0 / y);
+        assert!(Warp::spanning(&[-1.0, 2.0]).natural_bend().is_none());
+    }
+}
