@@ -1,0 +1,71 @@
+"""Measures frugalopt beside other optimizers and prints the tables of docs/benchmarks.md.
+
+Finished runs are kept in the results folder, so a benchmark that was stopped goes on where it left off.
+Our own solvers run again whenever their code has changed. Needs Linux.
+"""
+
+import argparse
+import subprocess
+import sys
+from pathlib import Path
+
+import ours
+import plots
+import suites
+import tables
+import timing
+from optimizers import TITLES, optimizer, results_file
+from recording import record
+from results import Result, Results
+
+SUITES = ("bbob", "jones", "shifted", "constrained", "suggestion", "overhead", "alone")
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser("run", description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    add = parser.add_argument
+    add("--suites", nargs="+", choices=SUITES, default=SUITES, help="'alone' has the figures that need no peer")
+    add("--solvers", nargs="+", choices=TITLES, default=list(TITLES), metavar="NAME", help=", ".join(TITLES))
+    add("--dimensions", nargs="+", type=int, default=suites.DIMENSIONS, help="of BBOB")
+    add("--instances", nargs="+", type=int, default=suites.INSTANCES, help="of BBOB")
+    add("--full", action="store_true", help="give the slowest peers every seed and instance too, which takes hours")
+    add("--by-function", action="store_true", help="add a table of each BBOB function")
+    add("--results", type=Path, default=ours.ROOT / "target/benchmarks/solvers", help="the folder for runs and plots")
+    return parser.parse_args()
+
+
+def count_evaluations(arguments: argparse.Namespace) -> tables.Runs:
+    """Makes the runs that the results folder lacks."""
+    chosen = [suite for suite in ("jones", "shifted", "constrained") if suite in arguments.suites]
+    if "bbob" in arguments.suites:
+        chosen += [f"bbob-{dimension}" for dimension in arguments.dimensions]
+    finished: dict[suites.Run, Result] = {}
+    for solver in arguments.solvers:
+        results = Results(arguments.results / results_file(solver))
+        for suite in chosen:
+            runs = suites.runs(suite, solver, list(arguments.instances), arguments.full)
+            if missing := [run for run in runs if run not in results.finished]:
+                print(f"{solver}: {len(missing)} runs of {suite}", file=sys.stderr)
+            for run in missing:
+                results.add(run, Result.of(record(optimizer(solver), run.task())))
+            finished |= {run: results.finished[run] for run in runs}
+    return finished
+
+
+def main() -> None:
+    arguments = parse_arguments()
+    arguments.results.mkdir(parents=True, exist_ok=True)
+    runs = count_evaluations(arguments)
+    print(tables.report(runs, arguments.by_function), end="", flush=True)
+    plots.draw(runs, arguments.results)
+    if "suggestion" in arguments.suites:
+        print(timing.suggestion_table(arguments.solvers), end="", flush=True)
+    if "overhead" in arguments.suites:
+        print(timing.direct_table(arguments.results), end="", flush=True)
+    if "alone" in arguments.suites:
+        subprocess.run([ours.program("figures"), "direct", "ego", "parallel", "room", "noise", "growth"], check=True)
+    print(f"The runs and plots are in {arguments.results}", file=sys.stderr)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,35 @@
+"""Every optimizer of the benchmark, ours and the peers, by name."""
+
+from collections.abc import Callable
+from functools import partial
+
+import ours
+from peers import PEERS
+from recording import Objective
+
+TITLES = {
+    "auto": "frugalopt auto",
+    "rbf": "frugalopt rbf",
+    "ego": "frugalopt ego",
+    "direct": "frugalopt direct",
+    "direct-l": "frugalopt direct-l",
+    "bobyqa": "NLopt BOBYQA, restarted",
+    "cobyqa": "SciPy COBYQA, restarted",
+    "rbfopt-msrsm": "RBFOpt MSRSM",
+    "rbfopt-gutmann": "RBFOpt Gutmann",
+    "dlib": "dlib",
+    "egobox": "egobox",
+    "dycors": "soogo DYCORS",
+    "tpe": "Optuna TPE",
+    "nlopt-orig-direct": "NLopt ORIG_DIRECT",
+    "nlopt-direct-l": "NLopt DIRECT-L",
+    "random": "Random search",
+}
+
+
+def optimizer(name: str) -> Callable[[Objective], None]:
+    return PEERS[name] if name in PEERS else partial(ours.optimize, ours.program("serve"), name)
+
+
+def results_file(name: str) -> str:
+    return f"{name}.jsonl" if name in PEERS else f"{name}-{ours.build_id()}.jsonl"

@@ -1,0 +1,48 @@
+"""The results folder: one line per finished run, so that a benchmark that was stopped can go on."""
+
+import json
+import math
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from recording import Trace
+from suites import Run
+
+
+@dataclass(frozen=True)
+class Result:
+    """A run, reduced to the evaluations at which its best point improved."""
+
+    improvements: list[tuple[int, float]]  # evaluation, counted from 1, and error
+    evaluations: int
+    seconds: float
+    ending: str
+
+    @staticmethod
+    def of(trace: Trace) -> "Result":
+        improvements, best = [], math.inf
+        for evaluation, error in enumerate(trace.errors, start=1):
+            if error < best:
+                improvements.append((evaluation, best := error))
+        return Result(improvements, len(trace.errors), sum(trace.seconds), trace.ending)
+
+    def evaluations_to(self, goal: float) -> float:
+        """Infinite if the error never fell to `goal`."""
+        return next((evaluation for evaluation, error in self.improvements if error <= goal), math.inf)
+
+
+class Results:
+    """The runs of one version of one optimizer."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self.finished: dict[Run, Result] = {}
+        if path.exists():
+            for line in path.read_text().splitlines():
+                run, result = json.loads(line)
+                self.finished[Run(**run)] = Result(**result)
+
+    def add(self, run: Run, result: Result) -> None:
+        self.finished[run] = result
+        with self._path.open("a") as file:
+            file.write(json.dumps([asdict(run), asdict(result)]) + "\n")

@@ -1,0 +1,68 @@
+"""Which runs make up each suite, and how many of them each optimizer gets."""
+
+from dataclasses import dataclass
+
+from problems import CONSTRAINED, JONES, bbob
+from recording import Task
+
+SEEDS = 20
+JONES_BUDGET = 150
+DIRECT_BUDGET = 10_000
+DIMENSIONS = (2, 3, 5, 10)
+INSTANCES = (1, 2)
+FUNCTIONS = range(1, 25)
+DETERMINISTIC = {"direct", "direct-l", "nlopt-direct-l", "nlopt-orig-direct"}
+TAKE_CONSTRAINTS = {"auto", "rbf", "ego", "direct", "egobox", "nlopt-orig-direct"}
+
+# The slowest peers get only this many seeds or instances, unless the full benchmark is asked for.
+RATIONS = {
+    "tpe": {"jones": 5, "shifted": 5, "bbob-3": 0, "bbob-10": 1},
+    "rbfopt-msrsm": {"shifted": 5, "bbob-3": 0, "bbob-10": 1},
+    "rbfopt-gutmann": {"jones": 5, "shifted": 0, "bbob-3": 0, "bbob-10": 0},
+    "egobox": {"jones": 5, "shifted": 0, "bbob-3": 0, "bbob-5": 1, "bbob-10": 0, "constrained": 5},
+}
+
+
+@dataclass(frozen=True)
+class Run:
+    """One run of a suite. For BBOB, `problem` is the function's number and `repeat` the instance; else the seed."""
+
+    suite: str
+    solver: str
+    problem: str
+    repeat: int
+
+    def task(self) -> Task:
+        if self.suite.startswith("bbob"):
+            function, dimension = int(self.problem), bbob_dimension(self.suite)
+            # The seed differs between functions, so that one lucky first design does not serve them all.
+            seed = 100 * self.repeat + function
+            return Task(bbob(function, dimension, self.repeat), 20 * (dimension + 1), seed, goal=1e-8)
+        if self.suite == "constrained":
+            problem = CONSTRAINED[self.problem]
+            budget = DIRECT_BUDGET if self.solver in DETERMINISTIC else 40 * (len(problem.bounds) + 1)
+            return Task(problem, budget, self.repeat, goal=1e-2 * abs(problem.minimum))
+        problem = JONES[self.problem]
+        if self.suite == "shifted":
+            problem = problem.shifted(self.repeat)
+        return Task(problem, JONES_BUDGET, self.repeat, goal=1e-4 * abs(problem.minimum))
+
+
+def bbob_dimension(suite: str) -> int:
+    return int(suite.removeprefix("bbob-"))
+
+
+def runs(suite: str, solver: str, instances: list[int], full: bool) -> list[Run]:
+    """The runs of one optimizer in one suite."""
+    if suite.startswith("bbob"):
+        problems, repeats = [str(function) for function in FUNCTIONS], instances
+    else:
+        same_for_all_seeds = solver in DETERMINISTIC and suite != "shifted"
+        problems, repeats = list(JONES), [1] if same_for_all_seeds else list(range(1, SEEDS + 1))
+    if suite == "constrained":
+        problems = list(CONSTRAINED) if solver in TAKE_CONSTRAINTS else []
+        if solver == "nlopt-orig-direct":
+            problems = [name for name in problems if not CONSTRAINED[name].integers]
+    if not full:
+        repeats = repeats[: RATIONS.get(solver, {}).get(suite)]
+    return [Run(suite, solver, problem, repeat) for repeat in repeats for problem in problems]

@@ -1,0 +1,158 @@
+"""Scores the runs and sets them out as Markdown tables."""
+
+import math
+import statistics
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+from optimizers import TITLES
+from peers import PEERS
+from problems import CONSTRAINED, JONES, Problem, Vector
+from results import Result
+from suites import FUNCTIONS, JONES_BUDGET, Run, bbob_dimension
+
+Runs = Mapping[Run, Result]
+BBOB_TARGETS = np.logspace(2, -8, 51)
+BBOB_GROUPS = {
+    "Separable (1-5)": range(1, 6),
+    "Mildly conditioned (6-9)": range(6, 10),
+    "Ill-conditioned (10-14)": range(10, 15),
+    "Multimodal, structured (15-19)": range(15, 20),
+    "Multimodal, weak structure (20-24)": range(20, 25),
+}
+
+
+def markdown(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """A table without the rows that have no figures. Empty if no row is left."""
+    body = [row for row in rows if any(row[1:])]
+    lines = ["| " + " | ".join(row) + " |" for row in [header, ["---"] * len(header), *body]]
+    return "\n".join([f"### {title}", "", *lines, "", ""]) if body else ""
+
+
+def select(runs: Runs, suite: str, solver: str) -> Runs:
+    return {run: result for run, result in runs.items() if (run.suite, run.solver) == (suite, solver)}
+
+
+def bbob_suites(runs: Runs) -> list[str]:
+    return sorted({run.suite for run in runs if run.suite.startswith("bbob")}, key=bbob_dimension)
+
+
+def bbob_hits(results: Iterable[Result]) -> Vector:
+    """The evaluations that each run took to each target."""
+    return np.array([[result.evaluations_to(target) for target in BBOB_TARGETS] for result in results])
+
+
+def hits(runs: Runs, problems: Mapping[str, Problem], tolerance: float) -> Vector:
+    """The evaluations that each run took to come within a relative tolerance of the minimum."""
+    return np.array([r.evaluations_to(tolerance * abs(problems[run.problem].minimum)) for run, r in runs.items()])
+
+
+def bbob_score(results: Iterable[Result]) -> float:
+    return float(np.isfinite(bbob_hits(results)).mean())
+
+
+def bbob_table(runs: Runs) -> str:
+    suites, instances = bbob_suites(runs), len({run.repeat for run in runs if run.suite.startswith("bbob")})
+
+    def cell(chosen: Runs) -> str:
+        short = "" if len(chosen) == instances * len(FUNCTIONS) else f" ({len(chosen)} runs)"
+        return f"{bbob_score(chosen.values()):.3f}{short}" if chosen else ""
+
+    def best_of_peers(suite: str) -> str:
+        best: dict[tuple[str, int], float] = {}
+        for run, result in runs.items():
+            if run.suite == suite and run.solver in PEERS:
+                case = run.problem, run.repeat
+                best[case] = max(best.get(case, 0), bbob_score([result]))
+        return f"{statistics.mean(best.values()):.3f}" if best else ""
+
+    rows = [[title, *(cell(select(runs, suite, solver)) for suite in suites)] for solver, title in TITLES.items()]
+    rows.append(["The best peer on each problem", *map(best_of_peers, suites)])
+    return markdown("BBOB: share of targets reached", ["Optimizer", *(f"{bbob_dimension(s)}-D" for s in suites)], rows)
+
+
+def bbob_group_table(runs: Runs) -> str:
+    """The default solver against the peer that is best in each group, among those that made all of its runs."""
+
+    def cell(suite: str, functions: range) -> str:
+        groups = {
+            solver: [result for run, result in select(runs, suite, solver).items() if int(run.problem) in functions]
+            for solver in ["auto", *PEERS]
+        }
+        own = groups.pop("auto")
+        peers = [(bbob_score(group), peer) for peer, group in groups.items() if group and len(group) == len(own)]
+        return "{:.2f} / {:.2f} {}".format(bbob_score(own), *max(peers)) if peers else ""
+
+    suites = bbob_suites(runs)
+    rows = [[name, *(cell(suite, functions) for suite in suites)] for name, functions in BBOB_GROUPS.items()]
+    header = ["Functions", *(f"{bbob_dimension(suite)}-D" for suite in suites)]
+    return markdown("BBOB by group: auto / the best peer", header, rows)
+
+
+def bbob_function_table(runs: Runs) -> str:
+    solvers = [solver for solver in TITLES if any(run.solver == solver for run in runs)]
+
+    def cell(suite: str, solver: str, function: int) -> str:
+        results = [result for run, result in select(runs, suite, solver).items() if int(run.problem) == function]
+        return f"{bbob_score(results):.2f}" if results else ""
+
+    return "".join(
+        markdown(
+            f"BBOB in {bbob_dimension(suite)}-D by function",
+            ["Function", *solvers],
+            [[str(function), *(cell(suite, solver, function) for solver in solvers)] for function in FUNCTIONS],
+        )
+        for suite in bbob_suites(runs)
+    )
+
+
+def jones_table(runs: Runs) -> str:
+    def cells(chosen: Runs) -> list[str]:
+        if not chosen:
+            return [""] * 3
+        return [
+            *(f"{np.isfinite(hits(chosen, JONES, within)).mean():.0%}" for within in (1e-2, 1e-4)),
+            str(len(chosen)),
+        ]
+
+    rows = [
+        [title, *cells(select(runs, "jones", solver)), *cells(select(runs, "shifted", solver))]
+        for solver, title in TITLES.items()
+    ]
+    header = ["Optimizer", "1%", "0.01%", "Runs", "Shifted: 1%", "0.01%", "Runs"]
+    return markdown(f"Jones: runs that come this close in {JONES_BUDGET} evaluations", header, rows)
+
+
+def median_table(runs: Runs, suite: str, problems: Mapping[str, Problem], tolerance: float) -> str:
+    def row(solver: str) -> list[str]:
+        chosen = select(runs, suite, solver)
+        cells = []
+        for name in problems:
+            counts = hits({run: result for run, result in chosen.items() if run.problem == name}, problems, tolerance)
+            median = statistics.median(counts) if len(counts) else None
+            cells.append("" if median is None else f"{median:g}" if math.isfinite(median) else "-")
+        return [TITLES[solver], *cells, str(len({run.repeat for run in chosen}) or "")]
+
+    title = f"{suite.capitalize()}: median evaluations to {100 * tolerance:g}%"
+    return markdown(title, ["Optimizer", *problems, "Seeds"], map(row, TITLES))
+
+
+def mishap_table(runs: Runs) -> str:
+    mishaps = Counter((run.solver, run.suite, r.ending) for run, r in runs.items() if r.ending != "done")
+    rows = [[TITLES[solver], suite, ending, str(count)] for (solver, suite, ending), count in sorted(mishaps.items())]
+    return markdown("Runs that ended before their budget", ["Optimizer", "Suite", "Why", "Runs"], rows)
+
+
+def report(runs: Runs, by_function: bool) -> str:
+    return "".join(
+        [
+            bbob_table(runs),
+            bbob_group_table(runs),
+            bbob_function_table(runs) if by_function else "",
+            jones_table(runs),
+            median_table(runs, "jones", JONES, 1e-4),
+            median_table(runs, "constrained", CONSTRAINED, 1e-2),
+            mishap_table(runs),
+        ]
+    )

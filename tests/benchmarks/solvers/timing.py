@@ -1,0 +1,73 @@
+"""CPU time and memory. Times compare only within one run, so these are never stored."""
+
+import itertools
+import statistics
+import subprocess
+from pathlib import Path
+from typing import NamedTuple
+
+import ours
+from optimizers import TITLES, optimizer
+from problems import JONES
+from recording import Task, record
+from suites import DETERMINISTIC
+from tables import markdown
+
+NLOPT_VARIANTS = ("GN_DIRECT", "GN_DIRECT_L", "GN_ORIG_DIRECT", "GN_ORIG_DIRECT_L")
+REPEATS = 3
+
+
+def suggestion_table(solvers: list[str]) -> str:
+    """The optimizers take turns, so that a change in the machine's load falls on them all."""
+    samples: dict[str, list[float]] = {name: [] for name in solvers if name not in {*DETERMINISTIC, "random"}}
+    for seed, solver in itertools.product(range(1, 6), samples):
+        trace = record(optimizer(solver), Task(JONES["Hartman 6"], budget=110, seed=seed))
+        if trace.ending == "done":
+            samples[solver].append(1e3 * statistics.mean(trace.seconds[89:]))
+    times = {solver: statistics.mean(sample) for solver, sample in samples.items() if sample}
+    yardsticks = [peer for peer in ("egobox", "rbfopt-gutmann") if peer in times]
+    rows = [
+        [
+            TITLES[solver],
+            f"{ms:.3g}",
+            *(f"{times[peer] / ms:.1f}" if solver in ours.SOLVERS else "" for peer in yardsticks),
+        ]
+        for solver, ms in times.items()
+    ]
+    header = ["Optimizer", "ms", *(f"Times cheaper than {TITLES[peer]}" for peer in yardsticks)]
+    return markdown("CPU time per suggestion: Hartman 6, evaluations 90 to 110", header, rows)
+
+
+class Cost(NamedTuple):
+    nanoseconds: float
+    kib: float
+    variant: str
+
+
+def direct_cost(program: Path, variant: str, dimension: int, budget: int, objective: str) -> Cost | None:
+    """The quickest of a few measurements, or nothing if the variant gives up before the budget."""
+    costs = []
+    for _ in range(REPEATS):
+        output = subprocess.check_output([str(program), variant, str(dimension), str(budget), objective])
+        evaluations, nanoseconds, kib = map(float, output.split())
+        if evaluations < budget:
+            return None
+        costs.append(Cost(nanoseconds, kib, variant))
+    return min(costs)
+
+
+def direct_table(folder: Path) -> str:
+    nlopt, source = folder / "nlopt_direct", Path(__file__).with_name("nlopt_direct.c")
+    subprocess.run(["cc", "-O2", "-o", nlopt, source, "-lnlopt", "-lm"], check=True)
+    rows = []
+    for objective, dimension, budget in itertools.product(("sphere", "ripple"), (4, 10), (1_000, 100_000)):
+        case = dimension, budget, objective
+        peer = min(cost for variant in NLOPT_VARIANTS if (cost := direct_cost(nlopt, variant, *case)))
+        row = [objective, str(dimension), f"{budget:,}", f"{peer.nanoseconds:.0f} ({peer.variant.removeprefix('GN_')})"]
+        own = [direct_cost(ours.program("overhead"), solver, *case) for solver in ("direct", "direct-l")]
+        row += [f"{c.nanoseconds:.0f} ({peer.nanoseconds / c.nanoseconds:.1f}x)" if c else "gave up" for c in own]
+        # A short run's memory is lost among the pages of the program itself.
+        row += [f"{c.kib / 1024:.1f}" if c and budget > 1_000 else "" for c in (peer, own[0])]
+        rows.append(row)
+    header = ["Objective", "d", "Evaluations", "NLopt's fastest, ns", "direct", "direct-l", "NLopt, MiB", "direct, MiB"]
+    return markdown("DIRECT: overhead per evaluation and memory", header, rows)
