@@ -1,8 +1,40 @@
 //! Global optimization of costly functions on the desktop.
+//!
+//! [`minimize`] takes a closure:
+//!
+//! ```
+//! use frugalopt::Param;
+//!
+//! let params = [Param::real(-5.0, 5.0), Param::integer(1, 32)];
+//! let best = frugalopt::minimize(&params, 60, |x: &[f64]| (x[0] - 1.5).powi(2) + (x[1] - 7.0).powi(2))?;
+//! assert!(best.is_some_and(|best| best.x()[1] == 7.0 && best.value() < 0.01));
+//! # Ok::<(), frugalopt::Error>(())
+//! ```
+//!
+//! [`Optimizer`] is any solver of `frugalopt-core` with storage of its own, sized at run time. Through the [`Solver`]
+//! trait it adds constraints, trials in parallel, known results and snapshots.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `runner` | The module `runner`: problem files, external programs, Slurm, journals and reports. |
+//! | `trading` | The module `trading`: prices, rules, the paper's study and a portfolio. |
+//! | `cli` | The `frugalopt` program. |
+//!
+//! All are on by default; `default-features = false` leaves the solvers alone.
 
+mod optimizer;
 #[cfg(any(feature = "runner", feature = "trading"))]
 #[allow(dead_code, unused_imports, reason = "each feature uses only a part")]
 mod output;
+#[cfg(feature = "runner")]
+pub mod runner;
 #[cfg(any(feature = "runner", feature = "trading"))]
 #[allow(dead_code, unused_imports, reason = "each feature uses only a part")]
 mod table;
+
+pub use frugalopt_core::{
+    Ask, Constraint, Correlation, DaceModel, Design, DirectSettings, EgoSettings, Error, Kernel, Linear,
+    MAX_CONSTRAINTS, MAX_OPEN_TRIALS, MAX_PARAMETERS, Noise, Options, Param, Point, Prediction, Problem, RbfModel,
+    RbfSettings, Real, SnapshotError, Solver, Stats, Stop, StreamError, WhenFull, vector_instructions,
+};
+pub use optimizer::{Method, Minimum, Optimizer, ParseMethodError, minimize};

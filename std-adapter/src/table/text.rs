@@ -11,7 +11,7 @@ use super::TableError;
 const SAMPLE_BYTES: usize = 1 << 16;
 
 /// Decodes `bytes`, and turns old Mac line ends into `\n`.
-pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, TableError> {
+pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, TableError> {
     // The signatures of zip (xlsx, ods) and of compound files (xls).
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
         return Err(TableError::Workbook);

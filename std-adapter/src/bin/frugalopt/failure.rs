@@ -45,3 +45,9 @@ impl From<io::Error> for Failure {
         if error.kind() == io::ErrorKind::BrokenPipe { Self::ClosedOutput } else { Self::other(error) }
     }
 }
+
+impl From<frugalopt::runner::Error> for Failure {
+    fn from(error: frugalopt::runner::Error) -> Self {
+        if error.is_bad_input() { Self::input(error) } else { Self::other(error) }
+    }
+}

@@ -1,7 +1,11 @@
 //! The `frugalopt` program: a thin command line over the library.
 
-#[allow(dead_code, reason = "the commands that fail in these ways are on their way")]
+mod by_hand;
+mod console;
 mod failure;
+mod flags;
+mod minimize;
+mod report;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -20,6 +24,14 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Find the best parameters for a program, or for a caller over standard input and output
+    Minimize(minimize::Minimize),
+    /// Get a trial to carry out by hand
+    Ask(by_hand::Ask),
+    /// Give a trial its result by hand
+    Tell(by_hand::Tell),
+    /// Show a journal as an HTML page or as CSV
+    Report(report::Report),
     /// Print a shell's completion script
     #[command(
         after_help = "Example:\n  frugalopt completions bash > ~/.local/share/bash-completion/completions/frugalopt"
@@ -32,6 +44,10 @@ enum Command {
 
 fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
+        Command::Minimize(minimize) => minimize.run(),
+        Command::Ask(ask) => ask.run(),
+        Command::Tell(tell) => tell.run(),
+        Command::Report(report) => report.run(),
         Command::Completions { shell } => print_completions(shell),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)

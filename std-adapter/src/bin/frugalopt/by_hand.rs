@@ -1,0 +1,98 @@
+//! `frugalopt ask` and `frugalopt tell`.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use frugalopt::runner::{Config, Outcome, Run, Trial};
+
+use crate::console::{say, warn};
+use crate::failure::Failure;
+use crate::flags::Flags;
+use crate::minimize::print_summary;
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+It prints all open trials, after opening new ones up to --jobs. Once the run is over it prints the result.
+
+Examples:
+  frugalopt ask bread.jsonl --param celsius=180:260 --param minutes=20:60:int --maximize --budget 20
+  frugalopt ask bread.jsonl")]
+pub(crate) struct Ask {
+    /// The journal; a new one needs the parameters or a problem file
+    journal: PathBuf,
+    /// A problem file in TOML, whose keys are these flags; the flags override it
+    #[arg(value_name = "FILE")]
+    file: Option<PathBuf>,
+    /// Print {"trials": [...], "result": {...}}
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    flags: Flags<false>,
+}
+
+impl Ask {
+    pub(crate) fn run(self) -> Result<(), Failure> {
+        let mut run = open(self.flags.over(self.file.as_ref())?, &self.journal)?;
+        let were_open = run.progress().open;
+        while run.ask()?.is_some() {}
+        let (trials, summary): (Vec<_>, _) = (run.open_trials().collect(), run.summary());
+        if were_open > 0 && trials.len() == were_open {
+            say("No new trial: tell a result first, or raise --jobs or --budget. These are still open:");
+        }
+        if self.json {
+            let trials: Vec<_> = trials.iter().map(Trial::to_json).collect();
+            writeln!(io::stdout(), r#"{{"trials":[{}],"result":{}}}"#, trials.join(","), summary.to_json())?;
+        } else if trials.is_empty() {
+            print_summary(&summary, false)?;
+        } else {
+            trials.iter().try_for_each(|trial| writeln!(io::stdout(), "{trial}"))?;
+        }
+        Ok(())
+    }
+}
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  frugalopt tell bread.jsonl 0 7.5
+  frugalopt tell bread.jsonl 1 --failed burnt")]
+pub(crate) struct Tell {
+    /// The journal
+    journal: PathBuf,
+    /// The trial's number, as `ask` gave it
+    id: u32,
+    /// The value, then a number for each constraint; or a JSON object with them by name
+    #[arg(required_unless_present = "failed", allow_hyphen_values = true)]
+    result: Vec<String>,
+    /// The trial gave no result
+    #[arg(long, value_name = "REASON", num_args = 0..=1, default_missing_value = "failed", conflicts_with = "result")]
+    failed: Option<String>,
+    /// Print the result so far as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl Tell {
+    pub(crate) fn run(mut self) -> Result<(), Failure> {
+        // To take -1e-3 as a number, clap must take all that follows the first number as one.
+        self.json |= self.result.extract_if(.., |word| word == "--json").count() > 0;
+        let (mut run, result) = (open(Config::new(), &self.journal)?, self.result.join(" "));
+        // A program may put commas between its numbers, but typed by hand this is more likely one and a half.
+        if result.contains(',') && !result.starts_with('{') {
+            return Err(Failure::input(format!(
+                "`{result}` has a comma; use a decimal point, and spaces between numbers"
+            )));
+        }
+        let outcome =
+            self.failed.as_deref().map_or_else(|| run.parse_outcome(&result), |why| Ok(Outcome::failed(why)))?;
+        run.tell(self.id, outcome)?;
+        Ok(print_summary(&run.summary(), self.json)?)
+    }
+}
+
+fn open(mut config: Config, journal: &Path) -> Result<Run, Failure> {
+    let journal = journal.to_str().ok_or_else(|| Failure::input("the journal's path is not UTF-8"))?;
+    let mut run = Run::open(config.set("journal", [journal])?)?;
+    run.take_notices().iter().for_each(|notice| warn(notice));
+    Ok(run)
+}

@@ -1,0 +1,251 @@
+//! The core's solvers over storage on the heap.
+
+use std::fmt;
+use std::str::FromStr;
+
+use frugalopt_core::{Auto, Direct, Ego, Rbf};
+
+use crate::{
+    Ask, DirectSettings, EgoSettings, Error, Options, Param, Point, Problem, RbfSettings, Real, SnapshotError, Solver,
+    Stats, Stop, StreamError,
+};
+
+/// A solver and its settings. It parses from `auto`, `direct`, `direct-l`, `rbf` and `ego`.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Method<T> {
+    /// The default, which needs the fewest trials on most problems.
+    #[default]
+    Auto,
+    /// DIRECT, for thousands of cheap trials.
+    Direct(DirectSettings<T>),
+    /// The radial basis function method.
+    Rbf(RbfSettings<T>),
+    /// Efficient Global Optimization.
+    Ego(EgoSettings<T>),
+}
+
+impl<T: Real> FromStr for Method<T> {
+    type Err = ParseMethodError;
+
+    fn from_str(name: &str) -> Result<Self, ParseMethodError> {
+        match name.to_ascii_lowercase().as_str() {
+            "auto" => Ok(Self::Auto),
+            "direct" => Ok(Self::Direct(DirectSettings::new())),
+            "direct-l" => Ok(Self::Direct(DirectSettings::new().locally_biased())),
+            "rbf" => Ok(Self::Rbf(RbfSettings::new())),
+            "ego" => Ok(Self::Ego(EgoSettings::new())),
+            _ => Err(ParseMethodError(name.to_owned())),
+        }
+    }
+}
+
+/// A name that is not a [`Method`]'s.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ParseMethodError(String);
+
+impl fmt::Display for ParseMethodError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "unknown solver `{}`; use auto, direct, direct-l, rbf or ego", self.0)
+    }
+}
+
+impl std::error::Error for ParseMethodError {}
+
+type Borrowing<'a, T> = Box<dyn Solver<T> + Send + 'a>;
+
+impl<T: Real> Method<T> {
+    fn storage_len(&self, problem: &Problem<'_, T>, options: &Options<T>) -> usize {
+        match self {
+            Self::Auto => Auto::storage_len(problem, options),
+            Self::Direct(_) => Direct::storage_len(problem, options),
+            Self::Rbf(settings) => Rbf::storage_len_with(problem, options, settings),
+            Self::Ego(_) => Ego::storage_len(problem, options),
+        }
+    }
+
+    fn solver<'a>(
+        self,
+        problem: &Problem<'_, T>,
+        options: &Options<T>,
+        storage: &'a mut [T],
+    ) -> Result<Borrowing<'a, T>, Error> {
+        Ok(match self {
+            Self::Auto => Box::new(Auto::new(problem, options, storage)?),
+            Self::Direct(settings) => Box::new(Direct::with_settings(problem, options, settings, storage)?),
+            Self::Rbf(settings) => Box::new(Rbf::with_settings(problem, options, settings, storage)?),
+            Self::Ego(settings) => Box::new(Ego::with_settings(problem, options, settings, storage)?),
+        })
+    }
+}
+
+#[ouroboros::self_referencing]
+struct Owned<T: Real> {
+    storage: Vec<T>,
+    #[borrows(mut storage)]
+    #[covariant]
+    solver: Borrowing<'this, T>,
+}
+
+/// Any of the solvers, with storage of its own. It asks for the same points as that solver does on a device.
+///
+/// ```
+/// use frugalopt::{Ask, Constraint, Method, Optimizer, Options, Param, Problem, Solver};
+///
+/// let params = vec![Param::real(-2.0, 2.0); 2];
+/// let limits = [Constraint::at_most(1.0)];
+/// let problem = Problem::new(&params).constraints(&limits);
+/// let mut optimizer = Optimizer::new(Method::Auto, &problem, &Options::new(60).seed(1))?;
+/// while let Ask::Trial { id, x } = optimizer.ask() {
+///     let (value, radius) = (x[0] + x[1], f64::hypot(x[0], x[1]));
+///     optimizer.tell(id, value, &[radius])?;
+/// }
+/// assert!(optimizer.best().is_some_and(|best| best.value() < -1.35));
+/// # Ok::<(), frugalopt::Error>(())
+/// ```
+pub struct Optimizer<T: Real = f64>(Owned<T>);
+
+impl<T: Real> Optimizer<T> {
+    /// Allocates all that the run will need. The system commits that memory only as it fills.
+    ///
+    /// # Errors
+    /// The [`Error`] names what is wrong with the problem or the options. It is [`Error::Setting`] for `capacity` if
+    /// the system will not give the memory.
+    pub fn new(method: Method<T>, problem: &Problem<'_, T>, options: &Options<T>) -> Result<Self, Error> {
+        let len = method.storage_len(problem, options);
+        // Only `vec!` gets untouched zero pages, and it would abort where this fails.
+        Vec::<T>::new().try_reserve_exact(len).map_err(|_| Error::Setting { name: "capacity" })?;
+        Owned::try_new(vec![T::default(); len], |storage| method.solver(problem, options, storage)).map(Self)
+    }
+}
+
+impl<T: Real> frugalopt_core::__private::Sealed for Optimizer<T> {}
+
+impl<T: Real> Solver<T> for Optimizer<T> {
+    fn ask(&mut self) -> Ask<'_, T> {
+        self.0.with_solver_mut(|solver| solver.ask())
+    }
+
+    fn tell(&mut self, id: u32, value: T, constraints: &[T]) -> Result<(), Error> {
+        self.0.with_solver_mut(|solver| solver.tell(id, value, constraints))
+    }
+
+    fn try_first(&mut self, x: &[T]) -> Result<(), Error> {
+        self.0.with_solver_mut(|solver| solver.try_first(x))
+    }
+
+    fn add_known(&mut self, x: &[T], value: T, constraints: &[T]) -> Result<(), Error> {
+        self.0.with_solver_mut(|solver| solver.add_known(x, value, constraints))
+    }
+
+    fn open_trial(&self, index: usize) -> Option<(u32, &[T])> {
+        self.0.borrow_solver().open_trial(index)
+    }
+
+    fn best(&self) -> Option<Point<'_, T>> {
+        self.0.borrow_solver().best()
+    }
+
+    fn least_violating(&self) -> Option<Point<'_, T>> {
+        self.0.borrow_solver().least_violating()
+    }
+
+    fn stop(&self) -> Option<Stop> {
+        self.0.borrow_solver().stop()
+    }
+
+    fn stats(&self) -> Stats {
+        self.0.borrow_solver().stats()
+    }
+
+    fn save(&self, write: &mut dyn FnMut(&[u8]) -> Result<(), StreamError>) -> Result<usize, SnapshotError> {
+        self.0.borrow_solver().save(write)
+    }
+
+    fn restore(&mut self, read: &mut dyn FnMut(&mut [u8]) -> Result<(), StreamError>) -> Result<(), SnapshotError> {
+        self.0.with_solver_mut(|solver| solver.restore(read))
+    }
+}
+
+impl<T: Real> fmt::Debug for Optimizer<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Optimizer").field("stats", &self.stats()).field("best", &self.best()).finish_non_exhaustive()
+    }
+}
+
+/// The best point that [`minimize`] found.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Minimum<T> {
+    x: Vec<T>,
+    value: T,
+}
+
+impl<T: Real> Minimum<T> {
+    /// One value per parameter.
+    pub fn x(&self) -> &[T] {
+        &self.x
+    }
+
+    /// The objective there.
+    pub fn value(&self) -> T {
+        self.value
+    }
+}
+
+/// Minimizes `objective` with the default solver, in at most `budget` calls.
+///
+/// NaN or an infinity marks a failed call. The result is none if all failed. For other solvers, constraints, seeds
+/// and stops, use [`Optimizer`] with [`Solver::minimize`].
+///
+/// # Errors
+/// The [`Error`] names the parameter at fault.
+pub fn minimize<T: Real>(
+    params: &[Param<T>],
+    budget: u32,
+    objective: impl FnMut(&[T]) -> T,
+) -> Result<Option<Minimum<T>>, Error> {
+    let mut optimizer = Optimizer::new(Method::Auto, &Problem::new(params), &Options::new(budget))?;
+    optimizer.minimize(objective)?;
+    Ok(optimizer.best().map(|best| Minimum { x: best.x().to_vec(), value: best.value() }))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const PROBLEM: Problem<'_, f32> = Problem::new(&[Param::real(-2.0, 3.0), Param::log(0.1, 10.0)]);
+    const OPTIONS: Options<f32> = Options::new(30).seed(5);
+
+    fn points(solver: &mut dyn Solver<f32>, count: usize) -> Vec<Vec<f32>> {
+        let step = |_| {
+            let Ask::Trial { id, x } = solver.ask() else { panic!("the run ended early") };
+            let x = x.to_vec();
+            solver.tell(id, (x[0] - 1.0).powi(2) + x[1], &[]).unwrap();
+            x
+        };
+        (0..count).map(step).collect()
+    }
+
+    #[test]
+    fn asks_what_the_solver_on_a_device_asks_also_after_a_move_and_a_restore() {
+        for name in ["auto", "direct", "direct-l", "rbf", "ego"] {
+            let method: Method<f32> = name.parse().unwrap();
+            let mut storage = vec![f32::NAN; method.storage_len(&PROBLEM, &OPTIONS)];
+            let expected = points(&mut *method.solver(&PROBLEM, &OPTIONS, &mut storage).unwrap(), 30);
+
+            let [mut first, mut second] = [(); 2].map(|()| Optimizer::new(method, &PROBLEM, &OPTIONS).unwrap());
+            let (mut asked, first) = std::thread::spawn(move || (points(&mut first, 20), first)).join().unwrap();
+            let mut snapshot = vec![0; first.snapshot_len()];
+            first.save_to_slice(&mut snapshot).unwrap();
+            second.restore_from_slice(&snapshot).unwrap();
+            asked.extend(points(&mut second, 10));
+            assert_eq!((asked, second.stop()), (expected, Some(Stop::Budget)), "{name}");
+        }
+    }
+
+    #[test]
+    fn minimize_says_when_it_has_nothing() {
+        assert_eq!(minimize(&[Param::real(0.0, 1.0)], 5, |_| f64::NAN), Ok(None));
+        assert_eq!(minimize(&[Param::real(1.0, 0.0)], 5, |x| x[0]), Err(Error::EmptyRange { parameter: 0 }));
+    }
+}

@@ -1,0 +1,15 @@
+//! What a run refuses to go beyond. The manual states each of these.
+
+pub(super) const PARAMS: usize = frugalopt_core::MAX_PARAMETERS;
+/// Of each kind, costly and linear.
+pub(super) const CONSTRAINTS: usize = frugalopt_core::MAX_CONSTRAINTS;
+pub(super) const BUDGET: u32 = 10_000_000;
+pub(super) const JOBS: u32 = 1024;
+/// Bytes in a program's result or in an answer over standard input.
+pub(super) const RESULT_LINE: usize = 1 << 16;
+/// Bytes in a problem file or in a line of a journal.
+pub(super) const DOCUMENT: usize = 4 << 20;
+/// Bytes in a template or in a table of earlier results.
+pub(super) const DATA_FILE: usize = 1 << 30;
+/// Bytes in the name of a parameter, a choice or a constraint.
+pub(super) const NAME: usize = 200;

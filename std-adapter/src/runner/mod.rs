@@ -1,0 +1,52 @@
+//! Runs that last for days: named parameters, external programs, a journal that loses nothing, and reports.
+//!
+//! A [`Config`] holds the settings of `frugalopt minimize`, from a problem file or from code. A [`Run`] is opened from
+//! it, and resumes if it names a journal. Its trials are evaluated by a [`Program`] ([`Run::execute`]), over a stream
+//! ([`Run::serve`]) or by the caller ([`Run::ask`] and [`Run::tell`]). A [`Report`] shows a journal at any time.
+//!
+//! ```
+//! use frugalopt::runner::{Config, Outcome, Report, Run};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let journal = folder.path().join("run.jsonl");
+//! let mut config = Config::new();
+//! config.set("param", ["kp=0.01:10:log"])?.set("budget", [20])?.set("journal", [journal.display()])?;
+//! let mut run = Run::open(&config)?;
+//! while let Some(trial) = run.ask()? {
+//!     let kp = trial.get("kp").unwrap();
+//!     run.tell(trial.id(), Outcome::measured(kp + 1.0 / kp, &[]))?;
+//! }
+//! assert!(run.summary().value().is_some_and(|value| value < 2.01));
+//! assert!(Report::open(&journal)?.html().contains("<svg"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod columns;
+mod config;
+mod error;
+mod history;
+mod input;
+mod journal;
+mod limits;
+mod number;
+mod observer;
+mod outcome;
+mod problem;
+mod program;
+mod report;
+mod run;
+mod search;
+mod start;
+mod stdio;
+mod summary;
+mod trial;
+
+pub use config::Config;
+pub use error::Error;
+pub use observer::{Observer, Progress};
+pub use outcome::Outcome;
+pub use program::Program;
+pub use report::Report;
+pub use run::Run;
+pub use summary::Summary;
+pub use trial::Trial;

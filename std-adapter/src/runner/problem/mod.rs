@@ -1,0 +1,162 @@
+//! The problem in the user's words: parameters and constraints by name.
+
+mod constraint;
+mod param;
+#[cfg(test)]
+mod tests;
+
+use std::collections::HashSet;
+use std::fmt::Display;
+
+use serde_json::{Map, Value};
+
+use super::error::{excerpt, unknown};
+use super::{Config, Error, limits, number};
+pub(super) use constraint::{LinearConstraint, NamedConstraint};
+pub(super) use param::{Domain, NamedParam};
+
+#[derive(Debug)]
+pub(super) struct NamedProblem {
+    pub(super) params: Vec<NamedParam>,
+    pub(super) constraints: Vec<NamedConstraint>,
+    pub(super) linear: Vec<LinearConstraint>,
+    pub(super) maximize: bool,
+}
+
+impl NamedProblem {
+    pub(super) fn new(config: &Config) -> Result<Self, Error> {
+        for (key, limit) in
+            [("param", limits::PARAMS), ("constraint", limits::CONSTRAINTS), ("linear", limits::CONSTRAINTS)]
+        {
+            let count = config.texts(key).count();
+            if count > limit {
+                return Err(config.fault(key, format!("there are {count}, and the limit is {limit}")));
+            }
+        }
+        let params = config.list("param", NamedParam::parse)?;
+        if params.is_empty() {
+            return Err(Error::input("there is no parameter; give one such as --param x=0:1, or a problem file"));
+        }
+        let param_names = || params.iter().map(|param| param.name.as_str());
+        if let Some(name) = repeated(param_names()) {
+            return Err(config.fault("param", format!("parameter `{name}` is there twice; drop or rename one")));
+        }
+        let constraints = config.list("constraint", NamedConstraint::parse)?;
+        if let Some(name) = repeated(param_names().chain(constraints.iter().map(|c| c.name.as_str()))) {
+            let why = if param_names().any(|param| param == name) {
+                format!("`{name}` is a parameter; narrow its bounds, or use `linear`")
+            } else {
+                format!("constraint `{name}` is there twice; write LOW<={name}<=HIGH")
+            };
+            return Err(config.fault("constraint", why));
+        }
+        let linear = config.list("linear", |text| LinearConstraint::parse(text, &params))?;
+        Ok(Self { params, constraints, linear, maximize: config.switch("maximize")? })
+    }
+
+    /// The first way in which this problem is not the `earlier` one.
+    pub(super) fn difference_from(&self, earlier: &Self) -> Option<String> {
+        let sense = |problem: &Self| if problem.maximize { "maximizes" } else { "minimizes" };
+        difference("parameter", &earlier.params, &self.params)
+            .or_else(|| difference("constraint", &earlier.constraints, &self.constraints))
+            .or_else(|| difference("linear constraint", &earlier.linear, &self.linear))
+            .or_else(|| {
+                (self.maximize != earlier.maximize)
+                    .then(|| format!("it {} and this run {} (see `maximize`)", sense(earlier), sense(self)))
+            })
+    }
+
+    pub(super) fn index_of(&self, name: &str) -> Option<usize> {
+        self.params.iter().position(|param| param.name == name)
+    }
+
+    /// The indices of the parameters that are not fixed.
+    pub(super) fn varied(&self) -> impl Iterator<Item = usize> {
+        (0..self.params.len()).filter(|&index| !self.params[index].is_fixed())
+    }
+
+    /// What a result must hold, for a message.
+    pub(super) fn expected_result(&self) -> String {
+        let names: Vec<_> = self.constraints.iter().map(|constraint| constraint.name.as_str()).collect();
+        match names.len() {
+            0 => "expected one number, such as 1.5".to_owned(),
+            count => format!("expected {} numbers: the value, {}", count + 1, names.join(", ")),
+        }
+    }
+
+    pub(super) fn is_feasible(&self, x: &[f64], constraints: &[f64]) -> bool {
+        self.constraints.iter().zip(constraints).all(|(constraint, &value)| constraint.limits.admit(value))
+            && self.linear.iter().all(|linear| linear.admits(x))
+    }
+
+    /// The value with the sign that makes less better.
+    pub(super) fn cost(&self, value: f64) -> f64 {
+        if self.maximize { -value } else { value }
+    }
+
+    pub(super) fn point_json(&self, x: &[f64]) -> Value {
+        self.params.iter().zip(x).map(|(param, &x)| (param.name.clone(), param.json(x))).collect()
+    }
+
+    pub(super) fn constraints_json(&self, values: &[f64]) -> Value {
+        self.constraints.iter().zip(values).map(|(constraint, &value)| (constraint.name.clone(), value)).collect()
+    }
+
+    pub(super) fn point_from_json(&self, object: &Map<String, Value>) -> Result<Box<[f64]>, String> {
+        let coordinate = |param: &NamedParam| match (object.get(&param.name), &param.domain) {
+            (Some(Value::String(text)), _) => param.read(text),
+            (Some(value), Domain::Choice(_)) => param.read(&value.to_string()),
+            (value, _) => param.admit(value.and_then(Value::as_f64).ok_or_else(|| lacks(param))?),
+        };
+        self.params.iter().map(coordinate).collect()
+    }
+
+    /// Reads `kp=0.4,taps=7`. Fixed parameters may be left out.
+    pub(super) fn point_from_text(&self, text: &str) -> Result<Box<[f64]>, String> {
+        let mut given = vec![None; self.params.len()];
+        for pair in text.split(',') {
+            let (name, value) = pair.split_once('=').ok_or("write NAME=VALUE for each parameter, between commas")?;
+            let index = self.index_of(name.trim());
+            let index = index.ok_or_else(|| unknown("parameter", name.trim(), self.params.iter().map(|p| &*p.name)))?;
+            if given[index].replace(self.params[index].read(value)?).is_some() {
+                return Err(format!("parameter `{}` is there twice", name.trim()));
+            }
+        }
+        let or_fixed = |(param, x): (&NamedParam, Option<f64>)| {
+            x.or(param.is_fixed().then(|| param.bounds().0)).ok_or_else(|| lacks(param))
+        };
+        self.params.iter().zip(given).map(or_fixed).collect()
+    }
+}
+
+fn lacks(param: &NamedParam) -> String {
+    format!("parameter `{}` has no value", param.name)
+}
+
+fn difference<T: PartialEq + Display>(kind: &str, earlier: &[T], now: &[T]) -> Option<String> {
+    let gone = earlier.iter().find(|item| !now.contains(item));
+    match (gone, now.iter().find(|item| !earlier.contains(item))) {
+        (Some(gone), Some(new)) => Some(format!("it has the {kind} `{gone}` where this run has `{new}`")),
+        (Some(gone), None) => Some(format!("it has the {kind} `{gone}`, which this run lacks")),
+        (None, Some(new)) => Some(format!("it lacks the {kind} `{new}`")),
+        (None, None) => (earlier != now).then(|| format!("its {kind}s are in another order")),
+    }
+}
+
+fn repeated<'a>(mut names: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    let mut seen = HashSet::new();
+    names.find(|&name| !seen.insert(name))
+}
+
+fn check_name(name: &str, forbidden: &str) -> Result<String, String> {
+    let name = name.trim();
+    if name.is_empty() || name.len() > limits::NAME {
+        Err(format!("a name must have 1 to {} bytes", limits::NAME))
+    } else if number::parse(name).is_some_and(f64::is_finite) {
+        Err(format!("`{name}` is a number, not a name"))
+    } else if let Some(c) = name.chars().find(|&c| c.is_control() || forbidden.contains(c)) {
+        Err(format!("the name `{}` cannot hold {c:?}", excerpt(name)))
+    } else {
+        Ok(name.to_owned())
+    }
+}

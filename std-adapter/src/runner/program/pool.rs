@@ -1,0 +1,123 @@
+//! Keeping several programs busy.
+
+use std::collections::VecDeque;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, Receiver};
+use std::thread;
+
+use super::Program;
+use crate::runner::run::INTERRUPT_POLL;
+use crate::runner::{Error, Observer, Outcome, Run, Trial};
+
+/// How many trials must fail from the start before their error output is shown.
+const EARLY_FAILURES: usize = 3;
+
+enum Message {
+    Notice(String),
+    Ended(u32, Result<Option<Outcome>, Error>),
+}
+
+impl Run {
+    /// Evaluates trials with `program`, as many at once as `jobs` says, until the run stops or `observer` interrupts it.
+    ///
+    /// Trials that an earlier run left open come first. No process is left running when this returns.
+    ///
+    /// # Errors
+    /// If the program cannot start or the journal cannot be written. The trials in flight then stay open.
+    pub fn execute(&mut self, program: &Program, observer: &mut dyn Observer) -> Result<(), Error> {
+        program.unused_parameters(self.problem()).iter().for_each(|warning| observer.notice(warning));
+        let cancel = &AtomicBool::new(false);
+        let (sender, messages) = mpsc::channel();
+        let mut pool = Pool { run: self, observer, messages, busy: 0, early_failures: Some(0) };
+        thread::scope(|scope| {
+            // Also on a panic in the observer, or the scope would wait for the programs.
+            let _cancel_at_the_end = SetOnDrop(cancel);
+            pool.work(&|trial| {
+                let sender = sender.clone();
+                // The receiver outlives the scope, so sending cannot fail.
+                let send = move |message| drop(sender.send(message));
+                let evaluate = move || {
+                    let outcome = program.evaluate(&trial, cancel, &|notice| send(Message::Notice(notice)));
+                    send(Message::Ended(trial.id(), outcome));
+                };
+                let started = thread::Builder::new().spawn_scoped(scope, evaluate);
+                started.map(drop).map_err(|cause| Error::other(format!("cannot start a thread: {cause}")))
+            })
+        })
+        .and(pool.keep_late_results())
+    }
+}
+
+struct SetOnDrop<'a>(&'a AtomicBool);
+
+impl Drop for SetOnDrop<'_> {
+    fn drop(&mut self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}
+
+struct Pool<'a> {
+    run: &'a mut Run,
+    observer: &'a mut dyn Observer,
+    messages: Receiver<Message>,
+    busy: usize,
+    /// None once a trial has succeeded or the failures have been shown.
+    early_failures: Option<usize>,
+}
+
+impl Pool<'_> {
+    fn work(&mut self, start: &dyn Fn(Trial) -> Result<(), Error>) -> Result<(), Error> {
+        let mut left_open: VecDeque<_> = self.run.open_trials().collect();
+        while self.run.goes_on(self.observer) {
+            // Results go to the journal before the next suggestion, which may take a while.
+            if let Ok(message) = self.messages.try_recv() {
+                self.receive(message)?;
+            } else if let Some(trial) = self.run.next_for(self.busy, &mut left_open)? {
+                start(trial)?;
+                self.busy += 1;
+            } else if self.busy == 0 {
+                break;
+            } else if let Ok(message) = self.messages.recv_timeout(INTERRUPT_POLL) {
+                self.receive(message)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn receive(&mut self, message: Message) -> Result<(), Error> {
+        match message {
+            Message::Notice(notice) => self.observer.notice(&notice),
+            Message::Ended(id, outcome) => {
+                self.busy -= 1;
+                if let Some(outcome) = outcome? {
+                    self.watch_for_early_failures(id, &outcome);
+                    self.run.tell(id, outcome)?;
+                    self.observer.progress(self.run.progress());
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn watch_for_early_failures(&mut self, id: u32, outcome: &Outcome) {
+        self.early_failures = self.early_failures.filter(|_| outcome.result.is_err()).map(|count| count + 1);
+        let progress = self.run.progress();
+        let is_last = progress.evaluations + 1 == progress.budget;
+        if let (Some(count), Err(fault)) = (self.early_failures, &outcome.result)
+            && (count == EARLY_FAILURES || is_last)
+        {
+            self.early_failures = None;
+            self.observer.notice(&format!("every trial since the start has failed. Trial {id}: {fault}"));
+        }
+    }
+
+    /// Records what succeeded while the run was stopping. A failure then may be the signal's doing, and stays open.
+    fn keep_late_results(&mut self) -> Result<(), Error> {
+        for message in self.messages.try_iter() {
+            if let Message::Ended(id, Ok(Some(outcome @ Outcome { result: Ok(_), .. }))) = message {
+                self.run.tell(id, outcome)?;
+            }
+        }
+        Ok(())
+    }
+}

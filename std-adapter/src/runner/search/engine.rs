@@ -1,0 +1,122 @@
+//! A solver of either precision, spoken to in `f64`.
+
+use std::sync::Arc;
+
+use super::settings::{self, Room};
+use crate::runner::outcome::Measurement;
+use crate::runner::problem::NamedProblem;
+use crate::runner::{Config, Error, Outcome};
+use crate::{Ask, Error as CoreError, Optimizer, Point, Real, Solver, Stop};
+
+pub(super) trait Engine: Send {
+    fn ask(&mut self) -> Option<(u32, Box<[f64]>)>;
+    fn tell(&mut self, ticket: u32, outcome: &Outcome) -> Result<(), CoreError>;
+    fn try_first(&mut self, x: &[f64]) -> Result<(), CoreError>;
+    fn add_known(&mut self, x: &[f64], outcome: &Outcome) -> Result<(), CoreError>;
+    fn best(&self) -> Option<(Box<[f64]>, Measurement)>;
+    fn least_violating(&self) -> Option<(Box<[f64]>, Measurement)>;
+    fn stop(&self) -> Option<Stop>;
+    fn save(&self, bytes: &mut Vec<u8>);
+    /// On `false` the solver is as new.
+    fn restore(&mut self, bytes: &[u8]) -> bool;
+    fn smooths(&self) -> bool;
+    fn precision(&self) -> &'static str;
+}
+
+pub(super) fn new(config: &Config, problem: &Arc<NamedProblem>, room: Room) -> Result<Box<dyn Engine>, Error> {
+    Ok(match config.word("precision", &[("f64", false), ("f32", true)])? {
+        Some(true) => Box::new(Typed::<f32>::new(config, problem, room)?),
+        _ => Box::new(Typed::<f64>::new(config, problem, room)?),
+    })
+}
+
+struct Typed<T: Real> {
+    optimizer: Optimizer<T>,
+    problem: Arc<NamedProblem>,
+    smooths: bool,
+}
+
+impl<T: Real> Typed<T> {
+    fn new(config: &Config, problem: &Arc<NamedProblem>, room: Room) -> Result<Self, Error> {
+        let (optimizer, smooths) = settings::optimizer(config, problem, room)?;
+        Ok(Self { optimizer, problem: Arc::clone(problem), smooths })
+    }
+
+    fn found(&self, point: Point<'_, T>) -> (Box<[f64]>, Measurement) {
+        let constraints = point.constraints().iter().map(|&value| widen(value)).collect();
+        (widen_point(point.x(), &self.problem), Measurement { value: widen(point.value()), constraints })
+    }
+}
+
+/// The `f64` that reads as `value` does: 0.1 for `0.1f32`, not 0.10000000149.
+fn widen<T: Real>(value: T) -> f64 {
+    let short = || value.to_string().parse().ok().filter(|&short| T::from_f64(short) == value);
+    (size_of::<T>() < size_of::<f64>()).then(short).flatten().unwrap_or(value.to_f64())
+}
+
+/// An `f32` bound may have been rounded outwards. Clamping to the user's bound changes nothing in `f32`.
+fn widen_point<T: Real>(x: &[T], problem: &NamedProblem) -> Box<[f64]> {
+    x.iter().zip(&problem.params).map(|(&x, param)| widen(x).clamp(param.bounds().0, param.bounds().1)).collect()
+}
+
+fn narrow<T: Real>(values: &[f64]) -> Vec<T> {
+    values.iter().map(|&value| T::from_f64(value)).collect()
+}
+
+fn numbers<T: Real>(outcome: &Outcome) -> (T, Vec<T>) {
+    let (value, constraints) = outcome.measurement().map_or((f64::NAN, &[][..]), |m| (m.value, &m.constraints));
+    (T::from_f64(value), narrow(constraints))
+}
+
+impl<T: Real> Engine for Typed<T> {
+    fn ask(&mut self) -> Option<(u32, Box<[f64]>)> {
+        let Ask::Trial { id, x } = self.optimizer.ask() else { return None };
+        Some((id, widen_point(x, &self.problem)))
+    }
+
+    fn tell(&mut self, ticket: u32, outcome: &Outcome) -> Result<(), CoreError> {
+        let (value, constraints) = numbers(outcome);
+        self.optimizer.tell(ticket, value, &constraints)
+    }
+
+    fn try_first(&mut self, x: &[f64]) -> Result<(), CoreError> {
+        self.optimizer.try_first(&narrow(x))
+    }
+
+    fn add_known(&mut self, x: &[f64], outcome: &Outcome) -> Result<(), CoreError> {
+        let (value, constraints) = numbers(outcome);
+        self.optimizer.add_known(&narrow(x), value, &constraints)
+    }
+
+    fn best(&self) -> Option<(Box<[f64]>, Measurement)> {
+        self.optimizer.best().map(|point| self.found(point))
+    }
+
+    fn least_violating(&self) -> Option<(Box<[f64]>, Measurement)> {
+        self.optimizer.least_violating().map(|point| self.found(point))
+    }
+
+    fn stop(&self) -> Option<Stop> {
+        self.optimizer.stop()
+    }
+
+    fn save(&self, bytes: &mut Vec<u8>) {
+        // It fails only when the writer does.
+        let _ = self.optimizer.save(&mut |chunk| {
+            bytes.extend_from_slice(chunk);
+            Ok(())
+        });
+    }
+
+    fn restore(&mut self, bytes: &[u8]) -> bool {
+        self.optimizer.restore_from_slice(bytes).is_ok()
+    }
+
+    fn smooths(&self) -> bool {
+        self.smooths
+    }
+
+    fn precision(&self) -> &'static str {
+        std::any::type_name::<T>()
+    }
+}

@@ -1,0 +1,207 @@
+//! Keeps a solver in step with a history, and brings a new one to where an earlier one was.
+//!
+//! There are three ways there, each slower or rougher than the one before: a snapshot and the steps since; all the
+//! steps again, which gives the same points; and, where the solver now asks for other points, the results alone.
+
+mod cache;
+mod engine;
+mod settings;
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::history::{History, Step};
+use super::outcome::Measurement;
+use super::problem::NamedProblem;
+use super::summary::Finding;
+use super::{Config, Error};
+use crate::Stop;
+use cache::Cache;
+use engine::Engine;
+pub(super) use settings::{Room, unused as unused_settings};
+
+pub(super) struct Search {
+    engine: Box<dyn Engine>,
+    problem: Arc<NamedProblem>,
+    solver: String,
+    /// From an open trial's entry to the solver's id for it.
+    tickets: BTreeMap<usize, u32>,
+    /// The entries of open trials that an earlier solver asked for.
+    strays: Vec<usize>,
+    /// The entry with the best feasible result, as measured.
+    best: Option<usize>,
+    cache: Option<Cache>,
+    /// The solver's time since the last snapshot, which is what a replay would take.
+    unsaved: Duration,
+}
+
+impl Search {
+    /// A solver that has taken the steps of `history`, and whether it had to be rebuilt from the results alone.
+    pub(super) fn resume(
+        config: &Config,
+        problem: &Arc<NamedProblem>,
+        history: &History,
+        room: Room,
+        journal: Option<&Path>,
+    ) -> Result<(Self, bool), Error> {
+        let new = || -> Result<Self, Error> {
+            Ok(Self {
+                engine: engine::new(config, problem, room)?,
+                problem: Arc::clone(problem),
+                solver: settings::solver_name(config),
+                tickets: BTreeMap::new(),
+                strays: Vec::new(),
+                best: None,
+                cache: journal.map(|journal| Cache::new(journal, config)),
+                unsaved: Duration::ZERO,
+            })
+        };
+        let (mut search, steps) = (new()?, &history.steps);
+        let last_rebuild = steps.iter().rposition(|&step| step == Step::Rebuild).unwrap_or(0);
+        let done = search.restore(history, last_rebuild).unwrap_or_else(|| {
+            search.rebuild(history, &steps[..last_rebuild]);
+            last_rebuild
+        });
+        if steps[done..].iter().all(|&step| search.follow(history, step)) {
+            return Ok((search, false));
+        }
+        search = new()?;
+        search.rebuild(history, steps);
+        Ok((search, true))
+    }
+
+    /// Loads the snapshot if it is of this history and has at least `least_steps`. Returns how many it has.
+    fn restore(&mut self, history: &History, least_steps: usize) -> Option<usize> {
+        let saved = self.cache.as_ref()?.load(history).filter(|saved| saved.steps >= least_steps)?;
+        self.engine.restore(&saved.snapshot).then_some(())?;
+        self.tickets = saved.tickets;
+        history.steps[..saved.steps].iter().for_each(|&step| self.note_best(history, step));
+        Some(saved.steps)
+    }
+
+    fn rebuild(&mut self, history: &History, steps: &[Step]) {
+        for &step in steps {
+            match step {
+                Step::Ask(entry) => self.strays.push(entry),
+                Step::Known(_) | Step::Tell(_) => _ = self.follow(history, step),
+                Step::First(_) | Step::Rebuild => {}
+            }
+        }
+        let was_asked =
+            |x: &[f64]| steps.iter().any(|&step| matches!(step, Step::Ask(e) if *history.entries[e].x == *x));
+        for &step in steps {
+            if matches!(step, Step::First(index) if !was_asked(&history.first_points[index])) {
+                self.follow(history, step);
+            }
+        }
+    }
+
+    /// Takes a step of the history. Returns whether the solver went along with it.
+    pub(super) fn follow(&mut self, history: &History, step: Step) -> bool {
+        self.note_best(history, step);
+        match step {
+            Step::Ask(entry) => {
+                let asked = self.ask(history).filter(|(_, x)| *x == history.entries[entry].x);
+                asked.map(|(ticket, _)| self.assign(entry, ticket)).is_some()
+            }
+            // The solver refuses only a point that breaks a linear constraint by a rounding error.
+            Step::First(index) => {
+                let _ = self.engine.try_first(&history.first_points[index]);
+                true
+            }
+            Step::Known(index) | Step::Tell(index) => {
+                let entry = &history.entries[index];
+                let Some(outcome) = &entry.outcome else { return false };
+                self.strays.retain(|&stray| stray != index);
+                match self.tickets.remove(&index) {
+                    Some(ticket) => self.timed(|engine| engine.tell(ticket, outcome)).is_ok(),
+                    // A solver that is full and may not forget will say so when it is asked.
+                    None => matches!(
+                        self.timed(|engine| engine.add_known(&entry.x, outcome)),
+                        Ok(()) | Err(crate::Error::Full)
+                    ),
+                }
+            }
+            Step::Rebuild => true,
+        }
+    }
+
+    /// The next point and its ticket, to [`assign`](Self::assign) once the trial is in the history.
+    pub(super) fn ask(&mut self, history: &History) -> Option<(u32, Box<[f64]>)> {
+        loop {
+            let (ticket, x) = self.timed(|engine| engine.ask())?;
+            // A rebuilt solver may well think of a point that is already being evaluated.
+            match self.strays.iter().position(|&stray| history.entries[stray].x == x) {
+                Some(index) => _ = self.tickets.insert(self.strays.remove(index), ticket),
+                None => return Some((ticket, x)),
+            }
+        }
+    }
+
+    pub(super) fn assign(&mut self, entry: usize, ticket: u32) {
+        self.tickets.insert(entry, ticket);
+    }
+
+    fn timed<R>(&mut self, work: impl FnOnce(&mut dyn Engine) -> R) -> R {
+        let start = Instant::now();
+        let result = work(&mut *self.engine);
+        self.unsaved += start.elapsed();
+        result
+    }
+
+    /// Saves a snapshot if a replay would take more than `bearable`, and well more than saving does.
+    pub(super) fn save_if_slower_than(&mut self, bearable: Duration, history: &History) {
+        let Some(cache) = self.cache.as_mut().filter(|_| self.strays.is_empty()) else { return };
+        if self.unsaved > bearable.max(10 * cache.time_to_save) {
+            cache.save(history, &self.tickets, &*self.engine);
+            self.unsaved = Duration::ZERO;
+        }
+    }
+
+    fn note_best(&mut self, history: &History, step: Step) {
+        let (Step::Known(index) | Step::Tell(index)) = step else { return };
+        let cost = |index: usize| history.entries[index].feasible_value(&self.problem).map(|v| self.problem.cost(v));
+        if cost(index).is_some_and(|new| self.best.and_then(cost).is_none_or(|old| new < old)) {
+            self.best = Some(index);
+        }
+    }
+
+    pub(super) fn best_value(&self, history: &History) -> Option<f64> {
+        let smoothed = self.smooths().then(|| self.engine.best()).flatten().map(|(_, measured)| measured.value);
+        smoothed.or_else(|| history.entries[self.best?].feasible_value(&self.problem))
+    }
+
+    /// Without noise this comes from the history, which has all the digits of each result whatever the precision.
+    pub(super) fn best(&self, history: &History) -> Option<Finding> {
+        let smoothed = self.smooths().then(|| self.engine.best()).flatten();
+        smoothed.map(|found| locate(history, found)).or_else(|| {
+            let entry = &history.entries[self.best?];
+            let measured = entry.outcome.as_ref()?.measurement()?.clone();
+            Some(Finding { entry: self.best, trial: entry.id, x: entry.x.clone(), measured })
+        })
+    }
+
+    /// In `f32` the solver's best may break a limit in digits that the solver does not have.
+    pub(super) fn least_violating(&self, history: &History) -> Option<Finding> {
+        self.engine.least_violating().or_else(|| self.engine.best()).map(|found| locate(history, found))
+    }
+
+    pub(super) fn stop(&self) -> Option<Stop> {
+        self.engine.stop()
+    }
+
+    pub(super) fn smooths(&self) -> bool {
+        self.engine.smooths()
+    }
+
+    pub(super) fn description(&self) -> String {
+        format!("{} in {}", self.solver, self.engine.precision())
+    }
+}
+
+fn locate(history: &History, (x, measured): (Box<[f64]>, Measurement)) -> Finding {
+    let entry = history.entries.iter().position(|entry| entry.x == x);
+    Finding { entry, trial: entry.and_then(|entry| history.entries[entry].id), x, measured }
+}

@@ -1,0 +1,153 @@
+//! From the user's settings to a solver.
+
+use crate::runner::config::whole;
+use crate::runner::error::{excerpt, unknown};
+use crate::runner::problem::NamedProblem;
+use crate::runner::{Config, Error, limits, number};
+use crate::{
+    Correlation, Design, EgoSettings, Error as CoreError, Kernel, Linear, Method, Noise, Optimizer, Options, Problem,
+    RbfSettings, Real, WhenFull,
+};
+
+/// What the solver must have room for.
+#[derive(Clone, Copy)]
+pub(in crate::runner) struct Room {
+    /// Trials and known results. The run keeps the budget itself, so that it holds across a rebuild.
+    pub(in crate::runner) results: usize,
+    pub(in crate::runner) open: usize,
+    pub(in crate::runner) first: usize,
+}
+
+/// The settings that only some solvers have.
+const OWN_SETTINGS: [(&str, &[&str]); 7] = [
+    ("noise", &["auto", "rbf", "ego"]),
+    ("preset", &["rbf", "ego"]),
+    ("design", &["rbf", "ego"]),
+    ("kernel", &["rbf"]),
+    ("correlation", &["ego"]),
+    ("min-improvement", &["ego"]),
+    ("epsilon", &["direct", "direct-l"]),
+];
+
+pub(super) fn solver_name(config: &Config) -> String {
+    config.texts("solver").next().unwrap_or("auto").trim().to_ascii_lowercase()
+}
+
+/// A warning for each setting that the chosen solver has no use for.
+pub(in crate::runner) fn unused(config: &Config) -> Vec<String> {
+    let solver = solver_name(config);
+    let unused = OWN_SETTINGS.iter().filter(|(key, solvers)| config.has(key) && !solvers.contains(&solver.as_str()));
+    unused.map(|(key, solvers)| format!("`{key}` has no effect on {solver}, only on {}", solvers.join(", "))).collect()
+}
+
+/// The solver, and whether it smooths noise.
+pub(super) fn optimizer<T: Real>(
+    config: &Config,
+    named: &NamedProblem,
+    room: Room,
+) -> Result<(Optimizer<T>, bool), Error> {
+    let params: Vec<_> = named.params.iter().map(|param| param.to_core()).collect();
+    let constraints: Vec<_> = named.constraints.iter().map(|constraint| constraint.limits.to_core()).collect();
+    let rows: Vec<Vec<T>> =
+        named.linear.iter().map(|l| l.coefficients.iter().map(|&a| T::from_f64(a)).collect()).collect();
+    let linear: Vec<_> = rows.iter().zip(&named.linear).map(|(row, l)| Linear::new(row, l.limits.to_core())).collect();
+    let method = method(config)?;
+    let noise = config.one("noise", noise)?.filter(|_| !matches!(method, Method::Direct(_))).unwrap_or(Noise::None);
+    let problem = Problem::new(&params).constraints(&constraints).linear(&linear).noise(noise);
+    let problem = if named.maximize { problem.maximize() } else { problem };
+    let optimizer = Optimizer::new(method, &problem, &options(config, room)?);
+    Ok((optimizer.map_err(|error| explain(error, config, named))?, noise != Noise::None))
+}
+
+fn real<T: Real>(text: &str) -> Result<T, String> {
+    number::finite(text).map(T::from_f64)
+}
+
+fn noise<T: Real>(text: &str) -> Result<Noise<T>, String> {
+    match (text, number::parse(text)) {
+        ("none", _) | (_, Some(0.0)) => Ok(Noise::None),
+        ("estimate", _) => Ok(Noise::Estimated),
+        (_, Some(deviation)) if deviation > 0.0 => Ok(Noise::Given(T::from_f64(deviation))),
+        _ => Err(format!("`{}` is not a standard deviation, `estimate` or `none`", excerpt(text))),
+    }
+}
+
+fn options<T: Real>(config: &Config, room: Room) -> Result<Options<T>, Error> {
+    let seed = config.one("seed", |text| text.parse().map_err(|_| "give a whole number from 0 to 2^64 - 1".into()))?;
+    let when_full = config.word("when-full", &[("drop", WhenFull::Drop), ("stop", WhenFull::Stop)])?;
+    let options = Options::new(room.results.try_into().unwrap_or(u32::MAX));
+    let options = options.open_trials(room.open.min(crate::MAX_OPEN_TRIALS)).first_points(room.first);
+    let options = with(options, seed, Options::seed);
+    let options = with(options, when_full, Options::when_full);
+    let options = with(options, config.one("target", real)?, Options::target);
+    let options = with(options, config.count("patience", 1, limits::BUDGET)?, Options::patience);
+    Ok(with(options, config.count("capacity", 1, u32::MAX)?.map(|count| count as usize), Options::capacity))
+}
+
+fn with<S, V>(settings: S, value: Option<V>, set: fn(S, V) -> S) -> S {
+    value.into_iter().fold(settings, set)
+}
+
+fn method<T: Real>(config: &Config) -> Result<Method<T>, Error> {
+    let method =
+        config.one("solver", |text| text.parse().map_err(|error: crate::ParseMethodError| error.to_string()))?;
+    let as_in_paper = config.word("preset", &[("default", false), ("paper", true)])?.unwrap_or(false);
+    let kernels = [
+        ("cubic", Kernel::Cubic),
+        ("thin-plate", Kernel::ThinPlate),
+        ("linear", Kernel::Linear),
+        ("multiquadric", Kernel::Multiquadric),
+        ("gaussian", Kernel::Gaussian),
+    ];
+    let kernel = config.word("kernel", &kernels)?;
+    let design = config.one("design", |text| match (text, text.strip_prefix("latin:")) {
+        (_, Some(count)) => Ok(Design::LatinHypercube(whole(count, 1, limits::BUDGET)?)),
+        ("default", _) => Ok(Design::Default),
+        ("corners", _) => Ok(Design::Corners),
+        ("given", _) => Ok(Design::Given),
+        _ => Err(unknown("design", text, ["default", "latin:POINTS", "corners", "given"])),
+    })?;
+    let correlation = config.one("correlation", |text| match (text, text.strip_prefix("power:")) {
+        (_, Some(power)) => real(power).map(Correlation::PowerExponential),
+        ("matern", _) => Ok(Correlation::Matern52),
+        _ => Err(unknown("correlation", text, ["matern", "power:P"])),
+    })?;
+    let (epsilon, min_improvement) = (config.one("epsilon", real)?, config.one("min-improvement", real)?);
+    Ok(match method.unwrap_or(Method::Auto) {
+        Method::Auto => Method::Auto,
+        Method::Direct(settings) => Method::Direct(with(settings, epsilon, crate::DirectSettings::epsilon)),
+        Method::Rbf(settings) => {
+            let settings = if as_in_paper { RbfSettings::paper() } else { settings };
+            Method::Rbf(with(with(settings, kernel, RbfSettings::kernel), design, RbfSettings::design))
+        }
+        Method::Ego(settings) => {
+            let settings = if as_in_paper { EgoSettings::paper() } else { settings };
+            let settings = with(with(settings, correlation, EgoSettings::correlation), design, EgoSettings::design);
+            Method::Ego(with(settings, min_improvement, EgoSettings::min_improvement))
+        }
+    })
+}
+
+/// The core's error with the user's names in place of its indices. The parsers have caught all but these.
+fn explain(error: CoreError, config: &Config, problem: &NamedProblem) -> Error {
+    let too_wide = |what: String| config.fault("precision", format!("{what} does not fit; narrow it or use f64"));
+    match error {
+        CoreError::NonFiniteBound { parameter }
+        | CoreError::NonPositiveLog { parameter }
+        | CoreError::IntegerTooLarge { parameter } => too_wide(format!("parameter `{}`", problem.params[parameter])),
+        CoreError::ConstraintLimits { constraint } => {
+            too_wide(format!("constraint `{}`", problem.constraints[constraint]))
+        }
+        CoreError::LinearMalformed { linear } => too_wide(format!("linear constraint `{}`", problem.linear[linear])),
+        CoreError::LinearImpossible { linear } | CoreError::LinearEquality { linear } => {
+            config.fault("linear", format!("`{}`: {error}", problem.linear[linear]))
+        }
+        CoreError::CapacityTooSmall { .. } => config.fault("capacity", error),
+        CoreError::Setting { name: "capacity" } => config.fault(
+            if config.has("capacity") { "capacity" } else { "budget" },
+            "this is more than the solver or the memory can hold; give a smaller `capacity`",
+        ),
+        CoreError::Setting { name } => Error::input(format!("`{}` is out of range", name.replace('_', "-"))),
+        _ => Error::input(error),
+    }
+}

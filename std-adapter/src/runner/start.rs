@@ -1,0 +1,63 @@
+//! What a run starts from: its pace, the points to try first and the results already in hand.
+
+use std::collections::HashMap;
+
+use super::history::{Event, History};
+use super::problem::NamedProblem;
+use super::search::Room;
+use super::{Config, Error, Outcome, columns, limits};
+use crate::table::Decimal;
+
+const DEFAULT_BUDGET: u32 = 100;
+
+pub(super) struct Start {
+    pub(super) budget: usize,
+    pub(super) jobs: usize,
+    first: Vec<Box<[f64]>>,
+    known: Vec<columns::Known>,
+}
+
+impl Start {
+    pub(super) fn new(config: &Config, problem: &NamedProblem, notices: &mut Vec<String>) -> Result<Self, Error> {
+        let budget = config.count("budget", 1, limits::BUDGET)?.unwrap_or(DEFAULT_BUDGET) as usize;
+        let jobs = config.count("jobs", 1, limits::JOBS)?.unwrap_or(1) as usize;
+        let first = config.list("first", |text| {
+            let x = problem.point_from_text(text)?;
+            let broken = problem.linear.iter().find(|linear| !linear.admits(&x));
+            broken.map_or(Ok(x), |linear| Err(format!("the point breaks the linear constraint `{linear}`")))
+        })?;
+        let decimal = config.word("decimal", &[("point", Decimal::Point), ("comma", Decimal::Comma)])?;
+        let mut known = Vec::new();
+        for path in config.paths("import") {
+            known.extend(columns::import(&path, decimal, problem, notices)?);
+        }
+        Ok(Self { budget, jobs, first, known })
+    }
+
+    pub(super) fn room(&self, history: &History) -> Room {
+        Room {
+            results: self.budget.max(history.entries.len() - history.known()) + history.known() + self.known.len(),
+            open: self.jobs.max(history.most_open),
+            first: history.first_points.len() + self.first.len(),
+        }
+    }
+
+    /// Takes out what `history` does not have yet, so that the same command can be given again.
+    pub(super) fn take_new_events(&mut self, history: &History) -> Vec<Event> {
+        let key = |x: &[f64], outcome: &Outcome| -> Vec<u64> {
+            let numbers = outcome.measurement().into_iter().flat_map(|m| m.constraints.iter().chain([&m.value]));
+            x.iter().chain(numbers).map(|number| number.to_bits()).collect()
+        };
+        // Counted, since with noise a table may rightly hold the same result twice.
+        let mut held: HashMap<_, usize> = HashMap::new();
+        if !self.known.is_empty() {
+            history.results().for_each(|(entry, outcome)| *held.entry(key(&entry.x, outcome)).or_default() += 1);
+        }
+        self.known.retain(|(x, outcome)| {
+            held.get_mut(&key(x, outcome)).filter(|count| **count > 0).map(|count| *count -= 1).is_none()
+        });
+        self.first.retain(|x| !history.first_points.contains(x));
+        let known = self.known.drain(..).map(|(x, outcome)| Event::Known { x, outcome });
+        known.chain(self.first.drain(..).map(|x| Event::First { x })).collect()
+    }
+}

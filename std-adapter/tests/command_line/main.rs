@@ -1,0 +1,13 @@
+//! `minimize`, `ask`, `tell` and `report`, run as a user runs them. The programs under test are shell and awk scripts.
+#![cfg(unix)]
+
+mod by_hand;
+mod import;
+mod journal;
+mod minimize;
+mod processes;
+mod report;
+mod sandbox;
+mod simulators;
+mod slurm;
+mod stdio;
