@@ -1,0 +1,80 @@
+//! Storage that is full, too small or dirty.
+
+use frugalopt_core::{Noise, Options, Problem, Stop, WhenFull};
+use frugalopt_tests::problems::HARTMAN_6;
+use frugalopt_tests::runs::normal_noise;
+use frugalopt_tests::solvers::{Kind, Precision};
+
+use crate::session::Variable::Integer;
+use crate::session::{Case, UNIT, assert_below, bowl};
+
+test_solvers!(all:
+    a_full_solver_can_stop_instead,
+    the_best_point_outlives_all_others,
+    full_storage_mixes_with_everything_else,
+    a_full_solver_goes_on_over_integers,
+    storage_that_is_too_short_is_refused,
+    what_the_storage_held_before_does_not_matter,
+);
+
+fn a_full_solver_can_stop_instead<T: Precision>(kind: Kind) {
+    let run = Case::<T>::new(kind, &[UNIT; 2], 100)
+        .options(|options| options.capacity(25).when_full(WhenFull::Stop))
+        .run(bowl);
+    let (trials, stop) = run.ending();
+    assert_eq!((stop, run.solver.stats().dropped), (Stop::Full, 0));
+    // DIRECT needs room for a whole division.
+    assert!((21..=25).contains(&trials), "{trials}");
+}
+
+fn the_best_point_outlives_all_others<T: Precision>(kind: Kind) {
+    let mut run = Case::<T>::new(kind, &[UNIT; 2], 150).options(|options| options.capacity(16)).start();
+    run.advance(2, bowl);
+    run.advance(1, |_| -1.0);
+    run.finish(bowl);
+    assert_eq!(run.ending(), (150, Stop::Budget));
+    assert_eq!(run.best().x, run.asked[2]);
+}
+
+fn full_storage_mixes_with_everything_else<T: Precision>(kind: Kind) {
+    for noise in [Noise::None, Noise::Estimated] {
+        let case = Case::<T>::new(kind, &[UNIT, UNIT, Integer(0, 3)], 150).limit(0.0, 0.6).noise(noise);
+        let case = case.linear(&[1.0, 1.0, 0.0], 0.2, 1.5).options(|options| options.capacity(30).open_trials(4));
+        let mut jitter = normal_noise(1, 1e-3);
+        let run = case.run(|x| [if x[0] > 0.7 { f64::NAN } else { bowl(x) + jitter() }, x[1]]);
+        assert_eq!(run.ending(), (150, Stop::Budget));
+        assert_below(bowl(&run.best().x), bowl(&[0.31, 0.6, 0.0]) + 0.02);
+    }
+}
+
+fn a_full_solver_goes_on_over_integers<T: Precision>(kind: Kind) {
+    let run = Case::<T>::new(kind, &[Integer(-50, 50); 3], 200)
+        .options(|options| options.capacity(30))
+        .run(|x| bowl(&[x[0] - 17.0, x[1] + 31.0, x[2]]));
+    assert_eq!(run.ending(), (200, Stop::Budget));
+    assert_eq!(run.best().x, [17.0, -30.0, 0.0]);
+}
+
+fn storage_that_is_too_short_is_refused<T: Precision>(kind: Kind) {
+    let params = HARTMAN_6.params::<T>();
+    let (problem, options) = (Problem::new(&params), Options::new(50));
+    let mut storage = kind.storage(&problem, &options);
+    let needed = storage.len();
+    for len in [0, needed - 1] {
+        let error = T::start(kind, &problem, &options, &mut storage[..len]).err();
+        assert!(error.is_some_and(|error| error.to_string().contains(&needed.to_string())), "{error:?}");
+    }
+}
+
+fn what_the_storage_held_before_does_not_matter<T: Precision>(kind: Kind) {
+    let case = Case::<T>::new(kind, &[UNIT; 3], 60).limit(0.0, 0.6).options(|options| options.capacity(40));
+    let points = |rubbish| {
+        let mut run = case.start();
+        run.solver = case.try_solver(rubbish).unwrap();
+        run.finish(|x| [bowl(x), x[1]]);
+        run.asked
+    };
+    let expected = points(0.0);
+    assert_eq!(points(f64::NAN), expected);
+    assert_eq!(points(-3.7), expected);
+}
