@@ -62,6 +62,11 @@ impl Axis {
             Scale::Log if range.end - range.start >= 2.0 => {
                 round_steps(&range, count, 1.0).map(|p| (p, rounded(10f64.powf(p), 1))).collect()
             }
+            Scale::Log if range.end - range.start >= 0.9 => {
+                let decade = 10f64.powf(range.start.floor());
+                let values = [1.0, 3.0, 10.0, 30.0, 100.0, 300.0].map(|multiple| multiple * decade).into_iter();
+                values.map(|value| numbered(value.log10(), value)).filter(|tick| range.contains(&tick.0)).collect()
+            }
             Scale::Log => {
                 let values = 10f64.powf(range.start)..10f64.powf(range.end);
                 round_steps(&values, count, 0.0).map(|value| numbered(value.log10(), value)).collect()
@@ -134,6 +139,7 @@ mod tests {
         assert_eq!(labels(&Axis::linear(""), &[0.0, 0.7]), ["0", "0.2", "0.4", "0.6"]);
         assert_eq!(labels(&Axis::whole(""), &[1.0, 3.0]), ["1", "2", "3"]);
         assert_eq!(labels(&Axis::log(""), &[0.0, 0.01, 10.0]), ["0.01", "0.1", "1", "10"]);
+        assert_eq!(labels(&Axis::log(""), &[0.05, 2.0]), ["0.1", "0.3", "1"]);
     }
 
     #[test]

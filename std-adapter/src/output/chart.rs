@@ -40,7 +40,21 @@ impl Colour {
 enum Mark {
     Line,
     Dots,
+    Rings,
     Area,
+    /// Not drawn, but the axes make room for it.
+    Room,
+}
+
+impl Mark {
+    fn symbol(self) -> char {
+        match self {
+            Self::Line => '━',
+            Self::Dots => '●',
+            Self::Rings => '◯',
+            Self::Area | Self::Room => '▒',
+        }
+    }
 }
 
 struct Series {
@@ -77,6 +91,16 @@ impl Chart {
         self.with(name, colour, Mark::Dots, points)
     }
 
+    /// Circles that make a few points stand out.
+    pub(crate) fn rings(self, name: &str, colour: Colour, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        self.with(name, colour, Mark::Rings, points)
+    }
+
+    /// Widens the axes to take in `points`, so that several charts can share a scale.
+    pub(crate) fn room_for(self, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        self.with("", Colour::Grey, Mark::Room, points)
+    }
+
     /// Shades between a lower and an upper curve, given as `(x, lower, upper)`.
     pub(crate) fn band(self, name: &str, colour: Colour, points: impl IntoIterator<Item = (f64, f64, f64)>) -> Self {
         let (lower, upper): (Vec<_>, Vec<_>) = points.into_iter().map(|(x, low, high)| ((x, low), (x, high))).unzip();
@@ -104,8 +128,7 @@ impl Chart {
                 figcaption {
                     @for series in self.series.iter().filter(|series| !series.name.is_empty()) {
                         @let RGBColor(r, g, b) = series.colour.rgb();
-                        @let symbol = match series.mark { Mark::Line => "━", Mark::Dots => "●", Mark::Area => "▒" };
-                        span { b style={ "color:rgb(" (r) "," (g) "," (b) ")" } { (symbol) } " " (series.name) } " "
+                        span { b style={ "color:rgb(" (r) "," (g) "," (b) ")" } { (series.mark.symbol()) } " " (series.name) } " "
                     }
                 }
             }
@@ -139,6 +162,10 @@ impl Chart {
             match series.mark {
                 Mark::Line => chart.draw_series([PathElement::new(&series.positions[..], colour.stroke_width(2))]),
                 Mark::Area => chart.draw_series([Polygon::new(&series.positions[..], colour.mix(0.2))]),
+                Mark::Rings => {
+                    chart.draw_series(series.positions.iter().map(|&p| Circle::new(p, 7, colour.stroke_width(2))))
+                }
+                Mark::Room => continue,
                 Mark::Dots => {
                     // One dot to a cell of three pixels bounds the page's size, however many points there are.
                     let mut taken = HashSet::new();

@@ -155,6 +155,8 @@ impl Domain {
 impl fmt::Display for Domain {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
+            Self::Real(low, high) if low == high => write!(f, "{low:?}"),
+            Self::Integer(low, high) if low == high => write!(f, "{low}"),
             Self::Real(low, high) => write!(f, "{low}:{high}"),
             Self::Log(low, high) => write!(f, "{low}:{high}:log"),
             Self::Integer(low, high) => write!(f, "{low}:{high}:int"),

@@ -2,7 +2,7 @@
 
 use maud::Markup;
 
-use super::surrogate::View;
+use super::surrogate::{Surrogate, View};
 use crate::output::{Axis, Chart, Colour};
 use crate::runner::Outcome;
 use crate::runner::history::{Entry, History};
@@ -74,22 +74,32 @@ impl<'a> Charts<'a> {
             _ => None,
         });
         self.dots(self.axis(index), |sample| sample.entry.x[index])
-            .dots("best", Colour::Green, at_best)
+            .rings("best", Colour::Green, at_best)
             .small()
             .figure()
     }
 
-    pub(super) fn slice(&self, view: &View, centre: &Finding) -> Markup {
-        let index = view.param;
-        let means = view.slice.iter().map(|&(x, [_, mean, _])| (x, mean));
-        let band = view.slice.iter().map(|&(x, [low, _, high])| (x, low, high));
-        let chart = self.chart(self.axis(index)).small();
-        let chart = chart.band("± 2 standard errors", Colour::Blue, band);
-        let chart = match self.problem.params[index].domain {
-            Domain::Choice(_) => chart.dots("model", Colour::Blue, means),
-            _ => chart.line("model", Colour::Blue, means),
-        };
-        chart.dots("best", Colour::Green, [(centre.x[index], centre.measured.value)]).figure()
+    /// All slices share one scale, so that a parameter with no effect looks flat.
+    pub(super) fn slice(&self, view: &View, model: &Surrogate, centre: &Finding) -> Markup {
+        const BAND: &str = "± 2 standard errors";
+        let (index, slice) = (view.param, &view.slice);
+        let levels = model.views.iter().flat_map(|view| &view.slice).flat_map(|(_, levels)| *levels);
+        let mut chart = self.chart(self.axis(index)).small().room_for(levels.map(|level| (centre.x[index], level)));
+        let means = slice.iter().map(|&(x, [_, mean, _])| (x, mean));
+        if matches!(self.problem.params[index].domain, Domain::Choice(_)) {
+            for &(x, [low, _, high]) in slice {
+                chart = chart.band(
+                    if x == 0.0 { BAND } else { "" },
+                    Colour::Blue,
+                    [x - 0.1, x + 0.1].map(|x| (x, low, high)),
+                );
+            }
+            chart = chart.dots("model", Colour::Blue, means);
+        } else {
+            chart = chart.band(BAND, Colour::Blue, slice.iter().map(|&(x, [low, _, high])| (x, low, high)));
+            chart = chart.line("model", Colour::Blue, means);
+        }
+        chart.rings("best", Colour::Green, [(centre.x[index], centre.measured.value)]).figure()
     }
 
     fn chart(&self, axis: Axis) -> Chart {

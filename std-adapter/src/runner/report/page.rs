@@ -42,7 +42,7 @@ pub(super) fn body(history: &History, summary: &Summary) -> Markup {
                     ". Each slice holds the other parameters at the point above. "
                     "The model knows nothing of constraints and failures."
                 }
-                div.grid { @for view in &model.views { (charts.slice(view, centre)) } }
+                div.grid { @for view in &model.views { (charts.slice(view, &model, centre)) } }
                 (importance(&model, problem))
             } @else {
                 h2 { "Slices of the surrogate, and which parameters matter" }
