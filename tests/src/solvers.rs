@@ -14,7 +14,7 @@ pub trait Precision: Real {
 
     /// A new solver in `storage`.
     fn start<'a>(
-        kind: Kind,
+        settings: Settings<Self>,
         problem: &Problem<Self>,
         options: &Options<Self>,
         storage: &'a mut [Self],
@@ -31,12 +31,12 @@ macro_rules! impl_precision {
 
             #[inline(never)]
             fn start<'a>(
-                kind: Kind,
+                settings: Settings<Self>,
                 problem: &Problem<Self>,
                 options: &Options<Self>,
                 storage: &'a mut [Self],
             ) -> Started<'a, Self> {
-                kind.start(problem, options, storage)
+                settings.start(problem, options, storage)
             }
         }
     )+};
@@ -44,7 +44,41 @@ macro_rules! impl_precision {
 
 impl_precision!(f32, f64);
 
-/// A solver and its settings.
+/// A solver with any settings.
+#[derive(Clone, Copy, Debug)]
+pub enum Settings<T> {
+    /// The default solver, which has none.
+    Auto,
+    /// The RBF method.
+    Rbf(RbfSettings<T>),
+    /// EGO.
+    Ego(EgoSettings<T>),
+    /// DIRECT.
+    Direct(DirectSettings<T>),
+}
+
+impl<T: Real> Settings<T> {
+    /// The number of values in its storage.
+    pub fn storage_len(&self, problem: &Problem<T>, options: &Options<T>) -> usize {
+        match self {
+            Self::Auto => Auto::storage_len(problem, options),
+            Self::Rbf(settings) => Rbf::storage_len_with(problem, options, settings),
+            Self::Ego(_) => Ego::storage_len(problem, options),
+            Self::Direct(_) => Direct::storage_len(problem, options),
+        }
+    }
+
+    fn start<'a>(self, problem: &Problem<T>, options: &Options<T>, storage: &'a mut [T]) -> Started<'a, T> {
+        Ok(match self {
+            Self::Auto => Box::new(Auto::new(problem, options, storage)?),
+            Self::Rbf(settings) => Box::new(Rbf::with_settings(problem, options, settings, storage)?),
+            Self::Ego(settings) => Box::new(Ego::with_settings(problem, options, settings, storage)?),
+            Self::Direct(settings) => Box::new(Direct::with_settings(problem, options, settings, storage)?),
+        })
+    }
+}
+
+/// The solvers and presets that the benchmarks know by name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     /// The default solver.
@@ -76,34 +110,17 @@ impl Kind {
         matches!(self, Self::Direct | Self::DirectL)
     }
 
-    /// The number of values in its storage.
-    pub fn storage_len<T: Real>(self, problem: &Problem<T>, options: &Options<T>) -> usize {
+    /// What the name stands for.
+    pub fn settings<T: Real>(self) -> Settings<T> {
         match self {
-            Self::Auto => Auto::storage_len(problem, options),
-            Self::Rbf => Rbf::storage_len(problem, options),
-            Self::RbfPaper => Rbf::storage_len_with(problem, options, &RbfSettings::paper()),
-            Self::Ego | Self::EgoPaper => Ego::storage_len(problem, options),
-            Self::Direct | Self::DirectL => Direct::storage_len(problem, options),
+            Self::Auto => Settings::Auto,
+            Self::Rbf => Settings::Rbf(RbfSettings::new()),
+            Self::Ego => Settings::Ego(EgoSettings::new()),
+            Self::Direct => Settings::Direct(DirectSettings::new()),
+            Self::DirectL => Settings::Direct(DirectSettings::new().locally_biased()),
+            Self::RbfPaper => Settings::Rbf(RbfSettings::paper()),
+            Self::EgoPaper => Settings::Ego(EgoSettings::paper()),
         }
-    }
-
-    /// Zeroed storage of the right size.
-    pub fn storage<T: Real>(self, problem: &Problem<T>, options: &Options<T>) -> Vec<T> {
-        vec![T::from_f64(0.0); self.storage_len(problem, options)]
-    }
-
-    fn start<'a, T: Real>(self, problem: &Problem<T>, options: &Options<T>, storage: &'a mut [T]) -> Started<'a, T> {
-        Ok(match self {
-            Self::Auto => Box::new(Auto::new(problem, options, storage)?),
-            Self::Rbf => Box::new(Rbf::new(problem, options, storage)?),
-            Self::Ego => Box::new(Ego::new(problem, options, storage)?),
-            Self::Direct => Box::new(Direct::new(problem, options, storage)?),
-            Self::DirectL => {
-                Box::new(Direct::with_settings(problem, options, DirectSettings::new().locally_biased(), storage)?)
-            }
-            Self::RbfPaper => Box::new(Rbf::with_settings(problem, options, RbfSettings::paper(), storage)?),
-            Self::EgoPaper => Box::new(Ego::with_settings(problem, options, EgoSettings::paper(), storage)?),
-        })
     }
 
     /// Lends a new solver to `job`.
@@ -117,9 +134,9 @@ impl Kind {
         options: &Options<T>,
         job: impl FnOnce(&mut dyn Solver<T>) -> R,
     ) -> R {
-        let mut storage = self.storage(problem, options);
+        let mut storage = vec![T::from_f64(0.0); self.settings().storage_len(problem, options)];
         let mut solver =
-            T::start(self, problem, options, &mut storage).unwrap_or_else(|error| panic!("{self}: {error}"));
+            T::start(self.settings(), problem, options, &mut storage).unwrap_or_else(|error| panic!("{self}: {error}"));
         job(&mut *solver)
     }
 }

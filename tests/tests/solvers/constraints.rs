@@ -2,7 +2,7 @@
 
 use std::f64::consts::SQRT_2;
 
-use frugalopt_core::{Ask, Stop};
+use frugalopt_core::{Ask, Error, Stop};
 use frugalopt_tests::solvers::{Kind, Precision};
 
 use crate::session::Variable::{Integer, Real};
@@ -15,6 +15,7 @@ test_solvers!(all:
     a_minimum_on_a_linear_constraint_is_found,
     a_thin_linear_band_is_searched,
     a_small_simplex_is_searched,
+    a_linear_equality_is_met_or_refused,
     integers_under_a_linear_constraint_are_exhausted,
     linear_constraints_that_exclude_everything_cost_nothing,
     a_two_sided_costly_constraint_holds_on_each_side,
@@ -44,6 +45,16 @@ fn a_small_simplex_is_searched<T: Precision>(kind: Kind) {
     let run = case.run(|x| x.iter().map(|x| (x - 0.1).powi(2)).sum::<f64>());
     assert_eq!(run.ending().1, Stop::Budget);
     assert_below(run.best().value, 0.02);
+}
+
+fn a_linear_equality_is_met_or_refused<T: Precision>(kind: Kind) {
+    let case = Case::<T>::new(kind, &[UNIT; 4], 70).linear(&[1.0; 4], 1.0, 1.0);
+    if kind.is_direct() {
+        return assert_eq!(case.try_solver(0.0).err(), Some(Error::LinearEquality { linear: 0 }));
+    }
+    let run = case.run(|x| x.iter().zip([0.1, 0.2, 0.3, 0.4]).map(|(x, share)| (x - share).powi(2)).sum::<f64>());
+    assert_eq!(run.ending().1, Stop::Budget);
+    assert_below(run.best().value, 1e-3);
 }
 
 fn integers_under_a_linear_constraint_are_exhausted<T: Precision>(kind: Kind) {

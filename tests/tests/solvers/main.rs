@@ -14,6 +14,9 @@ macro_rules! test_solvers {
             rbf_paper RbfPaper, ego_paper EgoPaper
         );)+
     };
+    ($name:ident $kind:ident: $($test:ident),+ $(,)?) => {
+        $(test_solvers!(@one $test: $name $kind);)+
+    };
     (@one $test:ident: $($name:ident $kind:ident),+) => {
         mod $test {
             $(mod $name {
@@ -39,6 +42,7 @@ mod noise;
 mod open_trials;
 mod properties;
 mod session;
+mod settings;
 mod snapshots;
 mod spaces;
 mod stops;

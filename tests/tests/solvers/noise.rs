@@ -1,7 +1,7 @@
 //! Objectives that jitter.
 
 use frugalopt_core::{Noise, Stop};
-use frugalopt_tests::runs::normal_noise;
+use frugalopt_tests::runs::{median, normal_noise};
 use frugalopt_tests::solvers::{Kind, Precision};
 
 use crate::session::Variable::Integer;
@@ -14,6 +14,7 @@ test_solvers!(surrogates:
     the_luckiest_sample_is_not_recommended,
     an_estimate_of_no_noise_still_converges,
     noisy_integers_are_searched,
+    full_storage_does_not_keep_just_the_lucky_samples,
 );
 
 fn modes<T: Precision>() -> [Noise<T>; 2] {
@@ -61,5 +62,17 @@ fn noisy_integers_are_searched<T: Precision>(kind: Kind) {
         let mut jitter = normal_noise(3, DEVIATION);
         let run = Case::new(kind, &[Integer(0, 3); 2], 40).noise(noise).run(|x| bowl(x) + jitter());
         assert_eq!(run.best().x, [0.0, 1.0]);
+    }
+}
+
+fn full_storage_does_not_keep_just_the_lucky_samples<T: Precision>(kind: Kind) {
+    for noise in modes::<T>() {
+        let optimism = median((1..=5).map(|seed| {
+            let mut jitter = normal_noise(seed, DEVIATION);
+            let case = Case::new(kind, &[UNIT; 2], 200).noise(noise).options(|options| options.capacity(30).seed(seed));
+            let best = case.run(|x| bowl(x) + jitter()).best();
+            bowl(&best.x) - best.value
+        }));
+        assert_below(optimism, DEVIATION);
     }
 }

@@ -3,7 +3,7 @@
 
 use frugalopt_core::{Ask, Constraint, Linear, Noise, Options, Param, Point, Problem, Solver, Stop};
 use frugalopt_tests::runs::{narrow, widen};
-use frugalopt_tests::solvers::{Kind, Precision};
+use frugalopt_tests::solvers::{Kind, Precision, Settings};
 
 /// A `Param` that the audit can look into.
 #[derive(Clone, Copy, Debug)]
@@ -67,7 +67,7 @@ pub(crate) fn bowl(x: &[f64]) -> f64 {
 /// A solver, a problem and options.
 #[derive(Clone)]
 pub(crate) struct Case<T: Precision> {
-    pub(crate) kind: Kind,
+    settings: Settings<T>,
     pub(crate) variables: Vec<Variable>,
     pub(crate) limits: Vec<(f64, f64)>,
     pub(crate) linear: Vec<(Vec<f64>, (f64, f64))>,
@@ -79,8 +79,17 @@ pub(crate) struct Case<T: Precision> {
 
 impl<T: Precision> Case<T> {
     pub(crate) fn new(kind: Kind, variables: &[Variable], budget: u32) -> Self {
-        let (variables, options) = (variables.to_vec(), Options::new(budget).seed(1));
-        Self { kind, variables, limits: vec![], linear: vec![], maximize: false, noise: Noise::None, budget, options }
+        let (settings, variables, options) = (kind.settings(), variables.to_vec(), Options::new(budget).seed(1));
+        Self {
+            settings,
+            variables,
+            limits: vec![],
+            linear: vec![],
+            maximize: false,
+            noise: Noise::None,
+            budget,
+            options,
+        }
     }
 
     /// DIRECT fits no model, so it gets five times the evaluations for the same result.
@@ -90,6 +99,10 @@ impl<T: Precision> Case<T> {
 
     pub(crate) fn options(self, change: impl FnOnce(Options<T>) -> Options<T>) -> Self {
         Self { options: change(self.options), ..self }
+    }
+
+    pub(crate) fn settings(self, settings: Settings<T>) -> Self {
+        Self { settings, ..self }
     }
 
     pub(crate) fn limit(mut self, lower: f64, upper: f64) -> Self {
@@ -119,8 +132,8 @@ impl<T: Precision> Case<T> {
         let linear: Vec<_> = linear.collect();
         let problem = Problem::new(&params).constraints(&limits).linear(&linear).noise(self.noise);
         let problem = if self.maximize { problem.maximize() } else { problem };
-        let storage = vec![T::from_f64(rubbish); self.kind.storage_len(&problem, &self.options)].leak();
-        T::start(self.kind, &problem, &self.options, storage)
+        let storage = vec![T::from_f64(rubbish); self.settings.storage_len(&problem, &self.options)].leak();
+        T::start(self.settings, &problem, &self.options, storage)
     }
 
     pub(crate) fn solver(&self) -> Box<dyn Solver<T>> {
@@ -175,7 +188,7 @@ impl Sample {
         Self { x: widen(point.x()), value: point.value().to_f64(), constraints: widen(point.constraints()) }
     }
 
-    fn rounded<T: Precision>(x: &[f64], answer: &impl Answer) -> Self {
+    fn rounded<T: Precision>(x: &[f64], answer: &dyn Answer) -> Self {
         let round = |numbers: &[f64]| widen(&narrow::<T>(numbers));
         let outputs = round(answer.outputs());
         Self { x: round(x), value: outputs[0], constraints: outputs[1..].to_vec() }
@@ -229,8 +242,13 @@ impl<T: Precision> Session<T> {
     }
 
     pub(crate) fn tell<A: Answer>(&mut self, id: u32, objective: impl FnOnce(&[f64]) -> A) {
-        let x = &self.asked[id as usize];
-        let sample = Sample::rounded::<T>(x, &objective(x));
+        let answer = objective(&self.asked[id as usize]);
+        self.answer(id, &answer);
+    }
+
+    // Apart from `tell`, so that it is not compiled again for each objective.
+    fn answer(&mut self, id: u32, answer: &dyn Answer) {
+        let sample = Sample::rounded::<T>(&self.asked[id as usize], answer);
         self.solver.tell(id, T::from_f64(sample.value), &narrow(&sample.constraints)).expect("the trial is open");
         self.open.retain(|&open| open != id);
         self.results.push(sample);

@@ -5,7 +5,7 @@ use frugalopt_tests::runs::narrow;
 use frugalopt_tests::solvers::{Kind, Precision};
 
 use crate::session::Variable::{Choice, Integer, Log};
-use crate::session::{Case, UNIT, bowl};
+use crate::session::{Case, UNIT, assert_below, bowl};
 
 test_solvers!(papers_too: a_run_resumed_at_every_step_is_the_unbroken_run);
 test_solvers!(all:
@@ -18,6 +18,7 @@ test_solvers!(all:
     every_flipped_bit_is_refused,
     foreign_bytes_are_refused,
     a_later_format_is_named,
+    another_release_rebuilds_from_the_trials,
     a_refused_snapshot_leaves_the_solver_usable,
 );
 
@@ -153,6 +154,28 @@ fn a_later_format_is_named<T: Precision>(kind: Kind) {
     let mut bytes = case.run(bowl).snapshot();
     bytes[4..8].copy_from_slice(&1000u32.to_le_bytes());
     assert_eq!(restore(&case, &bytes), Err(SnapshotError::NewerVersion));
+}
+
+fn another_release_rebuilds_from_the_trials<T: Precision>(kind: Kind) {
+    // Where docs/snapshot-format.md puts the revision of the derived state, and the header's checksum.
+    const REVISION: usize = 48;
+    const CHECKSUM: usize = 64;
+    let case =
+        Case::<T>::with_fair_budget(kind, &[UNIT; 2], 70).limit(0.0, 0.9).options(|options| options.open_trials(3));
+    let objective = |x: &[f64]| [if x[0] > 0.8 { f64::NAN } else { bowl(x) }, x[1]];
+    let mut run = case.start();
+    run.advance(20, objective);
+    let (mut bytes, best) = (run.snapshot(), run.best());
+    bytes[REVISION] ^= 0x80;
+    let checksum = crc32fast::hash(&bytes[..CHECKSUM]);
+    bytes[CHECKSUM..][..4].copy_from_slice(&checksum.to_le_bytes());
+
+    run.solver = case.solver();
+    run.solver.restore_from_slice(&bytes).unwrap();
+    assert_eq!(run.best(), best);
+    run.finish(objective);
+    assert_eq!(run.ending().1, Stop::Budget);
+    assert_below(run.best().value, 1e-4);
 }
 
 fn a_refused_snapshot_leaves_the_solver_usable<T: Precision>(kind: Kind) {

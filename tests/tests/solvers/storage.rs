@@ -58,10 +58,10 @@ fn a_full_solver_goes_on_over_integers<T: Precision>(kind: Kind) {
 fn storage_that_is_too_short_is_refused<T: Precision>(kind: Kind) {
     let params = HARTMAN_6.params::<T>();
     let (problem, options) = (Problem::new(&params), Options::new(50));
-    let mut storage = kind.storage(&problem, &options);
-    let needed = storage.len();
+    let needed = kind.settings().storage_len(&problem, &options);
+    let mut storage = vec![T::from_f64(0.0); needed];
     for len in [0, needed - 1] {
-        let error = T::start(kind, &problem, &options, &mut storage[..len]).err();
+        let error = T::start(kind.settings(), &problem, &options, &mut storage[..len]).err();
         assert!(error.is_some_and(|error| error.to_string().contains(&needed.to_string())), "{error:?}");
     }
 }

@@ -56,7 +56,7 @@ pub(crate) fn growth<T: Precision>(selection: &Selection) {
             let params = params::<T>(&vec![(-5.0, 5.0); dimension], 0);
             let [(short, small), (long, large)] = [100, 1000].map(|points| {
                 let options = Options::new(points).seed(selection.seeds.start);
-                let bytes = kind.storage_len(&Problem::new(&params), &options) * size_of::<T>();
+                let bytes = kind.settings().storage_len(&Problem::new(&params), &options) * size_of::<T>();
                 (milliseconds(kind, &params, &options, rastrigin, points as usize / 5), bytes.div_ceil(1024))
             });
             let digits = if kind.is_direct() { 4 } else { 2 };
@@ -78,7 +78,8 @@ pub(crate) fn overhead(selection: &Selection) {
             for dimension in [4, 10] {
                 let time = |budget| format!("{:.0}", Case { kind, dimension, budget, objective }.nanoseconds());
                 let params = vec![Param::real(0.0, 1.0); dimension];
-                let bytes = kind.storage_len(&Problem::new(&params), &Options::new(100_000)) * size_of::<f64>();
+                let bytes =
+                    kind.settings().storage_len(&Problem::new(&params), &Options::new(100_000)) * size_of::<f64>();
                 let memory = format!("{:.1}", bytes as f64 / f64::from(1 << 20));
                 let times = [1_000, 10_000, 100_000].map(time);
                 print_row(kind, [name.into(), dimension.to_string()].into_iter().chain(times).chain([memory]));
