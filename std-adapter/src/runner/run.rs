@@ -186,6 +186,11 @@ impl Run {
         &self.problem
     }
 
+    #[cfg(unix)]
+    pub(super) fn jobs(&self) -> usize {
+        self.jobs
+    }
+
     pub(super) fn history(&self) -> &History {
         &self.history
     }

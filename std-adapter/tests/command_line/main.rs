@@ -4,6 +4,7 @@
 mod by_hand;
 mod import;
 mod journal;
+mod manual;
 mod minimize;
 mod processes;
 mod report;

@@ -1,6 +1,8 @@
+use std::process::Command;
+
 use rustix::process::Signal;
 
-use crate::sandbox::{Sandbox, number, wait_until};
+use crate::sandbox::{Ended, FRUGALOPT, Sandbox, number, wait_until};
 
 /// A trial that hangs, deaf to SIGTERM, with a child, a grandchild and on Linux a daemon, all listed in `pids`.
 const HANGS: &str = r#"trap '' TERM
@@ -67,6 +69,12 @@ fn the_others_go_on_while_one_trial_is_slow() {
     let script = "touch {trial.id}; while [ {trial.id} = 0 ] && [ ! -e 9 ]; do sleep 0.05; done; echo {x}";
     let result = Sandbox::new().minimize("--param x=0:1 --budget 10 --jobs 2 --timeout 60", &["sh", "-c", script]);
     assert_eq!(result["failed"], 0);
+}
+
+#[test]
+fn many_jobs_get_the_open_files_that_they_need() {
+    let script = "ulimit -Sn 32; exec \"$0\" minimize --param x=0:1 --solver rbf --jobs 20 --budget 20 -- sh -c 'sleep 1; echo {x}'";
+    Ended::from(Command::new("sh").args(["-c", script, FRUGALOPT]).output().unwrap()).expect(0, "");
 }
 
 #[test]

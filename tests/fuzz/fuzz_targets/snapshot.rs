@@ -12,7 +12,7 @@ const CASES: usize = 4 * METHODS.len();
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Some((&case, edits)) = bytes.split_first() else { return };
     let case = usize::from(case) % CASES;
-    if case % 2 == 0 { fuzz::<f32>(case, edits) } else { fuzz::<f64>(case, edits) }
+    if case.is_multiple_of(2) { fuzz::<f32>(case, edits) } else { fuzz::<f64>(case, edits) }
 });
 
 fn fuzz<T: Real>(case: usize, edits: &[u8]) {

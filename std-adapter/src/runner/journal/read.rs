@@ -40,8 +40,9 @@ pub(super) fn read(mut reader: impl BufRead, path: &Path) -> Result<(Option<Cont
                 (Ok(line), None) => contents = Some(read_header(&line, path, &place())?),
                 (Ok(line), Some(contents)) => add_line(contents, &line, place)?,
                 (Err(why), contents) => {
-                    // A power cut can leave zeros in place of the data.
-                    let is_cut_short = why.is_eof() || !bytes.ends_with(b"\n") || bytes.contains(&0);
+                    // A power cut can leave zeros in place of the data. Lone carriage returns part whole lines.
+                    let is_unended = !bytes.ends_with(b"\n") && !text.contains(&b'\r');
+                    let is_cut_short = why.is_eof() || is_unended || bytes.contains(&0);
                     ending.is_torn = is_cut_short && (contents.is_some() || starts_like_a_header(text));
                     while let Some(later) = next_line()? {
                         ending.is_torn &= later.trim_ascii().is_empty();

@@ -10,7 +10,7 @@ use std::process::{Child, Command, Stdio};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
-use rustix::process::{Pid, Signal, kill_process, kill_process_group};
+use rustix::process::{Pid, Resource, Rlimit, Signal, getrlimit, kill_process, kill_process_group, setrlimit};
 
 const WATCHER: &str = "trap '' TERM INT HUP; read -r _; kill -s TERM 0; sleep 5; kill -s KILL 0";
 
@@ -78,6 +78,16 @@ impl Drop for Watcher {
     fn drop(&mut self) {
         self.signal_group(Signal::KILL);
         let _ = self.0.wait();
+    }
+}
+
+/// Raises the limit on open files where `programs` at once would pass it: a usual 1,024 lasts for about a hundred.
+pub(super) fn allow_files_for(programs: usize) {
+    let (limit, needed) = (getrlimit(Resource::Nofile), 64 + 10 * programs as u64);
+    if limit.current.is_some_and(|current| current < needed) {
+        // If it stays too low, the program that cannot start will say so.
+        let _ =
+            setrlimit(Resource::Nofile, Rlimit { current: Some(needed.min(limit.maximum.unwrap_or(needed))), ..limit });
     }
 }
 

@@ -26,6 +26,8 @@ impl Run {
     /// If the program cannot start or the journal cannot be written. The trials in flight then stay open.
     pub fn execute(&mut self, program: &Program, observer: &mut dyn Observer) -> Result<(), Error> {
         program.unused_parameters(self.problem()).iter().for_each(|warning| observer.notice(warning));
+        #[cfg(unix)]
+        super::family::allow_files_for(self.jobs());
         let cancel = &AtomicBool::new(false);
         let (sender, messages) = mpsc::channel();
         let mut pool = Pool { run: self, observer, messages, busy: 0, early_failures: Some(0) };
@@ -89,7 +91,10 @@ impl Pool<'_> {
             Message::Notice(notice) => self.observer.notice(&notice),
             Message::Ended(id, outcome) => {
                 self.busy -= 1;
-                if let Some(outcome) = outcome? {
+                // A signal to all of a user's processes, as at a shutdown, is not the point's fault.
+                if let Some(outcome) =
+                    outcome?.filter(|outcome| outcome.result.is_ok() || !self.observer.is_interrupted())
+                {
                     self.watch_for_early_failures(id, &outcome);
                     self.run.tell(id, outcome)?;
                     self.observer.progress(self.run.progress());

@@ -1,0 +1,54 @@
+//! The manual's examples. A block that starts with `# NAME` is saved under that name, and `sh` blocks are run.
+
+use std::io::Write;
+use std::path::Path;
+use std::process::Command;
+
+use crate::sandbox::{Ended, FRUGALOPT, Sandbox};
+
+/// Runs a page's blocks in order. Returns how many were commands, or none if the page cannot be run here.
+fn follow(page: &str, sandbox: &Sandbox) -> Option<usize> {
+    let text = std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs").join(page)).ok();
+    let has_python = || Command::new("python3").arg("--version").output().is_ok();
+    let Some(text) = text.filter(|text| !text.contains("```python") || has_python()) else {
+        let _ = writeln!(std::io::stderr(), "skipped the examples of {page}: the page or python3 is missing");
+        return None;
+    };
+    let path = format!("{}:{}", Path::new(FRUGALOPT).parent()?.display(), std::env::var("PATH").unwrap());
+    let mut commands = 0;
+    for block in text.split("```").skip(1).step_by(2) {
+        match block.split_once('\n').unwrap() {
+            ("sh", script) => {
+                let mut shell = Command::new("sh");
+                shell.args(["-ec", script]).env("PATH", &path).current_dir(sandbox.path(""));
+                assert!(!Ended::from(shell.output().unwrap()).expect(0, "").stderr.contains("warning"), "{script}");
+                commands += 1;
+            }
+            ("jsonl", lines) => sandbox.write("journal", lines),
+            (_, file) => file
+                .strip_prefix("# ")
+                .and_then(|rest| rest.lines().next())
+                .into_iter()
+                .for_each(|name| sandbox.write(name, file)),
+        }
+    }
+    Some(commands)
+}
+
+#[test]
+fn the_command_line_page_works() {
+    assert_ne!(follow("command-line.md", &Sandbox::new()), Some(0));
+}
+
+#[test]
+fn the_long_runs_page_works() {
+    assert_ne!(follow("long-runs.md", &Sandbox::new()), Some(0));
+}
+
+#[test]
+fn the_journal_on_the_format_page_opens() {
+    let sandbox = Sandbox::new();
+    if follow("journal-format.md", &sandbox).is_some() {
+        assert_eq!(sandbox.run("report journal --json", &[]).expect(0, "").json()["best"]["value"], 0.031);
+    }
+}
