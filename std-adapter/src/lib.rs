@@ -31,6 +31,8 @@ pub mod runner;
 #[cfg(any(feature = "runner", feature = "trading"))]
 #[allow(dead_code, unused_imports, reason = "each feature uses only a part")]
 mod table;
+#[cfg(feature = "trading")]
+pub mod trading;
 
 pub use frugalopt_core::{
     Ask, Constraint, Correlation, DaceModel, Design, DirectSettings, EgoSettings, Error, Kernel, Linear,

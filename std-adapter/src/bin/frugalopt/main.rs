@@ -6,6 +6,8 @@ mod failure;
 mod flags;
 mod minimize;
 mod report;
+#[cfg(feature = "trading")]
+mod trading;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -32,6 +34,9 @@ enum Command {
     Tell(by_hand::Tell),
     /// Show a journal as an HTML page or as CSV
     Report(report::Report),
+    #[cfg(feature = "trading")]
+    #[command(flatten)]
+    Trading(trading::Command),
     /// Print a shell's completion script
     #[command(
         after_help = "Example:\n  frugalopt completions bash > ~/.local/share/bash-completion/completions/frugalopt"
@@ -48,6 +53,8 @@ fn main() -> ExitCode {
         Command::Ask(ask) => ask.run(),
         Command::Tell(tell) => tell.run(),
         Command::Report(report) => report.run(),
+        #[cfg(feature = "trading")]
+        Command::Trading(command) => command.run(),
         Command::Completions { shell } => print_completions(shell),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)

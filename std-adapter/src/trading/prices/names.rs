@@ -1,0 +1,149 @@
+//! What vendors call their columns.
+
+use std::collections::HashMap;
+use std::fmt;
+use std::str::FromStr;
+use std::sync::LazyLock;
+
+use crate::trading::SettingError;
+
+/// What a column of a price file holds. Written and parsed as `date`, `adj-close` and so on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Field {
+    /// The date, with or without a clock time.
+    Date,
+    /// The clock time, where it has a column of its own.
+    Time,
+    /// The ticker, in a file with several stocks one below the other.
+    Symbol,
+    /// The first price.
+    Open,
+    /// The highest price.
+    High,
+    /// The lowest price.
+    Low,
+    /// The last price.
+    Close,
+    /// The last price, adjusted for splits and dividends.
+    AdjustedClose,
+    /// The number of shares traded.
+    Volume,
+    /// The volume, adjusted for splits.
+    AdjustedVolume,
+}
+
+/// Each field's own name, then its synonyms as [`normalized`] spells them. Of two in one file the earlier wins.
+const NAMES: [(Field, &str, &str); 10] = [
+    (
+        Field::Date,
+        "date",
+        "date tradedate tradingdate traddt datetime datum data fecha dato päivä päivämäärä tarih tanggal ngày дата 日期 \
+         交易日期 日付 年月日 날짜 일자 dtyyyymmdd yyyymmdd observationdate timestamp opentime gmttime localtime unix \
+         unixtimestamp dt day séance",
+    ),
+    (Field::Time, "time", "time uhrzeit zeit heure hora ora czas tid время 时间 時刻"),
+    (
+        Field::Symbol,
+        "symbol",
+        "symbol ticker tickersymbol tckrsymb tic sym symbole símbolo tscode stockcode securitycode code 代码 股票代码 \
+         コード 종목코드 тикер ric stock instrument security asset pair isin permno name company companyname",
+    ),
+    (
+        Field::Open,
+        "open",
+        "open opening pxopen opnpric first eröffnung eröffnungs erster ouverture ouv apertura abertura otwarcie \
+         öppning öppnings åpning åbning avaus açılış pembukaan откр открытие 开盘 开盘价 開盤 開盤價 始値 시가",
+    ),
+    (
+        Field::High,
+        "high",
+        "high highest pxhigh hghpric max maximum hoch tageshoch höchst haut plushaut máximo máxima massimo najwyzszy \
+         najwyższy högsta høy højest hoog ylin yüksek tertinggi макс максимум 高 最高 最高价 最高價 高値 고가",
+    ),
+    (
+        Field::Low,
+        "low",
+        "low lowest pxlow lwpric min minimum tief tagestief tiefst bas plusbas mínimo mínima minimo najnizszy \
+         najniższy lägsta lav lavest laag alin düşük terendah мин минимум 低 最低 最低价 最低價 安値 저가",
+    ),
+    (
+        Field::Close,
+        "close",
+        "close closing closelast clspric schluss clôture cloture fermeture cierre fechamento chiusura zamkniecie \
+         zamknięcie stängning stängnings slut slutt lukke slot päätös kapanış закрытие 收盘 收盘价 收盤 收盤價 終値 종가 \
+         last pxlast lasttraded ltp zuletzt letzter dernier último ultimo ostatnio senaste siste laatste şimdi \
+         terakhir settle settlement price prc kurs koers cours precio preço prezzo цена",
+    ),
+    (
+        Field::AdjustedClose,
+        "adj-close",
+        "adjclose adjustedclose closeadj closeadjusted adjclosing adjustedclosing adjusted adj cierreajustado \
+         fechamentoajustado clôtureajustée 調整後終値 終値調整値 수정종가",
+    ),
+    (
+        Field::Volume,
+        "volume",
+        "volume vol totalvolume pxvolume tradedvolume volumetraded sharestraded totaltradedquantity tottrdqty \
+         ttltradgvol noofshares numberofshares quantity volumen stück stücke volumi wolumen volym volum hacim hac объем \
+         объём 成交量 交易量 成交股數 出来高 거래량 realvolume tickvol tickvolume",
+    ),
+    (Field::AdjustedVolume, "adj-volume", "adjvolume adjustedvolume volumeadj"),
+];
+
+/// The field that a column's name stands for, and its rank among that field's synonyms.
+pub(super) fn recognize(name: &str) -> Option<(Field, usize)> {
+    static INDEX: LazyLock<HashMap<&str, (Field, usize)>> = LazyLock::new(|| {
+        let ranked = |(field, _, synonyms): (_, _, &'static str)| {
+            synonyms.split_whitespace().enumerate().map(move |(rank, synonym)| (synonym, (field, rank)))
+        };
+        NAMES.into_iter().flat_map(ranked).collect()
+    });
+    let name = normalized(name);
+    let without_price = ["price", "kurs", "koers"].iter().find_map(|word| name.strip_suffix(word));
+    INDEX.get(&*name).or_else(|| INDEX.get(without_price?)).copied()
+}
+
+/// The letters of a name in lower case, without a unit in brackets: `4. Close (USD)` and `<CLOSE>` give `close`.
+pub(super) fn normalized(name: &str) -> String {
+    let before_unit = name.split(['(', '[', '（']).next().unwrap_or(name);
+    let unnumbered =
+        before_unit.split_once(". ").filter(|(number, _)| number.starts_with(|c: char| c.is_ascii_digit()));
+    let name = unnumbered.map_or(before_unit, |(_, name)| name);
+    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// Splits a name such as `AAPL.Close`, `Adj Close_AAPL` or `('Close', 'AAPL')` into the field and the rest.
+pub(super) fn recognize_with_affix(name: &str) -> Option<((Field, usize), &str)> {
+    /// With these a close is another day's, or no price at all.
+    const NO_TICKERS: [&str; 10] =
+        ["prev", "previous", "prior", "pre", "change", "chg", "pct", "time", "date", "interest"];
+    const LONGEST_NAME: usize = 80;
+    let is_joint = |c| matches!(c, ' ' | '.' | '_' | ',' | ':' | '|');
+    let is_wrapping = |c| is_joint(c) || matches!(c, '(' | ')' | '\'' | '"');
+    let splits = name.match_indices(is_joint).take_while(|_| name.len() <= LONGEST_NAME).flat_map(|(at, _)| {
+        let [before, after] = [&name[..at], &name[at..]].map(|part| part.trim_matches(is_wrapping));
+        [(before, after), (after, before)]
+    });
+    splits
+        .filter(|(_, affix)| !affix.is_empty() && !affix.contains(' ') && !NO_TICKERS.contains(&&*normalized(affix)))
+        .filter(|(_, affix)| !affix.contains(char::is_lowercase) || recognize(affix).is_none())
+        .filter_map(|(field, affix)| Some((recognize(field).filter(|found| found.0 >= Field::Open)?, affix)))
+        // The ticker LOW is not the field in `LOW.Close`, and `Adj_Close_IBM` is no close of `Adj`.
+        .min_by_key(|&(_, affix)| (affix.contains(char::is_lowercase), affix.len()))
+}
+
+impl fmt::Display for Field {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(NAMES[*self as usize].1)
+    }
+}
+
+impl FromStr for Field {
+    type Err = SettingError;
+
+    fn from_str(text: &str) -> Result<Self, SettingError> {
+        let found = NAMES.iter().find(|(_, name, _)| name.eq_ignore_ascii_case(text)).map(|entry| entry.0);
+        found.ok_or_else(|| SettingError::new(format!("`{text}` is none of {}", NAMES.map(|entry| entry.1).join(", "))))
+    }
+}

@@ -1,0 +1,129 @@
+//! Results as text, JSON, CSV and HTML.
+
+mod backtest;
+mod prices;
+mod score;
+mod sheet;
+mod study;
+mod study_charts;
+
+use std::fmt;
+
+use maud::{Markup, html};
+use serde_json::Value;
+
+use sheet::Sheet;
+
+use super::time::MILLIS_PER_DAY;
+use super::{Date, Time};
+use crate::output::{Axis, page};
+
+/// Stands where there is no value.
+const NONE: &str = "-";
+
+/// A result ready to be shown or saved. It displays as plain text.
+///
+/// The keys of the JSON and the columns of the CSV are stable, though more may come. Text and HTML are for people.
+///
+/// ```
+/// use frugalopt::trading::{Prices, Report};
+///
+/// let report = Report::prices(&Prices::sample());
+/// assert!(report.to_csv().starts_with("symbol,rows,first_date,"));
+/// ```
+pub struct Report {
+    title: String,
+    blocks: Vec<Block>,
+    json: Value,
+    csv: Sheet,
+}
+
+enum Block {
+    Heading(String),
+    Paragraph(String),
+    Table(Sheet),
+    /// Charts and long tables, which text leaves out.
+    PageOnly(Markup),
+}
+
+impl Report {
+    /// One JSON document.
+    pub fn to_json(&self) -> String {
+        format!("{:#}\n", self.json)
+    }
+
+    /// The main table. Text that a spreadsheet would run as a formula gets a leading apostrophe.
+    pub fn to_csv(&self) -> String {
+        self.csv.csv()
+    }
+
+    /// A page with charts that loads nothing and runs no script.
+    pub fn to_html(&self) -> String {
+        let body = html! {
+            @for block in &self.blocks {
+                @match block {
+                    Block::Heading(text) => h2 { (text) },
+                    Block::Paragraph(text) => p { (text) },
+                    Block::Table(sheet) => (sheet.html()),
+                    Block::PageOnly(markup) => (markup),
+                }
+            }
+        };
+        page(&self.title, &body)
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let text = |block: &Block| match block {
+            Block::Heading(text) => Some(text.clone()),
+            Block::Paragraph(text) => Some(textwrap::fill(text, 100)),
+            Block::Table(sheet) => Some(sheet.text()),
+            Block::PageOnly(_) => None,
+        };
+        writeln!(f, "{}", self.blocks.iter().filter_map(text).collect::<Vec<_>>().join("\n\n"))
+    }
+}
+
+/// A CSV table with a column for each key of the JSON `objects`.
+fn sheet_of(keys: &[&str], objects: &[Value]) -> Sheet {
+    let cell = |value: &Value| match value {
+        Value::Null => String::new(),
+        Value::String(text) => text.clone(),
+        other => other.to_string(),
+    };
+    Sheet::new(keys.iter().copied(), objects.iter().map(|object| keys.iter().map(|&key| cell(&object[key])).collect()))
+}
+
+fn two_decimals(value: impl Into<Option<f64>>) -> String {
+    value.into().map_or(NONE.to_owned(), |value| format!("{value:.2}"))
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// Where a time lies on a [`time_axis`].
+fn position(time: impl Into<Time>) -> f64 {
+    time.into().instant() as f64 / MILLIS_PER_DAY as f64
+}
+
+/// An axis with a tick for each year, month or day, as suits the span.
+fn time_axis(first: Date, last: Date) -> Axis {
+    let span = last.number() - first.number();
+    let tick = |date: Date| {
+        let label = match span {
+            1100.. => (date.month() == 1 && date.day() == 1).then(|| date.year().to_string()),
+            90.. => (date.day() == 1).then(|| format!("{}-{:02}", date.year(), date.month())),
+            _ => Some(format!("{:02}-{:02}", date.month(), date.day())),
+        };
+        Some((position(date), label?))
+    };
+    Axis::labelled("Date", (0..=span).filter_map(|days| tick(first.plus_days(days)?)))
+}
+
+/// Every so many items and the last, which is all that a chart's width can show.
+fn thinned<T>(items: impl ExactSizeIterator<Item = T>) -> impl Iterator<Item = T> {
+    let count = items.len();
+    items.enumerate().filter(move |(at, _)| at % count.div_ceil(2000) == 0 || at + 1 == count).map(|(_, item)| item)
+}

@@ -1,0 +1,176 @@
+//! How often a rule's signals were right, equation (37).
+
+use std::iter::Sum;
+use std::num::NonZeroUsize;
+use std::ops::Range;
+
+use super::confidence::{block_limit, exact_limit};
+use super::indicators::above;
+use super::signals::Screen;
+use super::{Period, Prices, Rule, Stock};
+
+/// The paper predicts five days ahead.
+pub(super) const DEFAULT_HORIZON: NonZeroUsize = NonZeroUsize::new(5).unwrap();
+
+/// What a signal predicts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Side {
+    /// A rise.
+    #[default]
+    Buy,
+    /// A fall.
+    Sell,
+}
+
+/// The counts behind a hit rate. Scores add up with [`Iterator::sum`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Score {
+    signals: u64,
+    scored: u64,
+    hits: u64,
+}
+
+impl Score {
+    /// The signals whose outcome lies within the period.
+    pub fn signals(self) -> u64 {
+        self.signals
+    }
+
+    /// The signals after which the price moved at all: the N of the paper's tables.
+    pub fn scored(self) -> u64 {
+        self.scored
+    }
+
+    /// The signals after which it moved as predicted.
+    pub fn hits(self) -> u64 {
+        self.hits
+    }
+
+    /// Hits in percent of the scored signals, if there are any.
+    pub fn hit_rate(self) -> Option<f64> {
+        (self.scored > 0).then(|| 100.0 * self.hits as f64 / self.scored as f64)
+    }
+
+    /// The paper's "90%-low": the exact binomial limit, which takes the signals to be independent. They are not, so
+    /// see [`Assessment::block_lower_90`] too.
+    pub fn lower_90(self) -> Option<f64> {
+        (self.scored > 0).then(|| exact_limit(self.hits, self.scored))
+    }
+
+    /// The score of one signal that predicts `higher` to be above `lower`.
+    #[inline]
+    pub(super) fn of_return(higher: f64, lower: f64) -> Self {
+        let (hit, miss) = (above(higher, lower), above(lower, higher));
+        Self { signals: 1, scored: u64::from(hit | miss), hits: u64::from(hit) }
+    }
+
+    #[inline]
+    fn plus(self, other: Self) -> Self {
+        Self { signals: self.signals + other.signals, scored: self.scored + other.scored, hits: self.hits + other.hits }
+    }
+}
+
+impl Sum for Score {
+    fn sum<I: Iterator<Item = Self>>(scores: I) -> Self {
+        scores.fold(Self::default(), Self::plus)
+    }
+}
+
+/// A [`Score`] with a confidence limit that allows for overlapping returns and for stocks that move together.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Assessment {
+    score: Score,
+    block_lower_90: Option<f64>,
+}
+
+impl Assessment {
+    /// The counts.
+    pub fn score(self) -> Score {
+        self.score
+    }
+
+    /// The 5% quantile of the hit rate when blocks of 20 days, or four horizons if that is more, are resampled.
+    /// There is none without scored signals or with fewer than five blocks.
+    pub fn block_lower_90(self) -> Option<f64> {
+        self.block_lower_90
+    }
+
+    /// From the score of each trading day.
+    pub(super) fn of_days(days: &[Score], horizon_days: usize) -> Self {
+        Self { score: days.iter().copied().sum(), block_lower_90: block_limit(days, horizon_days) }
+    }
+}
+
+/// Scores rules on one period. It keeps what rules have in common, so use one scorer for many.
+///
+/// A signal counts when its day and the day of its outcome both lie in the period, so no later price is ever seen.
+/// Indicators do look at the rows before the period.
+///
+/// ```
+/// use frugalopt::trading::{Period, Prices, Scorer, Side};
+///
+/// let prices = Prices::sample();
+/// let year = Period::new("2008-01-01".parse()?, "2008-12-31".parse()?)?;
+/// let score = Scorer::new(&prices, year).side(Side::Sell).score(&"close > 0".parse()?);
+/// assert!(score.hit_rate() > Some(50.0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[must_use]
+pub struct Scorer<'a> {
+    prices: &'a Prices,
+    period: Period,
+    screen: Screen<'a>,
+    horizon: usize,
+    side: Side,
+}
+
+impl<'a> Scorer<'a> {
+    /// A scorer of buy signals, five rows ahead.
+    pub fn new(prices: &'a Prices, period: Period) -> Self {
+        Self { prices, period, screen: Screen::new(prices, period), horizon: DEFAULT_HORIZON.get(), side: Side::Buy }
+    }
+
+    /// How many rows after a signal its outcome is taken.
+    pub fn horizon(self, rows: NonZeroUsize) -> Self {
+        Self { horizon: rows.get(), ..self }
+    }
+
+    /// What the signals predict.
+    pub fn side(self, side: Side) -> Self {
+        Self { side, ..self }
+    }
+
+    /// The counts alone, which is the fast way.
+    pub fn score(&mut self, rule: &Rule) -> Score {
+        let mut total = Score::default();
+        self.outcomes(rule, |_, _, outcome| total = total.plus(outcome));
+        total
+    }
+
+    /// The counts and the limit from resampling.
+    pub fn assess(&mut self, rule: &Rule) -> Assessment {
+        Assessment::of_days(&self.by_day(rule), self.prices.days_spanned(self.horizon))
+    }
+
+    /// The score of each trading day's signals.
+    pub(super) fn by_day(&mut self, rule: &Rule) -> Vec<Score> {
+        let dates = self.prices.dates_in(self.period);
+        let mut days = vec![Score::default(); dates.len()];
+        self.outcomes(rule, |stock, row, outcome| {
+            if let Ok(day) = dates.binary_search(&stock.times[row].date()) {
+                days[day] = days[day].plus(outcome);
+            }
+        });
+        days
+    }
+
+    fn outcomes(&mut self, rule: &Rule, mut visit: impl FnMut(&Stock, usize, Score)) {
+        let horizon = self.horizon;
+        let (higher, lower) = if self.side == Side::Buy { (horizon, 0) } else { (0, horizon) };
+        self.screen.run(rule, |stock, rows: Range<usize>, signals| {
+            for &row in signals.iter().take_while(|&&row| rows.end - row > horizon) {
+                visit(stock, row, Score::of_return(stock.close[row + higher], stock.close[row + lower]));
+            }
+        });
+    }
+}
