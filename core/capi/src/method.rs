@@ -1,0 +1,81 @@
+//! The solvers. Each is reached only through its own function, so the linker drops those that a program never names.
+
+use core::ptr::NonNull;
+
+use frugalopt_core::{Auto, Direct, DirectSettings, Ego, Error, Options, Problem, Rbf, Solver};
+
+use crate::FRUGALOPT_ALIGN;
+
+pub(crate) type Erased = NonNull<dyn Solver<f32>>;
+
+/// Builds a solver in the storage, and moves it to a place that has room for it.
+type Build = unsafe fn(&Problem<f32>, &Options<f32>, &'static mut [f32], NonNull<u8>) -> Result<Erased, Error>;
+
+/// A kind of solver.
+pub struct Method {
+    /// The bytes of the solver itself, rounded up so that its storage can follow.
+    pub(crate) solver_size: usize,
+    pub(crate) storage_len: fn(&Problem<f32>, &Options<f32>) -> usize,
+    pub(crate) build: Build,
+}
+
+macro_rules! method {
+    ($solver:ident, $new:expr) => {{
+        type Built = $solver<'static, f32>;
+
+        /// # Safety
+        /// `place` is aligned to `FRUGALOPT_ALIGN`, and is writable for `solver_size` bytes.
+        unsafe fn build(
+            problem: &Problem<f32>,
+            options: &Options<f32>,
+            storage: &'static mut [f32],
+            place: NonNull<u8>,
+        ) -> Result<Erased, Error> {
+            const { assert!(align_of::<Built>() <= FRUGALOPT_ALIGN && !core::mem::needs_drop::<Built>()) };
+            let place = place.cast::<Built>();
+            let solver = $new(problem, options, storage)?;
+            // SAFETY: the caller's promise.
+            unsafe { place.write(solver) };
+            Ok(place)
+        }
+
+        static METHOD: Method = Method {
+            solver_size: size_of::<Built>().next_multiple_of(FRUGALOPT_ALIGN),
+            storage_len: Built::storage_len,
+            build,
+        };
+        &METHOD
+    }};
+}
+
+/// The default: the fewest trials on most problems.
+#[unsafe(no_mangle)]
+pub extern "C" fn frugalopt_auto() -> *const Method {
+    method!(Auto, Auto::new)
+}
+
+/// DIRECT: the least code and the least work for each trial, but more trials.
+#[unsafe(no_mangle)]
+pub extern "C" fn frugalopt_direct() -> *const Method {
+    method!(Direct, Direct::new)
+}
+
+/// DIRECT-L: DIRECT with a bias toward local search.
+#[unsafe(no_mangle)]
+pub extern "C" fn frugalopt_direct_l() -> *const Method {
+    method!(Direct, |problem, options, storage| {
+        Direct::with_settings(problem, options, DirectSettings::new().locally_biased(), storage)
+    })
+}
+
+/// The radial basis function method.
+#[unsafe(no_mangle)]
+pub extern "C" fn frugalopt_rbf() -> *const Method {
+    method!(Rbf, Rbf::new)
+}
+
+/// EGO: kriging and expected improvement.
+#[unsafe(no_mangle)]
+pub extern "C" fn frugalopt_ego() -> *const Method {
+    method!(Ego, Ego::new)
+}

@@ -1,0 +1,121 @@
+//! What C cannot check: that the header is current, and that a config means what it does in Rust.
+//! The tests in C are under tests/c.
+
+use std::{env, fs, path::Path, ptr};
+
+use frugalopt_core::{
+    self as core_api, Ask, Auto, Constraint, Direct, DirectSettings, Ego, Noise, Options, Problem, Rbf, Solver,
+    WhenFull,
+};
+
+use crate::*;
+
+#[test]
+fn the_header_is_current() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let builder = cbindgen::Builder::new().with_config(cbindgen::Config::from_root_or_default(folder));
+    let mut generated = Vec::new();
+    builder.with_src(folder.join("src/lib.rs")).generate().unwrap().write(&mut generated);
+
+    let header = folder.join("include/frugalopt.h");
+    if env::var_os("UPDATE_HEADER").is_some() {
+        fs::write(&header, &generated).unwrap();
+    }
+    assert!(fs::read(header).unwrap() == generated, "run: UPDATE_HEADER=1 cargo test -p frugalopt-capi");
+}
+
+/// Runs both side by side, and returns how they stopped.
+fn assert_same_run(config: &Config, rust: &mut dyn Solver<f32>) -> Status {
+    let (mut buffer, mut solver) = (vec![0_u64; 4096], ptr::null_mut());
+    let (mut id, mut x) = (0, [0.0; 4]);
+    let (mut snapshot, mut used) = (vec![0_u8; 16384], 0);
+    // SAFETY: each pointer is to a local of the stated length.
+    unsafe {
+        let size = size_of_val(&buffer[..]);
+        assert_eq!(frugalopt_init(config, buffer.as_mut_ptr().cast(), size, &mut solver, ptr::null_mut()), Status::Ok);
+        let stop = loop {
+            let status = frugalopt_ask(solver, &mut id, x.as_mut_ptr(), x.len());
+            match rust.ask() {
+                Ask::Stop(stop) => break (status, stop),
+                asked => assert_eq!((status, asked), (Status::Ok, Ask::Trial { id, x: &x })),
+            }
+            let (value, constraints) = (x[0] * x[1] + x[2] - x[3] * x[0], [x[0] + x[1]]);
+            rust.tell(id, value, &constraints).unwrap();
+            assert_eq!(frugalopt_tell(solver, id, value, constraints.as_ptr(), 1), Status::Ok);
+        };
+        assert_eq!(stop.0, stop.1.into());
+
+        assert_eq!(frugalopt_save(solver, snapshot.as_mut_ptr().cast(), snapshot.len(), &mut used), Status::Ok);
+        let mut expected = vec![0; rust.snapshot_len()];
+        rust.save_to_slice(&mut expected).unwrap();
+        assert_eq!(snapshot[..used], expected);
+        stop.0
+    }
+}
+
+#[test]
+fn a_config_gives_the_run_that_rust_gives() {
+    const COEFFICIENTS: [f32; 4] = [1.0, 0.0, 1.0, 0.0];
+    const PROBLEM: Problem<f32> = Problem::new(&[
+        core_api::Param::real(-1.0, 2.0),
+        core_api::Param::log(0.1, 10.0),
+        core_api::Param::integer(-3, 4),
+        core_api::Param::choice(3),
+    ])
+    .constraints(&[Constraint::at_most(5.0)])
+    .linear(&[core_api::Linear::new(&COEFFICIENTS, Constraint::at_least(-2.0))]);
+    const OPTIONS: Options<f32> = Options::new(25).seed(1 << 40);
+
+    let params = [
+        (FRUGALOPT_REAL, -1.0, 2.0),
+        (FRUGALOPT_LOG, 0.1, 10.0),
+        (FRUGALOPT_INTEGER, -3.0, 4.0),
+        (FRUGALOPT_CHOICE, 0.0, 2.0),
+    ]
+    .map(|(kind, lower, upper)| Param { kind, lower, upper });
+    let plain = Config {
+        size: size_of::<Config>(),
+        method: frugalopt_auto(),
+        params: params.as_ptr(),
+        param_count: 4,
+        budget: 25,
+        flags: 0,
+        seed: 1 << 40,
+        constraints: &Range { lower: f32::NEG_INFINITY, upper: 5.0 },
+        constraint_count: 1,
+        linear: &Linear { coefficients: COEFFICIENTS.as_ptr(), range: Range { lower: -2.0, upper: f32::INFINITY } },
+        linear_count: 1,
+        capacity: 0,
+        open_trials: 0,
+        first_points: 0,
+        patience: 0,
+        target: 0.0,
+        noise: 0.0,
+    };
+    let storage = &mut vec![0.0; 8192];
+
+    let with = |method| Config { method, ..plain };
+    let biased = DirectSettings::new().locally_biased();
+    assert_same_run(&with(frugalopt_direct()), &mut Direct::new(&PROBLEM, &OPTIONS, storage).unwrap());
+    assert_same_run(
+        &with(frugalopt_direct_l()),
+        &mut Direct::with_settings(&PROBLEM, &OPTIONS, biased, storage).unwrap(),
+    );
+    assert_same_run(&with(frugalopt_rbf()), &mut Rbf::new(&PROBLEM, &OPTIONS, storage).unwrap());
+    assert_same_run(&with(frugalopt_ego()), &mut Ego::new(&PROBLEM, &OPTIONS, storage).unwrap());
+
+    let noisy = Config { flags: FRUGALOPT_NOISY, ..plain };
+    let to_target = Config { flags: FRUGALOPT_STOP_AT_TARGET, target: 50.0, ..plain };
+    let to_full = Config { flags: FRUGALOPT_STOP_WHEN_FULL, capacity: 20, ..plain };
+    for (config, problem, options, stop) in [
+        (plain, PROBLEM, OPTIONS, Status::StopBudget),
+        (Config { flags: FRUGALOPT_MAXIMIZE, ..plain }, PROBLEM.maximize(), OPTIONS, Status::StopBudget),
+        (noisy, PROBLEM.noise(Noise::Estimated), OPTIONS, Status::StopBudget),
+        (Config { noise: 0.5, ..noisy }, PROBLEM.noise(Noise::Given(0.5)), OPTIONS, Status::StopBudget),
+        (to_target, PROBLEM, OPTIONS.target(50.0), Status::StopTarget),
+        (to_full, PROBLEM, OPTIONS.capacity(20).when_full(WhenFull::Stop), Status::StopFull),
+        (Config { patience: 1, ..plain }, PROBLEM, OPTIONS.patience(1), Status::StopNoProgress),
+    ] {
+        assert_eq!(assert_same_run(&config, &mut Auto::new(&problem, &options, storage).unwrap()), stop);
+    }
+}

@@ -1,0 +1,94 @@
+//! Asking and telling.
+
+use frugalopt_core::Ask;
+
+use crate::{Handle, Status, pointer, status::status_of};
+
+/// Gives the next trial: its id, and a value for each parameter in `x`. This is where the thinking is done.
+///
+/// Returns FRUGALOPT_STATUS_WAIT while an open trial must be told first, and one of FRUGALOPT_STATUS_STOP_* once the
+/// run is over.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frugalopt_ask(solver: *mut Handle, id: *mut u32, x: *mut f32, x_len: usize) -> Status {
+    // SAFETY: the header's contract.
+    status_of(|| unsafe {
+        // Checked first, or a trial would be opened that the caller never hears of.
+        let (id_out, x_out) = (pointer::output(id)?, pointer::outputs(x, x_len, Handle::open(solver)?.param_count)?);
+        match Handle::open_mut(solver)?.ask() {
+            Ask::Trial { id, x } => {
+                id_out.write(id);
+                pointer::copy(x, x_out);
+                Ok(())
+            }
+            Ask::Wait => Err(Status::Wait),
+            Ask::Stop(stop) => Err(stop.into()),
+        }
+    })
+}
+
+/// Answers a trial with its value, and one for each costly constraint. NaN or an infinity makes it a failed trial.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frugalopt_tell(
+    solver: *mut Handle,
+    id: u32,
+    value: f32,
+    constraints: *const f32,
+    constraint_count: usize,
+) -> Status {
+    // SAFETY: the header's contract.
+    status_of(|| unsafe {
+        Ok(Handle::open_mut(solver)?.tell(id, value, pointer::input(constraints, constraint_count)?)?)
+    })
+}
+
+/// Answers that a trial gave no result. It counts against the budget, and the search keeps away from there.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frugalopt_tell_failed(solver: *mut Handle, id: u32) -> Status {
+    // SAFETY: the header's contract.
+    status_of(|| unsafe { Ok(Handle::open_mut(solver)?.tell_failed(id)?) })
+}
+
+/// Queues a point, such as today's safe settings, to be asked for before any of the solver's own.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frugalopt_try_first(solver: *mut Handle, x: *const f32, x_len: usize) -> Status {
+    // SAFETY: the header's contract.
+    status_of(|| unsafe { Ok(Handle::open_mut(solver)?.try_first(pointer::input(x, x_len)?)?) })
+}
+
+/// Adds a result that is already in hand; NaN marks a failure. It does not count against the budget.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frugalopt_add_known(
+    solver: *mut Handle,
+    x: *const f32,
+    x_len: usize,
+    value: f32,
+    constraints: *const f32,
+    constraint_count: usize,
+) -> Status {
+    // SAFETY: the header's contract.
+    status_of(|| unsafe {
+        let (x, constraints) = (pointer::input(x, x_len)?, pointer::input(constraints, constraint_count)?);
+        Ok(Handle::open_mut(solver)?.add_known(x, value, constraints)?)
+    })
+}
+
+/// Gives one of the open trials, counting from 0, or returns FRUGALOPT_STATUS_NONE. After a restore, these are the
+/// trials to repeat.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frugalopt_open_trial(
+    solver: *const Handle,
+    index: usize,
+    id: *mut u32,
+    x: *mut f32,
+    x_len: usize,
+) -> Status {
+    // SAFETY: the header's contract.
+    status_of(|| unsafe {
+        let handle = Handle::open(solver)?;
+        let (id_out, x_out) = (pointer::output(id)?, pointer::outputs(x, x_len, handle.param_count)?);
+        let (id, x) = handle.solver().open_trial(index).ok_or(Status::None)?;
+        id_out.write(id);
+        pointer::copy(x, x_out);
+        Ok(())
+    })
+}

@@ -1,0 +1,254 @@
+// Tests the C API. It prints the bits of each point, which must be the same on the chip and on the host.
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "frugalopt.h"
+
+static int passed, failed;
+
+static void check(int holds, const char *what, int line) {
+    if (!holds) printf("api.c:%d: %s\n", line, what);
+    ++*(holds ? &passed : &failed);
+}
+
+#define CHECK(condition) check(condition, #condition, __LINE__)
+#define GIVES(status, call) CHECK((call) == FRUGALOPT_STATUS_##status)
+
+static _Alignas(FRUGALOPT_ALIGN) uint8_t buffer[16 * 1024], other_buffer[16 * 1024];
+static uint8_t snapshot[16 * 1024];
+
+static const frugalopt_param params[] = {{FRUGALOPT_REAL, -2, 2}, {FRUGALOPT_LOG, 0.1f, 10}};
+static const frugalopt_range limit = {-INFINITY, 3};
+
+static frugalopt_config config_for(const frugalopt_method *method) {
+    return (frugalopt_config){.size = sizeof(frugalopt_config), .method = method, .params = params, .param_count = 2,
+                              .budget = 40, .seed = 5, .constraints = &limit, .constraint_count = 1};
+}
+
+static frugalopt_solver *new_solver(frugalopt_config config, uint8_t *memory) {
+    frugalopt_solver *solver;
+    GIVES(OK, frugalopt_init(&config, memory, sizeof buffer, &solver, NULL));
+    return solver;
+}
+
+static uint32_t count(const frugalopt_solver *solver, uint32_t which) {
+    uint32_t result = UINT32_MAX;
+    GIVES(OK, frugalopt_count(solver, which, &result));
+    return result;
+}
+
+// One trial of a function whose least value is 2, at (0.5, 1).
+static frugalopt_status step(frugalopt_solver *solver, float x[2]) {
+    uint32_t id;
+    frugalopt_status status = frugalopt_ask(solver, &id, x, 2);
+    if (status != FRUGALOPT_STATUS_OK) return status;
+    if (x[0] < -1.5f) return frugalopt_tell_failed(solver, id);
+    float sum = x[0] + x[1];
+    return frugalopt_tell(solver, id, (x[0] - 0.5f) * (x[0] - 0.5f) + x[1] + 1 / x[1], &sum, 1);
+}
+
+static void solves_and_resumes(const frugalopt_method *method) {
+    frugalopt_config config = config_for(method);
+    size_t size, used;
+    GIVES(OK, frugalopt_size(&config, &size));
+    CHECK(size < sizeof buffer);
+
+    // The buffer starts dirty, and nothing may be written past the size that was asked for.
+    memset(buffer, 0xee, sizeof buffer);
+    frugalopt_solver *solver;
+    GIVES(TOO_SHORT, frugalopt_init(&config, buffer, size - 1, &solver, NULL));
+    GIVES(OK, frugalopt_init(&config, buffer, size, &solver, NULL));
+
+    float x[2], again[2], value, sum;
+    for (int i = 0; i < 15; i++) GIVES(OK, step(solver, x));
+    GIVES(OK, frugalopt_save(solver, snapshot, sizeof snapshot, &used));
+    frugalopt_solver *resumed = new_solver(config, other_buffer);
+    GIVES(OK, frugalopt_restore(resumed, snapshot, used));
+
+    for (int i = 15; i < 40; i++) {
+        GIVES(OK, step(solver, x));
+        GIVES(OK, step(resumed, again));
+        CHECK(memcmp(x, again, sizeof x) == 0);
+        uint32_t bits[2];
+        memcpy(bits, x, sizeof bits);
+        printf("%08lx %08lx\n", (unsigned long)bits[0], (unsigned long)bits[1]);
+    }
+    GIVES(STOP_BUDGET, step(solver, x));
+    GIVES(OK, frugalopt_best(solver, x, 2, &value, &sum, 1));
+    CHECK(value >= 1.999f && value < 2.1f && sum == x[0] + x[1]);
+    CHECK(count(resumed, FRUGALOPT_COUNT_EVALUATIONS) == 40);
+    CHECK(buffer[size] == 0xee && memcmp(buffer + size, buffer + size + 1, sizeof buffer - size - 1) == 0);
+}
+
+static void refuses_bad_pointers(void) {
+    frugalopt_config config = config_for(frugalopt_direct());
+    frugalopt_solver *solver = new_solver(config, buffer);
+    size_t size;
+    uint32_t id;
+    float x[2], value;
+
+    GIVES(NULL, frugalopt_size(NULL, &size));
+    GIVES(NULL, frugalopt_size(&config, NULL));
+    GIVES(NULL, frugalopt_init(NULL, buffer, sizeof buffer, &solver, NULL));
+    CHECK(solver == NULL);
+    GIVES(NULL, frugalopt_init(&config, NULL, sizeof buffer, &solver, NULL));
+    GIVES(NULL, frugalopt_init(&config, buffer, sizeof buffer, NULL, NULL));
+    GIVES(TOO_SHORT, frugalopt_init(&config, buffer, 0, &solver, NULL));
+    for (size_t offset = 1; offset < FRUGALOPT_ALIGN; offset++) {
+        GIVES(MISALIGNED, frugalopt_init(&config, buffer + offset, sizeof buffer - offset, &solver, NULL));
+    }
+
+    solver = new_solver(config, buffer);
+    GIVES(NULL, frugalopt_ask(NULL, &id, x, 2));
+    GIVES(NULL, frugalopt_ask(solver, NULL, x, 2));
+    GIVES(NULL, frugalopt_ask(solver, &id, NULL, 2));
+    GIVES(TOO_SHORT, frugalopt_ask(solver, &id, x, 1));
+    GIVES(MISALIGNED, frugalopt_ask(solver, &id, (float *)(other_buffer + 1), 2));
+    CHECK(count(solver, FRUGALOPT_COUNT_OPEN) == 0);
+    GIVES(NULL, frugalopt_tell(NULL, 0, 0, NULL, 0));
+    GIVES(NULL, frugalopt_tell(solver, 0, 0, NULL, 1));
+    GIVES(NULL, frugalopt_best(solver, x, 2, NULL, NULL, 0));
+    GIVES(TOO_SHORT, frugalopt_best(solver, x, 1, &value, NULL, 0));
+    GIVES(NULL, frugalopt_save(solver, NULL, sizeof snapshot, &size));
+    GIVES(NULL, frugalopt_restore(solver, NULL, 10));
+    GIVES(NULL, frugalopt_save_stream(solver, NULL, NULL));
+    GIVES(NULL, frugalopt_restore_stream(solver, NULL, NULL));
+
+    memcpy(other_buffer, buffer, sizeof buffer);
+    GIVES(NOT_A_SOLVER, frugalopt_ask((frugalopt_solver *)other_buffer, &id, x, 2));
+}
+
+#define REFUSED(status, change)                                                                                \
+    do {                                                                                                       \
+        frugalopt_config config = config_for(frugalopt_rbf());                                                 \
+        change;                                                                                                \
+        culprit = 99;                                                                                          \
+        CHECK(frugalopt_init(&config, buffer, sizeof buffer, &solver, &culprit) == FRUGALOPT_STATUS_##status); \
+    } while (0)
+
+static void refuses_bad_configs(void) {
+    frugalopt_solver *solver;
+    size_t culprit;
+    REFUSED(CONFIG_SIZE, config.size = 0);
+    REFUSED(NULL, config.method = NULL);
+    REFUSED(NULL, config.params = NULL);
+    REFUSED(BAD_COUNT, config.param_count = 0);
+    REFUSED(BAD_COUNT, config.param_count = FRUGALOPT_MAX_PARAMS + 1);
+    REFUSED(BAD_OPTION, config.budget = 0);
+    REFUSED(BAD_OPTION, config.flags = 1u << 31);
+    REFUSED(BAD_OPTION, config.target = 1);
+    REFUSED(CAPACITY_TOO_SMALL, config.capacity = 1);
+    CHECK(culprit == 99);
+
+    const frugalopt_param bad[] = {{FRUGALOPT_REAL, 1, 0},       {FRUGALOPT_REAL, 0, NAN},  {FRUGALOPT_LOG, 0, 1},
+                                   {FRUGALOPT_INTEGER, 0, 2.5f}, {FRUGALOPT_CHOICE, 1, 3},  {FRUGALOPT_CHOICE, 0, -1},
+                                   {FRUGALOPT_INTEGER, 0, 3e9f}, {FRUGALOPT_CHOICE + 1, 0, 1}};
+    for (size_t i = 0; i < sizeof bad / sizeof *bad; i++) {
+        const frugalopt_param pair[] = {params[0], bad[i]};
+        REFUSED(BAD_PARAM, config.params = pair);
+        CHECK(culprit == 1);
+    }
+    const frugalopt_range reversed = {1, 0};
+    REFUSED(BAD_CONSTRAINT, config.constraints = &reversed);
+    const frugalopt_linear impossible = {(const float[]){1, 0}, {5, INFINITY}};
+    REFUSED(BAD_LINEAR, (config.linear = &impossible, config.linear_count = 1));
+    CHECK(culprit == 0);
+
+    // A size that does not fit in size_t must not wrap round to a small one.
+    frugalopt_config huge = config_for(frugalopt_rbf());
+    huge.first_points = huge.capacity = UINT32_MAX;
+    CHECK(frugalopt_init(&huge, buffer, sizeof buffer, &solver, NULL) < 0);
+}
+
+static void keeps_track_of_trials(void) {
+    frugalopt_config config = config_for(frugalopt_rbf());
+    config.open_trials = 2;
+    config.first_points = 1;
+    frugalopt_solver *solver = new_solver(config, buffer);
+    const float first[] = {1, 1}, known[] = {2, 8}, outside[] = {3, 1};
+    float x[2], value, sum = 10;
+    uint32_t id, second;
+
+    GIVES(BAD_POINT, frugalopt_try_first(solver, outside, 2));
+    GIVES(WRONG_LENGTH, frugalopt_try_first(solver, first, 1));
+    GIVES(OK, frugalopt_try_first(solver, first, 2));
+    GIVES(FULL, frugalopt_try_first(solver, known, 2));
+    GIVES(OK, frugalopt_add_known(solver, known, 2, 7, &sum, 1));
+    GIVES(NONE, frugalopt_best(solver, x, 2, &value, NULL, 0));
+    GIVES(OK, frugalopt_least_violating(solver, x, 2, &value, NULL, 0));
+    CHECK(value == 7 && x[1] == 8 && count(solver, FRUGALOPT_COUNT_KNOWN) == 1);
+
+    GIVES(OK, frugalopt_ask(solver, &id, x, 2));
+    CHECK(memcmp(x, first, sizeof x) == 0);
+    GIVES(OK, frugalopt_ask(solver, &second, x, 2));
+    GIVES(WAIT, frugalopt_ask(solver, &second, x, 2));
+    GIVES(WRONG_LENGTH, frugalopt_tell(solver, second, 1, NULL, 0));
+    GIVES(OK, frugalopt_tell(solver, second, NAN, &sum, 1));
+    GIVES(UNKNOWN_TRIAL, frugalopt_tell_failed(solver, second));
+    CHECK(count(solver, FRUGALOPT_COUNT_FAILED) == 1);
+    GIVES(OK, frugalopt_open_trial(solver, 0, &second, x, 2));
+    CHECK(second == id && memcmp(x, first, sizeof x) == 0);
+    GIVES(NONE, frugalopt_open_trial(solver, 1, &second, x, 2));
+    GIVES(BAD_OPTION, frugalopt_count(solver, 99, &second));
+
+    CHECK(strcmp(frugalopt_status_text(FRUGALOPT_STATUS_NULL), "A pointer is null.") == 0);
+    CHECK(strcmp(frugalopt_status_text(12345), "The status is unknown.") == 0);
+}
+
+typedef struct {
+    size_t position, end;
+} cursor;
+
+static int write_bytes(void *context, const uint8_t *bytes, size_t len) {
+    cursor *at = context;
+    if (len > at->end - at->position) return -1;
+    memcpy(snapshot + at->position, bytes, len);
+    at->position += len;
+    return 0;
+}
+
+static int read_bytes(void *context, uint8_t *bytes, size_t len) {
+    cursor *at = context;
+    if (len > at->end - at->position) return -1;
+    memcpy(bytes, snapshot + at->position, len);
+    at->position += len;
+    return 0;
+}
+
+static void streams_and_refuses_snapshots(void) {
+    frugalopt_config config = config_for(frugalopt_direct());
+    frugalopt_solver *solver = new_solver(config, buffer);
+    float x[2];
+    size_t size, used;
+    for (int i = 0; i < 10; i++) GIVES(OK, step(solver, x));
+    GIVES(OK, frugalopt_snapshot_size(solver, &size));
+    GIVES(TOO_SHORT, frugalopt_save(solver, snapshot, size - 1, &used));
+    CHECK(used == size);
+    GIVES(WRITE_FAILED, frugalopt_save_stream(solver, write_bytes, &(cursor){0, size - 1}));
+    GIVES(OK, frugalopt_save_stream(solver, write_bytes, &(cursor){0, size}));
+
+    GIVES(ALREADY_STARTED, frugalopt_restore(solver, snapshot, size));
+    GIVES(SNAPSHOT_MISMATCH, frugalopt_restore(new_solver(config_for(frugalopt_ego()), buffer), snapshot, size));
+    solver = new_solver(config, buffer);
+    GIVES(SNAPSHOT_TRUNCATED, frugalopt_restore_stream(solver, read_bytes, &(cursor){0, size - 1}));
+    snapshot[size - 1] ^= 1;
+    GIVES(SNAPSHOT_CORRUPT, frugalopt_restore(solver, snapshot, size));
+    snapshot[size - 1] ^= 1;
+    GIVES(OK, frugalopt_restore_stream(solver, read_bytes, &(cursor){0, size}));
+    CHECK(count(solver, FRUGALOPT_COUNT_EVALUATIONS) == 10);
+}
+
+int main(void) {
+    solves_and_resumes(frugalopt_direct());
+    solves_and_resumes(frugalopt_direct_l());
+    solves_and_resumes(frugalopt_rbf());
+    solves_and_resumes(frugalopt_ego());
+    solves_and_resumes(frugalopt_auto());
+    refuses_bad_pointers();
+    refuses_bad_configs();
+    keeps_track_of_trials();
+    streams_and_refuses_snapshots();
+    printf("%d checks held and %d did not\n", passed, failed);
+    return failed != 0;
+}

@@ -1,0 +1,62 @@
+//! Firmware that tunes its own servo controller, and then compares the result with two other ways to tune.
+//!
+//! The control loop runs in a timer interrupt ([`realtime`]). The solver thinks here, in the main loop.
+#![no_std]
+#![no_main]
+
+mod board;
+mod realtime;
+mod report;
+
+use defmt::{info, unwrap, warn};
+use servo::{
+    baseline,
+    pid::Gains,
+    tuner::{BUDGET, STORAGE_LEN, Tuner},
+};
+
+const SEED: u64 = 1;
+
+/// To show that tuning outlasts a reset, the firmware resets itself after this trial, before it is saved.
+const RESET_AFTER: u32 = 25;
+
+#[cortex_m_rt::entry]
+fn main() -> ! {
+    static mut STORAGE: [f32; STORAGE_LEN] = [0.0; STORAGE_LEN];
+
+    let board = unwrap!(board::Board::take());
+    let mut rig = realtime::start(board.systick, board.clock);
+    let mut tuner = unwrap!(Tuner::open(STORAGE, board.flash, SEED));
+
+    let resumed = tuner.trials_done() > 0;
+    if resumed {
+        info!("resuming after trial {}", tuner.trials_done());
+    } else {
+        info!("tuning in {} trials, with a solver of {} bytes", BUDGET, STORAGE_LEN * size_of::<f32>());
+    }
+
+    while let Some(trial) = unwrap!(tuner.step(&mut rig)) {
+        report::trial(&trial);
+        if trial.number == RESET_AFTER && !resumed {
+            report::deadlines(rig.timing());
+            warn!("resetting before this trial is saved");
+            board::reset();
+        }
+        if let Err(error) = tuner.save() {
+            warn!("not saved: {}", error);
+        }
+    }
+
+    info!("running a relay test, and {} trials of random search", BUDGET);
+    let tunings = [
+        ("before", Some(Gains::SAFE)),
+        ("relay", baseline::relay_tuning(&mut rig)),
+        ("random", baseline::random_search(&mut rig, SEED)),
+        ("after", tuner.best()),
+    ];
+    for (name, gains) in tunings {
+        report::tuning(name, gains, &mut rig);
+    }
+    report::deadlines(rig.timing());
+    board::exit(tuner.best().is_some() && rig.timing().missed == 0)
+}

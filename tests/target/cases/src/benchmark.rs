@@ -1,0 +1,34 @@
+//! What the figures are measured on: `f32`, four parameters, and runs that go on after the storage is full.
+
+use frugalopt_core::{Options, Param, Problem};
+
+/// The number of parameters.
+pub const DIMENSION: usize = 4;
+
+/// The box of both objectives.
+pub const PROBLEM: Problem<f32> = Problem::new(&[Param::real(0.0, 10.0); DIMENSION]);
+
+/// Room for 500 boxes.
+pub const DIRECT_OPTIONS: Options<f32> = Options::new(1000).capacity(500);
+
+/// Room for 64 points.
+pub const SURROGATE_OPTIONS: Options<f32> = Options::new(80).capacity(64).seed(1);
+
+/// A function to minimize over [`PROBLEM`].
+pub type Objective = fn(&[f32; DIMENSION]) -> f32;
+
+/// One with narrow wells in a plain, and one with a curved valley.
+pub const OBJECTIVES: [Objective; 2] = [shekel5, rosenbrock];
+
+fn shekel5(x: &[f32; DIMENSION]) -> f32 {
+    const WELLS: [([f32; DIMENSION], f32); 5] =
+        [([4.0; 4], 0.1), ([1.0; 4], 0.2), ([8.0; 4], 0.2), ([6.0; 4], 0.4), ([3.0, 7.0, 3.0, 7.0], 0.4)];
+    let squared_distance = |centre: &[f32]| x.iter().zip(centre).map(|(x, c)| (x - c) * (x - c)).sum::<f32>();
+    WELLS.iter().map(|(centre, width)| -1.0 / (squared_distance(centre) + width)).sum()
+}
+
+/// Over [−2, 2]⁴.
+fn rosenbrock(x: &[f32; DIMENSION]) -> f32 {
+    let term = |&[a, b]: &[f32; 2]| 100.0 * (b - a * a) * (b - a * a) + (1.0 - a) * (1.0 - a);
+    x.map(|x| 0.4 * x - 2.0).array_windows().map(term).sum()
+}

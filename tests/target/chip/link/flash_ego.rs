@@ -1,0 +1,7 @@
+//! Links EGO alone.
+#![no_std]
+#![no_main]
+
+mod program;
+
+program!(Ego, SURROGATE_OPTIONS);

@@ -1,0 +1,29 @@
+//! Links only if no method of the `Solver` trait can panic: for any solver, in any state, with any arguments.
+#![no_std]
+#![no_main]
+
+mod trap;
+
+use core::hint::black_box;
+
+use frugalopt_core::{Auto, Direct, Ego, Rbf, Real, Solver};
+
+/// Once this function escapes, so does the whole table of methods, and the optimizer knows nothing of their callers.
+fn erase<T: Real, S: Solver<T>>(solver: &mut S) -> &mut dyn Solver<T> {
+    solver
+}
+
+fn link_solvers<T: Real>() {
+    black_box(erase::<T, Direct<T>> as *const ());
+    black_box(erase::<T, Rbf<T>> as *const ());
+    black_box(erase::<T, Ego<T>> as *const ());
+    black_box(erase::<T, Auto<T>> as *const ());
+}
+
+#[trap::entry]
+fn main() -> ! {
+    loop {
+        link_solvers::<f32>();
+        link_solvers::<f64>();
+    }
+}

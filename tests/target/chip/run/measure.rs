@@ -1,0 +1,72 @@
+//! Measures each solver's state, stack and instructions. A suggestion is one `ask` and its `tell`.
+#![no_std]
+#![no_main]
+
+use core::{hint::black_box, mem::MaybeUninit};
+
+use frugalopt_cases::benchmark::{DIMENSION, DIRECT_OPTIONS, OBJECTIVES, Objective, PROBLEM, SURROGATE_OPTIONS};
+use frugalopt_chip::{counter, entry, exit, stack};
+use frugalopt_core::{Ask, Auto, Direct, Ego, Options, Rbf, Solver};
+
+#[cfg(not(feature = "micromath"))]
+const OPTIONS: Options<f32> = SURROGATE_OPTIONS;
+#[cfg(feature = "micromath")]
+const OPTIONS: Options<f32> = SURROGATE_OPTIONS.fast_ranking();
+
+#[derive(Default)]
+struct Meter {
+    state: usize,
+    stack: usize,
+    suggestions: u32,
+    total: u64,
+    worst: u32,
+}
+
+impl Meter {
+    fn watch<R>(&mut self, work: impl FnOnce() -> R) -> (R, u32) {
+        #[cfg(feature = "profile")]
+        let work = || frugalopt_chip::profiler::sampled(work);
+        let (counted, stack) = stack::peak(|| counter::count(work));
+        self.stack = self.stack.max(stack);
+        counted
+    }
+
+    fn run(&mut self, solver: &mut impl Solver<f32>, objective: Objective) {
+        loop {
+            let (Ask::Trial { id, x }, asking) = self.watch(|| black_box(&mut *solver).ask()) else { return };
+            let x: &[f32; DIMENSION] = defmt::unwrap!(x.try_into().ok());
+            let value = objective(x);
+            let (told, telling) = self.watch(|| black_box(&mut *solver).tell(id, value, &[]));
+            defmt::unwrap!(told);
+            defmt::println!("@suggestion {=u32} {=u32} {=u32}", id, asking, telling);
+            self.suggestions += 1;
+            self.total += u64::from(asking + telling);
+            self.worst = self.worst.max(asking + telling);
+        }
+    }
+}
+
+macro_rules! measure {
+    ($name:literal, $solver:ident, $options:expr) => {{
+        let mut meter = Meter::default();
+        for objective in OBJECTIVES {
+            let mut storage = [0.0; $solver::storage_len(&PROBLEM, &$options)];
+            meter.state = size_of_val(&storage) + size_of::<$solver<f32>>();
+            // Built in place, or the meter's own copies of the solver would count as stack.
+            let mut place = MaybeUninit::uninit();
+            let (solver, _) = meter.watch(|| place.write($solver::new(&PROBLEM, &$options, &mut storage)));
+            meter.run(defmt::unwrap!(solver.as_mut()), objective);
+        }
+        let Meter { state, stack, suggestions, total, worst } = meter;
+        defmt::println!("@{=str} {} {} {} {}", $name, state, stack, total / u64::from(suggestions), worst);
+    }};
+}
+
+#[entry]
+fn main() -> ! {
+    measure!("direct", Direct, DIRECT_OPTIONS);
+    measure!("rbf", Rbf, OPTIONS);
+    measure!("ego", Ego, OPTIONS);
+    measure!("auto", Auto, OPTIONS);
+    exit(0)
+}

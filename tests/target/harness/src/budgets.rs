@@ -1,0 +1,62 @@
+//! The most that each solver may cost. The measurements repeat exactly, so these need no allowance for noise.
+
+use anyhow::{Result, ensure};
+
+use crate::{
+    chip::Chip,
+    figures,
+    measure::{self, Cost},
+};
+
+pub(crate) struct Budget {
+    /// For the state and the peak stack together.
+    pub(crate) ram_kib: u64,
+    pub(crate) flash_kib: u64,
+    pub(crate) worst: u64,
+}
+
+/// In the order of [`measure::SOLVERS`].
+pub(crate) fn budgets(chip: Chip) -> [Budget; 4] {
+    const M: u64 = 1_000_000;
+    let rows = match chip {
+        Chip::M4f => [(16, 12, 50_000), (16, 28, 5 * M), (16, 32, 20 * M), (20, 48, 20 * M)],
+        // These two have no floating-point unit.
+        Chip::M0 => [(16, 16, 500_000), (16, 32, 100 * M), (16, 36, 400 * M), (20, 56, 400 * M)],
+        Chip::Rv32 => [(16, 16, 500_000), (16, 36, 100 * M), (16, 40, 400 * M), (20, 60, 400 * M)],
+    };
+    rows.map(|(ram_kib, flash_kib, worst)| Budget { ram_kib, flash_kib, worst })
+}
+
+pub(crate) fn check(chip: Chip) -> Result<String> {
+    let costs = measure::costs(chip, "")?;
+    let table = figures::cost_table(chip, &costs);
+    let overruns: Vec<_> = costs.iter().zip(budgets(chip)).flat_map(|(cost, budget)| overruns(cost, &budget)).collect();
+    ensure!(overruns.is_empty(), "Over budget: {}.\n{table}", overruns.join(", "));
+    Ok(format!("\n{table}"))
+}
+
+fn overruns(cost: &Cost, budget: &Budget) -> Vec<String> {
+    let items = [
+        ("state and stack", cost.state + cost.stack, budget.ram_kib * 1024),
+        ("flash", cost.flash, budget.flash_kib * 1024),
+        ("worst suggestion", cost.worst, budget.worst),
+    ];
+    let over = items.into_iter().filter(|(_, used, allowed)| used > allowed);
+    over.map(|(what, used, allowed)| format!("{}'s {what} by {}", cost.solver, used - allowed)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_budget_holds_to_the_last_byte_and_instruction() {
+        let budget = Budget { ram_kib: 2, flash_kib: 1, worst: 9 };
+        let cost = Cost { solver: "rbf", flash: 1024, state: 2000, stack: 48, mean: 1, worst: 9 };
+        assert_eq!(overruns(&cost, &budget), [""; 0]);
+        assert_eq!(
+            overruns(&Cost { flash: 1025, stack: 50, worst: 12, ..cost }, &budget),
+            ["rbf's state and stack by 2", "rbf's flash by 1", "rbf's worst suggestion by 3"]
+        );
+    }
+}

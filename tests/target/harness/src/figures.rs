@@ -1,0 +1,114 @@
+//! The tables of docs/on-target.md.
+
+use anyhow::Result;
+use clap::ValueEnum;
+use frugalopt_cases::{
+    Method,
+    benchmark::{OBJECTIVES, Objective, PROBLEM, SURROGATE_OPTIONS},
+};
+use frugalopt_core::{Ask, Options};
+
+use crate::{
+    budgets::budgets,
+    chip::Chip,
+    measure::{self, Cost},
+};
+
+const SEEDS: u64 = 100;
+
+pub(crate) fn print() -> Result<()> {
+    let mut fast_rows = String::new();
+    for &chip in Chip::value_variants() {
+        let exact = measure::costs(chip, "")?;
+        println!("### {chip}\n\n{}", cost_table(chip, &exact));
+        if chip != Chip::Rv32 {
+            // DIRECT, the first, ranks no candidates.
+            let pairs = exact.iter().zip(measure::costs(chip, "micromath")?).skip(1);
+            fast_rows.extend(pairs.map(|(exact, fast)| fast_row(chip, exact, &fast)));
+        }
+    }
+    println!("{}{fast_rows}", header(&["Chip", "Solver", "Mean suggestion", "Worst suggestion", "Flash"]));
+    println!("{}", fast_results()?);
+
+    let [baseline] = Chip::M4f.build("example", ["lu_baseline"], "baseline")?;
+    let [work, bytes] = Chip::M4f.run(&baseline)?.passed()?.numbers("lu")?;
+    println!("One candidate by LU: {} instructions, and {} for the matrix.", instructions(work), kib(bytes));
+    Ok(())
+}
+
+/// Budgets are in brackets.
+pub(crate) fn cost_table(chip: Chip, costs: &[Cost]) -> String {
+    let mut table = header(&["Solver", "State", "Peak stack", "Both", "Flash", "Mean suggestion", "Worst suggestion"]);
+    table.extend(costs.iter().zip(budgets(chip)).map(|(cost, budget)| {
+        row(&[
+            cost.solver,
+            &format!("{} B", cost.state),
+            &format!("{} B", cost.stack),
+            &format!("{} ({})", kib(cost.state + cost.stack), budget.ram_kib),
+            &format!("{} ({})", kib(cost.flash), budget.flash_kib),
+            &instructions(cost.mean),
+            &format!("{} ({})", instructions(cost.worst), instructions(budget.worst)),
+        ])
+    }));
+    table
+}
+
+fn fast_row(chip: Chip, exact: &Cost, fast: &Cost) -> String {
+    let change = |from: u64, to: u64| format!("{:+.1}%", 100.0 * (to as f64 / from as f64 - 1.0));
+    let flash = format!("{:+} B", fast.flash.cast_signed() - exact.flash.cast_signed());
+    row(&[&chip.to_string(), exact.solver, &change(exact.mean, fast.mean), &change(exact.worst, fast.worst), &flash])
+}
+
+/// Run on the host, which asks for the same points as the chips.
+fn fast_results() -> Result<String> {
+    let mut table = header(&["Solver", "Function", "Median, exact", "Median, fast", "Fast better", "Fast worse"]);
+    for (method, solver) in [Method::Rbf, Method::Ego, Method::Auto].into_iter().zip(&measure::SOLVERS[1..]) {
+        for (objective, function) in OBJECTIVES.into_iter().zip(["Shekel 5", "Rosenbrock"]) {
+            let over_seeds = |options: Options<f32>| -> Result<Vec<_>> {
+                (0..SEEDS).map(|seed| best_value(method, objective, &options.seed(seed))).collect()
+            };
+            let (exact, fast) = (over_seeds(SURROGATE_OPTIONS)?, over_seeds(SURROGATE_OPTIONS.fast_ranking())?);
+            let wins = |a: &[f32], b: &[f32]| a.iter().zip(b).filter(|(a, b)| a < b).count().to_string();
+            table +=
+                &row(&[solver, function, &median(&exact), &median(&fast), &wins(&fast, &exact), &wins(&exact, &fast)]);
+        }
+    }
+    Ok(table)
+}
+
+fn best_value(method: Method, objective: Objective, options: &Options<f32>) -> Result<f32> {
+    let mut best = f32::INFINITY;
+    method.with_solver(&PROBLEM, options, &mut |solver| {
+        while let Ask::Trial { id, x } = solver.ask() {
+            let value = objective(x.try_into().expect("a point has one value per parameter"));
+            best = best.min(value);
+            solver.tell(id, value, &[]).expect("the trial is open");
+        }
+    })?;
+    Ok(best)
+}
+
+fn median(values: &[f32]) -> String {
+    let mut sorted = values.to_vec();
+    sorted.sort_by(f32::total_cmp);
+    format!("{:.2}", sorted[(sorted.len() - 1) / 2].midpoint(sorted[sorted.len() / 2]))
+}
+
+fn kib(bytes: u64) -> String {
+    format!("{:.1} KiB", bytes as f64 / 1024.0)
+}
+
+/// To three digits.
+fn instructions(count: u64) -> String {
+    let (scaled, unit) = if count < 1_000_000 { (count as f64 / 1e3, "k") } else { (count as f64 / 1e6, "M") };
+    let shift = 10_f64.powi(2 - scaled.max(1.0).log10() as i32);
+    format!("{} {unit}", (scaled * shift).round() / shift)
+}
+
+fn header(titles: &[&str]) -> String {
+    row(titles) + &"|---".repeat(titles.len()) + "|\n"
+}
+
+fn row(cells: &[&str]) -> String {
+    format!("| {} |\n", cells.join(" | "))
+}

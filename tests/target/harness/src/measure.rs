@@ -1,0 +1,31 @@
+//! What each solver costs on a chip.
+
+use anyhow::Result;
+
+use crate::{chip::Chip, elf};
+
+/// As the chip names them in its records.
+pub(crate) const SOLVERS: [&str; 4] = ["direct", "rbf", "ego", "auto"];
+
+/// Sizes are in bytes, and the work of a suggestion is in instructions.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Cost {
+    pub(crate) solver: &'static str,
+    pub(crate) flash: u64,
+    pub(crate) state: u64,
+    pub(crate) stack: u64,
+    pub(crate) mean: u64,
+    pub(crate) worst: u64,
+}
+
+/// In the order of [`SOLVERS`].
+pub(crate) fn costs(chip: Chip, features: &str) -> Result<Vec<Cost>> {
+    let programs = ["measure", "flash_none", "flash_direct", "flash_rbf", "flash_ego", "flash_auto"];
+    let [measure, bare, with_solver @ ..] = chip.build("example", programs, features)?;
+    let run = chip.run(&measure)?.passed()?;
+    let cost = |(solver, program)| {
+        let [state, stack, mean, worst] = run.numbers(solver)?;
+        Ok(Cost { solver, flash: elf::flash_len(program)? - elf::flash_len(&bare)?, state, stack, mean, worst })
+    };
+    SOLVERS.into_iter().zip(with_solver.iter().map(AsRef::as_ref)).map(cost).collect()
+}
