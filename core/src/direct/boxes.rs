@@ -25,6 +25,8 @@ pub(super) struct Boxes<'a, T> {
     /// What this iteration has still to divide, the next one last: classes, or under constraints boxes.
     chosen: &'a mut [u32],
     remaining: usize,
+    /// Iterations until `at_rim` looks again.
+    rim_wait: u32,
     pub(super) epsilon: T,
     /// The highest value seen.
     worst: T,
@@ -62,6 +64,7 @@ impl<'a, T: Real> Boxes<'a, T> {
             retired: List(NIL),
             chosen: as_words(chosen, classes),
             remaining: 0,
+            rim_wait: 0,
             epsilon: settings.epsilon,
             worst: -T::HUGE,
         }
@@ -71,6 +74,7 @@ impl<'a, T: Real> Boxes<'a, T> {
         self.pool.reset();
         self.heaps.reset();
         self.rates.0.fill(T::ZERO);
+        self.rim_wait = 0;
         (self.known, self.retired, self.remaining, self.worst) = (Known::EMPTY, List(NIL), 0, -T::HUGE);
     }
 
@@ -142,9 +146,42 @@ impl<'a, T: Real> Boxes<'a, T> {
                     return record;
                 }
             }
+            if let Some(record) = self.at_rim(run) {
+                return Some(record);
+            }
             self.select(run);
         }
         None
+    }
+
+    /// Between iterations, takes out the largest box without a result that the best point lies against. Its stand-in
+    /// could otherwise keep the search from a minimum at the rim of a failing or forbidden region.
+    #[inline]
+    fn at_rim(&mut self, run: &Run<'_, T>) -> Option<u32> {
+        // Looking passes over all boxes, so in a long run it is done only now and then.
+        self.rim_wait = self.rim_wait.saturating_sub(1);
+        let has_rim = run.ledger.stats.failed > 0 || run.space.linear_count() > 0;
+        if self.rim_wait > 0 || !has_rim || !run.ledger.best.is_feasible() {
+            return None;
+        }
+        self.rim_wait = 2 + self.pool.used / 1024;
+        let touches = |&record: &u32| {
+            run.space.axes().zip(self.pool.cells(record)).enumerate().all(|(along, (axis, &cell))| {
+                let ((from, to), best) = (self.ruler(along).extent(&axis, cell), run.ledger.best.x.at(axis.param));
+                (best - best.within(from, to)).abs() <= (to - from) * T::of(0.2)
+            })
+        };
+        let unmeasured =
+            |&record: &u32| self.pool.is(record, Place::Resting) && !self.pool.has(record, Status::Measured);
+        let (cuts, record) = (0..self.pool.used)
+            .filter(unmeasured)
+            .filter(touches)
+            .map(|record| (self.pool.cuts(record), record))
+            .min()?;
+        if !self.is_constrained() {
+            self.heaps.remove(&mut self.pool, self.sizes.class(cuts), record);
+        }
+        Some(record)
     }
 
     fn select(&mut self, run: &Run<'_, T>) {
@@ -187,7 +224,7 @@ impl<'a, T: Real> Boxes<'a, T> {
         self.known.save(out);
         out.floats(self.rates.0);
         out.float(self.worst);
-        out.words(&[self.retired.0, self.remaining as u32]);
+        out.words(&[self.retired.0, self.rim_wait, self.remaining as u32]);
         out.words(self.chosen.head(self.remaining));
     }
 
@@ -198,6 +235,7 @@ impl<'a, T: Real> Boxes<'a, T> {
         input.floats(self.rates.0);
         self.worst.load(input);
         self.retired.0.load(input);
+        self.rim_wait.load(input);
         self.remaining = input.count(self.chosen.len());
         input.words(self.chosen.head_mut(self.remaining));
         let end = if self.is_constrained() { self.pool.used } else { self.chosen.len() as u32 };

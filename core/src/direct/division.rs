@@ -44,6 +44,11 @@ impl<'s> Division<'s> {
             if (grid::level(cell) < level || (grid::level(cell) == level && rarer())) && Ruler(ruler).can_cut(cell) {
                 (level, axis) = (grid::level(cell), index);
             }
+            // One alternative of a choice says nothing of the others, so they are told apart first.
+            if Ruler(ruler).is_choice() && Ruler(ruler).can_cut(cell) {
+                (level, axis) = (grid::level(cell), index);
+                break;
+            }
         }
         let mut end = boxes.rulers.len();
         if let Some(cuts) = cuts_by_axis.get_mut(axis) {
@@ -132,8 +137,7 @@ impl<'s> Division<'s> {
 }
 
 /// Learns the rates of change within a family, and gives each member without a result a stand-in: the worst of its
-/// measured relatives. Without any, a failed box ranks last, so the inside of a failing region is left for later
-/// while its rim is searched.
+/// measured relatives. Without any, a failed box ranks last, so the inside of a failing region is left for later.
 #[cold]
 fn compare<T: Real>(boxes: &mut Boxes<'_, T>, family: impl Iterator<Item = u32> + Clone, parent: u32, distance: T) {
     let Boxes { pool, rates, .. } = boxes;

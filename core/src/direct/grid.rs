@@ -5,6 +5,7 @@
 
 use crate::Real;
 use crate::math::slice::Total;
+use crate::problem::Scale;
 use crate::space::{Axis, Space};
 
 const LEVEL_BITS: u32 = 5;
@@ -55,7 +56,8 @@ pub(super) fn side<T: Real>(level: u32) -> T {
     T::from_i32(width(level) as i32) * T::of(1.0 / POSITIONS as f64)
 }
 
-/// One axis of the grid: the number of its integer values (0 on the real grid), and its deepest level.
+/// One axis of the grid: the number of its integer values and whether they are a choice, or else 0 and its deepest
+/// level.
 #[derive(Clone, Copy)]
 pub(super) struct Ruler(pub(super) u32);
 
@@ -63,7 +65,7 @@ impl Ruler {
     pub(super) fn new<T: Real>(axis: &Axis<T>) -> Self {
         let steps = (axis.upper - axis.lower).to_u32();
         if axis.is_discrete() && steps < MOST_VALUES {
-            return Self(code(steps + 1, 0));
+            return Self(code(steps + 1, (axis.scale == Scale::Choice).into()));
         }
         let resolved = |&level: &u32| side::<T>(level) > T::TWO * axis.resolution();
         Self((1..=deepest::<T>() as u32).take_while(resolved).count() as u32)
@@ -72,6 +74,11 @@ impl Ruler {
     #[inline(always)]
     fn values(self) -> u32 {
         position(self.0)
+    }
+
+    #[inline(always)]
+    pub(super) fn is_choice(self) -> bool {
+        self.values() > 0 && level(self.0) == 1
     }
 
     pub(super) fn root(self) -> u32 {

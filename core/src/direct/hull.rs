@@ -131,7 +131,6 @@ impl<'a> Heaps<'a> {
             return 0;
         }
         let (list, len) = flatten(pool, self.top(class));
-        self.classes.set(class as usize, [NIL, 0]);
 
         // Dropping up to an eighth at once pays for the pass over the class.
         let (most, mut threshold) = (len / 8 + 1, T::NEG_INFINITY);
@@ -148,18 +147,42 @@ impl<'a> Heaps<'a> {
                 threshold = mean * T::TWO;
             }
         }
-        let (mut record, mut dropped) = (list, 0);
-        for remaining in (0..len).rev() {
-            let next = pool.right(record);
-            if dropped < most && (pool.value(record) >= threshold || remaining + dropped == 0) {
+        let mut dropped = 0;
+        self.refill(pool, class, (list, len), &mut |pool, record, remaining| {
+            let goes = dropped < most && (pool.value(record) >= threshold || remaining + dropped == 0);
+            if goes {
                 pool.release(record);
                 dropped += 1;
-            } else {
+            }
+            goes
+        });
+        dropped
+    }
+
+    /// Takes any box out of its class, in the time that it takes to pass over the class.
+    pub(super) fn remove<T: Real>(&mut self, pool: &mut Pool<'_, T>, class: u32, record: u32) {
+        if self.top(class) != NIL {
+            let list = flatten(pool, self.top(class));
+            self.refill(pool, class, list, &mut |_, other, _| other == record);
+        }
+    }
+
+    /// Rebuilds a class from its flattened list, less what `takes`, which is also told how many are still to come.
+    fn refill<'p, T: Real>(
+        &mut self,
+        pool: &mut Pool<'p, T>,
+        class: u32,
+        (mut record, len): (u32, u32),
+        takes: &mut dyn FnMut(&mut Pool<'p, T>, u32, u32) -> bool,
+    ) {
+        self.classes.set(class as usize, [NIL, 0]);
+        for remaining in (0..len).rev() {
+            let next = pool.right(record);
+            if !takes(pool, record, remaining) {
                 self.insert(pool, class, record);
             }
             record = next;
         }
-        dropped
     }
 
     pub(super) fn save(&self, out: &mut Writer<'_>) {

@@ -3,7 +3,7 @@
 use super::EgoSettings;
 use crate::run::{Run, UNTRACKED};
 use crate::snapshot::{Writer, persist};
-use crate::surrogate::{Choice, Criterion, Design, Shaping, Strategy, Surrogate};
+use crate::surrogate::{Choice, Design, Shaping, Strategy, Surrogate};
 use crate::{Real, Stop};
 
 /// The transforms of Jones, Schonlau and Welch, in the order that they are tried.
@@ -52,6 +52,26 @@ impl<T: Real> EgoStrategy<T> {
         }
     }
 
+    /// Chooses the point with the greatest expected improvement.
+    pub(crate) fn improve(
+        &mut self,
+        surrogate: &mut Surrogate<'_, T>,
+        run: &mut Run<'_, T>,
+        with_local_steps: bool,
+    ) -> Choice {
+        self.fit(surrogate, run);
+        let criterion = surrogate.improvement(&run.space);
+        self.steps = self.steps.wrapping_add(1);
+        // Searching only the best point's neighbourhood now and then gains the digits that the global search is slow at.
+        let is_local = with_local_steps && self.steps.is_multiple_of(T::of(3.0).to_u32());
+        let radius = if is_local { surrogate.neighbourhood(run.space.dim() + 1) * T::of(1.0) } else { T::ONE };
+        match surrogate.acquire(run, criterion, radius) {
+            Some(cost) if !is_local && self.is_negligible(surrogate, run, cost) => Choice::Stop(Stop::SmallImprovement),
+            Some(_) => Choice::Point(UNTRACKED),
+            None => Choice::None,
+        }
+    }
+
     /// Whether an expected improvement of e^−cost is below the threshold, both in the units of the targets.
     fn is_negligible(&self, surrogate: &Surrogate<'_, T>, run: &Run<'_, T>, cost: T) -> bool {
         let threshold = surrogate.warp.scale_difference(self.settings.min_improvement * run.ledger.best.value.abs());
@@ -71,7 +91,7 @@ impl<T: Real> Strategy<T> for EgoStrategy<T> {
     fn design(&self, dim: usize) -> (Design, usize) {
         match self.settings.design {
             Design::Default if self.settings.as_published => (Design::LatinHypercube(10 * dim as u32 + 1), 0),
-            design => (design, T::of(2.0).to_u32() as usize * dim + 2),
+            design => (design, dim + 2),
         }
     }
 
@@ -87,17 +107,7 @@ impl<T: Real> Strategy<T> for EgoStrategy<T> {
     }
 
     fn choose(&mut self, surrogate: &mut Surrogate<'_, T>, run: &mut Run<'_, T>) -> Choice {
-        self.fit(surrogate, run);
-        let (row, best) = surrogate.incumbent(&run.space);
-        surrogate.anchor_at(row);
-        let feasible = surrogate.violation(row) == T::ZERO;
-        let criterion = if feasible { Criterion::Improvement(best) } else { Criterion::Feasibility };
-        self.steps = self.steps.wrapping_add(1);
-        match surrogate.acquire(run, criterion, T::ONE) {
-            Some(cost) if self.is_negligible(surrogate, run, cost) => Choice::Stop(Stop::SmallImprovement),
-            Some(_) => Choice::Point(UNTRACKED),
-            None => Choice::None,
-        }
+        self.improve(surrogate, run, !self.settings.as_published)
     }
 
     fn describe(&self, out: &mut Writer<'_>) {

@@ -35,6 +35,11 @@ impl<'a, T: Real> Bfgs<'a, T> {
         Self { lower, upper, work }
     }
 
+    /// Scratch for a gradient, between descents.
+    pub(crate) fn spare(&mut self, len: usize) -> &mut [T] {
+        self.work.head_mut(len)
+    }
+
     /// Moves `x` downhill, and returns the value there. A value that is not finite counts as a step too far.
     pub(crate) fn minimize(&mut self, x: &mut [T], effort: Effort<T>, function: Smooth<'_, T>) -> T {
         let (n, lower, upper) = (x.len(), &*self.lower, &*self.upper);

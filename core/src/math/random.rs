@@ -40,6 +40,11 @@ impl Random {
         T::from_i32(self.word() as i32 >> 8) * T::of(1.0 / 16_777_216.0)
     }
 
+    /// True with this probability.
+    pub(crate) fn chance<T: Real>(&mut self, probability: T) -> bool {
+        self.side::<T>() + T::HALF < probability
+    }
+
     /// Bell-shaped with mean 0 and variance 1: the sum of three uniform numbers.
     pub(crate) fn bell<T: Real>(&mut self) -> T {
         let word = self.word();

@@ -49,7 +49,7 @@ pub(crate) enum Profile<T> {
 
 /// Scales those four so that the constant can be 1. They are then positive definite, with a margin, on a ball of
 /// diameter 1 in up to 256 dimensions.
-pub(super) const SHRINK: f64 = 2.0 / 3.0;
+pub(super) const SHRINK: f64 = 0.5;
 const MULTIQUADRIC_GAMMA: f64 = 0.1;
 const GAUSSIAN_GAMMA: f64 = 20.0;
 
@@ -109,9 +109,9 @@ impl<T: Real> Profile<T> {
     #[cfg_attr(feature = "std", inline(always))]
     fn apply_with(self, values: &mut [T], sqrt: impl Fn(T) -> T, exp: impl Fn(T) -> T, ln: impl Fn(T) -> T) {
         match self {
-            Self::Radial(Kernel::Cubic) => each!(values, |s| T::ONE + s * (T::of(SHRINK) * sqrt(s) - T::of(1.25))),
+            Self::Radial(Kernel::Cubic) => each!(values, |s| T::ONE + s * (T::of(SHRINK) * sqrt(s) - T::of(1.05))),
             Self::Radial(Kernel::ThinPlate) => {
-                each!(values, |s| T::ONE + s * (T::of(SHRINK / 2.0) * ln(s) - T::of(0.6)))
+                each!(values, |s| T::ONE + s * (T::of(SHRINK / 2.0) * ln(s) - T::of(0.5)))
             }
             Self::Radial(Kernel::Linear) => each!(values, |s| T::ONE - T::of(SHRINK) * sqrt(s)),
             Self::Radial(Kernel::Multiquadric) => {
@@ -131,8 +131,8 @@ impl<T: Real> Profile<T> {
     #[cfg_attr(feature = "std", inline(always))]
     pub(super) fn differentiate(self, values: &mut [T]) {
         match self {
-            Self::Radial(Kernel::Cubic) => each!(values, |s| T::of(1.5 * SHRINK) * s.sqrt() - T::of(1.25)),
-            Self::Radial(Kernel::ThinPlate) => each!(values, |s| T::of(SHRINK / 2.0) * (s.ln() + T::ONE) - T::of(0.6)),
+            Self::Radial(Kernel::Cubic) => each!(values, |s| T::of(1.5 * SHRINK) * s.sqrt() - T::of(1.05)),
+            Self::Radial(Kernel::ThinPlate) => each!(values, |s| T::of(SHRINK / 2.0) * (s.ln() + T::ONE) - T::of(0.5)),
             Self::Radial(Kernel::Linear) => each!(values, |s| T::of(-SHRINK / 2.0) / s.sqrt().at_least(T::EPSILON)),
             Self::Radial(Kernel::Multiquadric) => {
                 each!(values, |s| T::of(-SHRINK / 2.0) / (s + T::of(MULTIQUADRIC_GAMMA * MULTIQUADRIC_GAMMA)).sqrt());

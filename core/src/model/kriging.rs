@@ -75,10 +75,12 @@ pub(crate) struct Kriging<'a, T> {
     pub(super) lambda: Columns<'a, T>,
     pub(super) beta: &'a mut [T],
     pub(super) variance: &'a mut [T],
+    /// Each output's weight in the likelihood.
+    pub(crate) says: &'a mut [T],
 }
 
 impl<'a, T: Real> Kriging<'a, T> {
-    pub(crate) const fn lens(layout: &Layout) -> [usize; 10] {
+    pub(crate) const fn lens(layout: &Layout) -> [usize; 11] {
         let Layout { dim, capacity, outputs, fields, tail } = *layout;
         [
             (dim + fields) * capacity,
@@ -91,12 +93,13 @@ impl<'a, T: Real> Kriging<'a, T> {
             outputs * capacity,
             outputs * tail,
             outputs,
+            outputs,
         ]
     }
 
     #[inline(always)]
     pub(crate) fn new(space: &Space<'_, T>, layout: &Layout, profile: Profile<T>, arena: &mut Arena<'a, T>) -> Self {
-        let [table, theta, nominal, factor, whitened, gram, targets, lambda, beta, variance] =
+        let [table, theta, nominal, factor, whitened, gram, targets, lambda, beta, variance, says] =
             arena.take(Self::lens(layout));
         let Layout { dim, capacity, outputs, fields, .. } = *layout;
         let nominal = as_words(nominal, dim);
@@ -116,12 +119,14 @@ impl<'a, T: Real> Kriging<'a, T> {
             lambda: Columns::new(lambda, capacity),
             beta,
             variance,
+            says,
         }
     }
 
     pub(crate) fn reset(&mut self) {
         let scale = if matches!(self.covariance.profile, Profile::Radial(_)) { T::ONE } else { T::of(16.0) };
         self.covariance.theta.fill(scale / T::count(self.samples.dim.max(1)));
+        self.says.fill(T::ONE);
         self.jitter = T::EPSILON * T::of(if size_of::<T>() == 4 { 8.0 } else { 256.0 });
         (self.samples.len, self.samples.fitted, self.noise, self.degraded) = (0, 0, T::ZERO, false);
     }

@@ -14,8 +14,6 @@ const NOISE_RANGE: (f64, f64) = (1e-7, 10.0);
 /// What is fitted, and to what.
 #[derive(Clone, Copy)]
 pub(crate) struct Likelihood<T> {
-    /// The outputs that have a say, from the first. Each has its own mean and σ².
-    pub(crate) outputs: usize,
     pub(crate) noisy: bool,
     /// The variance of the noise in the units of the targets, if it is given. That ties σ² to the nugget.
     pub(crate) noise_variance: Option<T>,
@@ -44,10 +42,10 @@ impl<T: Real> Likelihood<T> {
             determinant += model.gram.log_determinant(model.tail);
             freedom = T::count(n.saturating_sub(model.tail));
         }
-        (0..self.outputs).fold(T::ZERO, |sum, output| {
+        (0..model.outputs).fold(T::ZERO, |sum, output| {
             model.solve(output);
             let (variance, ratio) = self.process_variance(model, output);
-            sum + determinant + freedom * variance.ln() + T::count(n) * (ratio - T::ONE)
+            sum + model.says.at(output) * (determinant + freedom * variance.ln() + T::count(n) * (ratio - T::ONE))
         })
     }
 
@@ -68,7 +66,7 @@ impl<T: Real> Likelihood<T> {
         }
         model.factor.invert(n);
         let (model, (weights, slopes)) = (&*model, scratch.cut(n));
-        let mut trace = T::ZERO;
+        let (mut trace, total_say) = (T::ZERO, model.says.iter().fold(T::ZERO, |sum, &say| sum + say));
         wide(
             #[inline(always)]
             || {
@@ -76,9 +74,9 @@ impl<T: Real> Likelihood<T> {
                 for row in 0..n {
                     let (weights, slopes) = (weights.head_mut(row + 1), slopes.head_mut(row));
                     weights.fill(T::ZERO);
-                    add_scaled(weights, T::count(self.outputs), model.factor.row(row));
-                    for output in 0..self.outputs {
-                        let factor = -model.lambda.at(row, output) / self.process_variance(model, output).0;
+                    add_scaled(weights, total_say, model.factor.row(row));
+                    for (output, &say) in model.says.iter().enumerate().filter(|&(_, &say)| say > T::ZERO) {
+                        let factor = -say * model.lambda.at(row, output) / self.process_variance(model, output).0;
                         add_scaled(weights, factor, model.lambda.column(output, n));
                     }
                     trace += weights.at(row);
@@ -95,7 +93,7 @@ impl<T: Real> Likelihood<T> {
             },
         );
         if let Some(by_noise) = gradient.get_mut(dim) {
-            *by_noise = model.noise * trace + T::count(n) * (self.process_variance(model, 0).1 - T::ONE);
+            *by_noise = model.noise * trace + total_say * T::count(n) * (self.process_variance(model, 0).1 - T::ONE);
         }
         deviance + if self.prior { prior(logs.head(dim), gradient) } else { T::ZERO }
     }

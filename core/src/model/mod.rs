@@ -17,4 +17,5 @@ pub use kernel::{Correlation, Kernel};
 pub(crate) use kriging::{Kriging, Layout};
 pub(crate) use likelihood::Likelihood;
 pub(crate) use predict::Probe;
+pub(crate) use samples::Samples;
 pub use standalone::{DaceModel, Prediction, RbfModel};

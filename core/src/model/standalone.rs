@@ -214,7 +214,7 @@ impl<'a, T: Real> DaceModel<'a, T> {
     pub fn fit(&mut self, points: &[T], values: &[T]) -> Result<(), Error> {
         self.model.replace(points, values)?;
         let Model { kriging, probe, u, .. } = &mut self.model;
-        let likelihood = Likelihood { outputs: 1, noisy: self.noisy, noise_variance: None, prior: false };
+        let likelihood = Likelihood { noisy: self.noisy, noise_variance: None, prior: false };
         if values.len() > 1 {
             likelihood.fit(kriging, 60, &mut self.bfgs, u, probe.rows);
         }

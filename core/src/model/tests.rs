@@ -177,7 +177,7 @@ fn dace_matches_its_closed_forms() {
             assert!((found.0 - mean - weights.dot(&residuals)).abs() < 1e-9);
             assert!((found.1 - (1.0 - weights.dot(&r) + (1.0 - weights.sum()).powi(2) / inverse.sum())).abs() < 1e-9);
         }
-        let deviance = Likelihood { outputs: 1, noisy: false, noise_variance: None, prior: false }.deviance(&mut model);
+        let deviance = Likelihood { noisy: false, noise_variance: None, prior: false }.deviance(&mut model);
         assert!((deviance - (known.len() as f64 * variance.ln() - inverse.determinant().ln())).abs() < 1e-7);
 
         let left_out = (0..known.len()).map(|row| {
@@ -228,7 +228,7 @@ fn the_likelihoods_gradient_matches_differences() {
     for profile in CORRELATIONS {
         for (noisy, noise_variance) in [(false, None), (true, None), (true, Some(0.003))] {
             let (likelihood, mut model) =
-                (Likelihood { outputs: 1, noisy, noise_variance, prior: noisy }, fitted(profile, &known).0);
+                (Likelihood { noisy, noise_variance, prior: noisy }, fitted(profile, &known).0);
             let logs = &logs[..DIM + usize::from(noisy)];
             let [mut gradient, mut unused] = [logs.to_vec(), logs.to_vec()];
             likelihood.differentiate(&mut model, logs, &mut gradient, scratch);

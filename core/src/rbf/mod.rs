@@ -1,5 +1,6 @@
 //! The RBF method of Gutmann and Powell (section 2).
 
+mod cycle;
 mod global;
 mod strategy;
 

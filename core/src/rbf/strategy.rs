@@ -1,74 +1,80 @@
-//! The RBF method's choice: a cycle of target values, from far below the model to its minimum (section 2.2).
+//! The RBF method's choice. As published that is the cycle of target values alone. By default a descent on the model
+//! follows each cycle, and after it some trials look for other basins.
 
+use super::cycle::Cycle;
 use super::{GlobalSearch, RbfSettings};
 use crate::Real;
-use crate::linalg::ranked;
 use crate::math::slice::Total;
 use crate::run::{Run, UNTRACKED};
 use crate::snapshot::{Writer, persist};
-use crate::surrogate::{Choice, Criterion, Design, Shaping, Strategy, Surrogate};
+use crate::surrogate::{Choice, Criterion, Design, Mark, Shaping, Strategy, Surrogate};
 
-/// N: the cycle has N + 1 steps.
-const CYCLE: u32 = 5;
+/// The tag of a descent's trial.
+const DESCENT: u32 = 1;
 
 pub(crate) struct RbfStrategy<'a, T> {
     design: Design,
     /// The paper's search for a step, and its storage.
     published: Option<GlobalSearch<T>>,
     storage: &'a mut [T],
-    /// n − n_init.
-    steps: u32,
-    /// n_max of (20).
-    considered: u32,
+    cycle: Cycle,
+    /// Trials still to spend on looking for other basins.
+    scouts: u32,
+    /// Whether the cycle has been run through since the last descent.
+    cycled: bool,
+    /// How far the descent may step, and its steps since the last that paid.
+    radius: T,
+    misses: u32,
 }
 
-persist!(RbfStrategy<'_, T> { steps, considered });
-
-/// W of (19).
-fn weight<T: Real>(steps: u32) -> T {
-    (T::count((CYCLE - steps % (CYCLE + 1)) as usize) / T::count(CYCLE as usize)).square()
-}
-
-/// n_max of (20), given the last one.
-fn considered(last: u32, steps: u32, n: u32) -> u32 {
-    if steps.is_multiple_of(CYCLE + 1) { n } else { last.saturating_sub(steps / CYCLE).max(2).min(n) }
-}
+persist!(RbfStrategy<'_, T> { cycle, scouts, cycled, radius, misses });
 
 impl<'a, T: Real> RbfStrategy<'a, T> {
     pub(super) fn new(settings: &RbfSettings<T>, storage: &'a mut [T]) -> Self {
-        Self { design: settings.design, published: settings.published, storage, steps: 0, considered: 0 }
+        let RbfSettings { design, published, .. } = *settings;
+        Self {
+            design,
+            published,
+            storage,
+            cycle: Cycle::default(),
+            scouts: 0,
+            cycled: false,
+            radius: T::ZERO,
+            misses: 0,
+        }
     }
 
-    /// The greatest of the n_max least targets.
-    fn ceiling(&mut self, surrogate: &mut Surrogate<'_, T>) -> T {
-        let targets = surrogate.model.targets(0);
-        self.considered = considered(self.considered, self.steps, targets.len() as u32);
-        surrogate.probe.rows.assign(targets);
-        ranked(surrogate.probe.rows.head_mut(targets.len()), self.considered as usize - 1)
+    fn step_cycle(&mut self, surrogate: &mut Surrogate<'_, T>, run: &Run<'_, T>) -> bool {
+        let criterion = self.cycle.next(surrogate, run, self.published.is_some());
+        self.cycled = self.cycle.is_at_start();
+        match (criterion, self.published) {
+            (None, _) => {
+                surrogate.point.assign(surrogate.candidate);
+                true
+            }
+            (Some(criterion), Some(search)) => (search.0)(surrogate, &run.space, criterion, self.storage).is_some(),
+            (Some(criterion), None) => surrogate.acquire(run, criterion, T::of(1.0)).is_some(),
+        }
     }
 
-    /// The criterion for this step of the cycle, or none if the candidate, the model's minimum, is the point.
-    fn criterion(&mut self, surrogate: &mut Surrogate<'_, T>, run: &Run<'_, T>) -> Option<Criterion<T>> {
-        let (row, best) = surrogate.incumbent(&run.space);
-        surrogate.anchor_at(row);
-        if surrogate.violation(row) > T::ZERO {
-            return Some(Criterion::Feasibility);
+    /// The model's minimum near the centre; after a miss, the point that is most likely to improve on it a little.
+    fn step_descent(&mut self, surrogate: &mut Surrogate<'_, T>, run: &Run<'_, T>, centre: usize) -> bool {
+        if self.radius < T::of(0.003) || surrogate.gap_to_better(centre) < self.radius * T::of(1.0) {
+            return false;
         }
-        let (weight, ceiling) = (weight::<T>(self.steps), self.ceiling(surrogate));
-        surrogate.confine(T::ONE);
-        let least = surrogate.descend(&run.space).at_most(best);
-        if weight > T::ZERO {
-            return Some(Criterion::Bumpiness(least - weight * (ceiling - least).at_least(T::of(1e-4)))); // (18)
+        surrogate.anchor_at(centre);
+        let value = surrogate.model.targets(0).at(centre);
+        let criterion =
+            if surrogate.violation(centre) > T::ZERO { Criterion::Feasibility } else { Criterion::Improvement(value) };
+        if self.misses < T::of(1.0).to_u32() && run.space.constraints == 0 && run.ledger.open.len == 0 {
+            surrogate.confine(self.radius);
+            surrogate.descend(&run.space);
+            if surrogate.is_safe(&run.space) && surrogate.nearest().sqrt() > self.radius * T::of(0.1) {
+                surrogate.point.assign(surrogate.candidate);
+                return true;
+            }
         }
-        if run.space.constraints > 0 {
-            return Some(Criterion::Improvement(best));
-        }
-        let unit = surrogate.warp.scale_difference(run.ledger.best.value.abs().at_least(T::ONE));
-        let promising = best - least > T::of(1e-4) * unit; // (21)
-        if promising && surrogate.admit(&run.space) && surrogate.risk() < T::HALF {
-            return None;
-        }
-        Some(Criterion::Bumpiness(least - (T::of(1e-2) * unit).at_most(T::of(1e6)))) // (22)
+        surrogate.acquire(run, criterion, self.radius).is_some()
     }
 }
 
@@ -78,11 +84,12 @@ impl<T: Real> Strategy<T> for RbfStrategy<'_, T> {
     const LINEAR_TAIL: bool = true;
 
     fn reset(&mut self) {
-        (self.steps, self.considered) = (0, 0);
+        (self.cycle, self.scouts, self.cycled, self.radius, self.misses) =
+            (Cycle::default(), 0, T::of(0.0) > T::ZERO, T::ZERO, 0);
     }
 
     fn design(&self, dim: usize) -> (Design, usize) {
-        (self.design, 2 * dim + 2)
+        (self.design, T::of(1.0).to_u32() as usize * dim + 2)
     }
 
     fn fit(&mut self, surrogate: &mut Surrogate<'_, T>, run: &mut Run<'_, T>) {
@@ -96,17 +103,41 @@ impl<T: Real> Strategy<T> for RbfStrategy<'_, T> {
 
     fn choose(&mut self, surrogate: &mut Surrogate<'_, T>, run: &mut Run<'_, T>) -> Choice {
         self.fit(surrogate, run);
-        let criterion = self.criterion(surrogate, run);
-        self.steps = self.steps.wrapping_add(1);
-        let found = match (criterion, self.published) {
-            (None, _) => {
-                surrogate.point.assign(surrogate.candidate);
-                true
+        if self.published.is_none() && !run.space.is_noisy() {
+            if core::mem::take(&mut self.cycled)
+                && let Some(start) = surrogate.start(T::of(0.7))
+            {
+                surrogate.set_mark(start, Mark::Centre);
+                (self.radius, self.misses) = (T::of(0.1), 0);
             }
-            (Some(criterion), Some(search)) => (search.0)(surrogate, &run.space, criterion, self.storage).is_some(),
-            (Some(criterion), None) => surrogate.acquire(run, criterion, T::ONE).is_some(),
-        };
-        if found { Choice::Point(UNTRACKED) } else { Choice::None }
+            if let Some(centre) = surrogate.centre() {
+                if self.step_descent(surrogate, run, centre) {
+                    return Choice::Point(DESCENT);
+                }
+                surrogate.set_mark(centre, Mark::Spent);
+                self.scouts = (T::of(2.0) * T::count(run.space.dim() + 1)).to_u32();
+            }
+            if self.scouts > 0 && surrogate.scout(&run.space, T::of(0.7)) {
+                self.scouts -= 1;
+                return Choice::Point(UNTRACKED);
+            }
+        }
+        if self.step_cycle(surrogate, run) { Choice::Point(UNTRACKED) } else { Choice::None }
+    }
+
+    fn observe(&mut self, surrogate: &mut Surrogate<'_, T>, run: &Run<'_, T>, row: usize, tag: u32) {
+        let Some(centre) = surrogate.centre().filter(|_| tag == DESCENT) else { return };
+        let samples = &surrogate.model.samples;
+        let length = (0..samples.dim).fold(T::ZERO, |most, axis| {
+            (samples.coordinate(row, axis) - samples.coordinate(centre, axis)).abs().at_least(most)
+        });
+        if surrogate.advance(centre, row) {
+            self.misses = 0;
+            self.radius = (length * T::of(2.0)).within(self.radius * T::of(0.7), T::of(0.2));
+        } else {
+            self.misses = self.misses.saturating_add(1);
+            self.radius *= (T::of(-1.0) / T::count(run.space.dim() + 1)).exp();
+        }
     }
 
     fn describe(&self, out: &mut Writer<'_>) {

@@ -68,6 +68,31 @@ impl<T: Real> Surrogate<'_, T> {
         }
     }
 
+    /// Anchors the next search at the best sample, and returns what improving on it means. An open trial counts as
+    /// having given what the model expects, or all would go to the same promising spot.
+    pub(crate) fn improvement(&mut self, space: &Space<'_, T>) -> Criterion<T> {
+        let (row, mut best) = self.incumbent(space);
+        for open in self.model.samples.fitted..self.model.samples.len {
+            if self.model.samples.is_open(open) {
+                self.anchor_at(open);
+                self.probe.values(&self.model, self.anchor);
+                let mut predicted = self.probe.outputs.iter().skip(1).zip(&*self.limits);
+                if predicted.all(|(&value, &[lower, upper])| lower <= value && value <= upper) {
+                    best = self.probe.outputs.at(0).at_most(best);
+                }
+            }
+        }
+        self.anchor_at(row);
+        if self.violation(row) == T::ZERO { Criterion::Improvement(best) } else { Criterion::Feasibility }
+    }
+
+    /// The distance from the anchor to the sample with `rank` others nearer.
+    pub(crate) fn neighbourhood(&mut self, rank: usize) -> T {
+        let squares = self.probe.rows.head_mut(self.model.samples.len);
+        self.model.samples.distances(|axis| self.anchor.at(axis), squares);
+        crate::linalg::ranked(squares, rank.min(squares.len().saturating_sub(1))).sqrt()
+    }
+
     /// Sets the point to the best that is found within `radius` of the anchor, and returns its cost.
     pub(crate) fn acquire(&mut self, run: &Run<'_, T>, criterion: Criterion<T>, radius: T) -> Option<T> {
         self.confine(radius);

@@ -16,7 +16,7 @@ const TRIES: usize = 16;
 pub enum Design {
     /// A small Latin hypercube that starts at the centre.
     Default,
-    /// A Latin hypercube of this many points, or of the capacity if that is less.
+    /// A Latin hypercube of this many points, at most 16,384.
     LatinHypercube(u32),
     /// All 2^d corners, as in the paper. On a real device they are the most extreme settings there are.
     Corners,
@@ -37,21 +37,22 @@ impl Design {
 }
 
 impl<T: Real> Surrogate<'_, T> {
-    /// Chooses the next point of the design, if it has one left. `usual` is the size of the default one.
-    pub(super) fn design_point(&mut self, space: &Space<'_, T>, design: Design, usual: usize) -> bool {
+    /// Chooses the next point of the design, if it has one left after `taken`. `usual` is the size of the default one.
+    pub(super) fn design_point(&mut self, space: &Space<'_, T>, design: Design, usual: usize, taken: usize) -> bool {
         let size = match design {
-            Design::Default if self.designed == 0 && self.model.samples.len < usual => {
-                self.designed = 1;
-                self.candidate.fill(T::ZERO);
-                return self.take_candidate(space) || self.design_point(space, Design::LatinHypercube(usual as u32), 0);
-            }
             Design::Default => usual,
-            Design::LatinHypercube(size) => size as usize,
+            Design::LatinHypercube(size) => (size as usize).min(super::MOST_POINTS),
             Design::Corners => return self.corner(space),
             Design::Given => 0,
         };
-        let size = size.min(self.model.samples.capacity - 1);
-        self.model.samples.len < size && self.furthest(space, TRIES, size)
+        if design == Design::Default && taken < size && self.designed == 0 {
+            self.designed = 1;
+            self.candidate.fill(T::ZERO);
+            if self.take_candidate(space) {
+                return true;
+            }
+        }
+        taken < size && self.furthest(space, TRIES, size)
     }
 
     fn take_candidate(&mut self, space: &Space<'_, T>) -> bool {
@@ -79,7 +80,9 @@ impl<T: Real> Surrogate<'_, T> {
 
     /// Chooses a point in a wide gap, or any untried point; false if there is none.
     pub(crate) fn fill_gap(&mut self, space: &Space<'_, T>) -> bool {
-        self.furthest(space, 4 * TRIES, 0) || self.furthest(space, 16 * TRIES, 0) || self.sweep(space)
+        self.furthest(space, T::of(64.0).to_u32() as usize, 0)
+            || self.furthest(space, 16 * TRIES, 0)
+            || self.sweep(space)
     }
 
     /// Of some random candidates, the furthest from all points and from failures. With `strata`, each coordinate
@@ -91,27 +94,42 @@ impl<T: Real> Surrogate<'_, T> {
                 let u = if strata > 0 { self.free_stratum(axis, strata) } else { self.random.side() };
                 self.candidate.set(axis, u);
             }
-            if self.admit(space) {
-                let risk = self.risk();
-                let gap = self.nearest() * (T::ONE - T::of(0.9) * risk).square();
-                if gap > widest {
-                    widest = gap;
-                    self.point.assign(self.candidate);
-                }
-            }
+            self.keep_if_wider(space, &mut widest);
         }
         widest >= T::ZERO
     }
 
-    fn free_stratum(&mut self, axis: usize, strata: usize) -> T {
-        let (taken, samples) = (self.probe.rows.head_mut(strata), &self.model.samples);
-        taken.fill(T::ZERO);
-        for &u in samples.coordinates(axis, samples.len) {
-            taken.set((((u + T::HALF) * T::count(strata)).to_u32() as usize).min(strata - 1), T::ONE);
+    /// Moves the anchor along one random axis, into a gap.
+    pub(crate) fn along_an_axis(&mut self, space: &Space<'_, T>) -> bool {
+        let (axis, mut widest) = (self.random.below(space.dim()), -T::ONE);
+        for _ in 0..T::of(8.0).to_u32() {
+            self.candidate.assign(self.anchor);
+            self.candidate.set(axis, self.random.side());
+            self.keep_if_wider(space, &mut widest);
         }
-        let mut free = taken.iter().enumerate().filter(|&(_, &taken)| taken == T::ZERO).map(|(stratum, _)| stratum);
-        let stratum = free.nth(self.random.below(free.clone().count())).unwrap_or_default();
-        (T::count(stratum) + T::HALF + self.random.side()) / T::count(strata) - T::HALF
+        widest >= T::ZERO
+    }
+
+    /// Makes the candidate the point if it is further from all points, and from failures, than `widest`.
+    fn keep_if_wider(&mut self, space: &Space<'_, T>, widest: &mut T) {
+        if self.admit(space) {
+            let risk = self.risk();
+            let gap = self.nearest() * (T::ONE - T::of(0.9) * risk).square();
+            if gap > *widest {
+                *widest = gap;
+                self.point.assign(self.candidate);
+            }
+        }
+    }
+
+    fn free_stratum(&mut self, axis: usize, strata: usize) -> T {
+        let (taken, width) = (self.model.samples.coordinates(axis, self.model.samples.len), T::ONE / T::count(strata));
+        let middle = |stratum: usize| (T::count(stratum) + T::HALF) * width - T::HALF;
+        let is_free =
+            |&middle: &T| taken.iter().all(|&u| u < middle - T::HALF * width || u >= middle + T::HALF * width);
+        let first = self.random.below(strata);
+        (first..strata).chain(0..first).map(middle).find(is_free).unwrap_or(middle(first))
+            + self.random.side::<T>() * width
     }
 
     /// The squared distance from the candidate to the nearest point.

@@ -2,9 +2,9 @@
 
 use super::Surrogate;
 use super::warp::{Squeeze, Warp};
-use crate::linalg::ranked;
+use crate::linalg::{extremes, ranked, scale};
 use crate::math::slice::Total;
-use crate::model::Likelihood;
+use crate::model::{Kriging, Likelihood};
 use crate::run::Run;
 use crate::space::Space;
 use crate::{Noise, Real};
@@ -107,15 +107,24 @@ impl<T: Real> Surrogate<'_, T> {
         due
     }
 
-    /// The likelihood of the targets as last fitted. Constraints may be exact where the objective is noisy, so they
-    /// then have no say.
-    pub(crate) fn likelihood(&self, space: &Space<'_, T>, prior: bool) -> Likelihood<T> {
+    /// The likelihood of the targets as last fitted. The objective has a say unless it is constant, and the constraints
+    /// that have been broken share another; but not with noise, as they may be exact.
+    pub(crate) fn likelihood(&mut self, space: &Space<'_, T>, prior: bool) -> Likelihood<T> {
+        let Kriging { samples, says, .. } = &mut self.model;
+        let mut broken = T::ZERO;
+        for (output, say) in says.iter_mut().enumerate() {
+            let (least, greatest) = extremes(samples.fields(output));
+            let breaks = |value| !space.is_noisy() && space.range(output - 1).excess(value) != T::ZERO;
+            *say =
+                if least < greatest && (output == 0 || breaks(least) || breaks(greatest)) { T::ONE } else { T::ZERO };
+            broken += if output > 0 { *say } else { T::ZERO };
+        }
+        scale(says.cut(1).1, T::ONE / broken.at_least(T::ONE) * T::of(1.0));
         let noise_variance = match space.noise {
             Noise::Given(level) => Some(self.warp.scale_difference(level).square().within(T::of(1e-12), T::of(1e4))),
             _ => None,
         };
-        let noisy = space.is_noisy();
-        Likelihood { outputs: if noisy { 1 } else { self.model.outputs }, noisy, noise_variance, prior }
+        Likelihood { noisy: space.is_noisy(), noise_variance, prior }
     }
 
     /// Fits θ and the noise of DACE, and then the model again.

@@ -3,13 +3,16 @@
 //! A solver adds a [`Strategy`], which says what to look for next.
 
 mod acquire;
+mod basins;
 mod criterion;
 mod design;
 mod fit;
+mod forget;
 mod novelty;
 mod search;
 mod warp;
 
+pub(crate) use basins::Mark;
 pub(crate) use criterion::Criterion;
 pub use design::Design;
 pub(crate) use fit::Shaping;
@@ -22,7 +25,7 @@ use crate::linalg::bfgs::Bfgs;
 use crate::math::random::Random;
 use crate::math::slice::Total;
 use crate::model::{Kriging, Layout, Probe, Profile};
-use crate::run::{Outcome, Run};
+use crate::run::Outcome;
 use crate::snapshot::{Persist, Reader, Writer};
 use crate::space::Space;
 use crate::storage::{Arena, Shape, as_words, total, words};
@@ -31,7 +34,7 @@ use crate::storage::{Arena, Shape, as_words, total, words};
 pub(crate) const MOST_POINTS: usize = 16_384;
 const MOST_BY_DEFAULT: usize = 1000;
 
-/// A sample's fields are the value, the constraints, the violation, the strategy's mark and, with noise, the point as
+/// A sample's fields are the value, the constraints, the violation, its [`Mark`] and, with noise, the point as
 /// it was given, since any sample may become the recommendation.
 pub(crate) struct Surrogate<'a, T> {
     pub(crate) model: Kriging<'a, T>,
@@ -113,15 +116,6 @@ impl<'a, T: Real> Surrogate<'a, T> {
         self.model.samples.field(row, self.model.outputs)
     }
 
-    /// A number that the strategy keeps with each sample, 0 at first.
-    pub(crate) fn mark(&self, row: usize) -> T {
-        self.model.samples.field(row, self.model.outputs + 1)
-    }
-
-    pub(crate) fn set_mark(&mut self, row: usize, mark: T) {
-        self.model.samples.set_field(row, self.model.outputs + 1, mark);
-    }
-
     /// One parameter of a sample, in the user's terms.
     fn param(&self, space: &Space<'_, T>, row: usize, param: usize) -> T {
         if space.is_noisy() {
@@ -157,7 +151,7 @@ impl<'a, T: Real> Surrogate<'a, T> {
     fn open(&mut self, space: &Space<'_, T>, x: &[T]) -> usize {
         let row = self.model.samples.len;
         self.model.push_open(self.point);
-        self.set_mark(row, T::ZERO);
+        self.set_mark(row, Mark::Fresh);
         for (param, &value) in x.iter().enumerate().filter(|_| space.is_noisy()) {
             self.model.samples.set_field(row, self.model.outputs + 2 + param, value);
         }
@@ -176,60 +170,6 @@ impl<'a, T: Real> Surrogate<'a, T> {
         self.model.promote(row);
         self.unfitted = self.unfitted.saturating_add(1);
         self.model.samples.fitted - 1
-    }
-
-    /// Whether there is room for a point, after dropping one if that is needed and allowed. `focus` is a sample whose
-    /// surroundings matter most, beside the best.
-    fn make_room(&mut self, run: &mut Run<'_, T>, focus: Option<usize>) -> bool {
-        if self.model.samples.len < self.model.samples.capacity {
-            return true;
-        }
-        let Some(row) = self.least_useful(run, focus).filter(|_| run.may_drop()) else { return false };
-        self.model.samples.copy_point(row, self.leader);
-        self.dropped.insert(&run.space, self.leader);
-        self.model.remove(row);
-        run.ledger.stats.dropped = run.ledger.stats.dropped.saturating_add(1);
-        true
-    }
-
-    /// A point adds little if a better one is close by. What is close grows with the distance from the focus, so the
-    /// points that remain are dense there and thin out around it.
-    fn least_useful(&mut self, run: &Run<'_, T>, focus: Option<usize>) -> Option<usize> {
-        let samples = &self.model.samples;
-        run.space.encode(run.ledger.best.x, self.leader);
-        let (len, rows) = (samples.len, core::mem::take(&mut self.probe.rows));
-        let (remoteness, rest) = rows.cut(len);
-        let (squares, mut least) = (rest.head_mut(len), (T::INFINITY, None));
-        samples.distances(|axis| self.leader.at(axis), remoteness);
-        let best =
-            (0..samples.fitted).reduce(|best, row| if remoteness.at(row) < remoteness.at(best) { row } else { best });
-        if let Some(focus) = focus {
-            samples.distances(|axis| samples.coordinate(focus, axis), remoteness);
-        }
-        let eligible = |row| !samples.is_open(row) && Some(row) != best && Some(row) != focus;
-        for row in 1..len {
-            let squares = squares.head_mut(row);
-            crate::math::simd::wide(
-                #[inline(always)]
-                || samples.distances(|axis| samples.coordinate(row, axis), squares),
-            );
-            for (other, &square) in squares.iter().enumerate() {
-                // No remoteness is more than the diagonal, which rules out most pairs at once.
-                if square * square < least.0 * T::count(samples.dim + 1) {
-                    let worse = if row < samples.fitted && self.beats(row, other) { other } else { row };
-                    let victim = if eligible(worse) { worse } else { row + other - worse };
-                    // A failure beside a success marks the edge of the failing region.
-                    let edge = (row < samples.fitted) != (other < samples.fitted);
-                    let usefulness =
-                        square * square * T::of(if edge { 16.0 } else { 1.0 }) / (remoteness.at(victim) + T::TINY);
-                    if eligible(victim) && (usefulness < least.0 || least.1.is_none()) {
-                        least = (usefulness, Some(victim));
-                    }
-                }
-            }
-        }
-        self.probe.rows = rows;
-        least.1
     }
 
     fn save(&self, out: &mut Writer<'_>) {

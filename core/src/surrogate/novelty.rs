@@ -88,6 +88,11 @@ impl<T: Real> Surrogate<'_, T> {
         space.repair(self.candidate, self.x) && self.is_new(space)
     }
 
+    /// Like [`admit`](Self::admit), and the point must be more likely to succeed than to fail.
+    pub(crate) fn is_safe(&mut self, space: &Space<'_, T>) -> bool {
+        self.admit(space) && self.risk() < T::HALF
+    }
+
     /// The last resort: counts through the lattice of distinct points until one is admitted.
     pub(super) fn sweep(&mut self, space: &Space<'_, T>) -> bool {
         self.anchor.fill(-T::HALF);

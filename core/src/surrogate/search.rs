@@ -35,10 +35,6 @@ pub(crate) trait Strategy<T: Real>: Persist {
     fn choose(&mut self, surrogate: &mut Surrogate<'_, T>, run: &mut Run<'_, T>) -> Choice;
     /// Sees a new result, or a failure if the row is not among the fitted ones.
     fn observe(&mut self, _surrogate: &mut Surrogate<'_, T>, _run: &Run<'_, T>, _row: usize, _tag: u32) {}
-    /// The sample around which it is working, if that may be another than the best.
-    fn focus(&self, _surrogate: &Surrogate<'_, T>) -> Option<usize> {
-        None
-    }
     /// Writes the settings that affect the points.
     fn describe(&self, out: &mut Writer<'_>);
 }
@@ -87,14 +83,10 @@ impl<'a, T: Real, S: Strategy<T>> ModelSearch<'a, T, S> {
         self.surrogate.model.samples.fitted >= needed.max(2) && space.dim() > 0
     }
 
-    fn make_room(&mut self, run: &mut Run<'_, T>) -> bool {
-        let focus = self.strategy.focus(&self.surrogate);
-        self.surrogate.make_room(run, focus)
-    }
-
     fn choose(&mut self, run: &mut Run<'_, T>) -> Choice {
         let (design, usual) = self.strategy.design(run.space.dim());
-        if self.surrogate.design_point(&run.space, design, usual) {
+        let taken = run.ledger.asked().saturating_add(run.ledger.stats.known) as usize;
+        if self.surrogate.design_point(&run.space, design, usual, taken) {
             return Choice::Point(UNTRACKED);
         }
         match if self.has_model(&run.space) { self.strategy.choose(&mut self.surrogate, run) } else { Choice::None } {
@@ -129,7 +121,7 @@ impl<T: Real, S: Strategy<T>> Search<T> for ModelSearch<'_, T, S> {
             return Proposal::Stop(Stop::Full);
         }
         match self.choose(run) {
-            Choice::Point(tag) if self.make_room(run) => {
+            Choice::Point(tag) if self.surrogate.make_room(run) => {
                 run.space.decode(self.surrogate.point, run.ledger.open.next_x());
                 self.surrogate.open(&run.space, run.ledger.open.next_x());
                 Proposal::Point(tag)
@@ -144,7 +136,7 @@ impl<T: Real, S: Strategy<T>> Search<T> for ModelSearch<'_, T, S> {
         if !self.surrogate.is_new(&run.space) {
             return Proposal::Pass;
         }
-        if !self.make_room(run) {
+        if !self.surrogate.make_room(run) {
             return Proposal::Stop(Stop::Full);
         }
         self.surrogate.point.assign(self.surrogate.candidate);
@@ -166,7 +158,7 @@ impl<T: Real, S: Strategy<T>> Search<T> for ModelSearch<'_, T, S> {
     }
 
     fn learn(&mut self, run: &mut Run<'_, T>, x: &[T], outcome: &Outcome<'_, T>) -> Result<(), Error> {
-        require(self.make_room(run), Error::Full)?;
+        require(self.surrogate.make_room(run), Error::Full)?;
         run.space.encode(x, self.surrogate.point);
         let row = self.surrogate.open(&run.space, x);
         self.record(run, row, UNTRACKED, outcome);

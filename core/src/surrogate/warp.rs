@@ -109,9 +109,9 @@ impl<T: Real> Squeeze<T> {
         };
         scratch.iter_mut().zip(values).for_each(|(gap, &value)| *gap = (value * T::HALF - half_centre).abs());
         let widest = extremes(scratch).1;
-        // The geometric mean would follow the points as they gather at the limit, so take the upper quartile.
-        let usual = crate::linalg::ranked(scratch, values.len() * 3 / 4) * T::of(8.0);
-        let half_reach = if usual > widest * T::of(1e-3) { usual.at_most(widest) } else { widest * T::of(1e-3) };
+        // Only what lies far beyond nearly all the others is squeezed: a pole, or a simulation that blew up.
+        let usual = crate::linalg::ranked(scratch, values.len() * 4 / 5) * T::of(300.0);
+        let half_reach = if usual > T::ZERO { usual.at_most(widest) } else { widest };
         Self { half_centre, half_reach: half_reach.at_least(T::TINY) }
     }
 
