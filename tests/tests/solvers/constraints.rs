@@ -5,7 +5,7 @@ use std::f64::consts::SQRT_2;
 use frugalopt_core::{Ask, Error, Stop};
 use frugalopt_tests::solvers::{Kind, Precision};
 
-use crate::session::Variable::{Integer, Real};
+use crate::session::Variable::{Fixed, Integer, Log, Real};
 use crate::session::{Case, UNIT, assert_below, bowl};
 
 const NO_LOWER: f64 = f64::NEG_INFINITY;
@@ -16,6 +16,7 @@ test_solvers!(all:
     a_thin_linear_band_is_searched,
     a_small_simplex_is_searched,
     a_linear_equality_is_met_or_refused,
+    linear_constraints_apply_to_values_as_the_user_sees_them,
     integers_under_a_linear_constraint_are_exhausted,
     linear_constraints_that_exclude_everything_cost_nothing,
     a_two_sided_costly_constraint_holds_on_each_side,
@@ -45,6 +46,13 @@ fn a_small_simplex_is_searched<T: Precision>(kind: Kind) {
     let run = case.run(|x| x.iter().map(|x| (x - 0.1).powi(2)).sum::<f64>());
     assert_eq!(run.ending().1, Stop::Budget);
     assert_below(run.best().value, 0.02);
+}
+
+fn linear_constraints_apply_to_values_as_the_user_sees_them<T: Precision>(kind: Kind) {
+    let case = Case::<T>::with_fair_budget(kind, &[Log(0.01, 100.0), Fixed(3.0), Integer(0, 10)], 60);
+    // With x + 2n at most 9, x · n peaks at 5 · 2.
+    let best = case.linear(&[1.0, 1.0, 2.0], NO_LOWER, 12.0).maximize().run(|x| x[0] * x[2]).best();
+    assert_below(10.0 - best.value, 0.5);
 }
 
 fn a_linear_equality_is_met_or_refused<T: Precision>(kind: Kind) {

@@ -29,6 +29,12 @@ fn direct_is_within_5_percent_of_the_published_counts() {
 }
 
 #[test]
+fn rbf_solves_most_of_jones_problems() {
+    let share = share_solved(Kind::Rbf, 1e-2);
+    assert!(share >= 0.75, "{share}");
+}
+
+#[test]
 fn auto_solves_nearly_all_of_jones_problems_closely() {
     let share = share_solved(Kind::Auto, 1e-4);
     assert!(share >= 0.85, "{share}");

@@ -7,9 +7,11 @@ use crate::session::{Case, UNIT, assert_below, bowl};
 
 test_solvers!(all:
     a_failing_region_is_avoided,
+    the_minimum_is_found_at_the_edge_of_a_failing_region,
     the_first_points_may_fail,
     scattered_failures_do_not_spoil_the_model,
     all_ways_to_fail_are_alike,
+    a_failed_constraint_fails_the_trial,
 );
 test_solvers!(papers_too: every_evaluation_may_fail);
 
@@ -20,6 +22,12 @@ fn a_failing_region_is_avoided<T: Precision>(kind: Kind) {
     let failed = run.results.iter().filter(|sample| sample.failed()).count();
     assert_eq!(run.solver.stats().failed as usize, failed);
     assert_below(failed as f64 / run.results.len() as f64, 0.35);
+}
+
+fn the_minimum_is_found_at_the_edge_of_a_failing_region<T: Precision>(kind: Kind) {
+    // The values keep falling toward the region, which draws a solver that ignores failures into it.
+    let slope = |x: &[f64]| if x[0] > 0.7 { f64::NAN } else { 0.7 - x[0] + (x[1] - 0.4).powi(2) };
+    assert_below(Case::<T>::with_fair_budget(kind, &[UNIT; 2], 80).run(slope).best().value, 0.02);
 }
 
 fn the_first_points_may_fail<T: Precision>(kind: Kind) {
@@ -50,6 +58,13 @@ fn all_ways_to_fail_are_alike<T: Precision>(kind: Kind) {
         assert!(asked.iter().zip(&x).all(|(asked, &x)| asked.to_f64() == x));
         if x[0] > 0.4 { solver.tell_failed(id) } else { solver.tell(id, T::from_f64(bowl(&x)), &[]) }.unwrap();
     }
+}
+
+fn a_failed_constraint_fails_the_trial<T: Precision>(kind: Kind) {
+    let case = Case::<T>::with_fair_budget(kind, &[UNIT; 2], 50).limit(f64::NEG_INFINITY, 0.0);
+    let run = case.run(|x| if x[0] > 0.45 { [-1.0, f64::NEG_INFINITY] } else { [bowl(x), -1.0] });
+    assert!(run.solver.stats().failed > 0);
+    assert!((0.0..1e-3).contains(&run.best().value), "{:?}", run.best());
 }
 
 fn every_evaluation_may_fail<T: Precision>(kind: Kind) {

@@ -11,6 +11,7 @@ const DEVIATION: f64 = 0.03;
 
 test_solvers!(all: noise_mixes_with_open_trials_and_constraints, unannounced_noise_does_no_harm);
 test_solvers!(surrogates:
+    smoothing_beats_interpolating,
     the_luckiest_sample_is_not_recommended,
     an_estimate_of_no_noise_still_converges,
     noisy_integers_are_searched,
@@ -37,6 +38,20 @@ fn unannounced_noise_does_no_harm<T: Precision>(kind: Kind) {
     let run = Case::<T>::new(kind, &[UNIT; 2], 100).run(|x| bowl(x) + jitter());
     assert_eq!(run.ending(), (100, Stop::Budget));
     assert_below(bowl(&run.best().x), 3.0 * DEVIATION);
+}
+
+fn smoothing_beats_interpolating<T: Precision>(kind: Kind) {
+    let typical_error = |noise| {
+        median((1..=9).map(|seed| {
+            let mut jitter = normal_noise(seed, DEVIATION);
+            let case = Case::<T>::new(kind, &[UNIT; 2], 50).noise(noise).options(|options| options.seed(seed));
+            bowl(&case.run(|x| bowl(x) + jitter()).best().x)
+        }))
+    };
+    let interpolating = typical_error(Noise::None);
+    for noise in modes() {
+        assert_below(typical_error(noise), interpolating);
+    }
 }
 
 fn the_luckiest_sample_is_not_recommended<T: Precision>(kind: Kind) {

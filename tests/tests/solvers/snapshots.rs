@@ -4,7 +4,7 @@ use frugalopt_core::{Noise, SnapshotError, Stop, StreamError};
 use frugalopt_tests::runs::narrow;
 use frugalopt_tests::solvers::{Kind, Precision};
 
-use crate::session::Variable::{Choice, Integer, Log};
+use crate::session::Variable::{Choice, Integer, Log, Real};
 use crate::session::{Case, UNIT, assert_below, bowl};
 
 test_solvers!(papers_too: a_run_resumed_at_every_step_is_the_unbroken_run);
@@ -19,6 +19,7 @@ test_solvers!(all:
     foreign_bytes_are_refused,
     a_later_format_is_named,
     another_release_rebuilds_from_the_trials,
+    a_snapshot_of_another_run_is_refused,
     a_refused_snapshot_leaves_the_solver_usable,
 );
 
@@ -176,6 +177,33 @@ fn another_release_rebuilds_from_the_trials<T: Precision>(kind: Kind) {
     run.finish(objective);
     assert_eq!(run.ending().1, Stop::Budget);
     assert_below(run.best().value, 1e-4);
+}
+
+fn a_snapshot_of_another_run_is_refused<T: Precision>(kind: Kind) {
+    let case = plain::<T>(kind, 10);
+    let bytes = case.run(bowl).snapshot();
+    let other_problems = [
+        Case::new(kind, &[UNIT; 3], 10),
+        Case::new(kind, &[UNIT, Real(0.0, 2.0)], 10),
+        Case::new(kind, &[UNIT, Integer(0, 1)], 10),
+        case.clone().maximize(),
+        case.clone().limit(0.0, 1.0),
+        case.clone().linear(&[1.0, 1.0], 0.0, 2.0),
+    ];
+    for other in &other_problems {
+        assert_eq!(restore(other, &bytes), Err(SnapshotError::OtherProblem));
+    }
+    for other in Kind::DEFAULTS.into_iter().chain(Kind::PAPERS).filter(|&other| other != kind) {
+        let refusal = restore(&plain::<T>(other, 10), &bytes);
+        assert!(
+            matches!(refusal, Err(SnapshotError::OtherSolver | SnapshotError::OtherSettings)),
+            "{other}: {refusal:?}"
+        );
+    }
+    assert_eq!(case.run(bowl).solver.restore_from_slice(&bytes), Err(SnapshotError::AlreadyStarted));
+    assert_eq!(restore(&case.options(|options| options.seed(2)), &bytes), Err(SnapshotError::OtherSettings));
+    let precisions = [restore(&plain::<f32>(kind, 10), &bytes), restore(&plain::<f64>(kind, 10), &bytes)];
+    assert!(precisions.contains(&Ok(())) && precisions.contains(&Err(SnapshotError::OtherPrecision)), "{precisions:?}");
 }
 
 fn a_refused_snapshot_leaves_the_solver_usable<T: Precision>(kind: Kind) {

@@ -18,6 +18,7 @@ test_solvers!(all:
     wide_integers_converge_like_reals,
     wide_positive_bounds_stay_linear,
     a_log_scale_reaches_the_small_decades,
+    all_kinds_of_parameter_mix,
     one_parameter_is_enough,
     bad_parameters_are_refused_by_index,
 );
@@ -90,6 +91,18 @@ fn a_log_scale_reaches_the_small_decades<T: Precision>(kind: Kind) {
     let run = Case::<T>::with_fair_budget(kind, &[Log(1e-6, 1e6); 2], 40)
         .run(|x| (x[0] / 3e-5).log10().powi(2) + (x[1] / 20.0).log10().powi(2));
     assert_below(run.best().value, 1e-2);
+}
+
+fn all_kinds_of_parameter_mix<T: Precision>(kind: Kind) {
+    let variables = [Real(-5.0, 5.0), Log(0.01, 10.0), Integer(1, 32), Choice(4), Fixed(2.0)];
+    let cost = |x: &[f64]| {
+        // The names have no order, so the best of them lies between the two worst.
+        let choice = [0.5, 2.0, 0.0, 1.5][x[3] as usize];
+        ((x[0] - 1.5) / 3.0).powi(2) + (x[1] / 0.4).log10().powi(2) + ((x[2] - 7.0) / 8.0).powi(2) + choice
+    };
+    let best = Case::<T>::with_fair_budget(kind, &variables, 100).run(cost).best();
+    assert_eq!(best.x[2..], [7.0, 2.0, 2.0]);
+    assert_below(best.value, 1e-2);
 }
 
 fn one_parameter_is_enough<T: Precision>(kind: Kind) {

@@ -5,7 +5,7 @@ use frugalopt_tests::solvers::{Kind, Precision};
 
 use crate::session::{Case, UNIT, bowl};
 
-test_solvers!(papers_too: a_small_budget_is_spent_exactly);
+test_solvers!(papers_too: a_small_budget_is_spent_exactly, the_points_do_not_depend_on_the_budget);
 test_solvers!(all:
     a_run_ends_at_its_target,
     an_infeasible_point_does_not_meet_the_target,
@@ -23,6 +23,13 @@ fn a_small_budget_is_spent_exactly<T: Precision>(kind: Kind) {
             assert!(matches!(run.solver.ask(), Ask::Stop(Stop::Budget)), "it stays stopped");
         }
     }
+}
+
+fn the_points_do_not_depend_on_the_budget<T: Precision>(kind: Kind) {
+    let points = |budget| Case::<T>::new(kind, &[UNIT; 2], budget).run(bowl).asked;
+    let long = points(50);
+    assert_eq!(points(30), long[..30]);
+    assert_eq!(points(4), long[..4]);
 }
 
 fn a_run_ends_at_its_target<T: Precision>(kind: Kind) {

@@ -2,13 +2,14 @@
 
 use frugalopt_core::{Noise, Options, Problem, Stop, WhenFull};
 use frugalopt_tests::problems::HARTMAN_6;
-use frugalopt_tests::runs::normal_noise;
+use frugalopt_tests::runs::{median, normal_noise};
 use frugalopt_tests::solvers::{Kind, Precision};
 
 use crate::session::Variable::Integer;
 use crate::session::{Case, UNIT, assert_below, bowl};
 
 test_solvers!(all:
+    a_full_solver_goes_on_improving,
     a_full_solver_can_stop_instead,
     the_best_point_outlives_all_others,
     full_storage_mixes_with_everything_else,
@@ -16,6 +17,19 @@ test_solvers!(all:
     storage_that_is_too_short_is_refused,
     what_the_storage_held_before_does_not_matter,
 );
+
+fn a_full_solver_goes_on_improving<T: Precision>(kind: Kind) {
+    let bests = [1, 2, 3].map(|seed| {
+        let mut run = Case::<T>::new(kind, &[UNIT; 6], 300).options(|options| options.capacity(48).seed(seed)).start();
+        run.advance(48, HARTMAN_6.objective);
+        let when_full = run.best().value;
+        run.finish(HARTMAN_6.objective);
+        assert_eq!(run.ending(), (300, Stop::Budget));
+        assert!(run.solver.stats().dropped > 0);
+        (when_full, run.best().value)
+    });
+    assert_below(median(bests.map(|(_, at_the_end)| at_the_end)), median(bests.map(|(when_full, _)| when_full)));
+}
 
 fn a_full_solver_can_stop_instead<T: Precision>(kind: Kind) {
     let run = Case::<T>::new(kind, &[UNIT; 2], 100)

@@ -8,9 +8,11 @@ use crate::session::{Case, UNIT, assert_below, bowl};
 test_solvers!(papers_too: a_constant_objective_gets_distinct_points, the_largest_finite_values_are_taken);
 test_solvers!(all:
     steps_are_descended,
+    a_well_in_a_plateau_is_found,
     the_scale_of_the_values_does_not_matter,
     a_large_offset_costs_only_its_rounding,
     values_may_spread_over_20_decades,
+    three_of_24_parameters_may_matter,
     maximizing_mirrors_minimizing,
 );
 
@@ -33,6 +35,11 @@ fn steps_are_descended<T: Precision>(kind: Kind) {
     assert_eq!(run.best().value, 0.0);
 }
 
+fn a_well_in_a_plateau_is_found<T: Precision>(kind: Kind) {
+    // The well covers 5% of the box.
+    assert_below(Case::<T>::with_fair_budget(kind, &[UNIT; 2], 80).run(|x| bowl(x).min(0.016)).best().value, 1e-3);
+}
+
 fn the_scale_of_the_values_does_not_matter<T: Precision>(kind: Kind) {
     for scale in [1e-30, 1e30] {
         let run = Case::<T>::with_fair_budget(kind, &[UNIT; 2], 50).run(|x| scale * (1.0 + bowl(x)));
@@ -51,6 +58,14 @@ fn values_may_spread_over_20_decades<T: Precision>(kind: Kind) {
     let highest = bowl(&[1.0, 0.0]);
     let run = Case::<T>::with_fair_budget(kind, &[UNIT; 2], 70).run(|x| 10f64.powf(20.0 * bowl(x) / highest - 10.0));
     assert_below(bowl(&run.best().x), 1e-4);
+}
+
+fn three_of_24_parameters_may_matter<T: Precision>(kind: Kind) {
+    let case = Case::<T>::with_fair_budget(kind, &[UNIT; 24], 120);
+    let run = case.run(|x| bowl(&[x[2], x[11], x[19]]));
+    assert_eq!(run.ending().1, Stop::Budget);
+    // The centre of the box has 0.22, and as many random points would give about 0.013.
+    assert_below(run.best().value, if kind.is_direct() { 0.1 } else { 0.01 });
 }
 
 fn maximizing_mirrors_minimizing<T: Precision>(kind: Kind) {
