@@ -144,7 +144,8 @@ impl Table {
         let written = if cell.contains('.') { Decimal::Point } else { Decimal::Comma };
         let usual = if self.separator == b';' { Decimal::Comma } else { Decimal::Point };
         match (others.iter().any(|e| e.point.is_some()), others.iter().any(|e| e.comma.is_some())) {
-            (true, false) => Ok(Decimal::Point),
+            // Between semicolons a comma is so often the decimal mark that points elsewhere do not outweigh it.
+            (true, false) if (written, usual) != (Decimal::Comma, Decimal::Comma) => Ok(Decimal::Point),
             (false, true) => Ok(Decimal::Comma),
             (false, false) if written == usual => Ok(written),
             _ => Err(TableError::UnclearDecimal { line: unclear.line(), cell: cell.to_owned() }),

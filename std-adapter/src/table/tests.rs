@@ -26,6 +26,14 @@ fn encodings_give_the_same_cells() {
 }
 
 #[test]
+fn a_damaged_byte_spoils_only_itself() {
+    assert_eq!(
+        cells(&["Größe,Höhe,Stück\n1,2,".as_bytes(), b"\xFF"].concat()),
+        [["Größe", "Höhe", "Stück"], ["1", "2", "\u{FFFD}"]]
+    );
+}
+
+#[test]
 fn finds_the_separator() {
     for (text, last_row) in [
         ("Made by A, B\nand C, D\nx;y\nu;1,5\n", &["u", "1,5"][..]),
@@ -83,7 +91,8 @@ fn reads_spellings_of_numbers() {
 #[test]
 fn decides_the_decimal_mark_or_says_that_it_cannot() {
     assert_eq!(decimal("a;b\nx;1,234\nx;1,5\n", 1), Ok(Decimal::Comma));
-    assert_eq!(decimal("a;b\n1.5;1,234\n", 1), Ok(Decimal::Point));
+    assert_eq!(decimal("a\tb\n1.5\t1,234\n", 1), Ok(Decimal::Point));
+    assert!(matches!(decimal("a;b\n1.5;1,234\n", 1), Err(TableError::UnclearDecimal { .. })));
     assert_eq!(decimal("a;b\nx;124,000\n", 1), Ok(Decimal::Comma));
     assert_eq!(decimal("a\tb\nx\t150.123\n", 1), Ok(Decimal::Point));
     assert!(matches!(decimal("a\tb\nx\t1,234\n", 1), Err(TableError::UnclearDecimal { line: 2, .. })));

@@ -1,6 +1,7 @@
 //! From a file's bytes to text.
 
 use std::borrow::Cow;
+use std::str::Utf8Chunk;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
@@ -37,6 +38,13 @@ fn encoding_of(bytes: &[u8]) -> &'static Encoding {
     }
     let Err(invalid) = str::from_utf8(bytes) else { return UTF_8 };
     let end = bytes.len().min(invalid.valid_up_to() + SAMPLE_BYTES);
+    // A damaged byte does not turn UTF-8 into a code page, whose letters are seldom valid UTF-8.
+    let surplus = |chunk: Utf8Chunk<'_>| {
+        chunk.valid().chars().filter(|c| !c.is_ascii()).count() as isize - 3 * chunk.invalid().len() as isize
+    };
+    if bytes[..end].utf8_chunks().map(surplus).sum::<isize>() > 0 {
+        return UTF_8;
+    }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(&bytes[..end], end == bytes.len());
     detector.guess(None, Utf8Detection::Deny)

@@ -168,7 +168,7 @@ impl<'a> Scorer<'a> {
         let horizon = self.horizon;
         let (higher, lower) = if self.side == Side::Buy { (horizon, 0) } else { (0, horizon) };
         self.screen.run(rule, |stock, rows: Range<usize>, signals| {
-            for &row in signals.iter().take_while(|&&row| rows.end - row > horizon) {
+            for &row in signals.iter().filter(|&&row| rows.end - row > horizon) {
                 visit(stock, row, Score::of_return(stock.close[row + higher], stock.close[row + lower]));
             }
         });

@@ -67,6 +67,7 @@ fn several_stocks_in_many_layouts() {
         "Ticker,A,LOW\nDate,,\n2024-01-30,1,3\n2024-01-31,2,4\n",
         "Price,Close,Close,Open,Open\nTicker,A,LOW,A,LOW\nDate,,,,\n2024-01-30,1,3,9,9\n2024-01-31,2,4,9,9\n",
         "Ticker,A,A,LOW,LOW\nPrice,Open,Close,Open,Close\nDate,,,,\n2024-01-30,9,1,9,3\n2024-01-31,9,2,9,4\n",
+        "Close,Close,Open,Price\nA,LOW,A,Ticker\n,,,Date\n1,3,9,45321\n2,4,9,45322\n",
         ",A,,LOW,\nDate,Open,Close,Open,Close\n2024-01-30,9,1,9,3\n2024-01-31,9,2,9,4\n",
         "A,,,LOW,\nDate,Close,,Date,Close\n2024-01-30,1,,2024-01-31,4\n2024-01-31,2,,2024-01-30,3\n",
         "Date,A.Open,A.Close,LOW.Open,LOW.Close\n2024-01-30,9,1,9,3\n2024-01-31,9,2,9,4\n",
@@ -197,6 +198,12 @@ fn splits_bad_ticks_and_missing_volume_are_warned_of() {
     assert!(has_warning(&prices, WarningKind::Split, &format!("split on {} (100 to 49)", day(10))));
     assert!(has_warning(&prices, WarningKind::MissingVolume, "no volume"));
     assert_eq!(prices.warnings().len(), 3);
+}
+
+#[test]
+fn symbols_that_may_be_one_are_warned_of() {
+    let prices = read("Date,Symbol,Close\n2024-01-30,BRK.B,1\n2024-01-31,brk-b,1\n");
+    assert!(has_warning(&prices, WarningKind::SimilarSymbols, "`BRK.B` and `brk-b`"));
 }
 
 #[test]

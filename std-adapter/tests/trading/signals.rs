@@ -124,7 +124,9 @@ proptest! {
         let (side, sign) = if sells { (Side::Sell, -1.0) } else { (Side::Buy, 1.0) };
         let scorer = Scorer::new(&prices, Period::new(day(first), day(1190)).unwrap());
         let mut scorer = scorer.horizon(horizon.try_into().unwrap()).side(side);
-        for text in texts.iter().chain([&texts.join(" and ")]) {
+        // A series is sorted only once it has come twice.
+        let thresholds = [">", "<", ">=", "<="].map(|relation| format!("{} and volume {relation} 20", texts[0]));
+        for text in texts.iter().chain(&thresholds).chain(&thresholds[..1]).chain([&texts.join(" and ")]) {
             let signals = rule(text).signals(&prices.stocks()[0]);
             let returns = (first..=1190 - horizon).filter(|&t| signals[t]).map(|t| sign * (bars[t + horizon].close - bars[t].close));
             let count = |test: fn(&f64) -> bool| returns.clone().filter(test).count() as u64;

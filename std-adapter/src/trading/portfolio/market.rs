@@ -74,6 +74,7 @@ impl<'a> Market<'a> {
         let signals = |screen: &mut Screen<'_>, rule| {
             let mut found = Vec::new();
             screen.run(rule, |_, rows, signals| found.push(signals.iter().map(|row| row - rows.start).collect()));
+            found.iter_mut().for_each(|bars: &mut Vec<_>| bars.sort_unstable());
             found
         };
         let buys = signals(&mut self.buy_screen, buy);

@@ -87,8 +87,8 @@ impl<'a> Header<'a> {
         let neighbours = [rows.get(at + 1), at.checked_sub(1).map(|above| &rows[above])];
         let neighbours = || neighbours.into_iter().flatten();
         let labelled = |row: &&Row<'_>| {
-            let label = normalized(row.cell(0));
-            row.len() >= names.len() && names_field(label.trim_end_matches('s'), Field::Symbol)
+            let is_label = |column| names_field(normalized(row.cell(column)).trim_end_matches('s'), Field::Symbol);
+            row.len() >= names.len() && (is_label(0) || is_label(row.len() - 1))
         };
         let ticker_row = neighbours().find(labelled).or(neighbours().find(|row| closes > 1 && row.len() > 1));
         let mut tickers: Vec<_> = ticker_row.map_or(Vec::new(), |row| row.cells().collect());
@@ -101,6 +101,12 @@ impl<'a> Header<'a> {
                 ("", _) => names[column] = names[column - 1],
                 (_, "") => tickers[column] = tickers[column - 1],
                 _ => {}
+            }
+        }
+        // pandas names the dates on a row of their own. What stands above that names the header's rows.
+        for row in &rows[at + 1..] {
+            if let Some(column) = row.cells().take(names.len()).position(|cell| names_field(cell, Field::Date)) {
+                names[column] = row.cell(column);
             }
         }
         Self { line: rows[at].line(), names, tickers }

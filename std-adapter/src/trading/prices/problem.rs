@@ -86,6 +86,8 @@ pub enum WarningKind {
     Split,
     /// A jump that is soon undone.
     BadTick,
+    /// Two symbols differ only in case or punctuation, and are read as two stocks.
+    SimilarSymbols,
     /// Volumes are absent or zero.
     MissingVolume,
 }

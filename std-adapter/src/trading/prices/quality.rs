@@ -1,5 +1,8 @@
 //! Signs of trouble in series that could be read.
 
+use std::collections::BTreeMap;
+
+use super::problem::quoted;
 use super::{Stock, Warning, WarningKind};
 
 /// A change by this factor in one row is suspect: a 2-for-1 split is, even on a day that gains 10%.
@@ -11,6 +14,7 @@ const LISTED: usize = 8;
 
 pub(super) fn inspect(stocks: &[Stock]) -> Vec<Warning> {
     let mut warnings: Vec<_> = stocks.iter().flat_map(jumps).collect();
+    warnings.extend(similar_symbols(stocks));
     let lacking = |stock: &Stock| stock.volume.iter().filter(|&&volume| volume.is_nan() || volume == 0.0).count();
     let (without, with_gaps): (Vec<_>, Vec<_>) =
         stocks.iter().filter(|stock| lacking(stock) > 0).partition(|stock| lacking(stock) == stock.len());
@@ -25,6 +29,16 @@ pub(super) fn inspect(stocks: &[Stock]) -> Vec<Warning> {
         warnings.push(Warning::new(WarningKind::MissingVolume, message));
     }
     warnings
+}
+
+fn similar_symbols(stocks: &[Stock]) -> impl Iterator<Item = Warning> {
+    let mut by_letters = BTreeMap::new();
+    stocks.iter().filter_map(move |stock| {
+        let letters: String = stock.symbol().to_lowercase().chars().filter(|c| c.is_alphanumeric()).collect();
+        let twin = by_letters.insert(letters, stock.symbol())?;
+        let message = format!("{} and {} are read as two stocks", quoted(twin), quoted(stock.symbol()));
+        Some(Warning::new(WarningKind::SimilarSymbols, message))
+    })
 }
 
 fn jumps(stock: &Stock) -> impl Iterator<Item = Warning> {

@@ -1,79 +1,102 @@
 //! The signals of many similar rules on the same rows, as tuning asks for them.
 //!
-//! The results are exactly those of [`Rule::signals`], and come faster in three ways. Series that the previous rule
-//! had too, such as `gvol(10)`, are kept. A crossing of averages or of a band is found by `sums` in one vectorized
-//! pass. And the other terms of an `and` are looked at only on the rows that are left.
+//! The results are exactly those of [`Rule::signals`], but most rows are never looked at. A rule is split into the
+//! terms of its `and`, and each term sees only the rows that the others have left. A series that the previous rule
+//! had too, such as `gvol(10)`, is kept and sorted (`operand`), so the rows above a threshold lie together.
+//! On those rows a crossing of averages or of a band takes constant time (`sums`).
 
+mod operand;
 mod sums;
 
+use std::cell::OnceCell;
 use std::ops::Range;
 
+use operand::Operand;
 use sums::Sums;
 
 use super::indicators::{Direction, Peaks};
 use super::rules::{Node, Operator, Pattern};
 use super::{Period, Prices, Rule, Stock};
 
+/// Rows are taken this many at a time, which keeps prefix sums small and so their errors.
+const STRETCH: usize = 1024;
 /// How many terms of an `and` keep their series, which bounds the memory that a long rule takes.
 const KEPT_TERMS: usize = 8;
+
+/// A row, counted from the start of its stretch.
+type Offset = u16;
+
+static ALL_OFFSETS: [Offset; STRETCH] = {
+    let (mut offsets, mut at) = ([0; STRETCH], 0);
+    while at < STRETCH {
+        offsets[at] = at as Offset;
+        at += 1;
+    }
+    offsets
+};
 
 /// The rows of a period in all stocks, with what has been computed on them.
 pub(super) struct Screen<'a> {
     lanes: Vec<Lane<'a>>,
     /// The operands of the last rule's terms, two for each.
     operands: Vec<Operand>,
-    signals: Vec<usize>,
 }
 
 /// One stock's part of a [`Screen`].
 struct Lane<'a> {
     stock: &'a Stock,
     rows: Range<usize>,
-    /// Made when first needed.
-    sums: Vec<Sums>,
+    /// For each stretch, made when first needed.
+    sums: Vec<OnceCell<Sums>>,
     /// The peaks that were last needed, and how far before the rows they reach.
     peaks: Option<(Direction, usize, Peaks<'a>)>,
 }
 
-struct Operand {
-    node: Node,
-    /// The values on each lane's rows. A constant has none.
-    series: Vec<Vec<f64>>,
-}
-
 impl<'a> Screen<'a> {
     pub(super) fn new(prices: &'a Prices, period: Period) -> Self {
-        let lane = |stock: &'a Stock| Lane { stock, rows: stock.rows_in(period), sums: Vec::new(), peaks: None };
-        Self { lanes: prices.stocks().iter().map(lane).collect(), operands: Vec::new(), signals: Vec::new() }
+        let lane = |stock: &'a Stock| {
+            let rows = stock.rows_in(period);
+            Lane { stock, sums: rows.clone().step_by(STRETCH).map(|_| OnceCell::new()).collect(), rows, peaks: None }
+        };
+        Self { lanes: prices.stocks().iter().map(lane).collect(), operands: Vec::new() }
     }
 
-    /// Calls `visit` for each stock in turn, with its rows in the period and those on which `rule` fires.
+    /// Calls `visit` for each stock in turn, with its rows in the period and those on which `rule` fires, in any order.
     pub(super) fn run(&mut self, rule: &Rule, mut visit: impl FnMut(&'a Stock, Range<usize>, &[usize])) {
         let mut terms = Vec::new();
         split_at_and(&rule.root, &mut terms);
         let pattern = take_pattern(&mut terms);
         let others = terms.split_off(terms.len().min(KEPT_TERMS));
         let operators = self.keep_operands(&terms);
-        let signals = &mut self.signals;
+        let comparisons: Vec<(_, &[Operand; 2])> = operators.into_iter().zip(self.operands.as_chunks().0).collect();
+        let (mut signals, mut left_over, mut next) = (Vec::new(), Vec::new(), Vec::new());
         for (index, lane) in self.lanes.iter_mut().enumerate() {
-            let (stock, rows) = (lane.stock, lane.rows.clone());
             signals.clear();
-            match pattern {
-                Some((pattern, direction)) => lane.propose(pattern, direction, signals),
-                None => signals.extend(rows.clone()),
-            }
-            for (operator, [left, right]) in operators.iter().zip(self.operands.as_chunks().0) {
-                let (left, right) = (left.on_lane(index), right.on_lane(index));
-                keep(signals, |row| operator.apply(left(row - rows.start), right(row - rows.start)) == 1.0);
+            for stretch in 0..lane.sums.len() {
+                let rows = lane.stretch(stretch);
+                let ranked = comparisons.iter().enumerate().find_map(|(term, (operator, [left, right]))| {
+                    Some((term, left.passing(*operator, right, index, stretch)?))
+                });
+                let mut candidates = ranked.map_or(&ALL_OFFSETS[..rows.len()], |(_, offsets)| offsets);
+                for (term, (operator, [left, right])) in comparisons.iter().enumerate() {
+                    if ranked.is_none_or(|(done, _)| done != term) {
+                        let (left, right) = (left.on(index, stretch), right.on(index, stretch));
+                        select(candidates, &mut next, |at| operator.apply(left(at), right(at)) == 1.0);
+                        std::mem::swap(&mut left_over, &mut next);
+                        candidates = &left_over;
+                    }
+                }
+                if let Some(pattern) = pattern {
+                    lane.find(pattern, stretch, candidates, &mut next);
+                    candidates = &next;
+                }
+                signals.extend(candidates.iter().map(|&at| rows.start + usize::from(at)));
             }
             for term in &others {
-                let truth = term.values(stock, rows.clone());
-                keep(signals, |row| truth[row - rows.start] == 1.0);
+                let truth = term.values(lane.stock, lane.rows.clone());
+                signals.retain(|row| truth[row - lane.rows.start] == 1.0);
             }
-            if let Some((pattern, direction)) = pattern {
-                lane.confirm(pattern, direction, signals);
-            }
-            visit(stock, rows, signals);
+            visit(lane.stock, lane.rows.clone(), &signals);
         }
     }
 
@@ -88,60 +111,38 @@ impl<'a> Screen<'a> {
             };
             operators.push(operator);
             for node in sides {
-                self.operands.push(match old.iter().position(|operand| operand.node == *node) {
-                    Some(at) => old.swap_remove(at),
-                    None => Operand::new(node, &self.lanes),
-                });
+                let kept = old.iter().position(|operand| operand.node == *node).map(|at| old.swap_remove(at));
+                self.operands.push(kept.map_or_else(|| Operand::new(node, &self.lanes), Operand::reused));
             }
         }
         operators
     }
 }
 
-impl Operand {
-    fn new(node: &Node, lanes: &[Lane<'_>]) -> Self {
-        let lanes = if matches!(node, Node::Number(_)) { &[] } else { lanes };
-        let values = |lane: &Lane<'_>| {
-            let mut values = node.values(lane.stock, lane.rows.clone());
-            values.shrink_to_fit();
-            values
-        };
-        Self { node: node.clone(), series: lanes.iter().map(values).collect() }
-    }
-
-    /// The value at each position in a lane's rows.
-    fn on_lane(&self, lane: usize) -> impl Fn(usize) -> f64 {
-        let (series, constant) = match self.node {
-            Node::Number(value) => (&[][..], value),
-            _ => (&self.series[lane][..], f64::NAN),
-        };
-        move |at| series.get(at).copied().unwrap_or(constant)
-    }
-}
-
 impl Lane<'_> {
-    /// Appends all rows on which the pattern may fire.
-    fn propose(&mut self, pattern: Pattern, direction: Direction, rows: &mut Vec<usize>) {
-        if Sums::can_find(pattern) {
-            if self.sums.is_empty() {
-                self.sums = Sums::cover(&self.stock.close, self.rows.clone());
-            }
-            self.sums.iter().for_each(|sums| sums.propose(pattern, direction, rows));
-        } else {
-            rows.extend(self.rows.clone());
-        }
+    fn stretch(&self, index: usize) -> Range<usize> {
+        let start = self.rows.start + index * STRETCH;
+        start..self.rows.end.min(start + STRETCH)
     }
 
-    /// Keeps those of the proposed `rows` on which it does.
-    fn confirm(&mut self, pattern: Pattern, direction: Direction, rows: &mut Vec<usize>) {
+    /// Puts those `candidates` of a stretch on which the pattern fires into `found`.
+    fn find(
+        &mut self,
+        (pattern, direction): (Pattern, Direction),
+        stretch: usize,
+        candidates: &[Offset],
+        found: &mut Vec<Offset>,
+    ) {
+        let (stock, rows) = (self.stock, self.stretch(stretch));
         if let Pattern::Level { n, count, percent } = pattern {
-            self.peaks.take_if(|(found, reach, _)| *found != direction || *reach < n);
-            let find = || (direction, 2 * n, Peaks::find(&self.stock.close, self.rows.clone(), 2 * n, direction));
+            self.peaks.take_if(|(known, reach, _)| *known != direction || *reach < n);
+            let find = || (direction, 2 * n, Peaks::find(&stock.close, self.rows.clone(), 2 * n, direction));
             let (.., peaks) = self.peaks.get_or_insert_with(find);
-            keep(rows, |row| peaks.crossed(row, n, count, percent) == Some(true));
+            select(candidates, found, |at| peaks.crossed(rows.start + at, n, count, percent) == Some(true));
         } else {
-            let by_definition = |row| pattern.values(direction, self.stock, row..row + 1) == [1.0];
-            keep(rows, |row| Sums::is_certain(&self.sums, pattern, direction, row) || by_definition(row));
+            let by_definition = |at| pattern.values(direction, stock, rows.start + at..rows.start + at + 1) == [1.0];
+            let sums = self.sums[stretch].get_or_init(|| Sums::new(&stock.close, rows.clone()));
+            sums.find((pattern, direction), candidates, found, by_definition);
         }
     }
 }
@@ -165,14 +166,13 @@ fn take_pattern(terms: &mut Vec<&Node>) -> Option<(Pattern, Direction)> {
     Some(found)
 }
 
-/// `Vec::retain` without its branch, which on prices is mispredicted half of the time.
-#[inline]
-fn keep(rows: &mut Vec<usize>, test: impl Fn(usize) -> bool) {
-    let mut kept = 0;
-    for at in 0..rows.len() {
-        let row = rows[at];
-        rows[kept] = row;
-        kept += usize::from(test(row));
+#[inline(always)]
+fn select(candidates: &[Offset], passed: &mut Vec<Offset>, test: impl Fn(usize) -> bool) {
+    passed.clear();
+    for &at in candidates {
+        // The remainder changes nothing, but shows the compiler that the offset is within a stretch.
+        if test(usize::from(at) % STRETCH) {
+            passed.push(at);
+        }
     }
-    rows.truncate(kept);
 }
