@@ -172,6 +172,8 @@ fn unknown_columns_are_refused_until_named() {
             "X 2024-01-31 10.1 NaN"
         );
     }
+    let misspelt = read_with(Reader::new().column(Field::Close, "Lats"), "Date,Close,Last\n2024-01-30,1,2\n").unwrap();
+    assert!(has_warning(&misspelt, WarningKind::AssumedLayout, "no column `Lats`"));
     for names in ["Date,Open,High", "Date,Dividends,Splits"] {
         assert_refused(&format!("{names}\n2024-01-30,1,2\n"), Some(Remedy::Column), "no column of closes");
     }

@@ -66,7 +66,27 @@ impl<'a> Market<'a> {
 
     pub(in crate::trading) fn backtest(&mut self, portfolio: &Portfolio, buy: &Rule, sell: Option<&Rule>) -> Backtest {
         let runs = self.runs(portfolio, buy, sell);
-        Backtest::new(self, buy, sell, &runs, &self.buy_and_hold(portfolio))
+        let Terms { positions, hold, .. } = self.terms(portfolio, sell);
+        let exits =
+            sell.map(|rule| format!("on `{rule}`")).into_iter().chain(hold.map(|rows| format!("after {rows} rows")));
+        let Portfolio { cash, commission, slippage, fee, .. } = portfolio;
+        let description = format!(
+            "Buy on `{buy}` and sell {}. Cash: {cash}. Positions: at most {positions}. Each fill costs {commission}% \
+             in commission, {slippage}% in slippage and a fee of {fee}.",
+            exits.collect::<Vec<_>>().join(" or ")
+        );
+        Backtest::new(self, description, &runs, &self.buy_and_hold(portfolio))
+    }
+
+    /// The portfolio's settings with its defaults worked out.
+    fn terms<'p>(&self, portfolio: &'p Portfolio, sell: Option<&Rule>) -> Terms<'p> {
+        let positions = portfolio.positions.map_or(POSITIONS.min(self.listed()), usize::from);
+        Terms {
+            portfolio,
+            positions,
+            sizing: Sizing::OfEquity(portfolio.position_size.map_or(1.0 / positions as f64, |percent| percent / 100.0)),
+            hold: portfolio.hold.or(sell.is_none().then_some(DEFAULT_HORIZON)).map(usize::from),
+        }
     }
 
     /// All runs, from the worst to the best.
@@ -80,13 +100,7 @@ impl<'a> Market<'a> {
         let buys = signals(&mut self.buy_screen, buy);
         let sells = sell.map_or_else(Vec::new, |sell| signals(&mut self.sell_screen, sell));
         let orders = Orders::new(self, &buys, sells);
-        let positions = portfolio.positions.map_or(POSITIONS.min(self.listed()), usize::from);
-        let terms = Terms {
-            portfolio,
-            positions,
-            sizing: Sizing::OfEquity(portfolio.position_size.map_or(1.0 / positions as f64, |percent| percent / 100.0)),
-            hold: portfolio.hold.or(sell.is_none().then_some(DEFAULT_HORIZON)).map(usize::from),
-        };
+        let terms = self.terms(portfolio, sell);
         let mut random = fastrand::Rng::with_seed(portfolio.seed);
         let mut runs = vec![Run::simulate(self, &orders, &terms, &mut random)];
         if runs[0].drew_lots {

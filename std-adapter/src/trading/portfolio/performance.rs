@@ -4,8 +4,8 @@ use std::fmt;
 
 use super::Market;
 use super::simulation::{Run, Sale};
+use crate::trading::Time;
 use crate::trading::time::MILLIS_PER_DAY;
-use crate::trading::{Rule, Time};
 
 /// The usual measures of one run. Returns are in percent, after costs.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -130,8 +130,8 @@ pub struct Trade {
 /// Where there were several runs, performance, trades and equity are those of the run with the median return.
 #[derive(Clone, Debug)]
 pub struct Backtest {
-    pub(in crate::trading) buy: Rule,
-    pub(in crate::trading) sell: Option<Rule>,
+    /// The rules and the terms, in words.
+    pub(in crate::trading) description: String,
     runs: Vec<Performance>,
     buy_and_hold: Performance,
     trades: Vec<Trade>,
@@ -143,7 +143,7 @@ pub struct Backtest {
 }
 
 impl Backtest {
-    pub(super) fn new(market: &Market<'_>, buy: &Rule, sell: Option<&Rule>, runs: &[Run], buy_and_hold: &Run) -> Self {
+    pub(super) fn new(market: &Market<'_>, description: String, runs: &[Run], buy_and_hold: &Run) -> Self {
         let median = &runs[(runs.len() - 1) / 2];
         let trade = |&Sale { position, price, proceeds }: &Sale| {
             let listing = &market.listings[position.listing];
@@ -163,8 +163,7 @@ impl Backtest {
             (values().fold(f64::INFINITY, f64::min), values().fold(0.0, f64::max))
         };
         Self {
-            buy: buy.clone(),
-            sell: sell.cloned(),
+            description,
             runs: runs.iter().map(|run| Performance::of(run, &market.calendar)).collect(),
             buy_and_hold: Performance::of(buy_and_hold, &market.calendar),
             trades: median.sales.iter().map(trade).collect(),

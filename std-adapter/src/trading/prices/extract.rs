@@ -80,13 +80,13 @@ impl Contents {
         }
         let Extraction { undated, unpriced, unreadable, .. } = extraction;
         let notes = [
-            (WarningKind::AssumedLayout, layout.assumption),
             (WarningKind::SkippedRows, undated.describe("rows skipped for lack of a date")),
             (WarningKind::SkippedRows, unpriced.describe("rows skipped for lack of a positive close")),
             (WarningKind::UnreadableCells, unreadable.describe("cells that are no numbers, taken as missing")),
         ];
         let warning = |(kind, note): (_, Option<String>)| Some(Warning::new(kind, format!("{file}: {}", note?)));
-        let warnings = notes.into_iter().filter_map(warning).collect();
+        let assumptions = layout.assumptions.into_iter().map(|note| (WarningKind::AssumedLayout, Some(note)));
+        let warnings = assumptions.chain(notes).filter_map(warning).collect();
         Ok(Self { file: file.to_owned(), series, skipped_rows: undated.count + unpriced.count, warnings })
     }
 }

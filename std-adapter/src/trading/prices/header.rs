@@ -127,6 +127,12 @@ impl<'a> Header<'a> {
         }
     }
 
+    /// The columns with this name, or this number from 1.
+    pub(super) fn columns_called(&self, name: &str) -> Vec<usize> {
+        let is_meant = |&c: &usize| self.names[c].to_lowercase() == name.to_lowercase() || name.parse() == Ok(c + 1);
+        (0..self.names.len()).filter(is_meant).collect()
+    }
+
     pub(super) fn meanings(&self, stated: &[(Field, String)]) -> Vec<Option<Meaning>> {
         // These are tickers too, so they count only as a set or in a narrow table.
         const LETTERS: [(&str, Field); 6] = [
@@ -149,9 +155,7 @@ impl<'a> Header<'a> {
             .map(|(name, plain)| recognize(name).or_else(|| Some((last_resort(plain)?, usize::MAX))))
             .collect();
         for (field, name) in stated {
-            let is_meant =
-                |&c: &usize| self.names[c].to_lowercase() == name.to_lowercase() || name.parse() == Ok(c + 1);
-            let columns: Vec<_> = (0..names.len()).filter(is_meant).collect();
+            let columns = self.columns_called(name);
             // A stated close is the price to use, even beside an adjusted one.
             let gives_way = |other: Field| other == *field || (*field == Field::Close && other == Field::AdjustedClose);
             for (column, meaning) in meanings.iter_mut().enumerate().filter(|_| !columns.is_empty()) {

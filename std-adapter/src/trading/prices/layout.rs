@@ -21,7 +21,7 @@ pub(super) struct Layout {
     /// Each stock's ticker, if the header has it, and its columns. All have a date and a close of some kind.
     pub(super) groups: Groups,
     /// What had to be taken for granted.
-    pub(super) assumption: Option<String>,
+    pub(super) assumptions: Vec<String>,
 }
 
 impl Layout {
@@ -50,7 +50,10 @@ impl Layout {
             by_position(data, width, shared).ok_or_else(|| header.lacks("closes"))?
         };
         let width = if names_row.is_some() { header.names.len() } else { width };
-        Ok(Self { first_data_row, width, groups, assumption })
+        let absent = stated.iter().filter(|(_, name)| header.columns_called(name).is_empty());
+        let absent =
+            absent.map(|(field, name)| format!("there is no column {} to take the {field} from", quoted(name)));
+        Ok(Self { first_data_row, width, groups, assumptions: absent.chain(assumption).collect() })
     }
 }
 

@@ -40,14 +40,8 @@ impl Report {
     /// A backtest beside buy-and-hold, as `frugalopt backtest` shows it. Its CSV is the equity curve.
     pub fn backtest(backtest: &Backtest) -> Self {
         let (times, runs) = (backtest.times(), backtest.runs());
-        let selling = backtest.sell.as_ref().map_or(String::new(), |rule| format!(" and sell on `{rule}`"));
         let mut blocks = vec![
-            Block::Paragraph(format!(
-                "Buy on `{}`{selling}, from {} to {}.",
-                backtest.buy,
-                times[0],
-                times[times.len() - 1]
-            )),
+            Block::Paragraph(format!("{} From {} to {}:", backtest.description, times[0], times[times.len() - 1])),
             Block::Table(summary(backtest)),
         ];
         if let [worst, .., best] = runs {
