@@ -12,6 +12,7 @@ mod linalg;
 mod math;
 mod model;
 mod options;
+mod parts;
 mod problem;
 mod rbf;
 mod run;

@@ -31,7 +31,7 @@ pub struct Options<T> {
     pub(crate) budget: u32,
     pub(crate) seed: u64,
     capacity: Option<usize>,
-    open_trials: usize,
+    pub(crate) open_trials: usize,
     first_points: usize,
     pub(crate) target: Option<T>,
     pub(crate) patience: u32,

@@ -1,7 +1,7 @@
 //! What is to be optimized: problem (27) of the paper.
 
 use crate::error::require;
-use crate::{Error, Real};
+use crate::{Error, Real, parts};
 
 /// The most parameters that a problem may have.
 pub const MAX_PARAMETERS: usize = 256;
@@ -64,6 +64,7 @@ impl<T: Real> Param<T> {
         let (scale, lower, upper) = match self.0 {
             Domain::Real(lower, upper) => (Scale::Linear, lower, upper),
             Domain::Log(lower, upper) => (Scale::Log, lower, upper),
+            _ if !parts::DISCRETE.is_linked() => return Err(Error::EmptyRange { parameter }),
             Domain::Integer(lower, upper) => (Scale::Integer, T::from_i64(lower), T::from_i64(upper)),
             Domain::Choice(count) => (Scale::Choice, T::ZERO, T::from_i64(i64::from(count) - 1)),
         };
@@ -160,12 +161,30 @@ pub struct Problem<'a, T> {
     pub(crate) linear: &'a [Linear<'a, T>],
     pub(crate) maximize: bool,
     pub(crate) noise: Noise<T>,
+    /// Worked out while compiling, so that `link_parts` has no loop to see through.
+    has_log: bool,
+    has_discrete: bool,
 }
 
 impl<'a, T: Real> Problem<'a, T> {
     /// Minimize over these parameters, without constraints or noise.
     pub const fn new(params: &'a [Param<T>]) -> Self {
-        Self { params, constraints: &[], linear: &[], maximize: false, noise: Noise::None }
+        let (mut has_log, mut has_discrete, mut rest) = (false, false, params);
+        while let [Param(domain), others @ ..] = rest {
+            has_log |= matches!(domain, Domain::Log(..));
+            has_discrete |= matches!(domain, Domain::Integer(..) | Domain::Choice(_));
+            rest = others;
+        }
+        Self { params, constraints: &[], linear: &[], maximize: false, noise: Noise::None, has_log, has_discrete }
+    }
+
+    #[inline(always)]
+    pub(crate) fn link_parts(&self) {
+        parts::LOG_SCALE.link_if(self.has_log);
+        parts::DISCRETE.link_if(self.has_discrete);
+        parts::COSTLY_CONSTRAINTS.link_if(!self.constraints.is_empty());
+        parts::LINEAR_CONSTRAINTS.link_if(!self.linear.is_empty());
+        parts::NOISE.link_if(!matches!(self.noise, Noise::None));
     }
 
     /// Ranges for quantities that each trial measures beside the value, in the order that they are told.

@@ -3,6 +3,7 @@
 //! Each part states its lengths once, in a `const fn`, which serves both `storage_len` and the division.
 
 use crate::error::require;
+use crate::math::unrolled;
 use crate::{Error, Real};
 
 /// The sizes that a solver's storage depends on.
@@ -19,12 +20,16 @@ pub(crate) struct Shape {
     pub(crate) noisy: bool,
 }
 
+#[inline(always)]
 pub(crate) const fn total<const N: usize>(lens: [usize; N]) -> usize {
-    let (mut sum, mut index) = (0usize, 0);
-    while index < N {
-        sum = sum.saturating_add(lens[index]);
-        index += 1;
-    }
+    const { assert!(N <= 12) };
+    let mut sum = 0usize;
+    // Without a loop, the lengths for a constant problem are worked out while compiling.
+    unrolled!(index in [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11] {
+        if let Some((_, [len, ..])) = lens.split_at_checked(index) {
+            sum = sum.saturating_add(*len);
+        }
+    });
     sum
 }
 

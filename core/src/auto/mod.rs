@@ -49,6 +49,7 @@ impl<'a, T: Real> Auto<'a, T> {
     ///
     /// # Errors
     /// The [`Error`] names what is wrong with the problem, the options or the storage.
+    #[inline(always)]
     pub fn new(problem: &Problem<'_, T>, options: &Options<T>, storage: &'a mut [T]) -> Result<Self, Error> {
         let arena = Arena::new(storage, Self::storage_len(problem, options))?;
         Search::driver(problem, options, Profile::Matern52, arena, AutoStrategy::new).map(Self)

@@ -80,7 +80,7 @@ impl<'a, T: Real> Boxes<'a, T> {
 
     #[inline(always)]
     pub(super) fn is_constrained(&self) -> bool {
-        self.pool.width > 1
+        self.pool.width() > 1
     }
 
     #[inline(always)]

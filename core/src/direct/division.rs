@@ -141,7 +141,7 @@ impl<'s> Division<'s> {
 #[cold]
 fn compare<T: Real>(boxes: &mut Boxes<'_, T>, family: impl Iterator<Item = u32> + Clone, parent: u32, distance: T) {
     let Boxes { pool, rates, .. } = boxes;
-    let (mut worst, last) = (NIL, pool.width - 1);
+    let (mut worst, last) = (NIL, pool.width() - 1);
     for member in family.clone().filter(|&member| pool.has(member, Status::Measured)) {
         if worst == NIL || pool.value(member) > pool.value(worst) {
             worst = member;

@@ -68,7 +68,7 @@ pub(super) struct Envelope<'s, 'a, T> {
 
 impl<T: Real> Envelope<'_, '_, T> {
     fn curve(&self, pool: &Pool<'_, T>, record: u32) -> Curve<T> {
-        let (results, last) = (pool.results(record), pool.width - 1);
+        let (results, last) = (pool.results(record), pool.width() - 1);
         let mut violation = T::ZERO;
         for (column, &result) in results.iter().enumerate().skip(1) {
             let excess = if column == last { result } else { self.space.range(column - 1).excess(result).abs() };

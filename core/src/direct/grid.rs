@@ -3,10 +3,10 @@
 //! A real axis has 3¹⁷ positions, so every centre down to sides of 3⁻¹⁷ is a whole number. On an integer axis the
 //! position is the value less the lower bound, and the range follows from retracing the cuts.
 
-use crate::Real;
 use crate::math::slice::Total;
 use crate::problem::Scale;
 use crate::space::{Axis, Space};
+use crate::{Real, parts};
 
 const LEVEL_BITS: u32 = 5;
 const FINEST: u32 = 17;
@@ -73,7 +73,7 @@ impl Ruler {
 
     #[inline(always)]
     fn values(self) -> u32 {
-        position(self.0)
+        if parts::DISCRETE.is_linked() { position(self.0) } else { 0 }
     }
 
     #[inline(always)]

@@ -18,7 +18,8 @@ pub(super) struct Heaps<'a> {
 }
 
 /// Joins two heaps. Of equal values the first stays on top, so older boxes are chosen first.
-#[inline(always)]
+#[cfg_attr(feature = "std", inline(always))]
+#[cfg_attr(not(feature = "std"), inline(never))]
 fn join<T: Real>(pool: &mut Pool<'_, T>, first: u32, second: u32) -> u32 {
     let (top, below) =
         core::hint::select_unpredictable(pool.value(second) < pool.value(first), (second, first), (first, second));

@@ -91,6 +91,7 @@ impl<'a, T: Real> Direct<'a, T> {
     ///
     /// # Errors
     /// The [`Error`] names what is wrong with the problem, the options or the storage.
+    #[inline(always)]
     pub fn new(problem: &Problem<'_, T>, options: &Options<T>, storage: &'a mut [T]) -> Result<Self, Error> {
         Self::with_settings(problem, options, DirectSettings::new(), storage)
     }
@@ -99,6 +100,7 @@ impl<'a, T: Real> Direct<'a, T> {
     ///
     /// # Errors
     /// As for [`new`](Self::new).
+    #[inline(always)]
     pub fn with_settings(
         problem: &Problem<'_, T>,
         options: &Options<T>,

@@ -1,10 +1,10 @@
 //! The boxes: fixed-size records that link to each other by index.
 
 use super::grid;
-use crate::Real;
 use crate::math::slice::Total;
 use crate::snapshot::{Persist, Reader, Writer};
 use crate::storage::{Arena, Shape, as_words, words};
+use crate::{Real, parts};
 
 /// The end of a list. The bits above it hold a record's [`Status`] and [`Place`].
 pub(super) const NIL: u32 = (1 << 27) - 1;
@@ -41,7 +41,7 @@ pub(super) struct Pool<'a, T> {
     results: &'a mut [T],
     /// Per record: a left link, a right link, and a cell per axis.
     words: &'a mut [u32],
-    pub(super) width: usize,
+    width: usize,
     stride: usize,
     pub(super) capacity: usize,
     /// Records ever taken. The storage beyond them is untouched.
@@ -50,19 +50,28 @@ pub(super) struct Pool<'a, T> {
 }
 
 impl<'a, T: Real> Pool<'a, T> {
-    const fn width(shape: &Shape) -> usize {
+    const fn width_for(shape: &Shape) -> usize {
         if shape.constraints + shape.linear > 0 { shape.constraints + 2 } else { 1 }
     }
 
     pub(super) const fn lens(shape: &Shape) -> [usize; 2] {
-        [shape.capacity.saturating_mul(Self::width(shape)), words::<T>(shape.capacity.saturating_mul(shape.dim + 2))]
+        [
+            shape.capacity.saturating_mul(Self::width_for(shape)),
+            words::<T>(shape.capacity.saturating_mul(shape.dim + 2)),
+        ]
     }
 
     pub(super) fn new(shape: &Shape, arena: &mut Arena<'a, T>) -> Self {
         let [results, words] = arena.take(Self::lens(shape));
         let (capacity, stride) = (shape.capacity, shape.dim + 2);
         let words = as_words(words, capacity * stride);
-        Self { results, words, width: Self::width(shape), stride, capacity, used: 0, free: List(NIL) }
+        Self { results, words, width: Self::width_for(shape), stride, capacity, used: 0, free: List(NIL) }
+    }
+
+    /// The number of results in a record.
+    #[inline(always)]
+    pub(super) fn width(&self) -> usize {
+        if parts::COSTLY_CONSTRAINTS.is_linked() || parts::LINEAR_CONSTRAINTS.is_linked() { self.width } else { 1 }
     }
 
     pub(super) fn reset(&mut self) {
@@ -75,7 +84,8 @@ impl<'a, T: Real> Pool<'a, T> {
     }
 
     /// A blank record from a pool that is not full.
-    #[inline]
+    #[cfg_attr(feature = "std", inline)]
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(super) fn take(&mut self, place: Place) -> u32 {
         let record = if self.free.0 == NIL { self.used } else { self.free.0 };
         if self.free.0 == NIL {
@@ -85,7 +95,7 @@ impl<'a, T: Real> Pool<'a, T> {
         }
         self.words.span_mut(record as usize * self.stride, 2).assign(&[NIL, (place as u32) << 29 | NIL]);
         self.results_mut(record).set(0, T::HUGE);
-        if self.width > 1 {
+        if self.width() > 1 {
             self.results_mut(record).iter_mut().skip(1).for_each(|result| *result = T::ZERO);
         }
         record
@@ -105,15 +115,15 @@ impl<'a, T: Real> Pool<'a, T> {
 
     #[inline(always)]
     pub(super) fn value(&self, record: u32) -> T {
-        self.results.at(record as usize * self.width)
+        self.results.at(record as usize * self.width())
     }
     #[inline(always)]
     pub(super) fn results(&self, record: u32) -> &[T] {
-        self.results.row(record as usize, self.width)
+        self.results.row(record as usize, self.width())
     }
     #[inline(always)]
     pub(super) fn results_mut(&mut self, record: u32) -> &mut [T] {
-        self.results.row_mut(record as usize, self.width)
+        self.results.row_mut(record as usize, self.width())
     }
     #[inline(always)]
     pub(super) fn cells(&self, record: u32) -> &[u32] {
@@ -180,7 +190,7 @@ impl<'a, T: Real> Pool<'a, T> {
 
     /// Gives `to` the status and results of `from`.
     pub(super) fn copy_results(&mut self, from: u32, to: u32) {
-        self.results.copy_row(from as usize, to as usize, self.width);
+        self.results.copy_row(from as usize, to as usize, self.width());
         self.set_bits(to, 3 << 27, self.tagged(from) & 3 << 27);
     }
 
@@ -191,14 +201,14 @@ impl<'a, T: Real> Pool<'a, T> {
 
     pub(super) fn save(&self, out: &mut Writer<'_>) {
         out.words(&[self.used, self.free.0]);
-        out.floats(self.results.head(self.used as usize * self.width));
+        out.floats(self.results.head(self.used as usize * self.width()));
         out.words(self.words.head(self.used as usize * self.stride));
     }
 
     pub(super) fn load(&mut self, input: &mut Reader<'_>) {
         self.used = input.count(self.capacity) as u32;
         self.free.0.load(input);
-        input.floats(self.results.head_mut(self.used as usize * self.width));
+        input.floats(self.results.head_mut(self.used as usize * self.width()));
         input.words(self.words.head_mut(self.used as usize * self.stride));
         let linked = |record| self.admits(self.left(record)) && self.admits(self.right(record));
         input.check(self.admits(self.free.0) && (0..self.used).all(linked));

@@ -12,7 +12,7 @@ use crate::run::{Outcome, Proposal, Run, Search, UNTRACKED};
 use crate::snapshot::{Persist, Reader, Writer};
 use crate::space::Space;
 use crate::storage::{Arena, Shape, as_words, total, words};
-use crate::{Error, Real, Stop};
+use crate::{Error, Real, Stop, parts};
 
 /// Steps without a point to evaluate, beyond those that known results explain, before the search gives up.
 const PATIENCE: u32 = 50_000;
@@ -109,7 +109,7 @@ impl<'a, T: Real> DirectSearch<'a, T> {
             let axis = run.space.axis(along);
             x.set(axis.param, boxes.ruler(along).value(&axis, cell));
         }
-        if self.adopted && run.ledger.open.repeats() {
+        if parts::GIVEN_POINTS.gate(self.adopted) && run.ledger.open.repeats() {
             return Some(Proposal::Pass);
         }
         let mut record = parent;
@@ -128,11 +128,11 @@ impl<'a, T: Real> DirectSearch<'a, T> {
         if run.space.broken_linear(x).is_some() {
             let distances = (0..run.space.linear_count())
                 .map(|index| run.space.linear_excess(index, x).abs() / run.space.linear_norm(index, x));
-            let last = boxes.pool.width - 1;
+            let last = boxes.pool.width() - 1;
             boxes.pool.results_mut(record).set(last, distances.fold(T::TINY, |sum, distance| sum + distance));
             return None;
         }
-        if boxes.known.len > 0 && boxes.known.claim(&mut boxes.pool, record) {
+        if parts::GIVEN_POINTS.gate(boxes.known.len > 0) && boxes.known.claim(&mut boxes.pool, record) {
             return None;
         }
         *division.awaited += 1;
@@ -208,7 +208,7 @@ impl<T: Real> Search<T> for DirectSearch<'_, T> {
 
     #[inline]
     fn observe(&mut self, run: &mut Run<'_, T>, index: usize, record: u32, outcome: &Outcome<'_, T>) {
-        if record == UNTRACKED {
+        if parts::GIVEN_POINTS.gate(record == UNTRACKED) {
             if self.can_remember(run) {
                 self.remember(&run.space, run.ledger.open.x(index), outcome);
             }

@@ -36,7 +36,8 @@ impl<'a, T: Real> Sizes<'a, T> {
         if self.by_longest_side { self.rounds(cuts) } else { cuts }
     }
 
-    #[inline(always)]
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(super) fn size(&self, class: u32) -> T {
         if self.by_longest_side {
             return grid::side(class);

@@ -95,6 +95,7 @@ impl<'a, T: Real> Ego<'a, T> {
     ///
     /// # Errors
     /// The [`Error`] names what is wrong with the problem, the options or the storage.
+    #[inline(always)]
     pub fn new(problem: &Problem<'_, T>, options: &Options<T>, storage: &'a mut [T]) -> Result<Self, Error> {
         Self::with_settings(problem, options, EgoSettings::new(), storage)
     }
@@ -103,12 +104,14 @@ impl<'a, T: Real> Ego<'a, T> {
     ///
     /// # Errors
     /// As for [`new`](Self::new).
+    #[inline(always)]
     pub fn with_settings(
         problem: &Problem<'_, T>,
         options: &Options<T>,
         settings: EgoSettings<T>,
         storage: &'a mut [T],
     ) -> Result<Self, Error> {
+        crate::parts::OTHER_SETTINGS.link_if(settings.as_published || settings.design != Design::Default);
         let share = settings.min_improvement;
         require(share >= T::ZERO && share.finite(), Error::Setting { name: "min_improvement" })?;
         let arena = Arena::new(storage, Self::storage_len(problem, options))?;

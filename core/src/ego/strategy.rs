@@ -27,7 +27,7 @@ impl<T: Real> EgoStrategy<T> {
     }
 
     fn shaping(&self) -> Option<Shaping> {
-        if self.settings.as_published {
+        if crate::parts::OTHER_SETTINGS.gate(self.settings.as_published) {
             TRANSFORMS.get(self.transform as usize).copied()
         } else {
             Some(Shaping::Likeliest)

@@ -7,12 +7,21 @@ pub(crate) use triangle::{Triangle, reflect};
 
 use crate::Real;
 use crate::math::slice::Total;
+use crate::math::unrolled;
 
 /// Candidates that are priced side by side. Each lane is computed on its own, so the width does not affect results.
 pub(crate) const LANES: usize = if cfg!(any(target_arch = "x86_64", target_arch = "aarch64")) { 16 } else { 4 };
 
 /// One number for each candidate in a batch.
 pub(crate) type Lanes<T> = [T; LANES];
+
+/// Calls `work` for each lane.
+#[inline(always)]
+pub(crate) fn each_lane(mut work: impl FnMut(usize)) {
+    for first in (0..LANES / 4).map(|group| 4 * group) {
+        unrolled!(lane in [0, 1, 2, 3] { work(first + lane) });
+    }
+}
 
 /// A dot product in eight running sums on every target, so that vectorizing it changes no bit.
 #[cfg_attr(feature = "std", inline(always))]
@@ -63,9 +72,10 @@ pub(crate) fn scale<T: Real>(values: &mut [T], factor: T) {
 pub(crate) fn combine<T: Real>(weights: &[T], rows: &[Lanes<T>]) -> Lanes<T> {
     let mut sums = [T::ZERO; LANES];
     for (&weight, row) in weights.iter().zip(rows) {
-        for lane in 0..LANES {
-            sums[lane] += weight * row[lane];
-        }
+        each_lane(
+            #[inline(always)]
+            |lane| sums[lane] += weight * row[lane],
+        );
     }
     sums
 }

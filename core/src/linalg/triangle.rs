@@ -1,6 +1,6 @@
 //! A Cholesky factor L, packed by rows so that it grows by appending.
 
-use super::{LANES, Lanes, add_scaled, combine, dot, scale};
+use super::{LANES, Lanes, add_scaled, combine, dot, each_lane, scale};
 use crate::Real;
 use crate::math::simd::wide;
 use crate::math::slice::Total;
@@ -71,10 +71,13 @@ impl<T: Real> Triangle<'_, T> {
         for row in 0..v.len() {
             let (sums, inverse) = (combine(self.row(row), v.head(row)), T::ONE / self.diagonal(row));
             let mut values = v.at(row);
-            for lane in 0..LANES {
-                values[lane] = (values[lane] - sums[lane]) * inverse;
-                squares[lane] += values[lane].square();
-            }
+            each_lane(
+                #[inline(always)]
+                |lane| {
+                    values[lane] = (values[lane] - sums[lane]) * inverse;
+                    squares[lane] += values[lane].square();
+                },
+            );
             v.set(row, values);
         }
         squares

@@ -35,11 +35,13 @@ macro_rules! exp_and_ln {
 
         #[inline(always)]
         fn horner<const N: usize>(series: &[$float; N], x: $float) -> $float {
-            let (mut sum, mut k) = (series[N - 1], N - 1);
-            while k > 0 {
-                k -= 1;
-                sum = sum * x + series[k];
-            }
+            const { assert!(N <= 12) };
+            let mut sum = series[N - 1];
+            $crate::math::unrolled!(k in [10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0] {
+                if let Some(&[coefficient, _, ..]) = series.get(k..) {
+                    sum = sum * x + coefficient;
+                }
+            });
             sum
         }
 
@@ -76,6 +78,25 @@ macro_rules! exp_and_ln {
 
 pub(super) mod single {
     exp_and_ln!(f32, u32, exp_terms = 6, ln_terms = 4, 0.693_359_4, -2.121_944_4e-4);
+
+    /// e^(−x²) t P(t) with t = 2/(2 + |x|), where P interpolates at Chebyshev's nodes for |x| up to 10. It is a tenth
+    /// the size of `libm`'s. The relative error is below 10⁻⁶ for x up to 3, and then grows with x².
+    pub(crate) fn erfc(x: f32) -> f32 {
+        const P: [f32; 9] = [
+            0.282_082_68,
+            0.282_445_04,
+            0.242_572_89,
+            0.204_853_65,
+            -0.031_841_76,
+            0.285_697_7,
+            -0.493_863_64,
+            0.287_768_3,
+            -0.059_714_92,
+        ];
+        let t = 2.0 / (2.0 + x.abs());
+        let tail = exp(-x * x) * t * horner(&P, t);
+        if x < 0.0 { 2.0 - tail } else { tail }
+    }
 
     /// A square root is correctly rounded wherever it comes from, so take the fastest.
     #[inline(always)]
@@ -129,6 +150,14 @@ mod tests {
                 assert!(single::ln(y).to_bits().abs_diff(libm::logf(y).to_bits()) <= 2, "lnf({y})");
             }
         }
+    }
+
+    #[test]
+    fn erfc_agrees_with_libm() {
+        for x in (-20_000..=3000).map(|step| step as f32 * 1e-3) {
+            assert!((f64::from(single::erfc(x)) / libm::erfc(x.into()) - 1.0).abs() < 1e-6, "erfc({x})");
+        }
+        assert_eq!((single::erfc(f32::NEG_INFINITY), single::erfc(f32::INFINITY)), (2.0, 0.0));
     }
 
     #[test]

@@ -183,5 +183,5 @@ macro_rules! float {
     };
 }
 
-float!(f32, u32, elementary::single::sqrt, elementary::single::exp, elementary::single::ln, libm::erfcf);
+float!(f32, u32, elementary::single::sqrt, elementary::single::exp, elementary::single::ln, elementary::single::erfc);
 float!(f64, u64, elementary::double::sqrt, elementary::double::exp, elementary::double::ln, libm::erfc);

@@ -1,8 +1,8 @@
 //! Radial kernels, as functions of s = Σ θ_h Δ_h².
 
 use crate::error::require;
-use crate::linalg::{LANES, Lanes};
-use crate::{Error, Real};
+use crate::linalg::{Lanes, each_lane};
+use crate::{Error, Real, parts};
 
 /// The radial basis function φ(r), from the table in section 2.1.
 ///
@@ -74,6 +74,26 @@ impl<T: Real> Profile<T> {
         }
     }
 
+    #[inline(always)]
+    pub(super) fn link(self) {
+        let (cubic, matern) = (matches!(self, Self::Radial(Kernel::Cubic)), matches!(self, Self::Matern52));
+        parts::CUBIC.link_if(cubic);
+        parts::MATERN.link_if(matern);
+        parts::OTHER_KERNELS.link_if(!cubic && !matern);
+    }
+
+    /// The same profile, in a way that shows the compiler which ones cannot occur.
+    #[inline(always)]
+    pub(super) fn linked(self) -> Self {
+        if parts::OTHER_KERNELS.is_linked() {
+            self
+        } else if !parts::CUBIC.is_linked() || parts::MATERN.gate(matches!(self, Self::Matern52)) {
+            Self::Matern52
+        } else {
+            Self::Radial(Kernel::Cubic)
+        }
+    }
+
     /// The terms of the polynomial tail: the constant, then the coordinates.
     pub(crate) fn tail(self, dim: usize) -> usize {
         match self {
@@ -108,7 +128,7 @@ impl<T: Real> Profile<T> {
 
     #[cfg_attr(feature = "std", inline(always))]
     fn apply_with(self, values: &mut [T], sqrt: impl Fn(T) -> T, exp: impl Fn(T) -> T, ln: impl Fn(T) -> T) {
-        match self {
+        match self.linked() {
             Self::Radial(Kernel::Cubic) => each!(values, |s| T::ONE + s * (T::of(SHRINK) * sqrt(s) - T::of(1.05))),
             Self::Radial(Kernel::ThinPlate) => {
                 each!(values, |s| T::ONE + s * (T::of(SHRINK / 2.0) * ln(s) - T::of(0.5)))
@@ -130,7 +150,7 @@ impl<T: Real> Profile<T> {
     /// Replaces each s by the kernel's derivative there.
     #[cfg_attr(feature = "std", inline(always))]
     pub(super) fn differentiate(self, values: &mut [T]) {
-        match self {
+        match self.linked() {
             Self::Radial(Kernel::Cubic) => each!(values, |s| T::of(1.5 * SHRINK) * s.sqrt() - T::of(1.05)),
             Self::Radial(Kernel::ThinPlate) => each!(values, |s| T::of(SHRINK / 2.0) * (s.ln() + T::ONE) - T::of(0.5)),
             Self::Radial(Kernel::Linear) => each!(values, |s| T::of(-SHRINK / 2.0) / s.sqrt().at_least(T::EPSILON)),
@@ -190,9 +210,10 @@ impl<T: Real> Separation<T> {
         let (pairs, candidates) = (sums.iter_mut().zip(origins), *candidates);
         if matches!(self, Self::Square) {
             for (sums, &origin) in pairs {
-                for lane in 0..LANES {
-                    sums[lane] += weight * (origin - candidates[lane]).square();
-                }
+                each_lane(
+                    #[inline(always)]
+                    |lane| sums[lane] += weight * (origin - candidates[lane]).square(),
+                );
             }
         } else {
             for (sums, &origin) in pairs {

@@ -5,7 +5,6 @@
 
 use super::kernel::{Profile, Separation};
 use super::samples::Samples;
-use crate::Real;
 use crate::linalg::{Columns, Triangle, add_scaled, dot, reflect};
 use crate::math::simd::wide;
 use crate::math::slice::Total;
@@ -13,6 +12,7 @@ use crate::problem::Scale;
 use crate::snapshot::{Persist, Reader, Writer};
 use crate::space::Space;
 use crate::storage::{Arena, as_words, words};
+use crate::{Real, parts};
 
 /// The sizes of a model.
 #[derive(Clone, Copy)]
@@ -38,8 +38,8 @@ pub(crate) struct Covariance<'a, T> {
 impl<T: Real> Covariance<'_, T> {
     #[inline(always)]
     pub(super) fn separation(&self, axis: usize) -> Separation<T> {
-        match self.profile {
-            _ if self.nominal.at(axis) != 0 => Separation::Nominal,
+        match self.profile.linked() {
+            _ if parts::DISCRETE.gate(self.nominal.at(axis) != 0) => Separation::Nominal,
             Profile::Exponential(p) if p < T::TWO => Separation::Power(p),
             _ => Separation::Square,
         }
@@ -99,6 +99,7 @@ impl<'a, T: Real> Kriging<'a, T> {
 
     #[inline(always)]
     pub(crate) fn new(space: &Space<'_, T>, layout: &Layout, profile: Profile<T>, arena: &mut Arena<'a, T>) -> Self {
+        profile.link();
         let [table, theta, nominal, factor, whitened, gram, targets, lambda, beta, variance, says] =
             arena.take(Self::lens(layout));
         let Layout { dim, capacity, outputs, fields, .. } = *layout;

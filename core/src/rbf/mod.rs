@@ -118,6 +118,7 @@ impl<'a, T: Real> Rbf<'a, T> {
     ///
     /// # Errors
     /// The [`Error`] names what is wrong with the problem, the options or the storage.
+    #[inline(always)]
     pub fn new(problem: &Problem<'_, T>, options: &Options<T>, storage: &'a mut [T]) -> Result<Self, Error> {
         Self::with_settings(problem, options, RbfSettings::new(), storage)
     }
@@ -126,12 +127,14 @@ impl<'a, T: Real> Rbf<'a, T> {
     ///
     /// # Errors
     /// As for [`new`](Self::new).
+    #[inline(always)]
     pub fn with_settings(
         problem: &Problem<'_, T>,
         options: &Options<T>,
         settings: RbfSettings<T>,
         storage: &'a mut [T],
     ) -> Result<Self, Error> {
+        crate::parts::OTHER_SETTINGS.link_if(settings.published.is_some() || settings.design != Design::Default);
         let arena = Arena::new(storage, Self::storage_len_with(problem, options, &settings))?;
         let strategy = |shape: &crate::storage::Shape, arena: &mut Arena<'a, T>| {
             RbfStrategy::new(&settings, arena.take_one(settings.inner_len(shape.dim)))

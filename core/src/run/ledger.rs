@@ -5,7 +5,7 @@ use crate::math::slice::Total;
 use crate::snapshot::{Persist, Reader, Writer};
 use crate::space::Space;
 use crate::storage::{Arena, Shape, as_words, words};
-use crate::{Error, Real, Stats};
+use crate::{Error, Real, Stats, parts};
 
 /// A result in the solvers' terms. All results pass through [`Outcome::new`], the one gate for NaN.
 #[derive(Clone, Copy)]
@@ -27,7 +27,8 @@ impl<'a, T: Real> Outcome<'a, T> {
         }
         require(constraints.len() == space.constraints, Error::ConstraintCount { expected: space.constraints })?;
         let mut violation = T::ZERO;
-        for (index, &constraint) in constraints.iter().enumerate() {
+        for (index, &constraint) in constraints.iter().enumerate().take_while(|_| parts::COSTLY_CONSTRAINTS.is_linked())
+        {
             if !constraint.finite() {
                 return Ok(failure);
             }
@@ -114,7 +115,7 @@ impl<T: Real> Open<'_, T> {
     #[inline]
     pub(crate) fn remove(&mut self, index: usize) {
         self.len -= 1;
-        if index < self.len {
+        if parts::PARALLEL.gate(index < self.len) {
             self.tickets.set(index, self.tickets.at(self.len));
             self.points.copy_row(self.len, index, self.params);
         }
@@ -177,10 +178,11 @@ impl<'a, T: Real> Ledger<'a, T> {
     /// Copies the first queued point, if there is one, to [`Open::next_x`].
     #[inline]
     pub(crate) fn peek_queue(&mut self) -> bool {
-        if self.queued > 0 {
+        let any = parts::GIVEN_POINTS.gate(self.queued > 0);
+        if any {
             self.open.next_x().assign(self.queue);
         }
-        self.queued > 0
+        any
     }
 
     pub(crate) fn pop_queue(&mut self) {

@@ -9,7 +9,7 @@ use crate::math::slice::Total;
 use crate::snapshot::{Reader, Writer};
 use crate::space::Space;
 use crate::storage::{Arena, Shape, total};
-use crate::{Ask, Error, Options, Point, Problem, Real, Stats, Stop, WhenFull};
+use crate::{Ask, Error, Options, Point, Problem, Real, Stats, Stop, WhenFull, parts};
 
 /// The part of a run that a search may look at.
 pub(crate) struct Run<'a, T> {
@@ -24,12 +24,14 @@ impl<'a, T: Real> Run<'a, T> {
     }
 
     /// Checks the problem and takes its storage, after which `shape` knows how many parameters are free.
+    #[inline(always)]
     pub(crate) fn new(
         problem: &Problem<'_, T>,
         options: &Options<T>,
         shape: &mut Shape,
         arena: &mut Arena<'a, T>,
     ) -> Result<Self, Error> {
+        parts::PARALLEL.link_if(options.open_trials > 1);
         let space = Space::new(problem, shape, arena)?;
         shape.dim = space.dim();
         Ok(Self { space, ledger: Ledger::new(shape, arena), options: *options })
@@ -191,6 +193,7 @@ impl<'a, T: Real, S: Search<T>> Driver<'a, T, S> {
     }
 
     pub(crate) fn try_first(&mut self, x: &[T]) -> Result<(), Error> {
+        parts::GIVEN_POINTS.link_if(true);
         self.run.space.check_point(x)?;
         let broken = self.run.space.broken_linear(x);
         require(broken.is_none(), Error::BreaksLinear { linear: broken.unwrap_or_default() })?;
@@ -200,6 +203,7 @@ impl<'a, T: Real, S: Search<T>> Driver<'a, T, S> {
     }
 
     pub(crate) fn add_known(&mut self, x: &[T], value: T, constraints: &[T]) -> Result<(), Error> {
+        parts::GIVEN_POINTS.link_if(true);
         let outcome = Outcome::at(&self.run.space, x, value, constraints)?;
         self.search.learn(&mut self.run, x, &outcome)?;
         self.run.ledger.stats.known = self.run.ledger.stats.known.saturating_add(1);

@@ -125,6 +125,7 @@ pub(crate) fn restore<T: Real, S: Search<T>>(
     driver: &mut Driver<'_, T, S>,
     read: &mut dyn FnMut(&mut [u8]) -> Result<(), StreamError>,
 ) -> Result<(), SnapshotError> {
+    crate::parts::GIVEN_POINTS.link_if(true);
     let ledger = &driver.run.ledger;
     require(ledger.asked() == 0 && ledger.stats.known == 0, SnapshotError::AlreadyStarted)?;
     let mut input = Reader::new(read);

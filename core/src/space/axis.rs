@@ -1,7 +1,7 @@
 //! One free parameter, as a side of the unit cube.
 
-use crate::Real;
 use crate::problem::Scale;
+use crate::{Real, parts};
 
 /// Maps the coordinate `u` in [−½, ½] to the parameter's value. Centring the cube on the origin conditions the
 /// polynomial tails of the surrogates. Each whole number gets an equal stretch, and sits in its middle.
@@ -17,9 +17,20 @@ pub(crate) struct Axis<T> {
     half: T,
 }
 
+/// The scale in the low bits of `label`, in a way that shows the compiler which scales cannot occur.
+#[inline(always)]
+fn linked_scale(label: u32) -> Scale {
+    match (parts::DISCRETE.gate(label & 2 != 0), label & 1 != 0) {
+        (true, false) => Scale::Integer,
+        (true, true) => Scale::Choice,
+        (false, log) if parts::LOG_SCALE.gate(log) => Scale::Log,
+        (false, _) => Scale::Linear,
+    }
+}
+
 impl<T: Real> Axis<T> {
     pub(super) fn new(param: usize, scale: Scale, lower: T, upper: T) -> Self {
-        let (from, to) = match scale {
+        let (from, to) = match linked_scale(scale as u32) {
             Scale::Linear => (lower, upper),
             Scale::Log => (lower.ln(), upper.ln()),
             Scale::Integer | Scale::Choice => (lower - T::HALF, upper + T::HALF),
@@ -34,18 +45,17 @@ impl<T: Real> Axis<T> {
 
     #[inline(always)]
     pub(super) fn unpack([lower, upper, centre, half]: [T; 4], label: u32) -> Self {
-        let scale = match label & 3 {
-            0 => Scale::Linear,
-            1 => Scale::Log,
-            2 => Scale::Integer,
-            _ => Scale::Choice,
-        };
-        Self { param: (label >> 2) as usize, scale, lower, upper, centre, half }
+        Self { param: (label >> 2) as usize, scale: linked_scale(label), lower, upper, centre, half }
     }
 
     #[inline(always)]
     pub(crate) fn is_discrete(&self) -> bool {
-        matches!(self.scale, Scale::Integer | Scale::Choice)
+        parts::DISCRETE.gate(matches!(self.scale, Scale::Integer | Scale::Choice))
+    }
+
+    #[inline(always)]
+    fn is_log(&self) -> bool {
+        parts::LOG_SCALE.gate(matches!(self.scale, Scale::Log))
     }
 
     /// The value at `u`, not rounded to a whole number.
@@ -55,7 +65,7 @@ impl<T: Real> Axis<T> {
             return if u < T::ZERO { self.lower } else { self.upper };
         }
         let value = self.centre + self.half * (u + u);
-        (if self.scale == Scale::Log { value.exp() } else { value }).within(self.lower, self.upper)
+        (if self.is_log() { value.exp() } else { value }).within(self.lower, self.upper)
     }
 
     /// The value at `u`: always one that the parameter may take.
@@ -66,13 +76,13 @@ impl<T: Real> Axis<T> {
     }
 
     pub(crate) fn coordinate(&self, value: T) -> T {
-        let value = if self.scale == Scale::Log { value.ln() } else { value };
+        let value = if self.is_log() { value.ln() } else { value };
         ((value - self.centre) / self.half * T::HALF).within(-T::HALF, T::HALF)
     }
 
     /// The derivative of the value by the coordinate, at `value`.
     pub(crate) fn slope(&self, value: T) -> T {
-        T::TWO * self.half * if self.scale == Scale::Log { value } else { T::ONE }
+        T::TWO * self.half * if self.is_log() { value } else { T::ONE }
     }
 
     /// The distance between neighbouring whole numbers, or 0 for a real parameter.
@@ -82,7 +92,7 @@ impl<T: Real> Axis<T> {
 
     /// Coordinates further apart than this give different values, whatever the rounding.
     pub(crate) fn resolution(&self) -> T {
-        let magnitude = self.centre.abs() + if self.scale == Scale::Log { T::ONE } else { T::ZERO };
+        let magnitude = self.centre.abs() + if self.is_log() { T::ONE } else { T::ZERO };
         let rounding = T::EPSILON * (T::ONE + magnitude / self.half);
         if self.is_discrete() { T::HALF * self.step() } else { rounding }
     }

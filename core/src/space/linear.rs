@@ -3,14 +3,15 @@
 use super::{Axis, Space};
 use crate::error::require;
 use crate::math::slice::Total;
-use crate::{Constraint, Error, Real};
+use crate::{Constraint, Error, Real, parts};
 
 /// Passes over the constraints before a repair gives up.
 const SWEEPS: usize = 24;
 
 impl<T: Real> Space<'_, T> {
+    #[inline(always)]
     pub(crate) fn linear_count(&self) -> usize {
-        self.ranges.len() - self.constraints
+        if parts::LINEAR_CONSTRAINTS.is_linked() { self.ranges.len() - self.constraints } else { 0 }
     }
 
     pub(crate) fn linear(&self, index: usize) -> (&[T], Constraint<T>) {

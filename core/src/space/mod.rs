@@ -10,7 +10,7 @@ use crate::math::slice::Total;
 use crate::problem::Scale;
 use crate::snapshot::Writer;
 use crate::storage::{Arena, Shape, as_words, words};
-use crate::{Constraint, Error, MAX_CONSTRAINTS, MAX_PARAMETERS, Noise, Problem, Real};
+use crate::{Constraint, Error, MAX_CONSTRAINTS, MAX_PARAMETERS, Noise, Problem, Real, parts};
 
 pub(crate) struct Space<'a, T> {
     /// The lower bounds, which are also the values of the fixed parameters.
@@ -31,7 +31,13 @@ impl<'a, T: Real> Space<'a, T> {
         [params, 4 * params, words::<T>(params), 2 * (constraints + linear), linear * params]
     }
 
+    #[inline(always)]
     pub(crate) fn new(problem: &Problem<'_, T>, shape: &Shape, arena: &mut Arena<'a, T>) -> Result<Self, Error> {
+        problem.link_parts();
+        Self::checked(problem, shape, arena)
+    }
+
+    fn checked(problem: &Problem<'_, T>, shape: &Shape, arena: &mut Arena<'a, T>) -> Result<Self, Error> {
         require((1..=MAX_PARAMETERS).contains(&problem.params.len()), Error::ParameterCount)?;
         require(problem.constraints.len().max(problem.linear.len()) <= MAX_CONSTRAINTS, Error::TooManyConstraints)?;
         if let Noise::Given(level) = problem.noise {
@@ -94,8 +100,9 @@ impl<'a, T: Real> Space<'a, T> {
         self.axes.len()
     }
 
+    #[inline(always)]
     pub(crate) fn is_noisy(&self) -> bool {
-        self.noise != Noise::None
+        parts::NOISE.gate(self.noise != Noise::None)
     }
 
     #[inline(always)]

@@ -2,7 +2,6 @@
 
 use super::Surrogate;
 use super::criterion::{Cost, Criterion, infeasibility};
-use crate::Real;
 use crate::linalg::LANES;
 use crate::linalg::bfgs::Effort;
 use crate::math::slice::Total;
@@ -10,6 +9,7 @@ use crate::model::{Kriging, Probe};
 use crate::problem::Scale;
 use crate::run::Run;
 use crate::space::Space;
+use crate::{Real, parts};
 
 /// A candidate more likely to fail than this is taken only if there is no other.
 const MOST_RISK: f64 = 0.4;
@@ -35,7 +35,7 @@ fn price<T: Real>(
     error: T,
 ) -> Cost<T> {
     let error = error * model.variance(output).sqrt();
-    match output.checked_sub(1) {
+    match output.checked_sub(1).filter(|_| parts::COSTLY_CONSTRAINTS.is_linked()) {
         None => criterion.cost(mean, error),
         Some(constraint) => infeasibility(limits.at(constraint), mean, error),
     }
@@ -73,7 +73,7 @@ impl<T: Real> Surrogate<'_, T> {
     pub(crate) fn improvement(&mut self, space: &Space<'_, T>) -> Criterion<T> {
         let (row, mut best) = self.incumbent(space);
         for open in self.model.samples.fitted..self.model.samples.len {
-            if self.model.samples.is_open(open) {
+            if parts::PARALLEL.gate(self.model.samples.is_open(open)) {
                 self.anchor_at(open);
                 self.probe.values(&self.model, self.anchor);
                 let mut predicted = self.probe.outputs.iter().skip(1).zip(&*self.limits);

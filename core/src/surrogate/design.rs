@@ -1,10 +1,10 @@
 //! Points that are chosen without a model: the first design, and filling gaps.
 
 use super::Surrogate;
-use crate::Real;
 use crate::linalg::extremes;
 use crate::math::slice::Total;
 use crate::space::Space;
+use crate::{Real, parts};
 
 /// Candidates per point, of which the one furthest from all others is taken.
 const TRIES: usize = 16;
@@ -39,6 +39,7 @@ impl Design {
 impl<T: Real> Surrogate<'_, T> {
     /// Chooses the next point of the design, if it has one left after `taken`. `usual` is the size of the default one.
     pub(super) fn design_point(&mut self, space: &Space<'_, T>, design: Design, usual: usize, taken: usize) -> bool {
+        let design = if parts::OTHER_SETTINGS.gate(design != Design::Default) { design } else { Design::Default };
         let size = match design {
             Design::Default => usual,
             Design::LatinHypercube(size) => (size as usize).min(super::MOST_POINTS),

@@ -7,7 +7,7 @@ use crate::math::slice::Total;
 use crate::model::{Kriging, Likelihood};
 use crate::run::Run;
 use crate::space::Space;
-use crate::{Noise, Real};
+use crate::{Noise, Real, parts};
 
 /// How the values are transformed before they are fitted. With noise they never are, as that would distort it.
 #[derive(Clone, Copy, PartialEq)]
@@ -30,6 +30,9 @@ impl<T: Real> Surrogate<'_, T> {
         self.model.factorize_tail();
         self.warp = self.choose_warp(if run.space.is_noisy() { Shaping::Straight } else { shaping });
         self.fit_objective(self.warp);
+        if !parts::COSTLY_CONSTRAINTS.is_linked() {
+            return;
+        }
         for (constraint, limits) in self.limits.iter_mut().enumerate() {
             let (range, (values, targets)) =
                 (run.space.range(constraint), self.model.fields_and_targets(1 + constraint));
@@ -57,6 +60,7 @@ impl<T: Real> Surrogate<'_, T> {
         let (straight, n) = (Warp::spanning(self.model.samples.fields(0)), self.model.samples.fitted);
         match shaping {
             Shaping::Straight => straight,
+            Shaping::Median | Shaping::Log | Shaping::Reciprocal if !parts::OTHER_SETTINGS.is_linked() => straight,
             Shaping::Median => {
                 let median = self.ranked_value((n - 1) / 2) * T::HALF + self.ranked_value(n / 2) * T::HALF;
                 let least = self.ranked_value(0);

@@ -1,4 +1,4 @@
-//! Links only if no method of the `Solver` trait can panic: for any solver, in any state, with any arguments.
+//! Links only if no constructor and no method of the `Solver` trait can panic: for any solver, in any state, with any arguments.
 #![no_std]
 #![no_main]
 
@@ -14,6 +14,12 @@ fn erase<T: Real, S: Solver<T>>(solver: &mut S) -> &mut dyn Solver<T> {
 }
 
 fn link_solvers<T: Real>() {
+    // Solvers of unknown problems and settings, so that none of their optional parts is dropped.
+    black_box(Direct::<T>::with_settings as *const ());
+    black_box(Rbf::<T>::with_settings as *const ());
+    black_box(Ego::<T>::with_settings as *const ());
+    black_box(Auto::<T>::new as *const ());
+
     black_box(erase::<T, Direct<T>> as *const ());
     black_box(erase::<T, Rbf<T>> as *const ());
     black_box(erase::<T, Ego<T>> as *const ());

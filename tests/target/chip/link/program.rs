@@ -33,8 +33,12 @@ macro_rules! program {
             const OPTIONS: Options<f32> = $options.fast_ranking();
 
             let mut storage = [0.0; $solver::storage_len(&PROBLEM, &OPTIONS)];
-            // The compiler is kept from knowing the problem, so the code for every kind of problem is counted.
-            if let Ok(mut solver) = $solver::new(black_box(&PROBLEM), &OPTIONS, black_box(&mut storage)) {
+            let (problem, options) =
+                if cfg!(feature = "all-parts") { black_box((&PROBLEM, &OPTIONS)) } else { (&PROBLEM, &OPTIONS) };
+            if let Ok(mut solver) = $solver::new(problem, options, black_box(&mut storage)) {
+                if cfg!(feature = "all-parts") {
+                    black_box(&mut solver as &mut dyn Solver<f32>);
+                }
                 while let Ask::Trial { id, x } = solver.ask() {
                     black_box(x);
                     let _ = black_box(solver.tell(id, black_box(0.0), black_box(&[])));

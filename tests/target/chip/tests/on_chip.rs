@@ -32,6 +32,19 @@ mod tests {
 
     use super::*;
 
+    /// The harness makes the same runs on the host and compares. This comes first, while no other test has raised the
+    /// flags of the solvers' optional parts.
+    #[test]
+    fn every_case_runs_to_its_end() {
+        for case in cases() {
+            case.run(None, &mut |event| match event {
+                Event::Point(bits) => defmt::println!("@point {=[?]}", bits),
+                Event::Snapshot(bytes) => defmt::println!("@snapshot {=[u8]}", bytes),
+            });
+            defmt::println!("@end");
+        }
+    }
+
     #[test]
     fn the_counter_counts_instructions() {
         // SAFETY: a loop of two instructions that changes only its own register and the flags.
@@ -96,18 +109,6 @@ mod tests {
                 assert_eq!(solver.stats().failed, 1);
                 assert!(solver.best().is_none() && step(solver).is_some());
             });
-        }
-    }
-
-    /// The harness makes the same runs on the host and compares.
-    #[test]
-    fn every_case_runs_to_its_end() {
-        for case in cases() {
-            case.run(None, &mut |event| match event {
-                Event::Point(bits) => defmt::println!("@point {=[?]}", bits),
-                Event::Snapshot(bytes) => defmt::println!("@snapshot {=[u8]}", bytes),
-            });
-            defmt::println!("@end");
         }
     }
 }

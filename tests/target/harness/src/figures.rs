@@ -30,6 +30,10 @@ pub(crate) fn print() -> Result<()> {
     println!("{}{fast_rows}", header(&["Chip", "Solver", "Mean suggestion", "Worst suggestion", "Flash"]));
     println!("{}", fast_results()?);
 
+    let all_parts = measure::SOLVERS.into_iter().zip(measure::flash(Chip::M4f, "all-parts")?);
+    let rows = String::from_iter(all_parts.map(|(solver, flash)| row(&[solver, &kib(flash)])));
+    println!("{}{rows}", header(&["Solver", "Flash with every part"]));
+
     let [baseline] = Chip::M4f.build("example", ["lu_baseline"], "baseline")?;
     let [work, bytes] = Chip::M4f.run(&baseline)?.passed()?.numbers("lu")?;
     println!("One candidate by LU: {} instructions, and {} for the matrix.", instructions(work), kib(bytes));

@@ -20,12 +20,18 @@ pub(crate) struct Cost {
 
 /// In the order of [`SOLVERS`].
 pub(crate) fn costs(chip: Chip, features: &str) -> Result<Vec<Cost>> {
-    let programs = ["measure", "flash_none", "flash_direct", "flash_rbf", "flash_ego", "flash_auto"];
-    let [measure, bare, with_solver @ ..] = chip.build("example", programs, features)?;
+    let [measure] = chip.build("example", ["measure"], features)?;
     let run = chip.run(&measure)?.passed()?;
-    let cost = |(solver, program)| {
+    let cost = |(solver, flash)| {
         let [state, stack, mean, worst] = run.numbers(solver)?;
-        Ok(Cost { solver, flash: elf::flash_len(program)? - elf::flash_len(&bare)?, state, stack, mean, worst })
+        Ok(Cost { solver, flash, state, stack, mean, worst })
     };
-    SOLVERS.into_iter().zip(with_solver.iter().map(AsRef::as_ref)).map(cost).collect()
+    SOLVERS.into_iter().zip(flash(chip, features)?).map(cost).collect()
+}
+
+/// In the order of [`SOLVERS`].
+pub(crate) fn flash(chip: Chip, features: &str) -> Result<Vec<u64>> {
+    let programs = ["flash_none", "flash_direct", "flash_rbf", "flash_ego", "flash_auto"];
+    let [bare, with_solver @ ..] = chip.build("example", programs, features)?;
+    with_solver.iter().map(|program| Ok(elf::flash_len(program)? - elf::flash_len(&bare)?)).collect()
 }
