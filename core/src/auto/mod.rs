@@ -52,6 +52,6 @@ impl<'a, T: Real> Auto<'a, T> {
     #[inline(always)]
     pub fn new(problem: &Problem<'_, T>, options: &Options<T>, storage: &'a mut [T]) -> Result<Self, Error> {
         let arena = Arena::new(storage, Self::storage_len(problem, options))?;
-        Search::driver(problem, options, Profile::Matern52, arena, AutoStrategy::new).map(Self)
+        Ok(Self(Search::driver(problem, options, Profile::Matern52, arena, AutoStrategy::new)?))
     }
 }

@@ -116,6 +116,6 @@ impl<'a, T: Real> Ego<'a, T> {
         require(share >= T::ZERO && share.finite(), Error::Setting { name: "min_improvement" })?;
         let arena = Arena::new(storage, Self::storage_len(problem, options))?;
         let profile = Profile::of(settings.correlation)?;
-        Search::driver(problem, options, profile, arena, |_, _| EgoStrategy::new(settings)).map(Self)
+        Ok(Self(Search::driver(problem, options, profile, arena, |_, _| EgoStrategy::new(settings))?))
     }
 }

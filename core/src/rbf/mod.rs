@@ -139,6 +139,6 @@ impl<'a, T: Real> Rbf<'a, T> {
         let strategy = |shape: &crate::storage::Shape, arena: &mut Arena<'a, T>| {
             RbfStrategy::new(&settings, arena.take_one(settings.inner_len(shape.dim)))
         };
-        Search::driver(problem, options, Profile::Radial(settings.kernel), arena, strategy).map(Self)
+        Ok(Self(Search::driver(problem, options, Profile::Radial(settings.kernel), arena, strategy)?))
     }
 }

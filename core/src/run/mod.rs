@@ -105,11 +105,12 @@ impl<'a, T: Real, S: Search<T>> Driver<'a, T, S> {
     }
 
     #[inline(always)]
-    pub(crate) fn new(run: Run<'a, T>, search: S, arena: &mut Arena<'a, T>) -> Self {
+    pub(crate) fn new(mut run: Run<'a, T>, mut search: S, arena: &mut Arena<'a, T>) -> Self {
         let row = arena.take_one(run.space.params() + run.space.constraints);
-        let mut driver = Self { run, search, ended: None, row };
-        driver.reset();
-        driver
+        // Not `reset` on the whole, which would cost one more copy of it on the stack.
+        run.ledger.reset();
+        search.reset(&run);
+        Self { run, search, ended: None, row }
     }
 
     pub(crate) fn reset(&mut self) {

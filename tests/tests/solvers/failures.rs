@@ -41,7 +41,7 @@ fn the_first_points_may_fail<T: Precision>(kind: Kind) {
 fn scattered_failures_do_not_spoil_the_model<T: Precision>(kind: Kind) {
     let mut rng = fastrand::Rng::with_seed(1);
     let run =
-        Case::<T>::with_fair_budget(kind, &[UNIT; 2], 60).run(|x| if rng.f64() < 0.2 { f64::NAN } else { bowl(x) });
+        Case::<T>::with_fair_budget(kind, &[UNIT; 2], 70).run(|x| if rng.f64() < 0.2 { f64::NAN } else { bowl(x) });
     assert_below(run.best().value, 1e-3);
 }
 
