@@ -34,15 +34,16 @@ def plot(runs: Runs, panels: Mapping[str, str], counts: Callable[[Runs], Vector]
     figure = Figure(figsize=(9, 3.3 * rows + 0.6), layout="constrained")
     lines = {}
     for index, (suite, title) in enumerate(panels.items(), start=1):
-        axes = figure.add_subplot(rows, columns, index)
+        axes = figure.add_subplot(rows, columns, index, sharey=figure.axes[0] if figure.axes else None)
         for solver, (colour, dashes, width) in STYLES.items():
             if chosen := select(runs, suite, solver):
                 needed = np.sort(counts(chosen), axis=None)
                 evaluations = np.arange(next(iter(chosen)).task().budget + 1)
                 share = np.searchsorted(needed, evaluations, side="right") / len(needed)
                 (lines[TITLES[solver]],) = axes.plot(evaluations, share, dashes, color=colour, linewidth=width)
-        axes.set(title=title, xlabel="Evaluations", ylabel=label, xmargin=0, ylim=(0, None))
+        axes.set(title=title, xlabel="Evaluations", ylabel=label, xmargin=0)
         axes.grid(alpha=0.25)
+    figure.axes[0].set_ylim(bottom=0)
     figure.legend(lines.values(), lines.keys(), loc="outside lower center", ncols=5, frameon=False, fontsize="small")
     with mpl.rc_context({"svg.fonttype": "none", "svg.hashsalt": ""}):
         figure.savefig(path, metadata={"Date": None, "Creator": None})

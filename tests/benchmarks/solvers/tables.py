@@ -124,14 +124,19 @@ def jones_table(runs: Runs) -> str:
     return markdown(f"Jones: runs that come this close in {JONES_BUDGET} evaluations", header, rows)
 
 
+def median_cell(counts: Vector) -> str:
+    """The median, and in brackets the number of runs that got there unless that is all or none."""
+    median, solved = np.median(counts), np.isfinite(counts).sum()
+    return (f"{median:g}" if math.isfinite(median) else "-") + (f" ({solved})" if 0 < solved < len(counts) else "")
+
+
 def median_table(runs: Runs, suite: str, problems: Mapping[str, Problem], tolerance: float) -> str:
     def row(solver: str) -> list[str]:
         chosen = select(runs, suite, solver)
         cells = []
         for name in problems:
             counts = hits({run: result for run, result in chosen.items() if run.problem == name}, problems, tolerance)
-            median = statistics.median(counts) if len(counts) else None
-            cells.append("" if median is None else f"{median:g}" if math.isfinite(median) else "-")
+            cells.append(median_cell(counts) if len(counts) else "")
         return [TITLES[solver], *cells, str(len({run.repeat for run in chosen}) or "")]
 
     title = f"{suite.capitalize()}: median evaluations to {100 * tolerance:g}%"

@@ -1,11 +1,11 @@
 """CPU time and memory. Times compare only within one run, so these are never stored."""
 
 import itertools
-import statistics
 import subprocess
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import ours
 from optimizers import TITLES, optimizer
 from problems import JONES
@@ -19,23 +19,21 @@ REPEATS = 3
 
 def suggestion_table(solvers: list[str]) -> str:
     """The optimizers take turns, so that a change in the machine's load falls on them all."""
-    samples: dict[str, list[float]] = {name: [] for name in solvers if name not in {*DETERMINISTIC, "random"}}
+    samples: dict[str, list[list[float]]] = {name: [] for name in solvers if name not in {*DETERMINISTIC, "random"}}
     for seed, solver in itertools.product(range(1, 6), samples):
         trace = record(optimizer(solver), Task(JONES["Hartman 6"], budget=110, seed=seed))
         if trace.ending == "done":
-            samples[solver].append(1e3 * statistics.mean(trace.seconds[89:]))
-    times = {solver: statistics.mean(sample) for solver, sample in samples.items() if sample}
+            samples[solver].append(trace.seconds)
+    times = {solver: 1e3 * np.mean(sample, axis=0) for solver, sample in samples.items() if sample}
+    late = {solver: milliseconds[89:].mean() for solver, milliseconds in times.items()}
     yardsticks = [peer for peer in ("egobox", "rbfopt-gutmann") if peer in times]
-    rows = [
-        [
-            TITLES[solver],
-            f"{ms:.3g}",
-            *(f"{times[peer] / ms:.1f}" if solver in ours.SOLVERS else "" for peer in yardsticks),
-        ]
-        for solver, ms in times.items()
-    ]
-    header = ["Optimizer", "ms", *(f"Times cheaper than {TITLES[peer]}" for peer in yardsticks)]
-    return markdown("CPU time per suggestion: Hartman 6, evaluations 90 to 110", header, rows)
+
+    def row(solver: str) -> list[str]:
+        ratios = [f"{late[peer] / late[solver]:.0f}" if solver in ours.SOLVERS else "" for peer in yardsticks]
+        return [TITLES[solver], f"{times[solver].mean():.3g}", f"{late[solver]:.3g}", *ratios]
+
+    header = ["Optimizer", "ms, trials 1 to 110", "ms, 90 to 110", *(f"Times below {TITLES[p]}" for p in yardsticks)]
+    return markdown("CPU time per suggestion on Hartman 6", header, map(row, times))
 
 
 class Cost(NamedTuple):
