@@ -1,4 +1,64 @@
 //! Global optimization of costly functions, in as few trials as possible and without a heap.
+//!
+//! ```
+//! use frugalopt_core::{Ask, Auto, Options, Param, Problem, Solver};
+//! # fn step_response(gain: f32, damping: f32) -> f32 { (gain / 0.4).ln().powi(2) + (damping - 0.7).powi(2) }
+//!
+//! const PROBLEM: Problem<f32> = Problem::new(&[Param::log(0.01, 10.0), Param::real(0.0, 1.0)]);
+//! const OPTIONS: Options<f32> = Options::new(40);
+//! let mut storage = [0.0; Auto::storage_len(&PROBLEM, &OPTIONS)];
+//! let mut solver = Auto::new(&PROBLEM, &OPTIONS, &mut storage)?;
+//! while let Ask::Trial { id, x } = solver.ask() {
+//!     let cost = step_response(x[0], x[1]);
+//!     solver.tell(id, cost, &[])?;
+//! }
+//! assert!(solver.best().is_some_and(|best| best.value() < 1e-4));
+//! # Ok::<(), frugalopt_core::Error>(())
+//! ```
+//!
+//! # The problem
+//!
+//! A [`Problem`] lists the [`Param`]s, the [`Constraint`]s that each trial measures, the [`Linear`] ones that cost
+//! nothing to check, and any [`Noise`]. [`Options`] hold the budget, the seed, the sizes and the reasons to stop. Both
+//! can be constants, in `f32` or `f64`.
+//!
+//! # The solvers
+//!
+//! | Solver | Take it for |
+//! |---|---|
+//! | [`Auto`] | The fewest trials on most problems, and many correct digits. Start here. |
+//! | [`Ego`] | A result within a percent or so from a smooth objective, in less memory. |
+//! | [`Rbf`] | The same with less work per trial. |
+//! | [`Direct`] | Thousands of cheap trials, or the smallest parts. |
+//!
+//! [`RbfModel`] and [`DaceModel`] are their surrogates, on their own.
+//!
+//! # Ask and tell
+//!
+//! A [`Solver`] never calls the objective and does no I/O. Several trials may be open at once, be told in any order, or
+//! fail. A run can be [saved](Solver::save) to a stream of bytes at any point and [restored](Solver::restore) on any
+//! target. Asking and telling cannot panic in a release build, and take a bounded time.
+//!
+//! # Storage
+//!
+//! A solver borrows a slice of floats whose length `storage_len` gives at compile time: an array, a `static`, or a
+//! `Vec` on a desktop. It is never copied, and only what is in use is touched. When it is full, the solver drops what
+//! is least useful and goes on.
+//!
+//! # The same bits everywhere
+//!
+//! A seed and a list of results fix every point, on every target and instruction set, so a device's run can be replayed
+//! on a desktop. A later release may choose better points; it still restores older snapshots, from their trials.
+//!
+//! # Features
+//!
+//! None is on by default, and none changes a result.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `std` | Vector instructions picked at run time, and `vector_instructions`. |
+//! | `defmt` | `defmt::Format` for the public data types. |
+//! | `micromath` | `Options::fast_ranking`. |
 #![no_std]
 
 #[cfg(any(feature = "std", test))]

@@ -90,7 +90,7 @@ impl<T: Real> Options<T> {
         Self { target: Some(target), ..self }
     }
 
-    /// Stop after this many trials in a row, at least 1, that bring no better point.
+    /// Stop after this many trials in a row, at least 1, that bring no better point. Those of the first design count.
     #[must_use]
     pub const fn patience(self, patience: u32) -> Self {
         Self { patience, ..self }

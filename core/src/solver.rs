@@ -34,7 +34,8 @@ pub enum Stop {
     NoProgress,
     /// No untried point that meets the linear constraints can be found.
     Exhausted,
-    /// The storage is full, under [`WhenFull::Stop`](crate::WhenFull::Stop).
+    /// The storage is full, under [`WhenFull::Stop`](crate::WhenFull::Stop). DIRECT also ends so if it has had to drop
+    /// all the boxes that it has not searched to the finest level, which takes a very small capacity.
     Full,
     /// EGO expects less improvement than its `min_improvement`.
     SmallImprovement,
@@ -116,7 +117,8 @@ pub struct Stats {
 ///
 /// The trait is sealed, and can be used as `dyn Solver<T>`.
 pub trait Solver<T: Real>: crate::__private::Sealed {
-    /// The next point to evaluate. This is where the thinking is done.
+    /// The next point to evaluate. This is where the thinking is done, except that with
+    /// [noise](crate::Problem::noise) `tell` fits the model, to keep the recommendation up to date.
     fn ask(&mut self) -> Ask<'_, T>;
 
     /// Answers trial `id` with its value and one value per costly constraint. NaN or an infinity anywhere makes

@@ -1,6 +1,6 @@
 //! A trust-region descent: steps to the local model's minimum, with probes that keep the model sound.
 
-use super::local::Local;
+use super::local::{Local, straightened};
 use super::region::Region;
 use super::step::Step;
 use crate::Real;
@@ -12,13 +12,13 @@ use crate::space::Space;
 use crate::storage::{Arena, Shape, total};
 use crate::surrogate::{Mark, Surrogate};
 
-/// What a descent does next. The numbers tag its trials.
+/// What a descent does next.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Move {
     /// The surrogate's point is the model's minimum in the region.
-    Step = 1,
+    Step,
     /// The surrogate's point is where the model is most in doubt.
-    Probe = 2,
+    Probe,
     /// It needs the open step's result.
     Wait,
     /// There is no more to gain here.
@@ -27,10 +27,13 @@ pub(super) enum Move {
 
 /// Times that one choice may shrink the region and try again.
 const ATTEMPTS: usize = 12;
+const MOST_BLOCKED: u32 = 5;
 
 #[derive(Clone, Copy, Default)]
 struct Progress<T> {
     roughness: T,
+    /// Half the level of the plateau that the basin is a well in; infinite if there is none.
+    half_plateau: T,
     /// The last step: whether it is open, its length in the region's measure, and half the gain that it promised.
     open: bool,
     length: T,
@@ -39,9 +42,11 @@ struct Progress<T> {
     failed: bool,
     /// Probes since the last step.
     probes: u32,
+    /// Steps that failed or were too risky to take, less those that came back with a result.
+    blocked: u32,
 }
 
-persist!(Progress<T> { roughness, open, length, promised, failed, probes });
+persist!(Progress<T> { roughness, half_plateau, open, length, promised, failed, probes, blocked });
 
 pub(super) struct Descent<'a, T> {
     region: Region<'a, T>,
@@ -53,7 +58,7 @@ pub(super) struct Descent<'a, T> {
 persist!(Descent<'_, T> { region, progress });
 
 fn bounded<T: Real>(roughness: T) -> T {
-    roughness.within(T::of(1e-12), T::of(10.0))
+    roughness.within(T::of(1e-12), T::of(3.78))
 }
 
 impl<'a, T: Real> Descent<'a, T> {
@@ -68,25 +73,31 @@ impl<'a, T: Real> Descent<'a, T> {
     }
 
     /// Starts afresh in a ball.
-    pub(super) fn begin(&mut self, radius: T) {
+    pub(super) fn begin(&mut self, radius: T, half_plateau: T) {
         self.region.reset(radius);
-        self.progress = Progress { roughness: T::of(0.1), ..Progress::default() };
+        self.progress = Progress { roughness: T::of(0.0653), half_plateau, ..Progress::default() };
     }
 
     fn resize(&mut self, factor: T) {
         self.region.resize(factor);
         // In the region's measure, third derivatives grow with its size.
-        self.progress.roughness = bounded(self.progress.roughness * (T::of(2.0) * factor.ln()).exp());
+        self.progress.roughness = bounded(self.progress.roughness * (T::of(1.67) * factor.ln()).exp());
     }
 
     fn fit(&mut self, surrogate: &mut Surrogate<'_, T>, space: &Space<'_, T>, centre: usize) -> T {
-        self.local.gather(space, &surrogate.model.samples, &self.region, centre, surrogate.probe.rows);
+        self.local.gather(
+            space,
+            &surrogate.model.samples,
+            &self.region,
+            (centre, self.progress.half_plateau),
+            surrogate.probe.rows,
+        );
         self.local.fit(self.progress.roughness)
     }
 
     /// Fits the roughness by its likelihood and a weak prior, and lets the region follow the Hessian.
     fn adapt(&mut self, surrogate: &mut Surrogate<'_, T>, space: &Space<'_, T>, centre: usize) {
-        let prior = |roughness: T| T::of(0.3) * (roughness / T::of(0.1)).ln().square();
+        let prior = |roughness: T| T::of(0.446) * (roughness / T::of(0.0653)).ln().square();
         let mut least = self.fit(surrogate, space, centre) + prior(self.progress.roughness);
         if self.local.fitted() <= space.dim() + 1 {
             return;
@@ -106,10 +117,7 @@ impl<'a, T: Real> Descent<'a, T> {
         if T::count(self.local.fitted()) >= T::of(2.0) * T::count(space.dim()) {
             self.local.fit(self.progress.roughness);
             self.local.hessian(self.region.hessian());
-            self.region.reshape(
-                T::of(0.3) * ((T::TWO / T::count(space.dim())).ln() * (T::of(1.0) - T::ONE)).exp(),
-                self.step.z,
-            );
+            self.region.reshape(T::of(0.331), self.step.z);
         }
     }
 
@@ -134,12 +142,12 @@ impl<'a, T: Real> Descent<'a, T> {
                     surrogate.random.bell()
                 };
             }
-            let reach = T::of(1.0) / dot(z, z).sqrt();
+            let reach = T::of(1.13) / dot(z, z).sqrt();
             scale(z, if index % 2 == 0 { reach } else { -reach });
             self.region.place(z, surrogate.candidate);
             if space.repair(surrogate.candidate, surrogate.x) {
                 let (change, variance) = (self.visit(surrogate), self.local.variance(self.step.z));
-                let merit = T::of(3.0) * self.local.error(0, variance).at_least(variance.sqrt() * T::EPSILON) - change;
+                let merit = T::of(3.74) * self.local.error(0, variance).at_least(variance.sqrt() * T::EPSILON) - change;
                 if merit > best && surrogate.is_safe(space) {
                     (best, doubt) = (merit, Some(variance));
                     surrogate.point.assign(surrogate.candidate);
@@ -172,28 +180,32 @@ impl<'a, T: Real> Descent<'a, T> {
             self.fit(surrogate, space, centre);
             let merged =
                 self.local.inside().any(|row| surrogate.has_mark(row, Mark::Spent) && surrogate.beats(row, centre));
-            if merged || self.region.longest() < T::of(1e-8).at_least(T::of(16.0) * T::EPSILON) {
+            // The model knows nothing of a failing region's edge, so it cannot slide along one; nor is a local minimum of
+            // the violation worth many digits.
+            let finest = if feasible { T::of(1e-8).at_least(T::of(16.0) * T::EPSILON) } else { T::of(1e-4) };
+            if merged || self.region.longest() < finest || self.progress.blocked > MOST_BLOCKED {
                 break;
             }
 
             // After a failure, mend the model before blaming the radius.
             let doubt = self.find_probe(surrogate, space).unwrap_or_default();
             let Progress { roughness, open, failed, probes, length, .. } = self.progress;
-            let bearable = T::of(1.0) + T::of(2.0) * roughness;
+            let bearable = T::of(0.223) + T::of(1.37) * roughness;
             if open {
                 return if doubt > bearable * T::of(0.3) { Move::Probe } else { Move::Wait };
             }
-            if T::count(probes as usize) < T::of(1.0) && doubt > bearable * if failed { T::ONE } else { T::of(30.0) } {
+            if T::count(probes as usize) < T::of(1.43) && doubt > bearable * if failed { T::ONE } else { T::of(10.7) } {
                 self.progress.probes += 1;
                 return Move::Probe;
             }
             if core::mem::take(&mut self.progress.failed) {
-                self.resize((length * T::of(2.0)).within(T::of(0.25), T::of(0.7)));
+                self.resize((length * T::of(2.0)).within(T::of(0.403), T::of(0.761)));
                 continue;
             }
 
             self.step.find(surrogate, space, &self.region, &mut self.local);
             let is_safe = surrogate.is_safe(space);
+            self.progress.blocked += u32::from(surrogate.risk() >= T::HALF);
             let change = self.visit(surrogate);
             self.progress.promised = -self.local.half_change(change);
             self.progress.length = dot(self.step.z, self.step.z).sqrt();
@@ -212,16 +224,20 @@ impl<'a, T: Real> Descent<'a, T> {
     }
 
     /// Takes the result of a step or a probe.
-    pub(super) fn observe(&mut self, surrogate: &mut Surrogate<'_, T>, centre: usize, row: usize, tag: u32) {
+    pub(super) fn observe(&mut self, surrogate: &mut Surrogate<'_, T>, centre: usize, row: usize, is_step: bool) {
         let better = surrogate.advance(centre, row);
-        if tag != Move::Step as u32 || !core::mem::take(&mut self.progress.open) {
+        if !is_step || !core::mem::take(&mut self.progress.open) {
             return;
         }
-        let gain = surrogate.value(centre) * T::HALF - surrogate.value(row) * T::HALF;
+        let blocked = &mut self.progress.blocked;
+        *blocked =
+            if row < surrogate.model.samples.fitted { blocked.saturating_sub(1) } else { blocked.saturating_add(2) };
+        let base = surrogate.value(centre) * T::HALF;
+        let gain = -straightened(surrogate.value(row) * T::HALF - base, self.progress.half_plateau - base);
         let ratio = if surrogate.violation(centre) > T::ZERO { T::HALF } else { gain / self.progress.promised };
         if better && ratio > T::of(0.1) {
-            let most = if ratio > T::of(0.7) { T::of(2.0) } else { T::of(1.0) };
-            self.resize((self.progress.length * T::of(2.0)).within(T::of(0.5), most));
+            let most = if ratio > T::of(0.657) { T::of(1.77) } else { T::of(1.19) };
+            self.resize((self.progress.length * T::of(2.0)).within(T::of(0.517), most));
         } else {
             self.progress.failed = true;
         }

@@ -11,6 +11,7 @@ use crate::options::smaller;
 use crate::problem::Scale;
 use crate::space::Space;
 use crate::storage::{Arena, Shape, as_words, words};
+use crate::surrogate::ln_1p;
 
 /// The samples in use, in the region's coordinates. Those with results come first, and then the open ones.
 struct Neighbours<'a, T> {
@@ -46,6 +47,12 @@ impl<T: Real> Neighbours<'_, T> {
             },
         );
     }
+}
+
+/// A change from the centre's value, as −ln of what is left of the `depth` below a plateau, scaled to keep its slope.
+/// The flank of a well is far from quadratic, but its logarithm is close.
+pub(super) fn straightened<T: Real>(change: T, depth: T) -> T {
+    if depth > T::ZERO && depth.finite() { -depth * ln_1p((-change / depth).at_least(T::of(-0.99))) } else { change }
 }
 
 /// How an output is scaled: half its value at the centre, half the change that counts as 1, and then its σ².
@@ -109,7 +116,7 @@ impl<'a, T: Real> Local<'a, T> {
         space: &Space<'_, T>,
         samples: &Samples<'_, T>,
         region: &Region<'_, T>,
-        centre: usize,
+        (centre, half_plateau): (usize, T),
         scratch: &mut [T],
     ) {
         let (near, (squares, rest)) = (&mut self.near, scratch.cut(samples.len));
@@ -130,8 +137,8 @@ impl<'a, T: Real> Local<'a, T> {
         squares.set(centre, T::INFINITY);
 
         along.assign(squares);
-        let room = near.rows.len().min((T::of(1.5) * T::count((near.dim + 1) * (near.dim + 2) / 2)).to_u32() as usize);
-        let limit = ranked(along, room.min(samples.len).saturating_sub(1)).at_most(T::of(100.0).square());
+        let room = near.rows.len().min((T::of(1.97) * T::count((near.dim + 1) * (near.dim + 2) / 2)).to_u32() as usize);
+        let limit = ranked(along, room.min(samples.len).saturating_sub(1)).at_most(T::of(87.7).square());
         (near.len, near.fitted) = (0, 0);
         for (row, &square) in squares.iter().enumerate().filter(|&(_, &square)| square <= limit).take(room) {
             near.rows.set(near.len, row as u32);
@@ -147,17 +154,20 @@ impl<'a, T: Real> Local<'a, T> {
                 .zip(&*near.rows)
                 .for_each(|(z, &row)| *z = along.at(row as usize));
         }
-        self.scale_targets(samples, centre);
+        self.scale_targets(samples, centre, half_plateau);
     }
 
     /// Scales each output so that its usual change across the region is 1.
-    fn scale_targets(&mut self, samples: &Samples<'_, T>, centre: usize) {
+    fn scale_targets(&mut self, samples: &Samples<'_, T>, centre: usize, half_plateau: T) {
         let (near, changes) = (&self.near, self.work.head_mut(self.near.fitted));
         for (output, scaling) in self.scalings.iter_mut().enumerate() {
             let (base, targets) =
                 (samples.field(centre, output) * T::HALF, self.targets.column_mut(output, near.fitted));
             for (index, target) in targets.iter_mut().enumerate() {
                 *target = samples.field(near.rows.at(index) as usize, output) * T::HALF - base;
+                if output == 0 {
+                    *target = straightened(*target, half_plateau - base);
+                }
                 changes.set(index, target.abs() / (T::ONE + near.radii.at(index).square()));
             }
             let floor = (extremes(changes).1 * T::of(1e-6)).at_least(T::TINY);

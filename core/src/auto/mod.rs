@@ -6,6 +6,8 @@ mod region;
 mod step;
 mod strategy;
 mod taylor;
+#[cfg(test)]
+mod tests;
 
 use self::descent::Descent;
 use self::strategy::AutoStrategy;

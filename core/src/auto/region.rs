@@ -98,7 +98,7 @@ impl<'a, T: Real> Region<'a, T> {
             let vector = self.spare.row_mut(index, dim);
             let length = dot(vector, vector).sqrt();
             scale(vector, T::ONE / length);
-            *stretch = -T::HALF * rate * ((length - T::TWO).abs() + T::of(0.01)).ln();
+            *stretch = -T::HALF * rate * ((length - T::TWO).abs() + T::of(0.0144)).ln();
             mean += *stretch / T::count(dim);
         }
         stretches

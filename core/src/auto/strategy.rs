@@ -11,12 +11,18 @@ use crate::{EgoSettings, Real};
 pub(crate) struct AutoStrategy<'a, T> {
     ego: EgoStrategy<T>,
     descent: Descent<'a, T>,
-    /// Descents finished, and global trials since the last.
+    /// Descents begun, and global trials since the last ended.
     descents: u32,
-    searched: u32,
+    searched: T,
 }
 
 persist!(AutoStrategy<'_, T> { ego, descent, descents, searched });
+
+/// Whether a descent can be held up by an edge that the global model sees past: a constraint, a failing region, or the
+/// step to the next integer.
+fn has_edges<T: Real>(run: &Run<'_, T>) -> bool {
+    run.space.constraints > 0 || run.ledger.stats.failed > 0 || run.space.axes().any(|axis| axis.is_discrete())
+}
 
 impl<'a, T: Real> AutoStrategy<'a, T> {
     #[inline(always)]
@@ -25,33 +31,38 @@ impl<'a, T: Real> AutoStrategy<'a, T> {
             ego: EgoStrategy::new(EgoSettings::new()),
             descent: Descent::new(shape, arena),
             descents: 0,
-            searched: 0,
+            searched: T::ZERO,
         }
     }
 
     /// Whether enough global trials have been made for the next descent. Each basin that is found suggests more, so
-    /// the share grows. Under constraints it is larger, as the global model is good at finding the feasible parts.
+    /// the share grows.
     fn has_searched(&self, run: &Run<'_, T>) -> bool {
-        let rounds = match (run.space.constraints > 0, self.descents > 0) {
-            (true, false) => T::of(5.0),
-            (true, true) => T::of(4.0),
-            (false, false) => T::of(1.0),
-            (false, true) => T::of(1.0),
+        let rounds = match self.descents {
+            0 if run.space.constraints > 0 => T::of(5.0),
+            0 => T::of(3.04),
+            _ if has_edges(run) => T::of(4.0),
+            _ => T::of(1.0),
         };
-        T::count(self.searched as usize)
-            >= rounds * T::count(run.space.dim() + 1) + T::of(2.0) * T::count(self.descents as usize)
+        self.searched >= rounds * T::count(run.space.dim() + 1) + T::of(2.0) * T::count(self.descents as usize)
     }
 
     /// A first radius: somewhat less than the global model's correlation length.
     fn radius(&self, surrogate: &Surrogate<'_, T>) -> T {
         let theta = &*surrogate.model.covariance.theta;
         let mean = theta.iter().fold(T::ZERO, |sum, theta| sum + theta.ln()) / T::count(theta.len());
-        (T::of(0.7) * (-T::HALF * mean).exp()).at_most(if self.descents == 0 { T::of(0.25) } else { T::of(0.2) })
+        (T::of(0.637) * (-T::HALF * mean).exp()).at_most(if self.descents == 0 { T::of(0.254) } else { T::of(0.2) })
     }
 
     fn begin(&mut self, surrogate: &mut Surrogate<'_, T>, start: usize) {
         surrogate.set_mark(start, Mark::Centre);
-        self.descent.begin(self.radius(surrogate));
+        self.descent.begin(self.radius(surrogate), surrogate.warp.half_plateau().unwrap_or(T::INFINITY));
+        self.descents = self.descents.wrapping_add(1) % (1 << 30);
+    }
+
+    /// The tag of a trial of the descent under way. Results of an earlier one may still come in.
+    fn tag(&self, is_step: bool) -> u32 {
+        self.descents << 1 | u32::from(is_step)
     }
 }
 
@@ -62,8 +73,8 @@ impl<T: Real> Strategy<T> for AutoStrategy<'_, T> {
 
     fn reset(&mut self) {
         self.ego.reset();
-        self.descent.begin(T::HALF);
-        (self.descents, self.searched) = (0, 0);
+        self.descent.begin(T::HALF, T::INFINITY);
+        (self.descents, self.searched) = (0, T::ZERO);
     }
 
     fn design(&self, dim: usize) -> (Design, usize) {
@@ -76,36 +87,39 @@ impl<T: Real> Strategy<T> for AutoStrategy<'_, T> {
 
     fn choose(&mut self, surrogate: &mut Surrogate<'_, T>, run: &mut Run<'_, T>) -> Choice {
         // A descent compares single results, which noise makes meaningless.
-        let may_begin = self.has_searched(run) && !run.space.is_noisy() && surrogate.centre().is_none();
-        if may_begin && let Some(start) = surrogate.start(self.radius(surrogate) * T::of(5.0)) {
-            self.begin(surrogate, start);
+        if self.has_searched(run) && !run.space.is_noisy() && surrogate.centre().is_none() {
+            self.fit(surrogate, run);
+            if let Some(start) = surrogate.start(self.radius(surrogate) * T::of(5.0)) {
+                self.begin(surrogate, start);
+            }
         }
         if let Some(centre) = surrogate.centre() {
             match self.descent.choose(surrogate, run, centre) {
                 Move::Wait => {}
                 Move::Finish => {
                     surrogate.set_mark(centre, Mark::Spent);
-                    (self.descents, self.searched) = (self.descents.saturating_add(1), 0);
+                    self.searched = T::ZERO;
                 }
-                chosen => return Choice::Point(chosen as u32),
+                chosen => return Choice::Point(self.tag(chosen == Move::Step)),
             }
         }
-        self.searched = self.searched.saturating_add(1);
-        let scouting = if run.space.constraints > 0 { T::of(0.15) } else { T::of(0.85) };
+        // A trial that is chosen without the results of others teaches less, and a descent gains less from them too.
+        self.searched += if run.ledger.open.len == 0 { T::ONE } else { T::of(0.5) };
+        let scouting = if has_edges(run) { T::of(0.2) } else { T::of(0.85) };
         if self.descents > 0 && surrogate.random.chance(scouting) && surrogate.scout(&run.space, T::of(0.8)) {
             return Choice::Point(UNTRACKED);
         }
         self.ego.improve(
             surrogate,
             run,
-            (self.descents == 0 && T::of(0.0) > T::ZERO) || run.space.is_noisy() || run.space.constraints > 0,
+            has_edges(run) || run.space.is_noisy() || (T::of(0.0) > T::ZERO && self.descents == 0),
         )
     }
 
     fn observe(&mut self, surrogate: &mut Surrogate<'_, T>, _: &Run<'_, T>, row: usize, tag: u32) {
         let Some(centre) = surrogate.centre() else { return };
-        if tag != UNTRACKED {
-            self.descent.observe(surrogate, centre, row, tag);
+        if tag | 1 == self.tag(true) {
+            self.descent.observe(surrogate, centre, row, tag == self.tag(true));
         } else if surrogate.is_best(row) && surrogate.beats(row, centre) {
             surrogate.set_mark(centre, Mark::Spent);
             self.begin(surrogate, row);

@@ -25,12 +25,12 @@ impl<T: Real> Taylor<T> {
     pub(super) fn new(roughness: T) -> Self {
         Self {
             gradient: T::of(1e4),
-            bowl: T::of(3.0),
-            diagonal: T::of(8.0),
-            cubic: T::of(1.0) * roughness,
-            quartic: T::of(0.3) * roughness * roughness,
-            spline: T::of(0.1) * roughness,
-            remainder: T::of(0.03) * roughness,
+            bowl: T::of(2.31),
+            diagonal: T::of(5.91),
+            cubic: T::of(0.33) * roughness,
+            quartic: T::of(0.146) * roughness * roughness,
+            spline: T::of(0.105) * roughness,
+            remainder: T::of(0.0606) * roughness,
         }
     }
 

@@ -192,7 +192,11 @@ impl<T: Real> Search<T> for DirectSearch<'_, T> {
     #[inline]
     fn propose(&mut self, run: &mut Run<'_, T>) -> Proposal {
         let steps = PATIENCE + 3 * self.boxes.pool.used;
-        (0..steps).find_map(|_| self.step(run)).unwrap_or(Proposal::Pass)
+        match (0..steps).find_map(|_| self.step(run)).unwrap_or(Proposal::Pass) {
+            // With no box left, the space is exhausted only if none was dropped.
+            Proposal::Pass if run.ledger.stats.dropped > 0 => Proposal::Stop(Stop::Full),
+            proposal => proposal,
+        }
     }
 
     #[cold]

@@ -60,7 +60,7 @@ impl<T: Real> EgoStrategy<T> {
         with_local_steps: bool,
     ) -> Choice {
         self.fit(surrogate, run);
-        let criterion = surrogate.improvement(&run.space);
+        let criterion = surrogate.improvement(surrogate.incumbent(&run.space));
         self.steps = self.steps.wrapping_add(1);
         // Searching only the best point's neighbourhood now and then gains the digits that the global search is slow at.
         let is_local = with_local_steps && self.steps.is_multiple_of(T::of(3.0).to_u32());

@@ -60,7 +60,7 @@ impl Cycle {
             return Some(Criterion::Bumpiness(least - weight * spread)); // (18)
         }
         if run.space.constraints > 0 {
-            return Some(Criterion::Improvement(best));
+            return Some(surrogate.improvement((row, best)));
         }
         let magnitude = surrogate.warp.scale_difference(run.ledger.best.value.abs().at_least(T::ONE));
         let unit = if as_published { magnitude.at_most(T::of(1e8)) } else { spread };

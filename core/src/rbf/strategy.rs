@@ -7,7 +7,7 @@ use crate::Real;
 use crate::math::slice::Total;
 use crate::run::{Run, UNTRACKED};
 use crate::snapshot::{Writer, persist};
-use crate::surrogate::{Choice, Criterion, Design, Mark, Shaping, Strategy, Surrogate};
+use crate::surrogate::{Choice, Design, Mark, Shaping, Strategy, Surrogate};
 
 /// The tag of a descent's trial.
 const DESCENT: u32 = 1;
@@ -59,13 +59,12 @@ impl<'a, T: Real> RbfStrategy<'a, T> {
 
     /// The model's minimum near the centre; after a miss, the point that is most likely to improve on it a little.
     fn step_descent(&mut self, surrogate: &mut Surrogate<'_, T>, run: &Run<'_, T>, centre: usize) -> bool {
-        if self.radius < T::of(0.003) || surrogate.gap_to_better(centre) < self.radius * T::of(1.0) {
+        if (self.radius < T::of(0.003) && self.misses > 0)
+            || surrogate.nearest_better(centre).is_some_and(|(_, gap)| gap < self.radius * T::of(1.0))
+        {
             return false;
         }
-        surrogate.anchor_at(centre);
-        let value = surrogate.model.targets(0).at(centre);
-        let criterion =
-            if surrogate.violation(centre) > T::ZERO { Criterion::Feasibility } else { Criterion::Improvement(value) };
+        let criterion = surrogate.improvement((centre, surrogate.model.targets(0).at(centre)));
         if self.misses < T::of(1.0).to_u32() && run.space.constraints == 0 && run.ledger.open.len == 0 {
             surrogate.confine(self.radius);
             surrogate.descend(&run.space);
@@ -105,6 +104,7 @@ impl<T: Real> Strategy<T> for RbfStrategy<'_, T> {
         self.fit(surrogate, run);
         if self.published.is_none() && !run.space.is_noisy() {
             if core::mem::take(&mut self.cycled)
+                && surrogate.centre().is_none()
                 && let Some(start) = surrogate.start(T::of(0.7))
             {
                 surrogate.set_mark(start, Mark::Centre);

@@ -68,10 +68,9 @@ impl<T: Real> Surrogate<'_, T> {
         }
     }
 
-    /// Anchors the next search at the best sample, and returns what improving on it means. An open trial counts as
-    /// having given what the model expects, or all would go to the same promising spot.
-    pub(crate) fn improvement(&mut self, space: &Space<'_, T>) -> Criterion<T> {
-        let (row, mut best) = self.incumbent(space);
+    /// Anchors the next search at a sample with the target `best`, and returns what improving on it means. An open trial
+    /// counts as having given what the model expects, or all would go to the same promising spot.
+    pub(crate) fn improvement(&mut self, (row, mut best): (usize, T)) -> Criterion<T> {
         for open in self.model.samples.fitted..self.model.samples.len {
             if parts::PARALLEL.gate(self.model.samples.is_open(open)) {
                 self.anchor_at(open);

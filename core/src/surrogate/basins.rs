@@ -43,9 +43,28 @@ impl<T: Real> Surrogate<'_, T> {
         row < self.model.samples.fitted && (0..self.model.samples.fitted).all(|other| !self.beats(other, row))
     }
 
+    /// Marks as spent each fresh sample from which the fitted model runs downhill to a better one within `reach`.
+    fn spend_slopes(&mut self, reach: T) {
+        for row in 0..self.model.samples.fitted {
+            let Some((better, gap)) = self.has_mark(row, Mark::Fresh).then(|| self.nearest_better(row)).flatten()
+            else {
+                continue;
+            };
+            for (axis, u) in self.candidate.iter_mut().enumerate() {
+                let own = self.model.samples.coordinate(row, axis);
+                *u = own + (self.model.samples.coordinate(better, axis) - own) * T::of(0.5);
+            }
+            self.probe.values(&self.model, self.candidate);
+            if gap < reach && self.probe.outputs.at(0) < self.model.targets(0).at(row) {
+                self.set_mark(row, Mark::Spent);
+            }
+        }
+    }
+
     /// Where to start a descent: at the best sample if it is fresh, and otherwise at a good one that is far from
-    /// anything better, as that suggests a basin of its own. Distances count up to `far`.
+    /// anything better, as that suggests a basin of its own. Distances count up to `far`. The model must be fitted.
     pub(crate) fn start(&mut self, far: T) -> Option<usize> {
+        self.spend_slopes(far * T::of(2.0));
         let n = self.model.samples.fitted;
         let fresh = T::count((0..n).filter(|&row| self.has_mark(row, Mark::Fresh)).count());
         let mut start = (T::ZERO, None);
@@ -53,25 +72,25 @@ impl<T: Real> Surrogate<'_, T> {
             if !self.has_mark(row, Mark::Fresh) {
                 continue;
             }
+            let Some((_, gap)) = self.nearest_better(row) else { return Some(row) };
             let rank = (0..n).filter(|&other| self.beats(other, row) && self.has_mark(other, Mark::Fresh)).count();
-            let merit = (-T::of(6.0) * T::count(rank) / fresh).exp();
-            if rank == 0 && self.is_best(row) {
-                return Some(row);
-            }
-            if merit * far > start.0 {
-                let score = merit * self.gap_to_better(row).at_most(far);
-                start = if score > start.0 { (score, Some(row)) } else { start };
-            }
+            let score = gap.at_most(far) * (-T::of(6.0) * T::count(rank) / fresh).exp();
+            start = if score > start.0 { (score, Some(row)) } else { start };
         }
         start.1
     }
 
-    /// The distance from a sample to the nearest that is better.
-    pub(crate) fn gap_to_better(&mut self, row: usize) -> T {
-        let samples = &self.model.samples;
-        samples.distances(|axis| samples.coordinate(row, axis), self.probe.rows.head_mut(samples.fitted));
-        let better = (0..samples.fitted).filter(|&other| self.beats(other, row));
-        better.fold(T::HUGE, |gap, other| self.probe.rows.at(other).at_most(gap)).sqrt()
+    /// The nearest sample that is better than `row`, and its distance.
+    pub(crate) fn nearest_better(&mut self, row: usize) -> Option<(usize, T)> {
+        let (samples, squares) = (&self.model.samples, self.probe.rows.head_mut(self.model.samples.fitted));
+        samples.distances(|axis| samples.coordinate(row, axis), squares);
+        let mut nearest = (T::INFINITY, None);
+        for (other, &square) in self.probe.rows.head(samples.fitted).iter().enumerate() {
+            if square < nearest.0 && self.beats(other, row) {
+                nearest = (square, Some(other));
+            }
+        }
+        nearest.1.map(|other| (other, nearest.0.sqrt()))
     }
 
     /// Looks for another basin without the model, which knows only those found so far: with the chance `aligned` by

@@ -17,7 +17,7 @@ pub(crate) use criterion::Criterion;
 pub use design::Design;
 pub(crate) use fit::Shaping;
 pub(crate) use search::{Choice, ModelSearch, Strategy};
-pub(crate) use warp::Warp;
+pub(crate) use warp::{Warp, ln_1p};
 
 use self::novelty::Dropped;
 use crate::Real;
@@ -105,6 +105,7 @@ impl<'a, T: Real> Surrogate<'a, T> {
     fn reset(&mut self, seed: u64) {
         self.model.reset();
         self.dropped.reset();
+        self.warp = Warp::between(T::ZERO, T::ONE);
         (self.random, self.designed, self.unfitted) = (Random::new(seed), 0, 0);
     }
 
@@ -174,6 +175,7 @@ impl<'a, T: Real> Surrogate<'a, T> {
 
     fn save(&self, out: &mut Writer<'_>) {
         self.model.save(out);
+        self.warp.save(out);
         self.random.save(out);
         self.dropped.save(out);
         out.words(&[self.designed, self.unfitted]);
@@ -181,6 +183,7 @@ impl<'a, T: Real> Surrogate<'a, T> {
 
     fn load(&mut self, input: &mut Reader<'_>) {
         self.model.load(input);
+        self.warp.load(input);
         self.random.load(input);
         self.dropped.load(input);
         self.designed = input.count(1 << 31) as u32;

@@ -1,6 +1,7 @@
 //! Rescales results to about [0, 1] before they are fitted, so that neither their size nor their offset matters.
 
 use crate::linalg::extremes;
+use crate::snapshot::persist;
 use crate::{Constraint, Real};
 
 /// A rising map of the values onto [0, 1].
@@ -18,7 +19,9 @@ pub(crate) struct Warp<T> {
     top: T,
 }
 
-fn ln_1p<T: Real>(x: T) -> T {
+persist!(Warp<T> { half_least, half_range, bend, reciprocal, top });
+
+pub(crate) fn ln_1p<T: Real>(x: T) -> T {
     let sum = T::ONE + x;
     // The quotient undoes the rounding of the sum.
     if sum == T::ONE { x } else { sum.ln() * (x / (sum - T::ONE)) }
@@ -48,6 +51,11 @@ impl<T: Real> Warp<T> {
         let bend = bend.within(T::of(16.0) * T::EPSILON - T::ONE, T::HUGE.sqrt().sqrt() * T::HUGE.sqrt());
         let unscaled = Self { bend, reciprocal, top: T::ONE, ..self };
         Self { top: unscaled.curve(T::ONE), ..unscaled }
+    }
+
+    /// Half the level that the values approach from below, if the map takes them for wells in a plateau.
+    pub(crate) fn half_plateau(&self) -> Option<T> {
+        (self.bend < T::of(-0.5)).then(|| self.half_least - self.half_range / self.bend)
     }
 
     pub(crate) fn place(&self, value: T) -> T {
