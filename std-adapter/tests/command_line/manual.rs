@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::Path;
 use std::process::Command;
 
-use crate::sandbox::{Ended, FRUGALOPT, Sandbox};
+use crate::sandbox::{Ended, FRUGALOPT, Sandbox, number};
 
 /// Runs a page's blocks in order. Returns how many were commands, or none if the page cannot be run here.
 fn follow(page: &str, sandbox: &Sandbox) -> Option<usize> {
@@ -51,4 +51,19 @@ fn the_journal_on_the_format_page_opens() {
     if follow("journal-format.md", &sandbox).is_some() {
         assert_eq!(sandbox.run("report journal --json", &[]).expect(0, "").json()["best"]["value"], 0.031);
     }
+}
+
+/// The README's run, cut short. Its trials start Cargo, as they do for a user.
+#[test]
+fn the_rail_coach_gets_lighter() {
+    let problem = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/rail-ride/problem.toml");
+    if !problem.exists() {
+        let _ = writeln!(std::io::stderr(), "skipped the rail coach: a package leaves it out");
+        return;
+    }
+    let sandbox = Sandbox::new();
+    let mut command = sandbox.command("minimize --json --target 42 --journal j", &[]);
+    let result = Ended::from(command.arg(problem).output().unwrap()).expect(0, "").json();
+    assert!(result["stop"] == "target" && result["failed"] == 0, "{result}");
+    assert!(number(&sandbox.events("j", "tell")[0]["value"]) > 49.0);
 }
