@@ -1,9 +1,11 @@
 //! Several trials in flight at once.
 
 use frugalopt_core::{Ask, Stop};
-use frugalopt_tests::runs::widen;
+use frugalopt_tests::problems::BRANIN;
+use frugalopt_tests::runs::{median, widen};
 use frugalopt_tests::solvers::{Kind, Precision};
 
+use crate::session::Variable::Real;
 use crate::session::{Case, UNIT, assert_below, bowl};
 
 test_solvers!(all:
@@ -13,7 +15,7 @@ test_solvers!(all:
     a_stale_answer_changes_nothing,
     open_trials_can_be_listed,
 );
-test_solvers!(surrogates: all_the_trials_allowed_can_be_open);
+test_solvers!(surrogates: all_the_trials_allowed_can_be_open, open_trials_spread_out);
 
 fn four_at_once<T: Precision>(kind: Kind, budget: u32) -> Case<T> {
     Case::new(kind, &[UNIT; 2], budget).options(|options| options.open_trials(4))
@@ -89,4 +91,22 @@ fn all_the_trials_allowed_can_be_open<T: Precision>(kind: Kind) {
     assert!(matches!(run.solver.ask(), Ask::Wait));
     run.finish(bowl);
     assert_below(run.best().value, 1e-3);
+}
+
+fn open_trials_spread_out<T: Precision>(kind: Kind) {
+    let variables: Vec<_> = BRANIN.bounds.iter().map(|&(lower, upper)| Real(lower, upper)).collect();
+    let closest_pair = |seed| {
+        let mut run = Case::<T>::new(kind, &variables, 40).options(|options| options.open_trials(4).seed(seed)).start();
+        while run.results.len() < 12 {
+            let id = run.ask().unwrap();
+            run.tell(id, BRANIN.objective);
+        }
+        while run.ask().is_some() {}
+        let batch = &run.asked[12..];
+        let pairs =
+            (0..4).flat_map(|i| (0..i).map(move |j| (batch[i][0] - batch[j][0]).hypot(batch[i][1] - batch[j][1])));
+        pairs.fold(f64::INFINITY, f64::min)
+    };
+    // The side is 15. Trials that ignore each other end up about 0.01 apart.
+    assert_below(0.05, median((1..=5).map(closest_pair)));
 }

@@ -173,6 +173,7 @@ fn any_run_keeps_its_promises_and_can_be_resumed<T: Precision>(kind: Kind) {
             (trials, Stop::Budget) => prop_assert_eq!(trials, scenario.budget as usize),
             (_, Stop::Exhausted) if scenario.linear_share.is_some() => prop_assert!(scenario.size().is_finite()),
             (trials, Stop::Exhausted) => prop_assert!(trials as f64 >= scenario.size()),
+            (_, Stop::Full) => prop_assert!(kind.is_direct() && unbroken.solver.stats().dropped > 0),
             ending => prop_assert!(false, "{ending:?}"),
         }
         Ok(())

@@ -10,6 +10,7 @@ use crate::session::{Case, UNIT, assert_below, bowl};
 
 test_solvers!(all:
     a_full_solver_goes_on_improving,
+    a_small_storage_does_not_end_a_long_run,
     a_full_solver_can_stop_instead,
     the_best_point_outlives_all_others,
     full_storage_mixes_with_everything_else,
@@ -29,6 +30,18 @@ fn a_full_solver_goes_on_improving<T: Precision>(kind: Kind) {
         (when_full, run.best().value)
     });
     assert_below(median(bests.map(|(_, at_the_end)| at_the_end)), median(bests.map(|(when_full, _)| when_full)));
+}
+
+fn a_small_storage_does_not_end_a_long_run<T: Precision>(kind: Kind) {
+    let budget = if kind.is_direct() { 3000 } else { 200 };
+    for (variables, capacity) in [(&[UNIT][..], 8), (&[UNIT; 2], 16), (&[Integer(0, 100); 2], 16)] {
+        let run = Case::<T>::new(kind, variables, budget).options(|options| options.capacity(capacity)).run(bowl);
+        match run.ending() {
+            // A box never grows again, so in the end DIRECT has cut all that it could keep to the finest level.
+            (trials, Stop::Full) if kind.is_direct() => assert!(trials > 10 * capacity, "{variables:?}: {trials}"),
+            ending => assert_eq!(ending, (budget as usize, Stop::Budget), "{variables:?}"),
+        }
+    }
 }
 
 fn a_full_solver_can_stop_instead<T: Precision>(kind: Kind) {

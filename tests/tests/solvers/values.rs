@@ -12,6 +12,7 @@ test_solvers!(all:
     the_scale_of_the_values_does_not_matter,
     a_large_offset_costs_only_its_rounding,
     values_may_spread_over_20_decades,
+    a_sphere_can_be_polished_for_500_evaluations,
     three_of_24_parameters_may_matter,
     maximizing_mirrors_minimizing,
 );
@@ -58,6 +59,12 @@ fn values_may_spread_over_20_decades<T: Precision>(kind: Kind) {
     let highest = bowl(&[1.0, 0.0]);
     let run = Case::<T>::with_fair_budget(kind, &[UNIT; 2], 70).run(|x| 10f64.powf(20.0 * bowl(x) / highest - 10.0));
     assert_below(bowl(&run.best().x), 1e-4);
+}
+
+fn a_sphere_can_be_polished_for_500_evaluations<T: Precision>(kind: Kind) {
+    let run = Case::<T>::new(kind, &[UNIT; 2], 500).run(bowl);
+    assert_eq!(run.ending(), (500, Stop::Budget));
+    assert_below(run.best().value, 1e-7);
 }
 
 fn three_of_24_parameters_may_matter<T: Precision>(kind: Kind) {
