@@ -27,6 +27,7 @@ pub(super) struct Boxes<'a, T> {
     remaining: usize,
     /// Iterations until `at_rim` looks again.
     rim_wait: u32,
+    pub(super) has_failures: bool,
     pub(super) epsilon: T,
     /// The highest value seen.
     worst: T,
@@ -65,6 +66,7 @@ impl<'a, T: Real> Boxes<'a, T> {
             chosen: as_words(chosen, classes),
             remaining: 0,
             rim_wait: 0,
+            has_failures: false,
             epsilon: settings.epsilon,
             worst: -T::HUGE,
         }
@@ -74,7 +76,7 @@ impl<'a, T: Real> Boxes<'a, T> {
         self.pool.reset();
         self.heaps.reset();
         self.rates.0.fill(T::ZERO);
-        self.rim_wait = 0;
+        (self.rim_wait, self.has_failures) = (0, false);
         (self.known, self.retired, self.remaining, self.worst) = (Known::EMPTY, List(NIL), 0, -T::HUGE);
     }
 
@@ -91,26 +93,33 @@ impl<'a, T: Real> Boxes<'a, T> {
     #[inline]
     pub(super) fn record(&mut self, record: u32, outcome: &Outcome<'_, T>) {
         if outcome.failed() {
+            self.has_failures = true;
             return self.pool.set_status(record, Status::Failed);
         }
         self.pool.set_status(record, Status::Measured);
-        let (value, constraints) = self.pool.results_mut(record).cut(1);
-        value.set(0, outcome.value);
-        constraints.assign(outcome.constraints);
+        self.pool.set_value(record, outcome.value);
+        if self.is_constrained() {
+            self.pool.results_mut(record).cut(1).1.assign(outcome.constraints);
+        }
         self.worst = outcome.value.at_least(self.worst);
     }
 
     /// Puts a box that was cut `cuts` times among those to choose from.
-    #[inline]
+    #[cfg_attr(feature = "std", inline(always))]
     pub(super) fn file(&mut self, space: &Space<'_, T>, record: u32, cuts: u32) {
         self.pool.set_place(record, Place::Resting);
         if !self.is_constrained() {
             self.heaps.insert(&mut self.pool, self.sizes.class(cuts), record);
         } else if self.pool.has(record, Status::Untried) {
-            let cells = self.pool.cells(record);
-            if space.linear_excluding(&|along, axis| self.ruler(along).extent(&axis, cells.at(along))).is_some() {
-                self.pool.release(record);
-            }
+            self.discard_if_excluded(space, record);
+        }
+    }
+
+    #[cold]
+    fn discard_if_excluded(&mut self, space: &Space<'_, T>, record: u32) {
+        let cells = self.pool.cells(record);
+        if space.linear_excluding(&|along, axis| self.ruler(along).extent(&axis, cells.at(along))).is_some() {
+            self.pool.release(record);
         }
     }
 
@@ -160,7 +169,7 @@ impl<'a, T: Real> Boxes<'a, T> {
     fn at_rim(&mut self, run: &Run<'_, T>) -> Option<u32> {
         // Looking passes over all boxes, so in a long run it is done only now and then.
         self.rim_wait = self.rim_wait.saturating_sub(1);
-        let has_rim = run.ledger.stats.failed > 0 || run.space.linear_count() > 0;
+        let has_rim = self.has_failures || run.space.linear_count() > 0;
         if self.rim_wait > 0 || !has_rim || !run.ledger.best.is_feasible() {
             return None;
         }
@@ -222,6 +231,7 @@ impl<'a, T: Real> Boxes<'a, T> {
         self.pool.save(out);
         self.heaps.save(out);
         self.known.save(out);
+        self.has_failures.save(out);
         out.floats(self.rates.0);
         out.float(self.worst);
         out.words(&[self.retired.0, self.rim_wait, self.remaining as u32]);
@@ -232,6 +242,7 @@ impl<'a, T: Real> Boxes<'a, T> {
         self.pool.load(input);
         self.heaps.load(&self.pool, input);
         self.known.load(input);
+        self.has_failures.load(input);
         input.floats(self.rates.0);
         self.worst.load(input);
         self.retired.0.load(input);

@@ -61,10 +61,9 @@ impl<'s> Division<'s> {
     /// The axis and cell of the next child. It stays the next until [`add`](Self::add) takes it.
     #[inline]
     pub(super) fn upcoming<T: Real>(&mut self, boxes: &Boxes<'_, T>) -> Option<(usize, u32)> {
-        let cells = boxes.pool.cells(*self.parent);
         while *self.next < *self.end {
             let axis = *self.next as usize / 2;
-            let (ruler, cell) = (boxes.ruler(axis), cells.at(axis));
+            let (ruler, cell) = (boxes.ruler(axis), boxes.pool.cell(*self.parent, axis));
             if grid::level(cell) != *self.level || !ruler.can_cut(cell) {
                 *self.next = (*self.next | 1) + 1;
             } else if let Some(child) = ruler.child(cell, *self.next % 2 == 1) {
@@ -93,7 +92,9 @@ impl<'s> Division<'s> {
             return boxes.retire(parent);
         }
         let family = || children.iter().map(|child| child[1]).chain([parent]);
-        if boxes.is_constrained() || family().any(|member| !boxes.pool.has(member, Status::Measured)) {
+        if boxes.is_constrained()
+            || (boxes.has_failures && family().any(|member| boxes.pool.has(member, Status::Failed)))
+        {
             compare(boxes, family(), parent, grid::side(*self.level + 1));
         }
         let mut cuts = boxes.pool.cuts(parent);
@@ -104,14 +105,14 @@ impl<'s> Division<'s> {
                 (axis, least) = core::hint::select_unpredictable(value < least, (along, value), (axis, least));
             }
             cuts += 1;
-            boxes.pool.cells_mut(parent).update(axis as usize, |cell| cell.wrapping_add(1));
+            boxes.pool.deepen(parent, axis);
             let mut kept = 0;
             for index in 0..children.len() {
                 let [along, child] = children.at(index);
                 if along == axis {
                     boxes.file(space, child, cuts);
                 } else {
-                    boxes.pool.cells_mut(child).update(axis as usize, |cell| cell.wrapping_add(1));
+                    boxes.pool.deepen(child, axis);
                     children.set(kept, [along, child]);
                     kept += 1;
                 }

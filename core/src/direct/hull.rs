@@ -43,7 +43,7 @@ impl<'a> Heaps<'a> {
         self.classes.at(class as usize)[0]
     }
 
-    #[inline]
+    #[cfg_attr(feature = "std", inline(always))]
     pub(super) fn insert<T: Real>(&mut self, pool: &mut Pool<'_, T>, class: u32, record: u32) {
         pool.set_left(record, NIL);
         let [top, len] = self.classes.at(class as usize);
@@ -138,6 +138,9 @@ impl<'a> Heaps<'a> {
         for _ in 0..4 {
             let (mut mean, mut count, mut record) = (T::ZERO, 0, list);
             for _ in 0..len {
+                if record == NIL {
+                    break;
+                }
                 if pool.value(record) >= threshold {
                     count += 1;
                     mean += (pool.value(record) * T::HALF - mean) / T::count(count);
@@ -177,7 +180,11 @@ impl<'a> Heaps<'a> {
         takes: &mut dyn FnMut(&mut Pool<'p, T>, u32, u32) -> bool,
     ) {
         self.classes.set(class as usize, [NIL, 0]);
+        // Only a forged snapshot can make the list end early.
         for remaining in (0..len).rev() {
+            if record == NIL {
+                break;
+            }
             let next = pool.right(record);
             if !takes(pool, record, remaining) {
                 self.insert(pool, class, record);

@@ -93,8 +93,9 @@ impl<'a, T: Real> Pool<'a, T> {
         } else {
             self.free.0 = self.right(record);
         }
-        self.words.span_mut(record as usize * self.stride, 2).assign(&[NIL, (place as u32) << 29 | NIL]);
-        self.results_mut(record).set(0, T::HUGE);
+        self.set_left(record, NIL);
+        self.words.set(record as usize * self.stride + 1, (place as u32) << 29 | NIL);
+        self.set_value(record, T::HUGE);
         if self.width() > 1 {
             self.results_mut(record).iter_mut().skip(1).for_each(|result| *result = T::ZERO);
         }
@@ -116,6 +117,21 @@ impl<'a, T: Real> Pool<'a, T> {
     #[inline(always)]
     pub(super) fn value(&self, record: u32) -> T {
         self.results.at(record as usize * self.width())
+    }
+    #[inline(always)]
+    pub(super) fn set_value(&mut self, record: u32, value: T) {
+        self.results.set(record as usize * self.width(), value);
+    }
+    #[inline(always)]
+    pub(super) fn cell(&self, record: u32, axis: usize) -> u32 {
+        self.words.at(record as usize * self.stride + 2 + axis)
+    }
+    /// Counts one more cut along `axis`.
+    #[inline(always)]
+    pub(super) fn deepen(&mut self, record: u32, axis: u32) {
+        if let Some(cell) = self.words.get_mut(record as usize * self.stride + 2 + axis as usize) {
+            *cell = cell.wrapping_add(1);
+        }
     }
     #[inline(always)]
     pub(super) fn results(&self, record: u32) -> &[T] {
@@ -181,11 +197,12 @@ impl<'a, T: Real> Pool<'a, T> {
         self.set_bits(record, 7 << 29, (place as u32) << 29);
     }
 
-    /// Gives `to` the cells of `from`.
-    #[inline]
-    pub(super) fn copy_cells(&mut self, from: u32, to: u32) {
-        let dim = self.stride - 2;
-        self.words.copy_span(from as usize * self.stride + 2, to as usize * self.stride + 2, dim);
+    /// Gives `to` the cells of `from`, but for `cell` along one axis.
+    #[inline(always)]
+    pub(super) fn derive_cells(&mut self, from: u32, to: u32, (axis, cell): (usize, u32)) {
+        let (from, to) = (from as usize * self.stride + 2, to as usize * self.stride + 2);
+        self.words.copy_span(from, to, self.stride - 2);
+        self.words.set(to + axis, cell);
     }
 
     /// Gives `to` the status and results of `from`.

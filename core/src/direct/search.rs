@@ -118,14 +118,13 @@ impl<'a, T: Real> DirectSearch<'a, T> {
                 return Some(Proposal::Stop(Stop::Full));
             }
             record = boxes.pool.take(Place::Dividing);
-            boxes.pool.copy_cells(parent, record);
-            boxes.pool.cells_mut(record).set(along, cell);
+            boxes.pool.derive_cells(parent, record, (along, cell));
             division.add(along, record);
         }
         self.started = true;
 
-        let x = run.ledger.open.next_x();
-        if run.space.broken_linear(x).is_some() {
+        if run.space.linear_count() > 0 && run.space.broken_linear(run.ledger.open.next_x()).is_some() {
+            let x = run.ledger.open.next_x();
             let distances = (0..run.space.linear_count())
                 .map(|index| run.space.linear_excess(index, x).abs() / run.space.linear_norm(index, x));
             let last = boxes.pool.width() - 1;

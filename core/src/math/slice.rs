@@ -80,8 +80,14 @@ impl<E: Copy + Default> Total<E> for [E] {
     }
     #[inline(always)]
     fn assign(&mut self, source: &[E]) {
-        for (to, from) in self.iter_mut().zip(source) {
-            *to = *from;
+        let len = self.len().min(source.len());
+        // `memcpy` is quicker on a desktop, but only an optimizer that inlines it can see that it does not panic.
+        if cfg!(feature = "std") {
+            self.head_mut(len).copy_from_slice(source.head(len));
+        } else {
+            for (to, from) in self.iter_mut().zip(source) {
+                *to = *from;
+            }
         }
     }
     #[inline(always)]
