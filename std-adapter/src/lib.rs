@@ -24,12 +24,12 @@
 
 mod optimizer;
 #[cfg(any(feature = "runner", feature = "trading"))]
-#[allow(dead_code, unused_imports, reason = "each feature uses only a part")]
+#[cfg_attr(not(all(feature = "runner", feature = "trading")), allow(dead_code, unused_imports))]
 mod output;
 #[cfg(feature = "runner")]
 pub mod runner;
 #[cfg(any(feature = "runner", feature = "trading"))]
-#[allow(dead_code, unused_imports, reason = "each feature uses only a part")]
+#[cfg_attr(not(all(feature = "runner", feature = "trading")), allow(dead_code, unused_imports))]
 mod table;
 #[cfg(feature = "trading")]
 pub mod trading;
