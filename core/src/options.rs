@@ -2,7 +2,7 @@
 
 use crate::error::require;
 use crate::storage::Shape;
-use crate::{Error, MAX_CONSTRAINTS, MAX_PARAMETERS, Noise, Problem, Real};
+use crate::{Error, MAX_CONSTRAINTS, MAX_PARAMETERS, Noise, Problem, Real, parts};
 
 /// The most trials that may be open at once.
 pub const MAX_OPEN_TRIALS: usize = 4096;
@@ -31,7 +31,7 @@ pub struct Options<T> {
     pub(crate) budget: u32,
     pub(crate) seed: u64,
     capacity: Option<usize>,
-    pub(crate) open_trials: usize,
+    open_trials: usize,
     first_points: usize,
     pub(crate) target: Option<T>,
     pub(crate) patience: u32,
@@ -102,6 +102,13 @@ impl<T: Real> Options<T> {
         Self { when_full, ..self }
     }
 
+    #[inline(always)]
+    pub(crate) fn link_parts(&self) {
+        parts::PARALLEL.link_if(self.open_trials > 1);
+        parts::EXACT_RANKING.link_if(!self.fast_ranking);
+        parts::FAST_RANKING.link_if(self.fast_ranking);
+    }
+
     /// The sizes for `problem`, with the capacity as given or else the budget.
     pub(crate) const fn shape(&self, problem: &Problem<'_, T>) -> Shape {
         // Sizes past a limit are refused by `check`; cutting them here keeps `storage_len` from overflowing.
@@ -139,7 +146,8 @@ impl<T: Real> Options<T> {
 
 #[cfg(feature = "micromath")]
 impl Options<f32> {
-    /// Rank candidates with `micromath`'s rough functions. It changes the points, alike on every target.
+    /// Rank random candidates by a rough guess at their uncertainty, which takes O(n) in place of O(n²). The best is
+    /// still refined exactly. It changes the points, alike on every target.
     #[must_use]
     pub const fn fast_ranking(self) -> Self {
         Self { fast_ranking: true, ..self }

@@ -28,6 +28,9 @@ pub(crate) static GIVEN_POINTS: Part = Part::new();
 pub(crate) static CUBIC: Part = Part::new();
 pub(crate) static MATERN: Part = Part::new();
 pub(crate) static OTHER_KERNELS: Part = Part::new();
+/// Ranking candidates by their exact variance, and by a guess at it.
+pub(crate) static EXACT_RANKING: Part = Part::new();
+pub(crate) static FAST_RANKING: Part = Part::new();
 /// The surrogate solvers as published, and any design but the default.
 pub(crate) static OTHER_SETTINGS: Part = Part::new();
 

@@ -40,14 +40,23 @@ impl<'a, T: Real> Bfgs<'a, T> {
         self.work.head_mut(len)
     }
 
+    /// The box and the scratch for `n` variables. The compiler sees their lengths, and drops most checks of indices.
+    #[inline(always)]
+    fn divide(&mut self, n: usize) -> Option<[&mut [T]; 7]> {
+        let (gradient, rest) = self.work.split_at_mut_checked(n)?;
+        let (trial_gradient, rest) = rest.split_at_mut_checked(n)?;
+        let (trial, rest) = rest.split_at_mut_checked(n)?;
+        let (direction, rest) = rest.split_at_mut_checked(n)?;
+        let inverse = rest.get_mut(..n * n)?;
+        Some([self.lower.get_mut(..n)?, self.upper.get_mut(..n)?, gradient, trial_gradient, trial, direction, inverse])
+    }
+
     /// Moves `x` downhill, and returns the value there. A value that is not finite counts as a step too far.
     pub(crate) fn minimize(&mut self, x: &mut [T], effort: Effort<T>, function: Smooth<'_, T>) -> T {
-        let (n, lower, upper) = (x.len(), &*self.lower, &*self.upper);
-        let (gradient, rest) = self.work.cut(n);
-        let (trial_gradient, rest) = rest.cut(n);
-        let (trial, rest) = rest.cut(n);
-        let (direction, rest) = rest.cut(n);
-        let inverse = rest.head_mut(n * n);
+        let n = x.len();
+        let Some([lower, upper, gradient, trial_gradient, trial, direction, inverse]) = self.divide(n) else {
+            return T::INFINITY;
+        };
         let held = |j: usize, x: &[T], gradient: &[T]| {
             if gradient.at(j) > T::ZERO { x.at(j) <= lower.at(j) } else { x.at(j) >= upper.at(j) }
         };

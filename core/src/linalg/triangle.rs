@@ -65,7 +65,8 @@ impl<T: Real> Triangle<'_, T> {
     }
 
     /// [`solve`](Self::solve) in each lane. Returns the squared length of each solution.
-    #[inline(always)]
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn solve_lanes(&self, v: &mut [Lanes<T>]) -> Lanes<T> {
         let mut squares = [T::ZERO; LANES];
         for row in 0..v.len() {

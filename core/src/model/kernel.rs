@@ -113,37 +113,24 @@ impl<T: Real> Profile<T> {
     }
 
     /// Replaces each s by the kernel's value.
-    #[inline(always)]
-    pub(super) fn apply(self, values: &mut [T]) {
-        self.apply_with(values, T::sqrt, T::exp, T::ln);
-    }
-
-    /// [`apply`](Self::apply) through `micromath`. Only `f32` solvers can ask for it, so the casts are free.
-    #[cfg(feature = "micromath")]
-    pub(super) fn apply_roughly(self, values: &mut [T]) {
-        use micromath::F32;
-        let through = |rough: fn(F32) -> F32| move |x: T| T::from_f64(rough(F32(x.to_f64() as f32)).0.into());
-        self.apply_with(values, through(F32::sqrt), through(F32::exp), through(F32::ln));
-    }
-
     #[cfg_attr(feature = "std", inline(always))]
-    fn apply_with(self, values: &mut [T], sqrt: impl Fn(T) -> T, exp: impl Fn(T) -> T, ln: impl Fn(T) -> T) {
+    pub(super) fn apply(self, values: &mut [T]) {
         match self.linked() {
-            Self::Radial(Kernel::Cubic) => each!(values, |s| T::ONE + s * (T::of(SHRINK) * sqrt(s) - T::of(1.05))),
+            Self::Radial(Kernel::Cubic) => each!(values, |s| T::ONE + s * (T::of(SHRINK) * s.sqrt() - T::of(1.05))),
             Self::Radial(Kernel::ThinPlate) => {
-                each!(values, |s| T::ONE + s * (T::of(SHRINK / 2.0) * ln(s) - T::of(0.5)))
+                each!(values, |s| T::ONE + s * (T::of(SHRINK / 2.0) * s.ln() - T::of(0.5)))
             }
-            Self::Radial(Kernel::Linear) => each!(values, |s| T::ONE - T::of(SHRINK) * sqrt(s)),
+            Self::Radial(Kernel::Linear) => each!(values, |s| T::ONE - T::of(SHRINK) * s.sqrt()),
             Self::Radial(Kernel::Multiquadric) => {
                 each!(values, |s| T::of(1.0 + SHRINK * MULTIQUADRIC_GAMMA)
-                    - T::of(SHRINK) * sqrt(s + T::of(MULTIQUADRIC_GAMMA * MULTIQUADRIC_GAMMA)));
+                    - T::of(SHRINK) * (s + T::of(MULTIQUADRIC_GAMMA * MULTIQUADRIC_GAMMA)).sqrt());
             }
-            Self::Radial(Kernel::Gaussian) => each!(values, |s| exp(T::of(-GAUSSIAN_GAMMA) * s)),
+            Self::Radial(Kernel::Gaussian) => each!(values, |s| (T::of(-GAUSSIAN_GAMMA) * s).exp()),
             Self::Matern52 => each!(values, |s| {
-                let a = sqrt(T::of(5.0) * s);
-                (T::ONE + a + T::of(5.0 / 3.0) * s) * exp(-a)
+                let a = (T::of(5.0) * s).sqrt();
+                (T::ONE + a + T::of(5.0 / 3.0) * s) * (-a).exp()
             }),
-            Self::Exponential(_) => each!(values, |s| exp(-s)),
+            Self::Exponential(_) => each!(values, |s| (-s).exp()),
         }
     }
 

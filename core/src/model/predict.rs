@@ -8,6 +8,8 @@ use crate::Real;
 use crate::linalg::{LANES, Lanes, add_scaled, combine, dot};
 use crate::math::simd::wide;
 use crate::math::slice::Total;
+#[cfg(feature = "micromath")]
+use crate::parts;
 use crate::storage::Arena;
 
 /// The scratch of a prediction, apart from the model so that predicting only reads it.
@@ -35,7 +37,8 @@ impl<'a, T: Real> Probe<'a, T> {
         Self { rows, terms, candidates: candidates.as_chunks_mut().0, means: means.as_chunks_mut().0, outputs }
     }
 
-    /// Fills in `means`, and returns each candidate's variance over σ². `rough` takes `micromath`'s functions.
+    /// Fills in `means`, and returns each candidate's variance over σ². `rough` only guesses those.
+    #[cfg_attr(not(feature = "micromath"), expect(unused_variables))]
     pub(crate) fn batch(&mut self, model: &Kriging<'_, T>, rough: bool) -> Lanes<T> {
         let Kriging { samples, covariance, tail, .. } = model;
         let (rows, terms) = (self.rows.head_mut(samples.len * LANES), self.terms.head_mut(tail * LANES));
@@ -48,11 +51,7 @@ impl<'a, T: Real> Probe<'a, T> {
                     let (sums, origins) = (rows.as_chunks_mut().0, samples.coordinates(axis, samples.len));
                     covariance.separation(axis).add_lanes(sums, theta, origins, lanes);
                 }
-                match rough {
-                    #[cfg(feature = "micromath")]
-                    true => covariance.profile.apply_roughly(rows),
-                    _ => covariance.profile.apply(rows),
-                }
+                covariance.profile.apply(rows);
                 let (rows, terms) = (rows.as_chunks_mut().0, terms.as_chunks_mut().0);
                 for (term, monomial) in terms.iter_mut().enumerate() {
                     *monomial = if term == 0 { [T::ONE; LANES] } else { candidates.at(term - 1) };
@@ -60,6 +59,10 @@ impl<'a, T: Real> Probe<'a, T> {
                 for (output, mean) in means.iter_mut().enumerate() {
                     *mean = combine(model.lambda.column(output, samples.fitted), rows);
                     add_scaled(mean, T::ONE, &combine(model.beta.row(output, *tail), terms));
+                }
+                #[cfg(feature = "micromath")]
+                if parts::FAST_RANKING.gate(rough) || !parts::EXACT_RANKING.is_linked() {
+                    return guess_variance(rows);
                 }
                 let mut variance = [T::ONE; LANES];
                 add_scaled(&mut variance, -T::ONE, &model.factor.solve_lanes(rows));
@@ -141,4 +144,20 @@ impl<'a, T: Real> Probe<'a, T> {
             },
         );
     }
+}
+
+/// The variance as the nearest sample alone suggests it, in O(n): it rises with the cube of the distance, toward 1.
+///
+/// The kernel rows themselves have to be exact, as the weights that multiply them are large and cancel. Only `f32`
+/// solvers can ask for this, so the casts are free.
+#[cfg(feature = "micromath")]
+fn guess_variance<T: Real>(rows: &[Lanes<T>]) -> Lanes<T> {
+    let mut closest = [T::ZERO; LANES];
+    for row in rows {
+        crate::linalg::each_lane(|lane| closest[lane] = row[lane].at_least(closest[lane]));
+    }
+    closest.map(|correlation| {
+        let unexplained = (T::ONE - correlation).at_least(T::ZERO);
+        unexplained * T::from_f64(micromath::F32(unexplained.to_f64() as f32).sqrt().0.into())
+    })
 }

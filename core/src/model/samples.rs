@@ -60,6 +60,13 @@ impl<'a, T: Real> Samples<'a, T> {
     /// Writes the squared distances in the cube from a point to the first rows.
     #[inline(always)]
     pub(crate) fn distances(&self, point: impl Fn(usize) -> T, squares: &mut [T]) {
+        self.distances_from(&point, squares);
+    }
+
+    /// Firmware keeps one copy of this for all callers.
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
+    fn distances_from(&self, point: &dyn Fn(usize) -> T, squares: &mut [T]) {
         squares.fill(T::ZERO);
         for axis in 0..self.dim {
             let others = self.coordinates(axis, squares.len());

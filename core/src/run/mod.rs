@@ -31,7 +31,7 @@ impl<'a, T: Real> Run<'a, T> {
         shape: &mut Shape,
         arena: &mut Arena<'a, T>,
     ) -> Result<Self, Error> {
-        parts::PARALLEL.link_if(options.open_trials > 1);
+        options.link_parts();
         let space = Space::new(problem, shape, arena)?;
         shape.dim = space.dim();
         Ok(Self { space, ledger: Ledger::new(shape, arena), options: *options })

@@ -99,6 +99,11 @@ impl<T: Real> Surrogate<'_, T> {
         for (near, count) in [(false, 16 * (dim + 4)), (true, 16 * (dim + 2))] {
             let mut leading = self.screen(run, criterion, near.then_some(radius), count);
             if leading < T::INFINITY {
+                if parts::FAST_RANKING.gate(run.options.fast_ranking) {
+                    // The guessed cost is good for ranking only.
+                    self.candidate.assign(self.leader);
+                    leading = self.appraise(&run.space, criterion);
+                }
                 self.polish(&run.space, criterion, &mut leading);
             }
             if leading < least {
