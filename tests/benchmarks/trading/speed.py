@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -22,7 +23,7 @@ SETS, PASSES = 200, 7
 # For positive numbers, `a > b * TIE` is the comparison that docs/trading.md defines.
 TIE = 1 + 1e-9
 
-Flags = NDArray[np.bool_]
+Flags: TypeAlias = NDArray[np.bool_]
 Counts = tuple[int, ...]
 
 

@@ -8,41 +8,71 @@ use super::{Direction, above, tied};
 pub(in crate::trading) struct Peaks<'a> {
     close: &'a [f64],
     sign: f64,
-    rows: Vec<usize>,
     heights: Vec<f64>,
+    /// The row at index 0 of the two lists below.
+    first_row: usize,
+    /// For each row, how many of `heights` come before it.
+    earlier: Vec<u32>,
+    /// For each row, how far back the latest peak is that its close passed. On most rows that rules out a signal.
+    last_passed: Vec<u32>,
 }
 
 impl<'a> Peaks<'a> {
-    /// Finds all that the given `rows` can see in their last `n` rows.
+    /// Finds all that the given `rows` can see in their last `reach` rows.
     ///
     /// A peak is the last row of a run of equal closes that is higher than the closes on either side. It is known one
     /// row later, which is the first row that may use it.
-    pub(in crate::trading) fn find(close: &'a [f64], rows: Range<usize>, n: usize, direction: Direction) -> Self {
-        let sign = direction.sign();
-        let ends_a_peak = |&row: &usize| {
-            let height = sign * close[row];
-            let before_run = || close[..row].iter().rev().find(|&&earlier| !tied(earlier, close[row]));
-            above(height, sign * close[row + 1]) && before_run().is_some_and(|&before| above(height, sign * before))
-        };
-        let rows: Vec<_> = (rows.start.saturating_sub(n)..rows.end.saturating_sub(1)).filter(ends_a_peak).collect();
-        Self { close, sign, heights: rows.iter().map(|&row| sign * close[row]).collect(), rows }
+    pub(in crate::trading) fn find(close: &'a [f64], rows: Range<usize>, reach: usize, direction: Direction) -> Self {
+        let (sign, first_row) = (direction.sign(), rows.start.saturating_sub(reach));
+        let mut peaks =
+            Self { close, sign, heights: Vec::new(), first_row, earlier: Vec::new(), last_passed: Vec::new() };
+        let mut peak_rows = Vec::new();
+        for row in first_row..rows.end {
+            if row > first_row && peaks.ends_a_peak(row - 1) {
+                peaks.heights.push(peaks.height(row - 1));
+                peak_rows.push(row - 1);
+            }
+            let may_pass = row >= rows.start.max(1) && peaks.height(row) > peaks.height(row - 1);
+            let distances = peak_rows.iter().map(|peak_row| row - peak_row).zip(&peaks.heights).rev();
+            let mut in_reach = distances.take_while(|&(distance, _)| may_pass && distance <= reach);
+            let passed = in_reach.find(|&(_, &peak)| peaks.passes(row, peak));
+            peaks.last_passed.push(passed.map_or(u32::MAX, |(distance, _)| distance as u32));
+            peaks.earlier.push(peak_rows.len() as u32);
+        }
+        peaks
+    }
+
+    fn height(&self, row: usize) -> f64 {
+        self.sign * self.close[row]
+    }
+
+    fn ends_a_peak(&self, row: usize) -> bool {
+        let before_run = || (0..row).rev().find(|&earlier| !tied(self.close[earlier], self.close[row]));
+        let is_higher = |other: usize| above(self.height(row), self.height(other));
+        is_higher(row + 1) && before_run().is_some_and(is_higher)
+    }
+
+    fn passes(&self, row: usize, peak: f64) -> bool {
+        above(self.height(row), peak) && !above(self.height(row - 1), peak)
     }
 
     /// Whether `row`'s close crosses the highest level: a peak of the last `n` rows with `count` peaks, itself
-    /// included, at most `percent` below it. Undefined without `n` earlier rows.
+    /// included, less than `percent` below it. Undefined without `n` earlier rows.
+    #[inline]
     pub(in crate::trading) fn crossed(&self, row: usize, n: usize, count: usize, percent: f64) -> Option<bool> {
-        let first = row.checked_sub(n)?;
-        let (before, now) = (self.sign * self.close[row - 1], self.sign * self.close[row]);
-        if now <= before {
+        let [start, end] = [row.checked_sub(n)?, row].map(|row| row - self.first_row);
+        if self.last_passed[end] as usize > n {
             return Some(false);
         }
-        let heights = &self.heights[self.rows.partition_point(|&r| r < first)..self.rows.partition_point(|&r| r < row)];
+        let heights = &self.heights[self.earlier[start] as usize..self.earlier[end] as usize];
         let is_level = |&level: &f64| {
             let floor = level - level.abs() * percent / 100.0;
-            count == 1 || heights.iter().filter(|&&peak| !above(peak, level) && above(peak, floor)).count() >= count
+            let is_near = |&peak: &f64| usize::from(!above(peak, level) & above(peak, floor));
+            count == 1 || heights.iter().map(is_near).sum::<usize>() >= count
         };
-        // Some level must lie between the two closes, which is rare and cheap to rule out, and none above them.
-        let mut passed = heights.iter().filter(|&&peak| above(now, peak) && !above(before, peak));
-        Some(passed.any(is_level) && !heights.iter().filter(|&&peak| !above(now, peak)).any(is_level))
+        let now = self.height(row);
+        let passed_a_level =
+            heights.len() >= count && heights.iter().filter(|&&peak| self.passes(row, peak)).any(is_level);
+        Some(passed_a_level && !heights.iter().filter(|&&peak| !above(now, peak)).any(is_level))
     }
 }

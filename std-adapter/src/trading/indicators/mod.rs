@@ -14,7 +14,8 @@ pub(super) const TIE: f64 = 1e-9;
 /// Whether `a` is greater than `b` by more than a tie. False if either is undefined.
 #[inline]
 pub(super) fn above(a: f64, b: f64) -> bool {
-    a - b > TIE * a.abs().max(b.abs())
+    // `f64::max` takes several instructions to handle NaN, which the difference does anyway.
+    a - b > TIE * if a.abs() > b.abs() { a.abs() } else { b.abs() }
 }
 
 #[inline]
