@@ -20,7 +20,6 @@ TITLES = {
     "dlib": "dlib",
     "egobox": "egobox",
     "dycors": "soogo DYCORS",
-    "tpe": "Optuna TPE",
     "nlopt-orig-direct": "NLopt ORIG_DIRECT",
     "nlopt-direct-l": "NLopt DIRECT-L",
     "random": "Random search",

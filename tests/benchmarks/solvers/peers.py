@@ -10,7 +10,6 @@ import dlib
 import egobox
 import nlopt
 import numpy as np
-import optuna
 import rbfopt
 import scipy.optimize
 import soogo
@@ -80,14 +79,6 @@ def soogo_dycors(f: Objective) -> None:
     soogo.dycors(lambda batch: np.apply_along_axis(f, 1, np.atleast_2d(batch)), bounds, f.budget, seed=f.seed)
 
 
-def optuna_tpe(f: Objective) -> None:
-    optuna.logging.disable_default_handler()
-    study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=f.seed))
-    while True:
-        trial = study.ask()
-        study.tell(trial, f([trial.suggest_float(str(i), *side) for i, side in enumerate(f.problem.bounds)]))
-
-
 def minimize_rbfopt_model(settings: Any, dimension: int, count: int, lower: Vector, upper: Vector, *rest: Any) -> Any:
     """Replaces RBFOpt's call to Bonmin, which pip cannot install, by L-BFGS-B from 11 starts."""
     _integers, _categories, nodes, weights, tail, best = rest
@@ -134,7 +125,6 @@ PEERS: dict[str, Callable[[Objective], None]] = {
     "nlopt-direct-l": partial(nlopt_direct, nlopt.GN_DIRECT_L),
     "nlopt-orig-direct": partial(nlopt_direct, nlopt.GN_ORIG_DIRECT, epsilon=1e-4),  # as Jones set it
     "dycors": soogo_dycors,
-    "tpe": optuna_tpe,
     "rbfopt-msrsm": partial(rbfopt_search, "MSRSM"),
     "rbfopt-gutmann": partial(rbfopt_search, "Gutmann"),
     "egobox": egobox_egor,

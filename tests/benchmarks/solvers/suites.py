@@ -16,10 +16,9 @@ TAKE_CONSTRAINTS = {"auto", "rbf", "ego", "direct", "egobox", "nlopt-orig-direct
 
 # The slowest peers get only this many seeds or instances, unless the full benchmark is asked for.
 RATIONS = {
-    "tpe": {"jones": 5, "shifted": 5, "bbob-3": 0, "bbob-10": 1},
     "rbfopt-msrsm": {"shifted": 5, "bbob-3": 0, "bbob-10": 1},
     "rbfopt-gutmann": {"jones": 5, "shifted": 0, "bbob-3": 0, "bbob-10": 0},
-    "egobox": {"jones": 5, "shifted": 0, "bbob-3": 0, "bbob-5": 1, "bbob-10": 0, "constrained": 5},
+    "egobox": {"jones": 5, "shifted": 0, "bbob-3": 0, "bbob-5": 1, "bbob-10": 0, "constrained": 3},
 }
 
 
