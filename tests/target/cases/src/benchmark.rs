@@ -1,6 +1,8 @@
 //! What the figures are measured on: `f32`, four parameters, and runs that go on after the storage is full.
 
-use frugalopt_core::{Options, Param, Problem};
+use frugalopt_core::{Ask, Error, Options, Param, Problem};
+
+use crate::Method;
 
 /// The number of parameters.
 pub const DIMENSION: usize = 4;
@@ -19,6 +21,19 @@ pub type Objective = fn(&[f32; DIMENSION]) -> f32;
 
 /// One with narrow wells in a plain, and one with a curved valley.
 pub const OBJECTIVES: [Objective; 2] = [shekel5, rosenbrock];
+
+/// The least value that a whole run finds.
+pub fn best_value(method: Method, objective: Objective, options: &Options<f32>) -> Result<f32, Error> {
+    let mut best = f32::INFINITY;
+    method.with_solver(&PROBLEM, options, &mut |solver| {
+        while let Ask::Trial { id, x } = solver.ask() {
+            let value = objective(x.try_into().expect("a point has one value per parameter"));
+            best = best.min(value);
+            solver.tell(id, value, &[]).expect("the trial is open");
+        }
+    })?;
+    Ok(best)
+}
 
 fn shekel5(x: &[f32; DIMENSION]) -> f32 {
     const WELLS: [([f32; DIMENSION], f32); 5] =

@@ -11,6 +11,11 @@ use frugalopt_core::{
 };
 pub use scenario::{Scenario, TRIALS};
 
+/// Runs the code in the manual's page on firmware.
+#[cfg(doctest)]
+#[doc = include_str!("../../../../docs/firmware.md")]
+struct Manual;
+
 /// Enough for any case, in elements.
 const STORAGE_LEN: usize = 6144;
 /// The most parameters of any case.

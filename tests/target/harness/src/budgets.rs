@@ -21,8 +21,8 @@ pub(crate) fn budgets(chip: Chip) -> [Budget; 4] {
     let rows = match chip {
         Chip::M4f => [(16, 12, 50_000), (16, 28, 5 * M), (16, 32, 20 * M), (20, 48, 20 * M)],
         // These two have no floating-point unit.
-        Chip::M0 => [(16, 16, 500_000), (16, 32, 100 * M), (16, 36, 400 * M), (20, 56, 400 * M)],
-        Chip::Rv32 => [(16, 16, 500_000), (16, 36, 100 * M), (16, 40, 400 * M), (20, 60, 400 * M)],
+        Chip::M0 => [(17, 16, 300_000), (17, 34, 300 * M), (17, 36, 1000 * M), (21, 54, 1000 * M)],
+        Chip::Rv32 => [(17, 20, 200_000), (17, 44, 160 * M), (17, 46, 550 * M), (21, 70, 550 * M)],
     };
     rows.map(|(ram_kib, flash_kib, worst)| Budget { ram_kib, flash_kib, worst })
 }

@@ -1,10 +1,11 @@
 //! The chips, and how to build and run a program for one.
 
 use std::{
-    fmt, fs,
+    fmt, fs, panic,
     path::{Path, PathBuf},
     process::Command,
     sync::{Mutex, PoisonError},
+    thread,
     time::Duration,
 };
 
@@ -54,6 +55,18 @@ pub(crate) struct Run {
 }
 
 impl Chip {
+    /// Gives each chip a thread, so that one builds while another is emulated.
+    pub(crate) fn on_each<R: Send>(chips: &[Self], work: impl Fn(Self) -> R + Sync) -> Vec<R> {
+        let work = &work;
+        thread::scope(|scope| {
+            let threads: Vec<_> = chips.iter().map(|&chip| scope.spawn(move || work(chip))).collect();
+            threads
+                .into_iter()
+                .map(|thread| thread.join().unwrap_or_else(|cause| panic::resume_unwind(cause)))
+                .collect()
+        })
+    }
+
     fn target(self) -> &'static str {
         match self {
             Self::M4f => "thumbv7em-none-eabihf",

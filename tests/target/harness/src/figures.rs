@@ -1,12 +1,11 @@
 //! The tables of docs/on-target.md.
 
 use anyhow::Result;
-use clap::ValueEnum;
 use frugalopt_cases::{
     Method,
-    benchmark::{OBJECTIVES, Objective, PROBLEM, SURROGATE_OPTIONS},
+    benchmark::{OBJECTIVES, SURROGATE_OPTIONS, best_value},
 };
-use frugalopt_core::{Ask, Options};
+use frugalopt_core::Options;
 
 use crate::{
     budgets::budgets,
@@ -14,18 +13,19 @@ use crate::{
     measure::{self, Cost},
 };
 
-const SEEDS: u64 = 100;
+const SEEDS: u64 = 40;
 
-pub(crate) fn print() -> Result<()> {
+pub(crate) fn print(chips: &[Chip]) -> Result<()> {
     let mut fast_rows = String::new();
-    for &chip in Chip::value_variants() {
-        let exact = measure::costs(chip, "")?;
+    let costs = |chip| -> Result<_> {
+        let fast = if chip == Chip::Rv32 { Vec::new() } else { measure::costs(chip, "micromath")? };
+        Ok((chip, measure::costs(chip, "")?, fast))
+    };
+    for measured in Chip::on_each(chips, costs) {
+        let (chip, exact, fast) = measured?;
         println!("### {chip}\n\n{}", cost_table(chip, &exact));
-        if chip != Chip::Rv32 {
-            // DIRECT, the first, ranks no candidates.
-            let pairs = exact.iter().zip(measure::costs(chip, "micromath")?).skip(1);
-            fast_rows.extend(pairs.map(|(exact, fast)| fast_row(chip, exact, &fast)));
-        }
+        // DIRECT, the first, ranks no candidates.
+        fast_rows.extend(exact.iter().zip(&fast).skip(1).map(|(exact, fast)| fast_row(chip, exact, fast)));
     }
     println!("{}{fast_rows}", header(&["Chip", "Solver", "Mean suggestion", "Worst suggestion", "Flash"]));
     println!("{}", fast_results()?);
@@ -68,7 +68,7 @@ fn fast_results() -> Result<String> {
     let mut table = header(&["Solver", "Function", "Median, exact", "Median, fast", "Fast better", "Fast worse"]);
     for (method, solver) in [Method::Rbf, Method::Ego, Method::Auto].into_iter().zip(&measure::SOLVERS[1..]) {
         for (objective, function) in OBJECTIVES.into_iter().zip(["Shekel 5", "Rosenbrock"]) {
-            let over_seeds = |options: Options<f32>| -> Result<Vec<_>> {
+            let over_seeds = |options: Options<f32>| -> Result<Vec<_>, _> {
                 (0..SEEDS).map(|seed| best_value(method, objective, &options.seed(seed))).collect()
             };
             let (exact, fast) = (over_seeds(SURROGATE_OPTIONS)?, over_seeds(SURROGATE_OPTIONS.fast_ranking())?);
@@ -78,18 +78,6 @@ fn fast_results() -> Result<String> {
         }
     }
     Ok(table)
-}
-
-fn best_value(method: Method, objective: Objective, options: &Options<f32>) -> Result<f32> {
-    let mut best = f32::INFINITY;
-    method.with_solver(&PROBLEM, options, &mut |solver| {
-        while let Ask::Trial { id, x } = solver.ask() {
-            let value = objective(x.try_into().expect("a point has one value per parameter"));
-            best = best.min(value);
-            solver.tell(id, value, &[]).expect("the trial is open");
-        }
-    })?;
-    Ok(best)
 }
 
 fn median(values: &[f32]) -> String {

@@ -9,7 +9,7 @@ mod measure;
 mod profile;
 mod replay;
 
-use std::{process::ExitCode, thread};
+use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{Parser, Subcommand, ValueEnum};
@@ -22,15 +22,15 @@ use crate::chip::Chip;
 struct Arguments {
     #[command(subcommand)]
     command: Command,
+    /// The chips to check or measure [default: all]
+    #[arg(long, global = true, value_delimiter = ',')]
+    chip: Vec<Chip>,
 }
 
 #[derive(Subcommand)]
 enum Command {
     /// Runs the checks.
     Check {
-        /// The chips to run on [default: all]
-        #[arg(long, value_delimiter = ',')]
-        chip: Vec<Chip>,
         /// The checks to run [default: all]
         checks: Vec<Check>,
     },
@@ -65,9 +65,10 @@ impl Check {
 }
 
 fn main() -> Result<ExitCode> {
-    match Arguments::parse().command {
-        Command::Check { chip, checks } => return Ok(check(or_all(&chip), or_all(&checks))),
-        Command::Figures => figures::print()?,
+    let Arguments { command, chip } = Arguments::parse();
+    match command {
+        Command::Check { checks } => return Ok(check(or_all(&chip), or_all(&checks))),
+        Command::Figures => figures::print(or_all(&chip))?,
         Command::Profile => profile::print()?,
     }
     Ok(ExitCode::SUCCESS)
@@ -86,12 +87,8 @@ fn check(chips: &[Chip], checks: &[Check]) -> ExitCode {
         }
         result.is_ok()
     };
-    // A thread for each chip, so that one builds while another is emulated.
-    let passed: usize = thread::scope(|scope| {
-        let count_passes = |chip| scope.spawn(move || checks.iter().filter(|&&check| report(chip, check)).count());
-        let threads: Vec<_> = chips.iter().copied().map(count_passes).collect();
-        threads.into_iter().map(|thread| thread.join().unwrap_or(0)).sum()
-    });
+    let count_passes = |chip| checks.iter().filter(|&&check| report(chip, check)).count();
+    let passed: usize = Chip::on_each(chips, count_passes).into_iter().sum();
     let failed = chips.len() * checks.len() - passed;
     println!("target: {passed} passed, {failed} failed");
     if failed == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
