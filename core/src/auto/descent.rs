@@ -2,7 +2,7 @@
 
 use super::local::{Local, straightened};
 use super::region::Region;
-use super::step::Step;
+use super::step::{Setting, Step};
 use crate::Real;
 use crate::linalg::{dot, scale};
 use crate::math::slice::Total;
@@ -25,8 +25,35 @@ pub(super) enum Move {
     Finish,
 }
 
+// These were tuned on BBOB instances and seeds that the benchmarks do not report. None of them is critical.
+
+/// The roughness that a descent starts with and its prior is centred on, that prior's weight, and the range.
+const USUAL_ROUGHNESS: f64 = 0.07;
+const ROUGHNESS_PRIOR: f64 = 0.45;
+const ROUGHNESS_RANGE: (f64, f64) = (1e-12, 4.0);
+/// The power of the region's size by which the roughness goes: 2, if it were all third derivatives.
+const ROUGHNESS_POWER: f64 = 1.7;
+/// The part of the way to the Hessian's shape that the region goes with each trial.
+const RESHAPING: f64 = 0.35;
+
+/// A probe's length in the region's measure, and the weight of its standard error against its value.
+const PROBE_LENGTH: f64 = 1.1;
+const PROBE_DARING: f64 = 3.75;
+/// The variance on the region's edge, as a + b · roughness, above which a poor step is blamed on the model. At five
+/// times that a probe comes before any step.
+const BEARABLE_DOUBT: (f64, f64) = (0.15, 1.4);
+
+/// A step is poor, or good, if it gains this share of its promise. The region then becomes twice the step, but changes by
+/// a factor within the range for a poor, a fair or a good one.
+const POOR_RATIO: f64 = 0.1;
+const GOOD_RATIO: f64 = 0.65;
+const AFTER_POOR: (f64, f64) = (0.35, 0.8);
+const AFTER_FAIR: (f64, f64) = (0.5, 1.2);
+const AFTER_GOOD: (f64, f64) = (0.5, 1.8);
+
 /// Times that one choice may shrink the region and try again.
 const ATTEMPTS: usize = 12;
+/// The model knows nothing of a failing region's edge, so it cannot slide along one, and gives up.
 const MOST_BLOCKED: u32 = 5;
 
 #[derive(Clone, Copy, Default)]
@@ -40,13 +67,13 @@ struct Progress<T> {
     promised: T,
     /// Whether it fell short, and nothing has been done about that yet.
     failed: bool,
-    /// Probes since the last step.
-    probes: u32,
+    /// Whether there has been a probe since.
+    probed: bool,
     /// Steps that failed or were too risky to take, less those that came back with a result.
     blocked: u32,
 }
 
-persist!(Progress<T> { roughness, half_plateau, open, length, promised, failed, probes, blocked });
+persist!(Progress<T> { roughness, half_plateau, open, length, promised, failed, probed, blocked });
 
 pub(super) struct Descent<'a, T> {
     region: Region<'a, T>,
@@ -57,8 +84,13 @@ pub(super) struct Descent<'a, T> {
 
 persist!(Descent<'_, T> { region, progress });
 
+#[inline(always)]
+fn pair<T: Real>((first, second): (f64, f64)) -> (T, T) {
+    (T::of(first), T::of(second))
+}
+
 fn bounded<T: Real>(roughness: T) -> T {
-    roughness.within(T::of(1e-12), T::of(3.78))
+    roughness.within(T::of(ROUGHNESS_RANGE.0), T::of(ROUGHNESS_RANGE.1))
 }
 
 impl<'a, T: Real> Descent<'a, T> {
@@ -75,13 +107,13 @@ impl<'a, T: Real> Descent<'a, T> {
     /// Starts afresh in a ball.
     pub(super) fn begin(&mut self, radius: T, half_plateau: T) {
         self.region.reset(radius);
-        self.progress = Progress { roughness: T::of(0.0653), half_plateau, ..Progress::default() };
+        self.progress = Progress { roughness: T::of(USUAL_ROUGHNESS), half_plateau, ..Progress::default() };
     }
 
-    fn resize(&mut self, factor: T) {
+    fn resize(&mut self, (least, most): (T, T)) {
+        let factor = (T::TWO * self.progress.length).within(least, most);
         self.region.resize(factor);
-        // In the region's measure, third derivatives grow with its size.
-        self.progress.roughness = bounded(self.progress.roughness * (T::of(1.67) * factor.ln()).exp());
+        self.progress.roughness = bounded(self.progress.roughness * (T::of(ROUGHNESS_POWER) * factor.ln()).exp());
     }
 
     fn fit(&mut self, surrogate: &mut Surrogate<'_, T>, space: &Space<'_, T>, centre: usize) -> T {
@@ -97,7 +129,7 @@ impl<'a, T: Real> Descent<'a, T> {
 
     /// Fits the roughness by its likelihood and a weak prior, and lets the region follow the Hessian.
     fn adapt(&mut self, surrogate: &mut Surrogate<'_, T>, space: &Space<'_, T>, centre: usize) {
-        let prior = |roughness: T| T::of(0.446) * (roughness / T::of(0.0653)).ln().square();
+        let prior = |roughness: T| T::of(ROUGHNESS_PRIOR) * (roughness / T::of(USUAL_ROUGHNESS)).ln().square();
         let mut least = self.fit(surrogate, space, centre) + prior(self.progress.roughness);
         if self.local.fitted() <= space.dim() + 1 {
             return;
@@ -114,10 +146,10 @@ impl<'a, T: Real> Descent<'a, T> {
                 break;
             }
         }
-        if T::count(self.local.fitted()) >= T::of(2.0) * T::count(space.dim()) {
+        if self.local.fitted() >= 2 * space.dim() {
             self.local.fit(self.progress.roughness);
             self.local.hessian(self.region.hessian());
-            self.region.reshape(T::of(0.331), self.step.z);
+            self.region.reshape(T::of(RESHAPING), self.step.z);
         }
     }
 
@@ -142,12 +174,13 @@ impl<'a, T: Real> Descent<'a, T> {
                     surrogate.random.bell()
                 };
             }
-            let reach = T::of(1.13) / dot(z, z).sqrt();
+            let reach = T::of(PROBE_LENGTH) / dot(z, z).sqrt();
             scale(z, if index % 2 == 0 { reach } else { -reach });
             self.region.place(z, surrogate.candidate);
             if space.repair(surrogate.candidate, surrogate.x) {
                 let (change, variance) = (self.visit(surrogate), self.local.variance(self.step.z));
-                let merit = T::of(3.74) * self.local.error(0, variance).at_least(variance.sqrt() * T::EPSILON) - change;
+                let merit =
+                    T::of(PROBE_DARING) * self.local.error(0, variance).at_least(variance.sqrt() * T::EPSILON) - change;
                 if merit > best && surrogate.is_safe(space) {
                     (best, doubt) = (merit, Some(variance));
                     surrogate.point.assign(surrogate.candidate);
@@ -157,22 +190,33 @@ impl<'a, T: Real> Descent<'a, T> {
         doubt
     }
 
-    /// Whether what the model still hopes for is too little: beside the spread of all values, or to catch up with a
-    /// better basin.
-    fn is_spent(&self, surrogate: &mut Surrogate<'_, T>, run: &Run<'_, T>, centre: usize, doubt: T) -> bool {
+    /// Whether what is still to be hoped for, some steps like this one and the model's error, is too little: beside the
+    /// spread of all values or, with the minimum inside the region, to catch up with a better basin.
+    fn is_spent(
+        &self,
+        surrogate: &mut Surrogate<'_, T>,
+        run: &Run<'_, T>,
+        centre: usize,
+        doubt: T,
+        tolerance: T,
+    ) -> bool {
         let Progress { promised, length, .. } = self.progress;
         let hope =
-            T::of(10.0) * promised.at_least(T::ZERO) + T::of(1.0) * self.local.half_change(self.local.error(0, doubt));
+            T::of(10.0) * promised.at_least(T::ZERO) + T::of(0.7) * self.local.half_change(self.local.error(0, doubt));
         let half_value = surrogate.value(centre) * T::HALF;
         let spread = surrogate.ranked_value(surrogate.model.samples.fitted * 9 / 10) * T::HALF - half_value;
-        // Along a constraint the digits come one at a time, so fewer are asked for.
-        let digits = if run.space.constraints > 0 { T::of(1e-8) } else { T::of(1e-11) };
-        let negligible = (spread * digits).at_least(T::of(4.0) * T::EPSILON * half_value.abs());
+        let negligible = (spread * tolerance).at_least(T::of(4.0) * T::EPSILON * half_value.abs());
         hope <= negligible
-            || (hope < (half_value - run.ledger.best.value * T::HALF) * T::of(1.0) && length < T::of(0.9))
+            || (hope < (half_value - run.ledger.best.value * T::HALF) * T::of(3.0) && length < T::of(0.9))
     }
 
-    pub(super) fn choose(&mut self, surrogate: &mut Surrogate<'_, T>, run: &Run<'_, T>, centre: usize) -> Move {
+    pub(super) fn choose(
+        &mut self,
+        surrogate: &mut Surrogate<'_, T>,
+        run: &Run<'_, T>,
+        centre: usize,
+        tolerance: T,
+    ) -> Move {
         let (space, feasible) = (&run.space, surrogate.violation(centre) == T::ZERO);
         surrogate.model.samples.copy_point(centre, self.region.centre);
         self.adapt(surrogate, space, centre);
@@ -180,8 +224,7 @@ impl<'a, T: Real> Descent<'a, T> {
             self.fit(surrogate, space, centre);
             let merged =
                 self.local.inside().any(|row| surrogate.has_mark(row, Mark::Spent) && surrogate.beats(row, centre));
-            // The model knows nothing of a failing region's edge, so it cannot slide along one; nor is a local minimum of
-            // the violation worth many digits.
+            // A local minimum of the violation is not worth many digits.
             let finest = if feasible { T::of(1e-8).at_least(T::of(16.0) * T::EPSILON) } else { T::of(1e-4) };
             if merged || self.region.longest() < finest || self.progress.blocked > MOST_BLOCKED {
                 break;
@@ -189,36 +232,36 @@ impl<'a, T: Real> Descent<'a, T> {
 
             // After a failure, mend the model before blaming the radius.
             let doubt = self.find_probe(surrogate, space).unwrap_or_default();
-            let Progress { roughness, open, failed, probes, length, .. } = self.progress;
-            let bearable = T::of(0.223) + T::of(1.37) * roughness;
+            let Progress { roughness, open, failed, probed, .. } = self.progress;
+            let bearable = T::of(BEARABLE_DOUBT.0) + T::of(BEARABLE_DOUBT.1) * roughness;
             if open {
                 return if doubt > bearable * T::of(0.3) { Move::Probe } else { Move::Wait };
             }
-            if T::count(probes as usize) < T::of(1.43) && doubt > bearable * if failed { T::ONE } else { T::of(10.7) } {
-                self.progress.probes += 1;
+            if !probed && doubt > bearable * if failed { T::ONE } else { T::of(5.0) } {
+                self.progress.probed = true;
                 return Move::Probe;
             }
             if core::mem::take(&mut self.progress.failed) {
-                self.resize((length * T::of(2.0)).within(T::of(0.403), T::of(0.761)));
+                self.resize(pair(AFTER_POOR));
                 continue;
             }
 
-            self.step.find(surrogate, space, &self.region, &mut self.local);
+            self.step.find(surrogate, Setting { space, region: &self.region, local: &mut self.local });
             let is_safe = surrogate.is_safe(space);
             self.progress.blocked += u32::from(surrogate.risk() >= T::HALF);
             let change = self.visit(surrogate);
             self.progress.promised = -self.local.half_change(change);
             self.progress.length = dot(self.step.z, self.step.z).sqrt();
-            if feasible && self.local.fitted() > 0 && self.is_spent(surrogate, run, centre, doubt) {
+            if feasible && self.local.fitted() > 0 && self.is_spent(surrogate, run, centre, doubt, tolerance) {
                 break;
             }
             if is_safe && self.progress.length > T::of(1e-3) && (change < T::ZERO || !feasible) {
                 surrogate.point.assign(surrogate.candidate);
-                (self.progress.open, self.progress.probes) = (true, 0);
+                (self.progress.open, self.progress.probed) = (true, false);
                 return Move::Step;
             }
-            (self.progress.failed, self.progress.probes) =
-                (true, if self.local.fitted() < space.dim() { 0 } else { probes });
+            // With too few points for a gradient, another probe is in order.
+            (self.progress.failed, self.progress.probed) = (true, probed && self.local.fitted() >= space.dim());
         }
         Move::Finish
     }
@@ -235,9 +278,8 @@ impl<'a, T: Real> Descent<'a, T> {
         let base = surrogate.value(centre) * T::HALF;
         let gain = -straightened(surrogate.value(row) * T::HALF - base, self.progress.half_plateau - base);
         let ratio = if surrogate.violation(centre) > T::ZERO { T::HALF } else { gain / self.progress.promised };
-        if better && ratio > T::of(0.1) {
-            let most = if ratio > T::of(0.657) { T::of(1.77) } else { T::of(1.19) };
-            self.resize((self.progress.length * T::of(2.0)).within(T::of(0.517), most));
+        if better && ratio > T::of(POOR_RATIO) {
+            self.resize(if ratio > T::of(GOOD_RATIO) { pair(AFTER_GOOD) } else { pair(AFTER_FAIR) });
         } else {
             self.progress.failed = true;
         }

@@ -13,6 +13,9 @@ use crate::space::Space;
 use crate::storage::{Arena, Shape, as_words, words};
 use crate::surrogate::ln_1p;
 
+/// Samples further away than this, in the region's measure, would only add rounding errors.
+const FURTHEST: f64 = 90.0;
+
 /// The samples in use, in the region's coordinates. Those with results come first, and then the open ones.
 struct Neighbours<'a, T> {
     dim: usize,
@@ -71,9 +74,9 @@ pub(super) struct Local<'a, T> {
 }
 
 impl<'a, T: Real> Local<'a, T> {
-    /// Half as many again as a quadratic has coefficients, but not many more than 200: the fit is cubic in it.
+    /// Twice as many as a quadratic has coefficients, but not many more than 200: the fit is cubic in it.
     const fn room(shape: &Shape) -> usize {
-        smaller(smaller(4 * (shape.dim + 1) * (shape.dim + 2) / 4, 200 + 2 * shape.dim), shape.capacity)
+        smaller(smaller((shape.dim + 1) * (shape.dim + 2), 200 + 2 * shape.dim), shape.capacity)
     }
 
     pub(super) const fn lens(shape: &Shape) -> [usize; 10] {
@@ -107,7 +110,7 @@ impl<'a, T: Real> Local<'a, T> {
     /// The rows of those that lie inside the region.
     pub(super) fn inside(&self) -> impl Iterator<Item = usize> {
         let rows = self.near.rows.iter().zip(self.near.radii.head(self.near.fitted));
-        rows.filter(|&(_, &radius)| radius < T::of(1.0)).map(|(&row, _)| row as usize)
+        rows.filter(|&(_, &radius)| radius < T::ONE).map(|(&row, _)| row as usize)
     }
 
     /// Takes the samples nearest to the centre, in the region's own measure. `scratch` takes two vectors.
@@ -137,8 +140,8 @@ impl<'a, T: Real> Local<'a, T> {
         squares.set(centre, T::INFINITY);
 
         along.assign(squares);
-        let room = near.rows.len().min((T::of(1.97) * T::count((near.dim + 1) * (near.dim + 2) / 2)).to_u32() as usize);
-        let limit = ranked(along, room.min(samples.len).saturating_sub(1)).at_most(T::of(87.7).square());
+        let room = near.rows.len();
+        let limit = ranked(along, room.min(samples.len).saturating_sub(1)).at_most(T::of(FURTHEST).square());
         (near.len, near.fitted) = (0, 0);
         for (row, &square) in squares.iter().enumerate().filter(|&(_, &square)| square <= limit).take(room) {
             near.rows.set(near.len, row as u32);

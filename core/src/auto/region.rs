@@ -6,6 +6,9 @@ use crate::math::slice::Total;
 use crate::model::Samples;
 use crate::snapshot::persist;
 
+/// A curvature below this share of the Hessian's norm is not trusted to be any smaller.
+const FLATTEST: f64 = 0.015;
+
 /// The region is u = centre + Σ z_j axis_j for |z| ≤ 1. The axes are orthogonal, so z is found by projecting.
 pub(super) struct Region<'a, T> {
     pub(super) centre: &'a mut [T],
@@ -47,7 +50,7 @@ impl<'a, T: Real> Region<'a, T> {
     pub(super) fn resize(&mut self, factor: T) {
         for index in 0..self.centre.len() {
             let length = self.length(index);
-            let bounded = (length * factor).within(T::of(4.0) * T::EPSILON, T::of(0.5));
+            let bounded = (length * factor).within(T::of(4.0) * T::EPSILON, T::HALF);
             scale(self.axes.row_mut(index, self.centre.len()), bounded / length);
         }
     }
@@ -70,10 +73,21 @@ impl<'a, T: Real> Region<'a, T> {
         }
     }
 
+    /// The way in the cube from the centre to `z`.
+    pub(super) fn offset(&self, z: &[T], offset: &mut [T]) {
+        offset.fill(T::ZERO);
+        z.iter().enumerate().for_each(|(index, &z)| add_scaled(offset, z, self.axis(index)));
+    }
+
     /// From the region's coordinates to the cube's.
     pub(super) fn place(&self, z: &[T], u: &mut [T]) {
-        u.assign(self.centre);
-        z.iter().enumerate().for_each(|(index, &z)| add_scaled(u, z, self.axis(index)));
+        self.offset(z, u);
+        add_scaled(u, T::ONE, self.centre);
+    }
+
+    /// How far it reaches along an axis of the cube.
+    pub(super) fn reach(&self, along: usize) -> T {
+        (0..self.centre.len()).fold(T::ZERO, |sum, index| sum + self.axis(index).at(along).square()).sqrt()
     }
 
     /// The matrix for the caller to put a Hessian in, in the region's own coordinates.
@@ -98,7 +112,7 @@ impl<'a, T: Real> Region<'a, T> {
             let vector = self.spare.row_mut(index, dim);
             let length = dot(vector, vector).sqrt();
             scale(vector, T::ONE / length);
-            *stretch = -T::HALF * rate * ((length - T::TWO).abs() + T::of(0.0144)).ln();
+            *stretch = -T::HALF * rate * ((length - T::TWO).abs() + T::of(FLATTEST)).ln();
             mean += *stretch / T::count(dim);
         }
         stretches

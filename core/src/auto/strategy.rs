@@ -36,22 +36,32 @@ impl<'a, T: Real> AutoStrategy<'a, T> {
     }
 
     /// Whether enough global trials have been made for the next descent. Each basin that is found suggests more, so
-    /// the share grows.
+    /// the share grows. Under constraints it starts large: the feasible parts have to be found first.
     fn has_searched(&self, run: &Run<'_, T>) -> bool {
         let rounds = match self.descents {
-            0 if run.space.constraints > 0 => T::of(5.0),
-            0 => T::of(3.04),
+            0 if run.space.constraints > 0 => T::of(10.0),
+            0 => T::of(4.0),
             _ if has_edges(run) => T::of(4.0),
-            _ => T::of(1.0),
+            _ => T::of(1.5),
         };
-        self.searched >= rounds * T::count(run.space.dim() + 1) + T::of(2.0) * T::count(self.descents as usize)
+        self.searched >= rounds * T::count(run.space.dim() + 1) + T::of(4.0) * T::count(self.descents as usize)
     }
 
     /// A first radius: somewhat less than the global model's correlation length.
     fn radius(&self, surrogate: &Surrogate<'_, T>) -> T {
         let theta = &*surrogate.model.covariance.theta;
         let mean = theta.iter().fold(T::ZERO, |sum, theta| sum + theta.ln()) / T::count(theta.len());
-        (T::of(0.637) * (-T::HALF * mean).exp()).at_most(if self.descents == 0 { T::of(0.254) } else { T::of(0.2) })
+        (T::of(0.55) * (-T::HALF * mean).exp()).at_most(if self.descents == 0 { T::of(0.25) } else { T::of(0.3) })
+    }
+
+    /// The share of the values' spread that a descent need not gain. Digits come slowly along a constraint, and once
+    /// there are several basins, finding the best matters more than the last of them.
+    fn tolerance(&self, run: &Run<'_, T>) -> T {
+        match self.descents {
+            _ if run.space.constraints > 0 => T::of(1e-7),
+            1 => T::of(1e-12),
+            _ => T::of(1e-9),
+        }
     }
 
     fn begin(&mut self, surrogate: &mut Surrogate<'_, T>, start: usize) {
@@ -94,7 +104,7 @@ impl<T: Real> Strategy<T> for AutoStrategy<'_, T> {
             }
         }
         if let Some(centre) = surrogate.centre() {
-            match self.descent.choose(surrogate, run, centre) {
+            match self.descent.choose(surrogate, run, centre, self.tolerance(run)) {
                 Move::Wait => {}
                 Move::Finish => {
                     surrogate.set_mark(centre, Mark::Spent);
@@ -105,15 +115,12 @@ impl<T: Real> Strategy<T> for AutoStrategy<'_, T> {
         }
         // A trial that is chosen without the results of others teaches less, and a descent gains less from them too.
         self.searched += if run.ledger.open.len == 0 { T::ONE } else { T::of(0.5) };
-        let scouting = if has_edges(run) { T::of(0.2) } else { T::of(0.85) };
-        if self.descents > 0 && surrogate.random.chance(scouting) && surrogate.scout(&run.space, T::of(0.8)) {
+        let scouting = if has_edges(run) { T::of(0.2) } else { T::of(0.8) };
+        // EGO keeps returning to a basin that it knows, so most trials go to scouts unless it has work left there.
+        if self.descents > 0 && surrogate.random.chance(scouting) && surrogate.scout(&run.space, T::of(0.9)) {
             return Choice::Point(UNTRACKED);
         }
-        self.ego.improve(
-            surrogate,
-            run,
-            has_edges(run) || run.space.is_noisy() || (T::of(0.0) > T::ZERO && self.descents == 0),
-        )
+        self.ego.improve(surrogate, run, has_edges(run) || run.space.is_noisy())
     }
 
     fn observe(&mut self, surrogate: &mut Surrogate<'_, T>, _: &Run<'_, T>, row: usize, tag: u32) {

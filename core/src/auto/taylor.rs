@@ -22,15 +22,16 @@ pub(super) struct Taylor<T> {
 }
 
 impl<T: Real> Taylor<T> {
+    /// The weights were tuned along with the descent's constants.
     pub(super) fn new(roughness: T) -> Self {
         Self {
             gradient: T::of(1e4),
-            bowl: T::of(2.31),
-            diagonal: T::of(5.91),
-            cubic: T::of(0.33) * roughness,
-            quartic: T::of(0.146) * roughness * roughness,
-            spline: T::of(0.105) * roughness,
-            remainder: T::of(0.0606) * roughness,
+            bowl: T::of(2.5),
+            diagonal: T::of(4.0),
+            cubic: T::of(0.2) * roughness,
+            quartic: T::of(0.15) * roughness * roughness,
+            spline: T::of(0.1) * roughness,
+            remainder: T::of(0.1) * roughness,
         }
     }
 

@@ -63,8 +63,8 @@ impl<T: Real> EgoStrategy<T> {
         let criterion = surrogate.improvement(surrogate.incumbent(&run.space));
         self.steps = self.steps.wrapping_add(1);
         // Searching only the best point's neighbourhood now and then gains the digits that the global search is slow at.
-        let is_local = with_local_steps && self.steps.is_multiple_of(T::of(3.0).to_u32());
-        let radius = if is_local { surrogate.neighbourhood(run.space.dim() + 1) * T::of(1.0) } else { T::ONE };
+        let is_local = with_local_steps && self.steps.is_multiple_of(3);
+        let radius = if is_local { surrogate.neighbourhood(run.space.dim() + 1) } else { T::ONE };
         match surrogate.acquire(run, criterion, radius) {
             Some(cost) if !is_local && self.is_negligible(surrogate, run, cost) => Choice::Stop(Stop::SmallImprovement),
             Some(_) => Choice::Point(UNTRACKED),

@@ -147,12 +147,12 @@ impl<T: Real> Likelihood<T> {
     }
 }
 
-/// Adds to `gradient`, and returns, −2 ln of a normal prior: each ln θ around their mean, and that around ln(16/d).
+/// Adds to `gradient`, and returns, −2 ln of a normal prior: each ln θ around their mean, and that around ln(18/d).
 fn prior<T: Real>(logs: &[T], gradient: &mut [T]) -> T {
     let count = T::count(logs.len());
     let mean = logs.iter().fold(T::ZERO, |sum, &log| sum + log) / count;
-    let (spread_weight, level_weight) = (T::of(0.25), T::of(0.25));
-    let offset = mean - (T::of(16.0) / count).ln();
+    let (spread_weight, level_weight) = (T::of(0.6), T::of(0.25));
+    let offset = mean - (T::of(18.0) / count).ln();
     logs.iter().zip(gradient).fold(level_weight * offset.square(), |sum, (&log, gradient)| {
         *gradient += T::TWO * (spread_weight * (log - mean) + level_weight * offset / count);
         sum + spread_weight * (log - mean).square()

@@ -11,6 +11,9 @@ use crate::surrogate::{Choice, Design, Mark, Shaping, Strategy, Surrogate};
 
 /// The tag of a descent's trial.
 const DESCENT: u32 = 1;
+/// A descent's box at its start, and the least that it has after a miss.
+const FIRST_RADIUS: f64 = 0.1;
+const LEAST_RADIUS: f64 = 0.003;
 
 pub(crate) struct RbfStrategy<'a, T> {
     design: Design,
@@ -22,12 +25,12 @@ pub(crate) struct RbfStrategy<'a, T> {
     scouts: u32,
     /// Whether the cycle has been run through since the last descent.
     cycled: bool,
-    /// How far the descent may step, and its steps since the last that paid.
+    /// How far the descent may step, and whether its last step was no better.
     radius: T,
-    misses: u32,
+    missed: bool,
 }
 
-persist!(RbfStrategy<'_, T> { cycle, scouts, cycled, radius, misses });
+persist!(RbfStrategy<'_, T> { cycle, scouts, cycled, radius, missed });
 
 impl<'a, T: Real> RbfStrategy<'a, T> {
     pub(super) fn new(settings: &RbfSettings<T>, storage: &'a mut [T]) -> Self {
@@ -40,7 +43,7 @@ impl<'a, T: Real> RbfStrategy<'a, T> {
             scouts: 0,
             cycled: false,
             radius: T::ZERO,
-            misses: 0,
+            missed: false,
         }
     }
 
@@ -53,19 +56,19 @@ impl<'a, T: Real> RbfStrategy<'a, T> {
                 true
             }
             (Some(criterion), Some(search)) => (search.0)(surrogate, &run.space, criterion, self.storage).is_some(),
-            (Some(criterion), None) => surrogate.acquire(run, criterion, T::of(1.0)).is_some(),
+            (Some(criterion), None) => surrogate.acquire(run, criterion, T::ONE).is_some(),
         }
     }
 
-    /// The model's minimum near the centre; after a miss, the point that is most likely to improve on it a little.
+    /// The model's minimum near the centre; after a miss, the point with the greatest expected improvement on it.
     fn step_descent(&mut self, surrogate: &mut Surrogate<'_, T>, run: &Run<'_, T>, centre: usize) -> bool {
-        if (self.radius < T::of(0.003) && self.misses > 0)
-            || surrogate.nearest_better(centre).is_some_and(|(_, gap)| gap < self.radius * T::of(1.0))
+        if (self.radius < T::of(LEAST_RADIUS) && self.missed)
+            || surrogate.nearest_better(centre).is_some_and(|(_, gap)| gap < self.radius)
         {
             return false;
         }
         let criterion = surrogate.improvement((centre, surrogate.model.targets(0).at(centre)));
-        if self.misses < T::of(1.0).to_u32() && run.space.constraints == 0 && run.ledger.open.len == 0 {
+        if !self.missed && run.space.constraints == 0 && run.ledger.open.len == 0 {
             surrogate.confine(self.radius);
             surrogate.descend(&run.space);
             if surrogate.is_safe(&run.space) && surrogate.nearest().sqrt() > self.radius * T::of(0.1) {
@@ -83,12 +86,11 @@ impl<T: Real> Strategy<T> for RbfStrategy<'_, T> {
     const LINEAR_TAIL: bool = true;
 
     fn reset(&mut self) {
-        (self.cycle, self.scouts, self.cycled, self.radius, self.misses) =
-            (Cycle::default(), 0, T::of(0.0) > T::ZERO, T::ZERO, 0);
+        (self.cycle, self.scouts, self.cycled, self.radius, self.missed) = (Cycle::default(), 0, false, T::ZERO, false);
     }
 
     fn design(&self, dim: usize) -> (Design, usize) {
-        (self.design, T::of(1.0).to_u32() as usize * dim + 2)
+        (self.design, dim + 2)
     }
 
     fn fit(&mut self, surrogate: &mut Surrogate<'_, T>, run: &mut Run<'_, T>) {
@@ -108,14 +110,14 @@ impl<T: Real> Strategy<T> for RbfStrategy<'_, T> {
                 && let Some(start) = surrogate.start(T::of(0.7))
             {
                 surrogate.set_mark(start, Mark::Centre);
-                (self.radius, self.misses) = (T::of(0.1), 0);
+                (self.radius, self.missed) = (T::of(FIRST_RADIUS), false);
             }
             if let Some(centre) = surrogate.centre() {
                 if self.step_descent(surrogate, run, centre) {
                     return Choice::Point(DESCENT);
                 }
                 surrogate.set_mark(centre, Mark::Spent);
-                self.scouts = (T::of(2.0) * T::count(run.space.dim() + 1)).to_u32();
+                self.scouts = 2 * (run.space.dim() as u32 + 1);
             }
             if self.scouts > 0 && surrogate.scout(&run.space, T::of(0.7)) {
                 self.scouts -= 1;
@@ -131,13 +133,13 @@ impl<T: Real> Strategy<T> for RbfStrategy<'_, T> {
         let length = (0..samples.dim).fold(T::ZERO, |most, axis| {
             (samples.coordinate(row, axis) - samples.coordinate(centre, axis)).abs().at_least(most)
         });
-        if surrogate.advance(centre, row) {
-            self.misses = 0;
-            self.radius = (length * T::of(2.0)).within(self.radius * T::of(0.7), T::of(0.2));
+        self.missed = !surrogate.advance(centre, row);
+        self.radius = if self.missed {
+            // It takes about d + 1 misses to show that no direction leads down.
+            self.radius * (T::of(-1.5) / T::count(run.space.dim() + 1)).exp()
         } else {
-            self.misses = self.misses.saturating_add(1);
-            self.radius *= (T::of(-1.0) / T::count(run.space.dim() + 1)).exp();
-        }
+            (T::TWO * length).within(self.radius * T::of(0.7), T::of(2.0 * FIRST_RADIUS))
+        };
     }
 
     fn describe(&self, out: &mut Writer<'_>) {

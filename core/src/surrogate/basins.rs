@@ -51,8 +51,7 @@ impl<T: Real> Surrogate<'_, T> {
                 continue;
             };
             for (axis, u) in self.candidate.iter_mut().enumerate() {
-                let own = self.model.samples.coordinate(row, axis);
-                *u = own + (self.model.samples.coordinate(better, axis) - own) * T::of(0.5);
+                *u = (self.model.samples.coordinate(row, axis) + self.model.samples.coordinate(better, axis)) * T::HALF;
             }
             self.probe.values(&self.model, self.candidate);
             if gap < reach && self.probe.outputs.at(0) < self.model.targets(0).at(row) {
@@ -64,7 +63,7 @@ impl<T: Real> Surrogate<'_, T> {
     /// Where to start a descent: at the best sample if it is fresh, and otherwise at a good one that is far from
     /// anything better, as that suggests a basin of its own. Distances count up to `far`. The model must be fitted.
     pub(crate) fn start(&mut self, far: T) -> Option<usize> {
-        self.spend_slopes(far * T::of(2.0));
+        self.spend_slopes(T::TWO * far);
         let n = self.model.samples.fitted;
         let fresh = T::count((0..n).filter(|&row| self.has_mark(row, Mark::Fresh)).count());
         let mut start = (T::ZERO, None);
@@ -74,7 +73,7 @@ impl<T: Real> Surrogate<'_, T> {
             }
             let Some((_, gap)) = self.nearest_better(row) else { return Some(row) };
             let rank = (0..n).filter(|&other| self.beats(other, row) && self.has_mark(other, Mark::Fresh)).count();
-            let score = gap.at_most(far) * (-T::of(6.0) * T::count(rank) / fresh).exp();
+            let score = gap.at_most(far) * (-T::of(10.0) * T::count(rank) / fresh).exp();
             start = if score > start.0 { (score, Some(row)) } else { start };
         }
         start.1

@@ -81,9 +81,7 @@ impl<T: Real> Surrogate<'_, T> {
 
     /// Chooses a point in a wide gap, or any untried point; false if there is none.
     pub(crate) fn fill_gap(&mut self, space: &Space<'_, T>) -> bool {
-        self.furthest(space, T::of(64.0).to_u32() as usize, 0)
-            || self.furthest(space, 16 * TRIES, 0)
-            || self.sweep(space)
+        self.furthest(space, 2 * TRIES, 0) || self.furthest(space, 16 * TRIES, 0) || self.sweep(space)
     }
 
     /// Of some random candidates, the furthest from all points and from failures. With `strata`, each coordinate
@@ -103,7 +101,7 @@ impl<T: Real> Surrogate<'_, T> {
     /// Moves the anchor along one random axis, into a gap.
     pub(crate) fn along_an_axis(&mut self, space: &Space<'_, T>) -> bool {
         let (axis, mut widest) = (self.random.below(space.dim()), -T::ONE);
-        for _ in 0..T::of(8.0).to_u32() {
+        for _ in 0..TRIES / 2 {
             self.candidate.assign(self.anchor);
             self.candidate.set(axis, self.random.side());
             self.keep_if_wider(space, &mut widest);

@@ -9,6 +9,9 @@ use crate::run::Run;
 use crate::space::Space;
 use crate::{Noise, Real, parts};
 
+/// What a transform must gain in −2 ln L over none.
+const BEND_PENALTY: f64 = 3.0;
+
 /// How the values are transformed before they are fitted. With noise they never are, as that would distort it.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Shaping {
@@ -72,18 +75,18 @@ impl<T: Real> Surrogate<'_, T> {
             Shaping::Likeliest => {
                 let quartile = straight.place(self.ranked_value(n / 4));
                 let median = straight.place(self.ranked_value(n / 2)).at_least(T::TINY);
-                let natural = straight.natural_bend().filter(|_| T::of(1.0) > T::ZERO);
+                // The transforms of EGO, three that flatten high walls, and two that bring out wells in a plateau.
                 let bends = [
-                    natural.unwrap_or(T::ZERO),
+                    straight.natural_bend().unwrap_or(T::ZERO),
                     T::of(0.1) / median,
-                    T::of(1.0) / median,
-                    T::of(1.0) / quartile.at_least(median * T::of(1e-6)),
+                    T::ONE / median,
+                    T::ONE / quartile.at_least(median * T::of(1e-6)),
                     T::of(-0.9),
                     T::of(-0.99),
                 ];
                 let mut best = (self.warp_deviance(straight), straight);
                 for warp in bends.map(|bend| straight.bent(bend, false)) {
-                    let deviance = self.warp_deviance(warp) + T::of(2.0);
+                    let deviance = self.warp_deviance(warp) + T::of(BEND_PENALTY);
                     if deviance < best.0 {
                         best = (deviance, warp);
                     }
@@ -123,7 +126,7 @@ impl<T: Real> Surrogate<'_, T> {
                 if least < greatest && (output == 0 || breaks(least) || breaks(greatest)) { T::ONE } else { T::ZERO };
             broken += if output > 0 { *say } else { T::ZERO };
         }
-        scale(says.cut(1).1, T::ONE / broken.at_least(T::ONE) * T::of(1.0));
+        scale(says.cut(1).1, T::ONE / broken.at_least(T::ONE));
         let noise_variance = match space.noise {
             Noise::Given(level) => Some(self.warp.scale_difference(level).square().within(T::of(1e-12), T::of(1e4))),
             _ => None,
