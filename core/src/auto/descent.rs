@@ -54,7 +54,7 @@ const AFTER_GOOD: (f64, f64) = (0.5, 1.8);
 /// Times that one choice may shrink the region and try again.
 const ATTEMPTS: usize = 12;
 /// The model knows nothing of a failing region's edge, so it cannot slide along one, and gives up.
-const MOST_BLOCKED: u32 = 5;
+const MOST_BLOCKED: u32 = 6;
 
 #[derive(Clone, Copy, Default)]
 struct Progress<T> {
@@ -69,7 +69,7 @@ struct Progress<T> {
     failed: bool,
     /// Whether there has been a probe since.
     probed: bool,
-    /// Steps that failed or were too risky to take, less those that came back with a result.
+    /// Steps that had failures in their way, less those that had none.
     blocked: u32,
 }
 
@@ -190,6 +190,25 @@ impl<'a, T: Real> Descent<'a, T> {
         doubt
     }
 
+    /// Says whether the step may be asked for. Failures in its way may be chance or a wall, so such steps are by turns
+    /// shortened until they are nearer to successes, and risked.
+    fn mind_failures(&mut self, surrogate: &mut Surrogate<'_, T>, space: &Space<'_, T>) -> bool {
+        let blocked = &mut self.progress.blocked;
+        if surrogate.risk() < T::HALF {
+            *blocked = blocked.saturating_sub(1);
+            return surrogate.admit(space);
+        }
+        *blocked = blocked.saturating_add(1);
+        if blocked.is_multiple_of(2) && surrogate.admit(space) {
+            return true;
+        }
+        (0..3).any(|_| {
+            scale(self.step.z, T::of(0.45));
+            self.region.place(self.step.z, surrogate.candidate);
+            surrogate.is_safe(space)
+        })
+    }
+
     /// Whether what is still to be hoped for, some steps like this one and the model's error, is too little: beside the
     /// spread of all values or, with the minimum inside the region, to catch up with a better basin.
     fn is_spent(
@@ -247,15 +266,14 @@ impl<'a, T: Real> Descent<'a, T> {
             }
 
             self.step.find(surrogate, Setting { space, region: &self.region, local: &mut self.local });
-            let is_safe = surrogate.is_safe(space);
-            self.progress.blocked += u32::from(surrogate.risk() >= T::HALF);
+            let admitted = self.mind_failures(surrogate, space);
             let change = self.visit(surrogate);
             self.progress.promised = -self.local.half_change(change);
             self.progress.length = dot(self.step.z, self.step.z).sqrt();
             if feasible && self.local.fitted() > 0 && self.is_spent(surrogate, run, centre, doubt, tolerance) {
                 break;
             }
-            if is_safe && self.progress.length > T::of(1e-3) && (change < T::ZERO || !feasible) {
+            if admitted && self.progress.length > T::of(1e-3) && (change < T::ZERO || !feasible) {
                 surrogate.point.assign(surrogate.candidate);
                 (self.progress.open, self.progress.probed) = (true, false);
                 return Move::Step;
@@ -272,9 +290,6 @@ impl<'a, T: Real> Descent<'a, T> {
         if !is_step || !core::mem::take(&mut self.progress.open) {
             return;
         }
-        let blocked = &mut self.progress.blocked;
-        *blocked =
-            if row < surrogate.model.samples.fitted { blocked.saturating_sub(1) } else { blocked.saturating_add(2) };
         let base = surrogate.value(centre) * T::HALF;
         let gain = -straightened(surrogate.value(row) * T::HALF - base, self.progress.half_plateau - base);
         let ratio = if surrogate.violation(centre) > T::ZERO { T::HALF } else { gain / self.progress.promised };

@@ -35,6 +35,8 @@ impl<T: Real> Surrogate<'_, T> {
         if let Some(centre) = centre {
             samples.distances(|axis| samples.coordinate(centre, axis), remoteness);
         }
+        // Nearly in proportion, so that each scale keeps some points while the finest still gather.
+        remoteness.iter_mut().for_each(|square| *square = (T::of(0.85) * square.ln()).exp() + T::TINY);
         let may_go = |row| !samples.is_open(row) && Some(row) != best && Some(row) != centre;
         let (mut least, mut victim) = (T::INFINITY, None);
         for row in 1..samples.len {
@@ -44,15 +46,15 @@ impl<T: Real> Surrogate<'_, T> {
                 || samples.distances(|axis| samples.coordinate(row, axis), squares),
             );
             for (older, &square) in squares.iter().enumerate() {
-                if square * square >= least * (remoteness.at(row).at_least(remoteness.at(older)) + T::TINY) {
+                if square >= least * remoteness.at(row).at_least(remoteness.at(older)) {
                     continue;
                 }
                 // With noise the older goes, since keeping the lower would keep the lucky draws.
                 let keep_newer = row < samples.fitted && (run.space.is_noisy() || self.beats(row, older));
                 let goes = if (keep_newer && may_go(older)) || !may_go(row) { older } else { row };
                 // A failure beside a success marks the edge of the failing region.
-                let weight = T::of(if (row < samples.fitted) == (older < samples.fitted) { 1.0 } else { 16.0 });
-                let usefulness = (weight * square * square / (remoteness.at(goes) + T::TINY)).at_most(T::HUGE);
+                let weight = T::of(if (row < samples.fitted) == (older < samples.fitted) { 1.0 } else { 4.0 });
+                let usefulness = (weight * square / remoteness.at(goes)).at_most(T::HUGE);
                 if may_go(goes) && usefulness < least {
                     (least, victim) = (usefulness, Some(goes));
                 }

@@ -153,10 +153,14 @@ impl<'a, T: Real> Surrogate<'a, T> {
         let row = self.model.samples.len;
         self.model.push_open(self.point);
         self.set_mark(row, Mark::Fresh);
+        self.keep_as_given(space, row, x);
+        row
+    }
+
+    fn keep_as_given(&mut self, space: &Space<'_, T>, row: usize, x: &[T]) {
         for (param, &value) in x.iter().enumerate().filter(|_| space.is_noisy()) {
             self.model.samples.set_field(row, self.model.outputs + 2 + param, value);
         }
-        row
     }
 
     /// Records the result of an open row, and returns the row that the sample has then.

@@ -152,6 +152,8 @@ impl<T: Real, S: Strategy<T>> Search<T> for ModelSearch<'_, T, S> {
         samples.distances(|axis| candidate.at(axis), squares);
         let open = (samples.fitted..samples.len).filter(|&row| samples.is_open(row));
         if let Some(row) = open.reduce(|best, row| if squares.at(row) < squares.at(best) { row } else { best }) {
+            // With noise, open trials can be too close to tell apart in the cube.
+            self.surrogate.keep_as_given(&run.space, row, run.ledger.open.x(index));
             self.record(run, row, tag, outcome);
         }
         self.since_record = self.since_record.saturating_add(1);

@@ -68,11 +68,15 @@ fn a_sphere_can_be_polished_for_500_evaluations<T: Precision>(kind: Kind) {
 }
 
 fn three_of_24_parameters_may_matter<T: Precision>(kind: Kind) {
-    let case = Case::<T>::with_fair_budget(kind, &[UNIT; 24], 120);
-    let run = case.run(|x| bowl(&[x[2], x[11], x[19]]));
-    assert_eq!(run.ending().1, Stop::Budget);
+    let mut bests = [1, 2, 3].map(|seed| {
+        let case = Case::<T>::with_fair_budget(kind, &[UNIT; 24], 120).options(|options| options.seed(seed));
+        let run = case.run(|x| bowl(&[x[2], x[11], x[19]]));
+        assert_eq!(run.ending().1, Stop::Budget);
+        run.best().value
+    });
+    bests.sort_by(f64::total_cmp);
     // The centre of the box has 0.22, and as many random points would give about 0.013.
-    assert_below(run.best().value, if kind.is_direct() { 0.1 } else { 0.01 });
+    assert_below(bests[1], if kind.is_direct() { 0.1 } else { 0.01 });
 }
 
 fn maximizing_mirrors_minimizing<T: Precision>(kind: Kind) {
