@@ -65,6 +65,11 @@ impl<T: Real> EgoStrategy<T> {
         // Searching only the best point's neighbourhood now and then gains the digits that the global search is slow at.
         let is_local = with_local_steps && self.steps.is_multiple_of(3);
         let radius = if is_local { surrogate.neighbourhood(run.space.dim() + 1) } else { T::ONE };
+        // Improvement is expected where the model is unsure, even once its minimum would be the better guess.
+        let trusts_model = is_local && self.steps.is_multiple_of(6) && !run.space.is_noisy();
+        if trusts_model && surrogate.take_minimum(run, radius, T::ZERO) {
+            return Choice::Point(UNTRACKED);
+        }
         match surrogate.acquire(run, criterion, radius) {
             Some(cost) if !is_local && self.is_negligible(surrogate, run, cost) => Choice::Stop(Stop::SmallImprovement),
             Some(_) => Choice::Point(UNTRACKED),

@@ -68,15 +68,8 @@ impl<'a, T: Real> RbfStrategy<'a, T> {
             return false;
         }
         let criterion = surrogate.improvement((centre, surrogate.model.targets(0).at(centre)));
-        if !self.missed && run.space.constraints == 0 && run.ledger.open.len == 0 {
-            surrogate.confine(self.radius);
-            surrogate.descend(&run.space);
-            if surrogate.is_safe(&run.space) && surrogate.nearest().sqrt() > self.radius * T::of(0.1) {
-                surrogate.point.assign(surrogate.candidate);
-                return true;
-            }
-        }
-        surrogate.acquire(run, criterion, self.radius).is_some()
+        (!self.missed && surrogate.take_minimum(run, self.radius, self.radius * T::of(0.1)))
+            || surrogate.acquire(run, criterion, self.radius).is_some()
     }
 }
 

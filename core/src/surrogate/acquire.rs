@@ -204,6 +204,19 @@ impl<T: Real> Surrogate<'_, T> {
         }
     }
 
+    /// Sets the point to the model's minimum within `radius` of the anchor, if that is more than `gap` from all samples.
+    /// That takes no account of costly constraints or open trials, so with those it does not.
+    pub(crate) fn take_minimum(&mut self, run: &Run<'_, T>, radius: T, gap: T) -> bool {
+        if run.space.constraints > 0 || run.ledger.open.len > 0 {
+            return false;
+        }
+        self.confine(radius);
+        self.descend(&run.space);
+        let taken = self.is_safe(&run.space) && self.nearest() > gap.square();
+        self.point.assign(self.candidate);
+        taken
+    }
+
     /// Problem (24): moves the candidate from the anchor to a minimum of the model within the confines, and returns the
     /// model's value there.
     pub(crate) fn descend(&mut self, space: &Space<'_, T>) -> T {
