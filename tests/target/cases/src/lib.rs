@@ -13,6 +13,7 @@ pub use scenario::{Scenario, TRIALS};
 
 /// Runs the code in the manual's page on firmware.
 #[cfg(doctest)]
+#[doc = include_str!("../../../../README.md")]
 #[doc = include_str!("../../../../docs/firmware.md")]
 struct Manual;
 
