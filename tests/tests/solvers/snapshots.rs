@@ -1,6 +1,6 @@
 //! Saving a run and going on from the bytes.
 
-use frugalopt_core::{Noise, SnapshotError, Stop, StreamError};
+use frugalopt_core::{Ask, Noise, Options, SnapshotError, Stop, StreamError};
 use frugalopt_tests::runs::narrow;
 use frugalopt_tests::solvers::{Kind, Precision};
 
@@ -19,6 +19,7 @@ test_solvers!(all:
     foreign_bytes_are_refused,
     a_later_format_is_named,
     another_release_rebuilds_from_the_trials,
+    forged_state_is_refused_or_harmless,
     a_snapshot_of_another_run_is_refused,
     a_refused_snapshot_leaves_the_solver_usable,
 );
@@ -177,6 +178,28 @@ fn another_release_rebuilds_from_the_trials<T: Precision>(kind: Kind) {
     run.finish(objective);
     assert_eq!(run.ending().1, Stop::Budget);
     assert_below(run.best().value, 1e-4);
+}
+
+/// Fuzzing found a broken link in DIRECT's heaps this way: a wrong word behind a right checksum.
+fn forged_state_is_refused_or_harmless<T: Precision>(kind: Kind) {
+    const STATE_BYTES: usize = 60;
+    let options = |budget| Options::new(budget).capacity(if kind.is_direct() { 20 } else { 8 });
+    let [saved, resumed] = [24, 28].map(|budget| plain::<T>(kind, budget).options(|_| options(budget)));
+    let sound = saved.run(bowl).snapshot();
+    let end = sound.len() - 4;
+    let start = end - u32::from_le_bytes(sound[STATE_BYTES..][..4].try_into().unwrap()) as usize;
+    for word in (start..end).step_by(4) {
+        let (mut bytes, mut solver) = (sound.clone(), resumed.solver());
+        bytes[word..][..4].fill(0xff);
+        let checksum = crc32fast::hash(&bytes[start..end]);
+        bytes[end..].copy_from_slice(&checksum.to_le_bytes());
+        if solver.restore_from_slice(&bytes).is_ok() {
+            while let Ask::Trial { id, x } = solver.ask() {
+                assert!(x.iter().all(|x| (0.0..=1.0).contains(&x.to_f64())), "{x:?} after forging byte {word}");
+                solver.tell(id, T::from_f64(1.0), &[]).unwrap();
+            }
+        }
+    }
 }
 
 fn a_snapshot_of_another_run_is_refused<T: Precision>(kind: Kind) {
