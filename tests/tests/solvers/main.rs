@@ -37,6 +37,7 @@ macro_rules! test_solvers {
 mod constraints;
 mod counts;
 mod failures;
+mod fixtures;
 mod known;
 mod noise;
 mod open_trials;
