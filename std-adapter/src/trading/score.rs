@@ -12,6 +12,9 @@ use super::{Period, Prices, Rule, Stock};
 /// The paper predicts five days ahead.
 pub(super) const DEFAULT_HORIZON: NonZeroUsize = NonZeroUsize::new(5).unwrap();
 
+/// Stocks whose series fit a core's cache together.
+const GROUP: usize = 20;
+
 /// What a signal predicts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Side {
@@ -119,7 +122,8 @@ impl Assessment {
 pub struct Scorer<'a> {
     prices: &'a Prices,
     period: Period,
-    screen: Screen<'a>,
+    /// One for each group of stocks.
+    screens: Vec<Screen<'a>>,
     horizon: usize,
     side: Side,
 }
@@ -127,7 +131,8 @@ pub struct Scorer<'a> {
 impl<'a> Scorer<'a> {
     /// A scorer of buy signals, five rows ahead.
     pub fn new(prices: &'a Prices, period: Period) -> Self {
-        Self { prices, period, screen: Screen::new(prices, period), horizon: DEFAULT_HORIZON.get(), side: Side::Buy }
+        let screens = prices.stocks().chunks(GROUP).map(|stocks| Screen::new(stocks, period)).collect();
+        Self { prices, period, screens, horizon: DEFAULT_HORIZON.get(), side: Side::Buy }
     }
 
     /// How many rows after a signal its outcome is taken.
@@ -142,9 +147,19 @@ impl<'a> Scorer<'a> {
 
     /// The counts alone, which is the fast way.
     pub fn score(&mut self, rule: &Rule) -> Score {
-        let mut total = Score::default();
-        self.outcomes(rule, |_, _, outcome| total = total.plus(outcome));
-        total
+        self.score_each(&[rule])[0]
+    }
+
+    /// Scores all rules on one group of stocks before the next, so that the time per stock does not grow with their
+    /// number.
+    pub(super) fn score_each(&mut self, rules: &[&Rule]) -> Vec<Score> {
+        let mut totals = vec![Score::default(); rules.len()];
+        for group in 0..self.screens.len() {
+            for (rule, total) in rules.iter().zip(&mut totals) {
+                self.outcomes(group, rule, |_, _, outcome| *total = total.plus(outcome));
+            }
+        }
+        totals
     }
 
     /// The counts and the limit from resampling.
@@ -156,18 +171,20 @@ impl<'a> Scorer<'a> {
     pub(super) fn by_day(&mut self, rule: &Rule) -> Vec<Score> {
         let dates = self.prices.dates_in(self.period);
         let mut days = vec![Score::default(); dates.len()];
-        self.outcomes(rule, |stock, row, outcome| {
-            if let Ok(day) = dates.binary_search(&stock.times[row].date()) {
-                days[day] = days[day].plus(outcome);
-            }
-        });
+        for group in 0..self.screens.len() {
+            self.outcomes(group, rule, |stock, row, outcome| {
+                if let Ok(day) = dates.binary_search(&stock.times[row].date()) {
+                    days[day] = days[day].plus(outcome);
+                }
+            });
+        }
         days
     }
 
-    fn outcomes(&mut self, rule: &Rule, mut visit: impl FnMut(&Stock, usize, Score)) {
+    fn outcomes(&mut self, group: usize, rule: &Rule, mut visit: impl FnMut(&Stock, usize, Score)) {
         let horizon = self.horizon;
         let (higher, lower) = if self.side == Side::Buy { (horizon, 0) } else { (0, horizon) };
-        self.screen.run(rule, |stock, rows: Range<usize>, signals| {
+        self.screens[group].run(rule, |stock, rows: Range<usize>, signals| {
             for &row in signals.iter().filter(|&&row| rows.end - row > horizon) {
                 visit(stock, row, Score::of_return(stock.close[row + higher], stock.close[row + lower]));
             }

@@ -48,8 +48,8 @@ impl<'a> Market<'a> {
         Ok(Self {
             listings: prices.stocks().iter().map(listing).collect(),
             calendar: calendar.into_iter().map(|entry| entry.1).collect(),
-            buy_screen: Screen::new(prices, period),
-            sell_screen: Screen::new(prices, period),
+            buy_screen: Screen::new(prices.stocks(), period),
+            sell_screen: Screen::new(prices.stocks(), period),
         })
     }
 

@@ -16,7 +16,7 @@ use sums::Sums;
 
 use super::indicators::{Direction, Peaks};
 use super::rules::{Node, Operator, Pattern};
-use super::{Period, Prices, Rule, Stock};
+use super::{Period, Rule, Stock};
 
 /// Rows are taken this many at a time, which keeps prefix sums small and so their errors.
 const STRETCH: usize = 1024;
@@ -35,7 +35,7 @@ static ALL_OFFSETS: [Offset; STRETCH] = {
     offsets
 };
 
-/// The rows of a period in all stocks, with what has been computed on them.
+/// The rows of a period in some stocks, with what has been computed on them.
 pub(super) struct Screen<'a> {
     lanes: Vec<Lane<'a>>,
     /// The operands of the last rule's terms, two for each.
@@ -53,12 +53,12 @@ struct Lane<'a> {
 }
 
 impl<'a> Screen<'a> {
-    pub(super) fn new(prices: &'a Prices, period: Period) -> Self {
+    pub(super) fn new(stocks: &'a [Stock], period: Period) -> Self {
         let lane = |stock: &'a Stock| {
             let rows = stock.rows_in(period);
             Lane { stock, sums: rows.clone().step_by(STRETCH).map(|_| OnceCell::new()).collect(), rows, peaks: None }
         };
-        Self { lanes: prices.stocks().iter().map(lane).collect(), operands: Vec::new() }
+        Self { lanes: stocks.iter().map(lane).collect(), operands: Vec::new() }
     }
 
     /// Calls `visit` for each stock in turn, with its rows in the period and those on which `rule` fires, in any order.

@@ -6,8 +6,11 @@ use super::windows::Window;
 use super::{Entrant, Study, WindowFindings};
 use crate::trading::portfolio::Market;
 use crate::trading::rules::Scale;
-use crate::trading::{Parameter, Period, Portfolio, Prices, Rule, RuleError, Scorer, SettingError, Template};
+use crate::trading::{Parameter, Period, Portfolio, Prices, Rule, RuleError, Score, Scorer, SettingError, Template};
 use crate::{Method, Optimizer};
+
+/// DIRECT's trials that are scored together. An iteration has about as many, so few are chosen without news of the last.
+const DIRECT_BATCH: usize = 16;
 
 /// How a rule is kept from resting on fewer than N₀ signals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -124,19 +127,17 @@ impl Study {
         if has_exit { self.portfolio } else { self.portfolio.hold(self.horizon) }
     }
 
-    /// The objective before the support, and the number of signals.
+    /// The objective before the support.
     ///
     /// The support can only penalize a positive objective, so profit is a growth factor and the Sharpe ratio is
     /// exponentiated.
-    fn merit(&self, judge: &mut Judge<'_>, Strategy { entry, exit }: &Strategy) -> (f64, f64) {
-        let score = judge.scorer.score(entry);
+    fn merit(&self, judge: &mut Judge<'_>, Strategy { entry, exit }: &Strategy, score: Score) -> f64 {
         let portfolio = self.portfolio_for(exit.as_ref());
-        let merit = match judge.market.as_mut().map(|market| market.performance(&portfolio, entry, exit.as_ref())) {
+        match judge.market.as_mut().map(|market| market.performance(&portfolio, entry, exit.as_ref())) {
             None => score.hit_rate().unwrap_or(0.0),
             Some(performance) if self.objective == Objective::Profit => 1.0 + performance.total_return() / 100.0,
             Some(performance) => libm::exp(performance.sharpe_ratio().unwrap_or(0.0)),
-        };
-        (merit, score.signals() as f64)
+        }
     }
 
     /// The best strategy, or the one with the most signals if none has enough, and the number of trials.
@@ -150,23 +151,32 @@ impl Study {
         let params: Vec<_> = parameters.iter().copied().map(solver_param).collect();
         let constraints = if self.support == Support::Hard { &[Constraint::at_least(least)][..] } else { &[] };
         let problem = Problem::new(&params).constraints(constraints).maximize();
-        let usual_budget = if matches!(self.solver, Method::Direct(_)) { 1000 } else { 100 };
-        let options = Options::new(self.budget.map_or(usual_budget, u32::from)).seed(self.seed);
+        let (usual_budget, batch) =
+            if matches!(self.solver, Method::Direct(_)) { (1000, DIRECT_BATCH) } else { (100, 1) };
+        let options = Options::new(self.budget.map_or(usual_budget, u32::from)).seed(self.seed).open_trials(batch);
         let mut solver = Optimizer::new(self.solver, &problem, &options).map_err(failed)?;
-        let mut trials = 0;
-        while let Ask::Trial { id, x } = solver.ask() {
-            trials += 1;
-            match entrant.strategy(&parameters, x).map(|strategy| self.merit(judge, &strategy)) {
-                Ok((merit, signals)) if self.support == Support::Hard => solver.tell(id, merit, &[signals]),
-                Ok((merit, signals)) => solver.tell(id, merit * support(signals, least), &[]),
-                // Such as `mav(b - a)` where b < a.
-                Err(_) => solver.tell_failed(id),
+        while solver.stop().is_none() {
+            let mut open = Vec::new();
+            while let Ask::Trial { id, x } = solver.ask() {
+                match entrant.strategy(&parameters, x) {
+                    Ok(strategy) => open.push((id, strategy)),
+                    // Such as `mav(b - a)` where b < a.
+                    Err(_) => solver.tell_failed(id).map_err(failed)?,
+                }
             }
-            .map_err(failed)?;
+            let scores = judge.scorer.score_each(&open.iter().map(|(_, strategy)| &strategy.entry).collect::<Vec<_>>());
+            for ((id, strategy), score) in open.iter().zip(scores) {
+                let (merit, signals) = (self.merit(judge, strategy, score), score.signals() as f64);
+                match self.support {
+                    Support::Hard => solver.tell(*id, merit, &[signals]),
+                    Support::Soft => solver.tell(*id, merit * support(signals, least), &[]),
+                }
+                .map_err(failed)?;
+            }
         }
         let best = solver.best().or_else(|| solver.least_violating());
         let strategy = entrant.strategy(&parameters, best.as_ref().map_or(&lows, |point| point.x()));
-        Ok((strategy.map_err(failed)?, trials))
+        Ok((strategy.map_err(failed)?, solver.stats().evaluations))
     }
 }
 
