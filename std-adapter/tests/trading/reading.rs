@@ -40,6 +40,8 @@ fn one_stock_in_many_layouts() {
         "Prices of X\nExported,2024-02-01,Rows,2\n\nDate,Close,Volume\n,USD,shares\n2024-01-30,1200,1000\n\n\
          2024-01-31,1210.5,2000\nTotal,2410.5,3000\n",
         "Datum;Erster;Schlusskurs;Stücke\n30.01.24;1,0;1.200,00;1.000\n31.01.24;1,0;1.210,50;2.000\n",
+        "Datum;Schlusskurs;Stücke;Volumen\n30.01.24;1200;1000;1200000\n31.01.24;1210,5;2000;2421000\n",
+        "Datum;Stängningskurs;Total volym;Omsättning\n2024-01-30;1200;1000;9\n2024-01-31;1210,5;2000;9\n",
         "\"日期\",\"收盘\",\"成交量\"\n2024年1月30日,1200,1000\n2024年1月31日,1210.5,2000\n",
         "Volume\tClose (USD)\tDate\n1K\t$1,200.00\tJan 30, 2024\n2K\t$1,210.50\tJan 31, 2024\n",
         "date,4. close,5. volume\n45321,1200,1000\n45322,1210.5,2000\n",

@@ -84,9 +84,10 @@ const NAMES: [(Field, &str, &str); 10] = [
     (
         Field::Volume,
         "volume",
+        // Beside `Stücke`, `Volumen` is the turnover in money.
         "volume vol totalvolume pxvolume tradedvolume volumetraded sharestraded totaltradedquantity tottrdqty \
-         ttltradgvol noofshares numberofshares quantity volumen stück stücke volumi wolumen volym volum hacim hac объем \
-         объём 成交量 交易量 成交股數 出来高 거래량 realvolume tickvol tickvolume",
+         ttltradgvol noofshares numberofshares quantity stück stücke stückzahl volumen volumi wolumen volym \
+         totalvolym volum hacim hac объем объём 成交量 交易量 成交股數 出来高 거래량 realvolume tickvol tickvolume",
     ),
     (Field::AdjustedVolume, "adj-volume", "adjvolume adjustedvolume volumeadj"),
 ];
