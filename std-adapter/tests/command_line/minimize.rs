@@ -138,6 +138,7 @@ fn bad_usage_names_the_cause_and_leaves_nothing_behind() {
         assert_eq!(sandbox.run(&format!("minimize {journal} {flags}"), &["echo", "1"]).expect(2, message).stdout, "");
         assert_eq!(sandbox.path("").read_dir().unwrap().count(), 0, "{flags}");
     }
+    Sandbox::new().run("minimize --param x=0:1 echo {x}", &[]).expect(2, "put `--` before it");
     Sandbox::new().run("minimize --param x=0:1", &[]).expect(2, "there is no program");
     Sandbox::new().run("minimize --param x=0:1 --budget 1", &["echo", "1"]).expect(0, "never gets parameter `x`");
 }

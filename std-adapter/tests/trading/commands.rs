@@ -102,6 +102,16 @@ fn bad_input_has_status_2_and_names_the_cause_and_the_flag() {
 }
 
 #[test]
+fn trade_without_volume_suggests_a_rule_that_works() {
+    let row = |n: u32| format!("{},{}\n", 45_000 + n, 100.0 + (f64::from(n) / 7.0).sin());
+    let folder = folder_with(&[("p.csv", &format!("Date,Close\n{}", (0..500).map(row).collect::<String>()))]);
+    let line = "trade p.csv --train 1y --test 3m --budget 8";
+    let stderr = run(folder.path(), line).stderr;
+    let (_, advice) = stderr.trim().split_once("need volume; try ").expect(&stderr);
+    assert!(json_of(folder.path(), &format!("{line} {advice}"))["methods"][0]["train"]["signals"].as_u64() > Some(0));
+}
+
+#[test]
 fn symbols_stay_text_in_pages_and_spreadsheets() {
     let folder = folder_with(&[("p.csv", "Date,Symbol,Close\n2024-01-30,=<b>1,1\n2024-01-31,=<b>1,1.5\n")]);
     let backtest = json_of(folder.path(), "backtest p.csv --buy 'close > 0' --html b.html --trades t.csv --csv e.csv");

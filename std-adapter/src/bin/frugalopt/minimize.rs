@@ -21,6 +21,9 @@ pub(crate) struct Minimize {
     /// A problem file in TOML, whose keys are these flags; the flags override it
     #[arg(value_name = "FILE")]
     file: Option<PathBuf>,
+    /// The rest of a program that was given without `--`, taken only to say so
+    #[arg(hide = true)]
+    stray: Vec<String>,
     /// The program and its arguments, in which {NAME} stands for a parameter's value
     #[arg(last = true, value_name = "PROGRAM")]
     command: Vec<String>,
@@ -39,6 +42,12 @@ pub(crate) struct Minimize {
 
 impl Minimize {
     pub(crate) fn run(self) -> Result<(), Failure> {
+        if let (Some(file), Some(word)) = (&self.file, self.stray.first()) {
+            let file = file.display();
+            return Err(Failure::input(format!(
+                "unexpected `{word}` after `{file}`; if that is the program, put `--` before it"
+            )));
+        }
         let mut config = self.flags.over(self.file.as_ref())?;
         if !self.command.is_empty() {
             config.set("command", &self.command)?;

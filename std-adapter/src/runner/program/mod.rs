@@ -23,6 +23,18 @@ use folder::Folders;
 use slurm::Slurm;
 
 /// An external program that evaluates trials, here or on a Slurm cluster. [`Run::execute`](super::Run::execute) runs it.
+///
+/// ```
+/// use frugalopt::runner::{Config, Program, Run};
+///
+/// let mut config = Config::new();
+/// config.set("param", ["x=1:2"])?.set("budget", [5])?.set("command", ["echo", "{x}"])?;
+/// let program = Program::new(&config)?;
+/// let mut run = Run::open(&config)?;
+/// run.execute(&program, &mut ())?;
+/// assert!(run.summary().value().is_some_and(|value| value < 1.5));
+/// # Ok::<(), frugalopt::runner::Error>(())
+/// ```
 pub struct Program {
     /// The program and its arguments, with placeholders.
     words: Vec<String>,

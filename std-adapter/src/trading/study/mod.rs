@@ -239,7 +239,8 @@ impl Study {
             let Self { train, horizon, .. } = self;
             return Err(SettingError::new(format!(
                 "no window fits in {whole}: one needs {train} of training and then a test, each with more than \
-                 {horizon} rows, and the prices run from {known}; choose shorter windows or other dates"
+                 {horizon} rows, and the prices run from {known}; choose other dates, or shorter `train` and `test` \
+                 windows, such as 1y and 3m"
             )));
         }
         Ok(usable)

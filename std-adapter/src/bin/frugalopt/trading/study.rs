@@ -87,7 +87,12 @@ impl Trade {
         let findings = threads.build().map_err(Failure::other)?.install(|| study.run_with_progress(&prices, advance));
         bar.finish_and_clear();
         let findings = findings.map_err(Failure::input)?;
-        warn_of_few_signals(&findings);
+        let has_volume = prices.stocks().iter().any(|stock| stock.bars().any(|bar| bar.volume > 0.0));
+        if self.rule.is_empty() && !has_volume {
+            warn("the default rules all need volume; try --rule 'mavx(a, b)' --param a=2:20 --param b=21:150");
+        } else {
+            warn_of_few_signals(&findings);
+        }
         self.output.show(&Report::study(&findings))
     }
 
