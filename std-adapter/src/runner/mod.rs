@@ -17,7 +17,7 @@
 //!     run.tell(trial.id(), Outcome::measured(kp + 1.0 / kp, &[]))?;
 //! }
 //! assert!(run.summary().value().is_some_and(|value| value < 2.01));
-//! assert!(Report::open(&journal)?.html().contains("<svg"));
+//! assert!(Report::open(&journal)?.to_html().contains("<svg"));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 

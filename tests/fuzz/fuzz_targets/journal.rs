@@ -23,5 +23,5 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     // The page's model is slow, so only some inputs get one.
     let report = Report::open(&path).unwrap();
     report.write_csv(std::io::sink()).unwrap();
-    assert!(!bytes.len().is_multiple_of(32) || !report.html().contains("<script"));
+    assert!(!bytes.len().is_multiple_of(32) || !report.to_html().contains("<script"));
 });

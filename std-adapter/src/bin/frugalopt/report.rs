@@ -37,7 +37,7 @@ impl Report {
         }
         let report = frugalopt::runner::Report::open(&self.journal)?;
         if let Some(path) = html {
-            self.write(path, &|output| output.write_all(report.html().as_bytes()))?;
+            self.write(path, &|output| output.write_all(report.to_html().as_bytes()))?;
         }
         if let Some(path) = &self.csv {
             self.write(path, &|output| report.write_csv(output))?;

@@ -46,7 +46,7 @@ impl Report {
     }
 
     /// One page that needs nothing else: the progress, each parameter's effect, the failures and the trials.
-    pub fn html(&self) -> String {
+    pub fn to_html(&self) -> String {
         crate::output::page(&self.title, &page::body(&self.history, &self.summary))
     }
 
