@@ -120,7 +120,8 @@ impl<T: Real> Strategy<T> for AutoStrategy<'_, T> {
         if self.descents > 0 && surrogate.random.chance(scouting) && surrogate.scout(&run.space, T::of(0.9)) {
             return Choice::Point(UNTRACKED);
         }
-        self.ego.improve(surrogate, run, has_edges(run) || run.space.is_noisy())
+        // EGO's local steps stand in for descents where those are held up, ruled out or slow.
+        self.ego.improve(surrogate, run, has_edges(run) || run.space.is_noisy() || run.ledger.open.len > 0)
     }
 
     fn observe(&mut self, surrogate: &mut Surrogate<'_, T>, _: &Run<'_, T>, row: usize, tag: u32) {
