@@ -32,6 +32,8 @@ fn fitted(profile: Profile<f64>, points: &[Vec<f64>]) -> (Kriging<'static, f64>,
     let params = vec![Param::real(-0.5, 0.5); dim];
     let problem = Problem::new(&params);
     let arena = &mut Arena::new(vec![f64::NAN; 200_000].leak(), 0).unwrap();
+    // A solver's constructor would do this.
+    crate::parts::EXACT_RANKING.link_if(true);
     let space = Space::new(&problem, &Options::new(1).shape(&problem), arena).unwrap();
     let layout = Layout { dim, capacity: points.len() + 2, outputs: 1, fields: 1, tail: dim + 1 };
     let mut model = Kriging::new(&space, &layout, profile, arena);
