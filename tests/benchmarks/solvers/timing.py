@@ -15,6 +15,7 @@ from tables import markdown
 
 NLOPT_VARIANTS = ("GN_DIRECT", "GN_DIRECT_L", "GN_ORIG_DIRECT", "GN_ORIG_DIRECT_L")
 REPEATS = 3
+TURNS = 3
 
 
 def suggestion_table(solvers: list[str]) -> str:
@@ -57,12 +58,16 @@ def direct_cost(program: Path, variant: str, dimension: int, budget: int, object
 def direct_table(folder: Path) -> str:
     nlopt, source = folder / "nlopt_direct", Path(__file__).with_name("nlopt_direct.c")
     subprocess.run(["cc", "-O2", "-o", nlopt, source, "-lnlopt", "-lm"], check=True)
-    rows = []
+    rows, overhead = [], ours.program("overhead")
     for objective, dimension, budget in itertools.product(("sphere", "ripple"), (4, 10), (1_000, 100_000)):
         case = dimension, budget, objective
         peer = min(cost for variant in NLOPT_VARIANTS if (cost := direct_cost(nlopt, variant, *case)))
+        # The machine's speed drifts, so the rivals take turns.
+        rivals = [(nlopt, peer.variant), (overhead, "direct"), (overhead, "direct-l")]
+        turns = [[direct_cost(program, variant, *case) for program, variant in rivals] for _ in range(TURNS)]
+        again, *own = (min((cost for cost in costs if cost), default=None) for costs in zip(*turns, strict=True))
+        peer = min(peer, again or peer)
         row = [objective, str(dimension), f"{budget:,}", f"{peer.nanoseconds:.0f} ({peer.variant.removeprefix('GN_')})"]
-        own = [direct_cost(ours.program("overhead"), solver, *case) for solver in ("direct", "direct-l")]
         row += [f"{c.nanoseconds:.0f} ({peer.nanoseconds / c.nanoseconds:.1f}x)" if c else "gave up" for c in own]
         # A short run's memory is lost among the pages of the program itself.
         row += [f"{c.kib / 1024:.1f}" if c and budget > 1_000 else "" for c in (peer, own[0])]
