@@ -85,7 +85,7 @@ type Search<'a, T> = ModelSearch<'a, T, RbfStrategy<'a, T>>;
 
 /// The RBF method: interpolates the results, and tries the point where a target value would bend the interpolant least.
 ///
-/// It has nothing to fit but the interpolant, so it is the cheapest of the solvers with a model.
+/// It has nothing to fit but the interpolant, so of the solvers with a model it has the quickest worst case.
 ///
 /// ```
 /// use frugalopt_core::{Options, Param, Problem, Rbf, Solver};
