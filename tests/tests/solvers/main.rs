@@ -38,6 +38,8 @@ mod constraints;
 mod counts;
 mod failures;
 mod fixtures;
+mod format;
+mod golden;
 mod known;
 mod noise;
 mod open_trials;

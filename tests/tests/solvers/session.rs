@@ -61,7 +61,7 @@ fn constraint<T: Precision>((lower, upper): (f64, f64)) -> Constraint<T> {
 
 /// A bowl with the value 0 at a point of the unit cube that no solver would hit by symmetry.
 pub(crate) fn bowl(x: &[f64]) -> f64 {
-    x.iter().zip(0..).map(|(x, i)| (x - (0.31 + 0.41 * f64::from(i)).fract()).powi(2)).sum()
+    x.iter().zip(0..).map(|(x, i)| x - (0.31 + 0.41 * f64::from(i)).fract()).map(|offset| offset * offset).sum()
 }
 
 /// A solver, a problem and options.

@@ -1,0 +1,126 @@
+//! The points and the saved state of each solver, which may change only with its `REVISION`.
+//!
+//! Each revision has a file of checksums. After raising one, write its file and remove the old:
+//! `cargo test -p frugalopt-tests --test solvers -- --ignored write_golden_points`.
+
+use std::fs;
+use std::path::PathBuf;
+
+use frugalopt_core::{Correlation, Design, EgoSettings, Kernel, Noise, RbfSettings};
+use frugalopt_tests::runs::narrow;
+use frugalopt_tests::solvers::{Kind, Precision, Settings};
+
+use crate::format::Snapshot;
+use crate::session::Variable::{Choice, Fixed, Integer, Log, Real};
+use crate::session::{Case, Session, UNIT, bowl};
+
+const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/fixtures/golden");
+/// Each checksum covers this many trials, so that a failure shows where two runs part.
+const BLOCK: usize = 10;
+
+test_solvers!(papers_too: points_and_state_change_only_with_the_revision);
+
+// The objectives use only the four basic operations, which give the same bits on every platform.
+
+fn valley(x: &[f64]) -> f64 {
+    x.windows(2).map(|x| 100.0 * (x[1] - x[0] * x[0]) * (x[1] - x[0] * x[0]) + (1.0 - x[0]) * (1.0 - x[0])).sum()
+}
+
+fn wells(x: &[f64]) -> f64 {
+    let well = |centre: f64, width: f64| -1.0 / (width + x.iter().map(|x| (x - centre) * (x - centre)).sum::<f64>());
+    well(0.37, 0.002) + well(0.1, 0.004) + well(0.8, 0.003)
+}
+
+fn mixed(x: &[f64]) -> [f64; 2] {
+    [if x[0] > 0.85 { f64::NAN } else { -bowl(x) }, x[0] * x[1]]
+}
+
+fn runs<T: Precision>(kind: Kind) -> Vec<(&'static str, Session<T>)> {
+    let case = |variables: &[_], budget| Case::<T>::with_fair_budget(kind, variables, budget);
+    let every_kind = [UNIT, Log(0.01, 1.0), Integer(-3, 9), Choice(3), Fixed(2.0)];
+    let constrained = case(&every_kind, 60).maximize().limit(0.02, 0.1);
+    let noisy = |noise| {
+        let mut draws = fastrand::Rng::with_seed(1);
+        case(&[UNIT; 2], 50).noise(noise).run(|x| bowl(x) + 0.05 * draws.f64())
+    };
+
+    let mut given = case(&[UNIT; 2], 40).start();
+    [[0.5, 0.5], [0.2, 0.9]].iter().for_each(|x| given.add_known(x, bowl(x)));
+    given.solver.try_first(&narrow(&[0.7, 0.1])).unwrap();
+    given.finish(bowl);
+
+    let mut runs = vec![
+        ("valley", case(&[Real(-2.0, 2.0); 3], 100).run(valley)),
+        ("wells", case(&[UNIT; 4], 120).run(wells)),
+        ("corner", case(&[UNIT; 3], 40).run(|x| bowl(x) + 3.0 * x[0] - 3.0 * x[1])),
+        ("full", case(&[UNIT; 2], 90).options(|options| options.capacity(24)).run(wells)),
+        ("parallel", case(&[UNIT; 3], 80).options(|options| options.open_trials(4)).run(wells)),
+        ("failures", case(&[UNIT; 2], 70).run(|x| if x[0] + x[1] > 0.95 { f64::NAN } else { bowl(x) })),
+        ("limit", case(&[UNIT; 2], 70).limit(f64::NEG_INFINITY, 0.01).run(|x| [x[0] + x[1], bowl(x)])),
+        ("linear", case(&[UNIT; 3], 60).linear(&[1.0, 2.0, 1.0], 0.5, 1.2).run(bowl)),
+        ("integers", case(&[Integer(0, 5); 2], 60).options(|options| options.capacity(20)).run(bowl)),
+        ("mixed", constrained.clone().run(mixed)),
+        ("everything", {
+            let case = constrained.linear(&[1.0, 1.0, 1.0, 0.0, 0.0], -1.0, 4.0);
+            case.options(|options| options.open_trials(3).capacity(40)).run(mixed)
+        }),
+        ("noise-given", noisy(Noise::Given(T::from_f64(0.015)))),
+        ("noise-estimated", noisy(Noise::Estimated)),
+        ("given", given),
+    ];
+    let others = match kind {
+        Kind::Rbf => [Kernel::ThinPlate, Kernel::Linear, Kernel::Multiquadric, Kernel::Gaussian]
+            .map(|kernel| Settings::Rbf(RbfSettings::new().kernel(kernel)))
+            .to_vec(),
+        Kind::Ego => vec![
+            Settings::Ego(EgoSettings::new().correlation(Correlation::PowerExponential(T::from_f64(1.5)))),
+            Settings::Ego(EgoSettings::new().design(Design::Corners).min_improvement(T::from_f64(0.01))),
+            Settings::Ego(EgoSettings::new().design(Design::Given)),
+        ],
+        _ => vec![],
+    };
+    runs.extend(others.into_iter().map(|settings| ("settings", case(&[UNIT; 2], 30).settings(settings).run(wells))));
+    runs
+}
+
+/// A line for each run: its name, the checksums of its points, and that of its state at the end.
+fn record<T: Precision>(kind: Kind) -> String {
+    let line = |(name, run): (&str, Session<T>)| {
+        let checksum = |block: &[Vec<f64>]| {
+            let bytes: Vec<u8> = block.iter().flatten().flat_map(|x| x.to_le_bytes()).collect();
+            format!(" {:04x}", crc32fast::hash(&bytes) as u16)
+        };
+        let points: String = run.asked.chunks(BLOCK).map(checksum).collect();
+        format!("{name}:{points}; state {:08x}\n", crc32fast::hash(Snapshot(run.snapshot()).state()))
+    };
+    runs(kind).into_iter().map(line).collect()
+}
+
+fn path<T: Precision>(kind: Kind) -> PathBuf {
+    let revision = Snapshot(Case::<T>::new(kind, &[UNIT], 1).start().snapshot()).revision();
+    PathBuf::from(FOLDER).join(format!("{kind}-{}-revision-{revision}.txt", std::any::type_name::<T>()))
+}
+
+fn points_and_state_change_only_with_the_revision<T: Precision>(kind: Kind) {
+    let path = path::<T>(kind);
+    let expected = fs::read_to_string(&path).unwrap_or_else(|_| panic!("{} is not written yet", path.display()));
+    let found = record::<T>(kind);
+    let changed = expected.lines().zip(found.lines()).filter(|(expected, found)| expected != found);
+    let changes: String = changed.map(|(expected, found)| format!("was {expected}\nnow {found}\n")).collect();
+    assert!(changes.is_empty(), "{kind} has changed, so its REVISION must rise:\n{changes}");
+    assert_eq!(expected.lines().count(), found.lines().count());
+}
+
+#[test]
+#[ignore = "writes into the source tree"]
+fn write_golden_points() {
+    fn write<T: Precision>(kind: Kind) {
+        if !path::<T>(kind).exists() {
+            fs::write(path::<T>(kind), record::<T>(kind)).unwrap();
+        }
+    }
+    for kind in Kind::DEFAULTS.into_iter().chain(Kind::PAPERS) {
+        write::<f32>(kind);
+        write::<f64>(kind);
+    }
+}
