@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use crate::{MAX_CONSTRAINTS, MAX_PARAMETERS};
+use crate::limits::{MAX_CONSTRAINTS, MAX_PARAMETERS};
 
 /// A refused call. It has changed nothing.
 ///
@@ -40,7 +40,8 @@ pub enum Error {
         /// The constraint at fault.
         constraint: usize,
     },
-    /// A linear constraint lacks one finite coefficient per parameter, or its limits are reversed or not finite.
+    /// A linear constraint lacks one finite coefficient per parameter, or its limits are reversed
+    /// or not finite.
     LinearMalformed {
         /// The linear constraint at fault.
         linear: usize,
@@ -50,7 +51,8 @@ pub enum Error {
         /// The linear constraint at fault.
         linear: usize,
     },
-    /// DIRECT was given a linear equality on a real parameter, which its fixed grid of points would miss.
+    /// DIRECT was given a linear equality on a real parameter, which its fixed grid of points would
+    /// miss.
     LinearEquality {
         /// The linear constraint at fault.
         linear: usize,
@@ -101,42 +103,74 @@ pub enum Error {
     EmptyModel,
     /// There is no room for another point.
     Full,
+    /// A solver that owns its storage has not been given a problem yet.
+    NotStarted,
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
             Self::ParameterCount => write!(f, "a problem needs 1 to {MAX_PARAMETERS} parameters"),
-            Self::TooManyConstraints => write!(f, "a problem takes at most {MAX_CONSTRAINTS} constraints of a kind"),
-            Self::NonFiniteBound { parameter } => write!(f, "parameter {parameter} needs finite bounds"),
-            Self::EmptyRange { parameter } => write!(f, "parameter {parameter} has no values: check its bounds"),
-            Self::NonPositiveLog { parameter } => write!(f, "log-scaled parameter {parameter} needs positive bounds"),
+            Self::TooManyConstraints => {
+                write!(f, "a problem takes at most {MAX_CONSTRAINTS} constraints of a kind")
+            }
+            Self::NonFiniteBound { parameter } => {
+                write!(f, "parameter {parameter} needs finite bounds")
+            }
+            Self::EmptyRange { parameter } => {
+                write!(f, "parameter {parameter} has no values: check its bounds")
+            }
+            Self::NonPositiveLog { parameter } => {
+                write!(f, "log-scaled parameter {parameter} needs positive bounds")
+            }
             Self::IntegerTooLarge { parameter } => {
-                write!(f, "integer parameter {parameter} must stay within ±2^23 in f32 and ±2^52 in f64")
+                write!(
+                    f,
+                    "integer parameter {parameter} must stay within ±2^23 in f32 and ±2^52 in f64"
+                )
             }
             Self::ConstraintLimits { constraint } => {
                 write!(f, "constraint {constraint} needs finite limits, the lower one first")
             }
             Self::LinearMalformed { linear } => {
-                write!(f, "linear constraint {linear} needs a finite coefficient per parameter and ordered limits")
+                write!(
+                    f,
+                    "linear constraint {linear} needs a finite coefficient per parameter and ordered limits"
+                )
             }
             Self::LinearImpossible { linear } => {
                 write!(f, "no point within the bounds satisfies linear constraint {linear}")
             }
             Self::LinearEquality { linear } => {
-                write!(f, "DIRECT cannot meet linear equality {linear}: give it a range or use another solver")
+                write!(
+                    f,
+                    "DIRECT cannot meet linear equality {linear}: give it a range or use another solver"
+                )
             }
             Self::Setting { name } => write!(f, "the setting `{name}` is out of range"),
-            Self::CapacityTooSmall { needed } => write!(f, "the capacity must be at least {needed}"),
-            Self::StorageTooSmall { needed } => write!(f, "the storage must have at least {needed} elements"),
-            Self::UnknownTrial { id } => write!(f, "trial {id} is not open: it was answered already, or never asked"),
-            Self::ConstraintCount { expected } => write!(f, "a result needs {expected} constraint values"),
+            Self::CapacityTooSmall { needed } => {
+                write!(f, "the capacity must be at least {needed}")
+            }
+            Self::StorageTooSmall { needed } => {
+                write!(f, "the storage must have at least {needed} elements")
+            }
+            Self::UnknownTrial { id } => {
+                write!(f, "trial {id} is not open: it was answered already, or never asked")
+            }
+            Self::ConstraintCount { expected } => {
+                write!(f, "a result needs {expected} constraint values")
+            }
             Self::PointLength { expected } => write!(f, "a point needs {expected} values"),
-            Self::OutOfBounds { parameter } => write!(f, "parameter {parameter} cannot take this value"),
-            Self::BreaksLinear { linear } => write!(f, "the point breaks linear constraint {linear}"),
+            Self::OutOfBounds { parameter } => {
+                write!(f, "parameter {parameter} cannot take this value")
+            }
+            Self::BreaksLinear { linear } => {
+                write!(f, "the point breaks linear constraint {linear}")
+            }
             Self::NonFiniteValue => f.write_str("a model takes only finite values"),
             Self::EmptyModel => f.write_str("the model has no points yet"),
             Self::Full => f.write_str("there is no room for another point"),
+            Self::NotStarted => f.write_str("the solver has not been started"),
         }
     }
 }

@@ -18,9 +18,9 @@
 //!
 //! # The problem
 //!
-//! A [`Problem`] lists the [`Param`]s, the [`Constraint`]s that each trial measures, the [`Linear`] ones that cost
-//! nothing to check, and any [`Noise`]. [`Options`] hold the budget, the seed, the sizes and the reasons to stop. Both
-//! can be constants, in `f32` or `f64`.
+//! A [`Problem`] lists the [`Param`]s, the [`Constraint`]s that each trial measures, the [`Linear`]
+//! ones that cost nothing to check, and any [`Noise`]. [`Options`] hold the budget, the seed, the
+//! sizes and the reasons to stop. Both can be constants, in `f32` or `f64`.
 //!
 //! # The solvers
 //!
@@ -35,20 +35,22 @@
 //!
 //! # Ask and tell
 //!
-//! A [`Solver`] never calls the objective and does no I/O. Several trials may be open at once, be told in any order, or
-//! fail. A run can be [saved](Solver::save) to a stream of bytes at any point and [restored](Solver::restore) on any
-//! target. Asking and telling cannot panic in a release build, and take a bounded time.
+//! A [`Solver`] never calls the objective and does no I/O. Several trials may be open at once, be
+//! told in any order, or fail. A run can be [saved](Solver::save) to a stream of bytes at any point
+//! and [restored](Solver::restore) on any target. Asking and telling cannot panic in a release
+//! build, and take a bounded time.
 //!
 //! # Storage
 //!
-//! A solver borrows a slice of floats whose length `storage_len` gives at compile time: an array, a `static`, or a
-//! `Vec` on a desktop. It is never copied, and only what is in use is touched. When it is full, the solver drops what
-//! is least useful and goes on.
+//! A solver borrows a slice of floats whose length `storage_len` gives at compile time: an array, a
+//! `static`, or a `Vec` on a desktop. It is never copied, and only what is in use is touched. When
+//! it is full, the solver drops what is least useful and goes on.
 //!
 //! # The same bits everywhere
 //!
-//! A seed and a list of results fix every point, on every target and instruction set, so a device's run can be replayed
-//! on a desktop. A later release may choose better points; it still restores older snapshots, from their trials.
+//! A seed and a list of results fix every point, on every target and instruction set, so a device's
+//! run can be replayed on a desktop. A later release may choose better points; it still restores
+//! older snapshots, from their trials.
 //!
 //! # Features
 //!
@@ -64,42 +66,57 @@
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
+mod answer;
 mod auto;
 mod direct;
 mod ego;
 mod error;
+mod limits;
 mod linalg;
 mod math;
 mod model;
+mod model_search;
 mod options;
-mod parts;
 mod problem;
+mod random;
 mod rbf;
 mod run;
+mod sampler;
 mod snapshot;
 mod solver;
 mod space;
+mod standalone;
 mod storage;
+mod stream;
 mod surrogate;
+mod tuning;
 
-pub use auto::Auto;
-pub use direct::{Direct, DirectSettings};
-pub use ego::{Ego, EgoSettings};
+pub use answer::{Ask, Point, Stats, Stop};
+pub use auto::{Auto, OwnedAuto};
+pub use direct::{Direct, DirectSettings, OwnedDirect};
+pub use ego::{Ego, EgoSettings, OwnedEgo};
 pub use error::Error;
-pub use math::real::Real;
+pub use limits::{MAX_CONSTRAINTS, MAX_OPEN_TRIALS, MAX_PARAMETERS};
+pub use math::Real;
 #[cfg(feature = "std")]
 pub use math::simd::vector_instructions;
-pub use model::{Correlation, DaceModel, Kernel, Prediction, RbfModel};
-pub use options::{MAX_OPEN_TRIALS, Options, WhenFull};
-pub use problem::{Constraint, Linear, MAX_CONSTRAINTS, MAX_PARAMETERS, Noise, Param, Problem};
-pub use rbf::{Rbf, RbfSettings};
-pub use snapshot::{SnapshotError, StreamError};
-pub use solver::{Ask, Point, Solver, Stats, Stop};
-pub use surrogate::Design;
+pub use model::{Correlation, Kernel};
+pub use options::{Options, WhenFull};
+pub use problem::{Constraint, Linear, Noise, Param, ParamKind, Problem};
+pub use rbf::{OwnedRbf, Rbf, RbfSettings};
+pub use run::{Trial, Trials};
+pub use sampler::Design;
+pub use solver::Solver;
+pub use space::ProblemView;
+pub use standalone::{DaceModel, Prediction, RbfModel};
+pub use stream::{SnapshotError, StreamError};
 
-/// Shared with the `frugalopt` crate only. Not public API.
+/// Shared with the `frugalopt` crate only, which pins this crate's version. Not public API.
 #[doc(hidden)]
 pub mod __private {
-    /// Keeps other crates from implementing [`Solver`](crate::Solver), so that it can gain methods.
-    pub trait Sealed {}
+    pub use crate::auto::hosted_auto;
+    pub use crate::direct::hosted_direct;
+    pub use crate::ego::hosted_ego;
+    pub use crate::rbf::hosted_rbf;
+    pub use crate::solver::{Resettable, Sealed};
 }

@@ -1,11 +1,8 @@
 //! How a run is conducted, whatever the solver.
 
-use crate::error::require;
-use crate::storage::Shape;
-use crate::{Error, MAX_CONSTRAINTS, MAX_PARAMETERS, Noise, Problem, Real, parts};
-
-/// The most trials that may be open at once.
-pub const MAX_OPEN_TRIALS: usize = 4096;
+use crate::error::{Error, require};
+use crate::limits::MAX_OPEN_TRIALS;
+use crate::math::{Real, smaller};
 
 /// What a solver does when its storage is full.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,6 +21,7 @@ pub enum WhenFull {
 /// use frugalopt_core::Options;
 ///
 /// const OPTIONS: Options<f32> = Options::new(300).seed(7).capacity(64).target(0.01);
+/// assert_eq!((OPTIONS.get_budget(), OPTIONS.get_capacity()), (300, Some(64)));
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
@@ -31,8 +29,8 @@ pub struct Options<T> {
     pub(crate) budget: u32,
     pub(crate) seed: u64,
     capacity: Option<usize>,
-    open_trials: usize,
-    first_points: usize,
+    pub(crate) open_trials: usize,
+    pub(crate) first_points: usize,
     pub(crate) target: Option<T>,
     pub(crate) patience: u32,
     pub(crate) when_full: WhenFull,
@@ -42,7 +40,8 @@ pub struct Options<T> {
 impl<T: Real> Options<T> {
     /// A run of at most `budget` trials, failed ones included.
     ///
-    /// Until the storage is full the points do not depend on the budget: a longer run begins like a shorter one.
+    /// Until the storage is full the points do not depend on the budget: a longer run begins like a
+    /// shorter one.
     pub const fn new(budget: u32) -> Self {
         Self {
             budget,
@@ -57,7 +56,8 @@ impl<T: Real> Options<T> {
         }
     }
 
-    /// The seed, 0 by default. It and the results fix every point, on every target. DIRECT does not use it.
+    /// The seed, 0 by default. It and the results fix every point, on every target. DIRECT does not
+    /// use it.
     #[must_use]
     pub const fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
@@ -65,8 +65,9 @@ impl<T: Real> Options<T> {
 
     /// Room for this many points (boxes, for DIRECT), open trials and known results included.
     ///
-    /// By default there is room for the budget and the [first points](Self::first_points). For the solvers with a
-    /// model that default ends at 1,000 and the capacity at 16,384, as their storage grows with its square.
+    /// By default there is room for the budget and the [first points](Self::first_points). For the
+    /// solvers with a model that default ends at 1,000 and the capacity at 16,384, as their storage
+    /// grows with its square.
     #[must_use]
     pub const fn capacity(self, capacity: usize) -> Self {
         Self { capacity: Some(capacity), ..self }
@@ -78,7 +79,8 @@ impl<T: Real> Options<T> {
         Self { open_trials, ..self }
     }
 
-    /// How many points may wait in the queue of [`try_first`](crate::Solver::try_first); 4 by default.
+    /// How many points may wait in the queue of [`try_first`](crate::Solver::try_first); 4 by
+    /// default.
     #[must_use]
     pub const fn first_points(self, first_points: usize) -> Self {
         Self { first_points, ..self }
@@ -90,7 +92,8 @@ impl<T: Real> Options<T> {
         Self { target: Some(target), ..self }
     }
 
-    /// Stop after this many trials in a row, at least 1, that bring no better point. Those of the first design count.
+    /// Stop after this many trials in a row, at least 1, that bring no better point. Those of the
+    /// first design count.
     #[must_use]
     pub const fn patience(self, patience: u32) -> Self {
         Self { patience, ..self }
@@ -102,30 +105,48 @@ impl<T: Real> Options<T> {
         Self { when_full, ..self }
     }
 
-    #[inline(always)]
-    pub(crate) fn link_parts(&self) {
-        parts::PARALLEL.link_if(self.open_trials > 1);
-        parts::EXACT_RANKING.link_if(!self.fast_ranking);
-        parts::FAST_RANKING.link_if(self.fast_ranking);
+    /// The most trials of the run.
+    pub const fn get_budget(&self) -> u32 {
+        self.budget
     }
 
-    /// The sizes for `problem`, with the capacity as given or else the budget.
-    pub(crate) const fn shape(&self, problem: &Problem<'_, T>) -> Shape {
-        // Sizes past a limit are refused by `check`; cutting them here keeps `storage_len` from overflowing.
-        let params = smaller(problem.params.len(), MAX_PARAMETERS);
-        Shape {
-            params,
-            dim: params,
-            constraints: smaller(problem.constraints.len(), MAX_CONSTRAINTS),
-            linear: smaller(problem.linear.len(), MAX_CONSTRAINTS),
-            open: smaller(self.open_trials, MAX_OPEN_TRIALS),
-            first: self.first_points,
-            noisy: !matches!(problem.noise, Noise::None),
-            capacity: (self.budget as usize).saturating_add(self.first_points),
-        }
+    /// The [`seed`](Self::seed).
+    pub const fn get_seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// The [`capacity`](Self::capacity), unless it is left to the solver.
+    pub const fn get_capacity(&self) -> Option<usize> {
+        self.capacity
+    }
+
+    /// The most [`open_trials`](Self::open_trials).
+    pub const fn get_open_trials(&self) -> usize {
+        self.open_trials
+    }
+
+    /// The room for [`first_points`](Self::first_points).
+    pub const fn get_first_points(&self) -> usize {
+        self.first_points
+    }
+
+    /// The [`target`](Self::target), if there is one.
+    pub const fn get_target(&self) -> Option<T> {
+        self.target
+    }
+
+    /// The [`patience`](Self::patience), if it has an end.
+    pub const fn get_patience(&self) -> Option<u32> {
+        if self.patience == u32::MAX { None } else { Some(self.patience) }
+    }
+
+    /// What is done [`when_full`](Self::when_full).
+    pub const fn get_when_full(&self) -> WhenFull {
+        self.when_full
     }
 
     /// The capacity as given, or else `usual` raised to `least`; never above `most`.
+    #[inline(always)]
     pub(crate) const fn capacity_or(&self, usual: usize, least: usize, most: usize) -> usize {
         match self.capacity {
             Some(capacity) => smaller(capacity, most),
@@ -135,7 +156,10 @@ impl<T: Real> Options<T> {
     }
 
     pub(crate) fn check(&self, least_capacity: usize, most_capacity: usize) -> Result<(), Error> {
-        require((1..=MAX_OPEN_TRIALS).contains(&self.open_trials), Error::Setting { name: "open_trials" })?;
+        require(
+            (1..=MAX_OPEN_TRIALS).contains(&self.open_trials),
+            Error::Setting { name: "open_trials" },
+        )?;
         require(self.patience > 0, Error::Setting { name: "patience" })?;
         require(self.target.is_none_or(T::finite), Error::Setting { name: "target" })?;
         let capacity = self.capacity.unwrap_or(least_capacity);
@@ -146,14 +170,15 @@ impl<T: Real> Options<T> {
 
 #[cfg(feature = "micromath")]
 impl Options<f32> {
-    /// Rank random candidates by a rough guess at their uncertainty, which takes O(n) in place of O(n²). The best is
-    /// still refined exactly. It changes the points, alike on every target.
+    /// Rank random candidates by a rough guess at their uncertainty, which takes O(n) in place of
+    /// O(n²). The best is still refined exactly. It changes the points, alike on every target.
     #[must_use]
     pub const fn fast_ranking(self) -> Self {
         Self { fast_ranking: true, ..self }
     }
-}
 
-pub(crate) const fn smaller(a: usize, b: usize) -> usize {
-    if a < b { a } else { b }
+    /// Whether [`fast_ranking`](Self::fast_ranking) is on.
+    pub const fn has_fast_ranking(&self) -> bool {
+        self.fast_ranking
+    }
 }

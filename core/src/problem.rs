@@ -1,16 +1,18 @@
 //! What is to be optimized: problem (27) of the paper.
 
-use crate::error::require;
-use crate::{Error, Real, parts};
-
-/// The most parameters that a problem may have.
-pub const MAX_PARAMETERS: usize = 256;
-/// The most costly constraints, and the most linear ones, that a problem may have.
-pub const MAX_CONSTRAINTS: usize = 256;
+use crate::error::{Error, require};
+use crate::math::Real;
 
 /// One parameter and the values that it may take. Equal bounds fix it.
 ///
 /// A point holds one float per parameter; integers and choices are whole numbers there.
+///
+/// ```
+/// use frugalopt_core::{Param, ParamKind};
+///
+/// let taps = Param::<f32>::integer(1, 32);
+/// assert_eq!((taps.kind(), taps.bounds()), (ParamKind::Integer, (1.0, 32.0)));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Param<T>(Domain<T>);
@@ -24,12 +26,19 @@ enum Domain<T> {
     Choice(u32),
 }
 
-/// How a parameter maps onto a side of the unit cube. Snapshots depend on the numbers.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Scale {
-    Linear = 0,
+/// Which values a [`Param`] takes between its bounds.
+// Snapshots depend on the numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum ParamKind {
+    /// Any number. A [fixed](Param::fixed) parameter is of this kind.
+    Real = 0,
+    /// Any number, searched evenly in its logarithm.
     Log = 1,
+    /// Whole numbers.
     Integer = 2,
+    /// Alternatives without an order, numbered from 0.
     Choice = 3,
 }
 
@@ -39,7 +48,8 @@ impl<T: Real> Param<T> {
         Self(Domain::Real(lower, upper))
     }
 
-    /// A positive number from `lower` to `upper`, searched evenly in its logarithm. It suits gains and rates.
+    /// A positive number from `lower` to `upper`, searched evenly in its logarithm. It suits gains
+    /// and rates.
     pub const fn log(lower: T, upper: T) -> Self {
         Self(Domain::Log(lower, upper))
     }
@@ -59,21 +69,52 @@ impl<T: Real> Param<T> {
         Self::real(value, value)
     }
 
-    /// The scale and bounds of the parameter with index `parameter`, if they are sound.
-    pub(crate) fn checked(&self, parameter: usize) -> Result<(Scale, T, T), Error> {
-        let (scale, lower, upper) = match self.0 {
-            Domain::Real(lower, upper) => (Scale::Linear, lower, upper),
-            Domain::Log(lower, upper) => (Scale::Log, lower, upper),
-            _ if !parts::DISCRETE.is_linked() => return Err(Error::EmptyRange { parameter }),
-            Domain::Integer(lower, upper) => (Scale::Integer, T::from_i64(lower), T::from_i64(upper)),
-            Domain::Choice(count) => (Scale::Choice, T::ZERO, T::from_i64(i64::from(count) - 1)),
+    /// Which values it takes between its bounds.
+    pub const fn kind(&self) -> ParamKind {
+        match self.0 {
+            Domain::Real(..) => ParamKind::Real,
+            Domain::Log(..) => ParamKind::Log,
+            Domain::Integer(..) => ParamKind::Integer,
+            Domain::Choice(_) => ParamKind::Choice,
+        }
+    }
+
+    /// The least and the greatest value that it has in a point.
+    pub fn bounds(&self) -> (T, T) {
+        let (lower, upper) = match self.0 {
+            Domain::Real(lower, upper) | Domain::Log(lower, upper) => return (lower, upper),
+            Domain::Integer(lower, upper) => (lower, upper),
+            Domain::Choice(count) => (0, i64::from(count) - 1),
         };
+        (T::from_i64(lower), T::from_i64(upper))
+    }
+
+    /// Undoes [`kind`](Self::kind) and [`bounds`](Self::bounds) for a sound parameter.
+    pub(crate) fn from_bounds(kind: ParamKind, lower: T, upper: T) -> Self {
+        match kind {
+            ParamKind::Real => Self::real(lower, upper),
+            ParamKind::Log => Self::log(lower, upper),
+            ParamKind::Integer => Self::integer(lower.to_f64() as i64, upper.to_f64() as i64),
+            ParamKind::Choice => Self::choice(upper.to_u32().saturating_add(1)),
+        }
+    }
+
+    /// Checks the parameter with the index `parameter`, and says whether it is free to vary.
+    pub(crate) fn check(&self, parameter: usize) -> Result<bool, Error> {
+        let (kind, (lower, upper)) = (self.kind(), self.bounds());
         require(lower.finite() && upper.finite(), Error::NonFiniteBound { parameter })?;
         require(lower <= upper, Error::EmptyRange { parameter })?;
-        require(scale != Scale::Log || lower > T::ZERO, Error::NonPositiveLog { parameter })?;
+        require(kind != ParamKind::Log || lower > T::ZERO, Error::NonPositiveLog { parameter })?;
         let exact = upper.at_least(-lower) * T::EPSILON <= T::ONE;
-        require(exact || matches!(scale, Scale::Linear | Scale::Log), Error::IntegerTooLarge { parameter })?;
-        Ok((scale, lower, upper))
+        require(exact || !kind.is_discrete(), Error::IntegerTooLarge { parameter })?;
+        Ok(lower < upper)
+    }
+}
+
+impl ParamKind {
+    #[inline(always)]
+    pub(crate) const fn is_discrete(self) -> bool {
+        matches!(self, Self::Integer | Self::Choice)
     }
 }
 
@@ -96,9 +137,15 @@ impl<T: Real> Constraint<T> {
         Self { lower, upper: T::INFINITY }
     }
 
-    /// From `lower` to `upper`. A costly constraint needs some width, as no search hits an exact value.
+    /// From `lower` to `upper`. A costly constraint needs some width, as no search hits an exact
+    /// value.
     pub const fn between(lower: T, upper: T) -> Self {
         Self { lower, upper }
+    }
+
+    /// The lower and the upper limit; infinite where there is none.
+    pub const fn limits(&self) -> (T, T) {
+        (self.lower, self.upper)
     }
 
     pub(crate) fn is_sound(&self) -> bool {
@@ -112,7 +159,8 @@ impl<T: Real> Constraint<T> {
     }
 }
 
-/// A constraint on a weighted sum of the parameters. It costs nothing to check, so no trial breaks it.
+/// A constraint on a weighted sum of the parameters. It costs nothing to check, so no trial breaks
+/// it.
 ///
 /// An equality holds to within rounding.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -123,13 +171,25 @@ pub struct Linear<'a, T> {
 }
 
 impl<'a, T: Real> Linear<'a, T> {
-    /// The sum of `coefficients[i] * x[i]` must lie in `range`. There is one coefficient per parameter.
+    /// The sum of `coefficients[i] * x[i]` must lie in `range`. There is one coefficient per
+    /// parameter.
     pub const fn new(coefficients: &'a [T], range: Constraint<T>) -> Self {
         Self { coefficients, range }
     }
+
+    /// One coefficient per parameter.
+    pub const fn coefficients(&self) -> &'a [T] {
+        self.coefficients
+    }
+
+    /// The range that the sum must lie in.
+    pub const fn range(&self) -> Constraint<T> {
+        self.range
+    }
 }
 
-/// Whether the same point can give different values. DIRECT has no model to smooth with, and ignores this.
+/// Whether the same point can give different values. DIRECT has no model to smooth with, and
+/// ignores this.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
@@ -152,6 +212,7 @@ pub enum Noise<T> {
 /// const PROBLEM: Problem<f32> = Problem::new(&[Param::log(0.01, 10.0), Param::integer(1, 32)])
 ///     .constraints(&[Constraint::at_most(5.0)]) // measured with each trial, such as an overshoot
 ///     .linear(&[Linear::new(&[1.0, 0.25], Constraint::at_most(8.0))]);
+/// assert_eq!(PROBLEM.get_constraints()[0].limits(), (f32::NEG_INFINITY, 5.0));
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
@@ -161,33 +222,23 @@ pub struct Problem<'a, T> {
     pub(crate) linear: &'a [Linear<'a, T>],
     pub(crate) maximize: bool,
     pub(crate) noise: Noise<T>,
-    /// Worked out while compiling, so that `link_parts` has no loop to see through.
-    has_log: bool,
-    has_discrete: bool,
+    /// Worked out while compiling, so that a solver's constructor sees at once which code it needs.
+    pub(crate) has_log: bool,
 }
 
 impl<'a, T: Real> Problem<'a, T> {
     /// Minimize over these parameters, without constraints or noise.
     pub const fn new(params: &'a [Param<T>]) -> Self {
-        let (mut has_log, mut has_discrete, mut rest) = (false, false, params);
+        let (mut has_log, mut rest) = (false, params);
         while let [Param(domain), others @ ..] = rest {
             has_log |= matches!(domain, Domain::Log(..));
-            has_discrete |= matches!(domain, Domain::Integer(..) | Domain::Choice(_));
             rest = others;
         }
-        Self { params, constraints: &[], linear: &[], maximize: false, noise: Noise::None, has_log, has_discrete }
+        Self { params, constraints: &[], linear: &[], maximize: false, noise: Noise::None, has_log }
     }
 
-    #[inline(always)]
-    pub(crate) fn link_parts(&self) {
-        parts::LOG_SCALE.link_if(self.has_log);
-        parts::DISCRETE.link_if(self.has_discrete);
-        parts::COSTLY_CONSTRAINTS.link_if(!self.constraints.is_empty());
-        parts::LINEAR_CONSTRAINTS.link_if(!self.linear.is_empty());
-        parts::NOISE.link_if(!matches!(self.noise, Noise::None));
-    }
-
-    /// Ranges for quantities that each trial measures beside the value, in the order that they are told.
+    /// Ranges for quantities that each trial measures beside the value, in the order that they are
+    /// told.
     #[must_use]
     pub const fn constraints(self, constraints: &'a [Constraint<T>]) -> Self {
         Self { constraints, ..self }
@@ -209,5 +260,40 @@ impl<'a, T: Real> Problem<'a, T> {
     #[must_use]
     pub const fn noise(self, noise: Noise<T>) -> Self {
         Self { noise, ..self }
+    }
+
+    /// The parameters.
+    pub const fn get_params(&self) -> &'a [Param<T>] {
+        self.params
+    }
+
+    /// The costly [`constraints`](Self::constraints).
+    pub const fn get_constraints(&self) -> &'a [Constraint<T>] {
+        self.constraints
+    }
+
+    /// The [`linear`](Self::linear) constraints.
+    pub const fn get_linear(&self) -> &'a [Linear<'a, T>] {
+        self.linear
+    }
+
+    /// Whether it is to [`maximize`](Self::maximize).
+    pub const fn is_maximizing(&self) -> bool {
+        self.maximize
+    }
+
+    /// The [`noise`](Self::noise).
+    pub const fn get_noise(&self) -> Noise<T> {
+        self.noise
+    }
+
+    /// Noise of level 0 is none.
+    #[inline(always)]
+    pub(crate) fn is_noisy(&self) -> bool {
+        match self.noise {
+            Noise::None => false,
+            Noise::Given(level) => level != T::ZERO,
+            Noise::Estimated => true,
+        }
     }
 }

@@ -1,10 +1,14 @@
-//! Divides the caller's storage among the parts of a solver.
+//! How a solver's storage is divided among its parts.
 //!
-//! Each part states its lengths once, in a `const fn`, which serves both `storage_len` and the division.
+//! A solver keeps only numbers that say how far it has come, and never a reference into its
+//! storage, so the two can move. Each call divides the storage anew into a *view* of named slices.
+//! A part names its buffers once with [`layout!`] and gives their lengths in a `const fn`, which
+//! serves both `storage_len` and the division.
 
-use crate::error::require;
-use crate::math::unrolled;
-use crate::{Error, Real};
+use crate::limits::{MAX_CONSTRAINTS, MAX_OPEN_TRIALS, MAX_PARAMETERS};
+use crate::math::{Real, smaller};
+use crate::options::Options;
+use crate::problem::{Noise, Problem};
 
 /// The sizes that a solver's storage depends on.
 #[derive(Clone, Copy)]
@@ -20,17 +24,24 @@ pub(crate) struct Shape {
     pub(crate) noisy: bool,
 }
 
-#[inline(always)]
-pub(crate) const fn total<const N: usize>(lens: [usize; N]) -> usize {
-    const { assert!(N <= 12) };
-    let mut sum = 0usize;
-    // Without a loop, the lengths for a constant problem are worked out while compiling.
-    unrolled!(index in [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11] {
-        if let Some((_, [len, ..])) = lens.split_at_checked(index) {
-            sum = sum.saturating_add(*len);
+impl Shape {
+    /// The sizes of a run, with room for its budget and its first points.
+    #[inline(always)]
+    pub(crate) const fn of<T: Real>(problem: &Problem<'_, T>, options: &Options<T>) -> Self {
+        // Sizes past a limit are refused later; cutting them here keeps `storage_len` from
+        // overflowing.
+        let params = smaller(problem.params.len(), MAX_PARAMETERS);
+        Self {
+            params,
+            dim: params,
+            constraints: smaller(problem.constraints.len(), MAX_CONSTRAINTS),
+            linear: smaller(problem.linear.len(), MAX_CONSTRAINTS),
+            open: smaller(options.open_trials, MAX_OPEN_TRIALS),
+            first: options.first_points,
+            noisy: !matches!(problem.noise, Noise::None),
+            capacity: (options.budget as usize).saturating_add(options.first_points),
         }
-    });
-    sum
+    }
 }
 
 /// The elements of `T` that hold `count` words.
@@ -38,28 +49,82 @@ pub(crate) const fn words<T>(count: usize) -> usize {
     count.div_ceil(size_of::<T>() / size_of::<u32>())
 }
 
-pub(crate) fn as_words<T: Real>(storage: &mut [T], count: usize) -> &mut [u32] {
-    bytemuck::try_cast_slice_mut(storage).unwrap_or_default().get_mut(..count).unwrap_or_default()
+#[inline(always)]
+pub(crate) fn as_words<T: Real>(buffer: &[T], count: usize) -> &[u32] {
+    bytemuck::try_cast_slice(buffer).unwrap_or_default().get(..count).unwrap_or_default()
 }
 
-/// What is left of the storage.
-pub(crate) struct Arena<'a, T>(&'a mut [T]);
+#[inline(always)]
+pub(crate) fn as_words_mut<T: Real>(buffer: &mut [T], count: usize) -> &mut [u32] {
+    bytemuck::try_cast_slice_mut(buffer).unwrap_or_default().get_mut(..count).unwrap_or_default()
+}
 
-impl<'a, T> Arena<'a, T> {
-    pub(crate) fn new(storage: &'a mut [T], needed: usize) -> Result<Self, Error> {
-        require(storage.len() >= needed, Error::StorageTooSmall { needed }).map(|()| Self(storage))
+/// A storage for a test, full of NaN to show that none is read unset.
+#[cfg(test)]
+pub(crate) fn leaked(len: usize) -> &'static mut [f64] {
+    std::vec![f64::NAN; len].leak()
+}
+
+/// What is left of a storage, shared or exclusive.
+pub(crate) trait Buffer: Sized {
+    /// Takes the next `len` elements.
+    fn take(&mut self, len: usize) -> Self;
+}
+
+impl<T> Buffer for &[T] {
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
+    fn take(&mut self, len: usize) -> Self {
+        debug_assert!(len <= self.len());
+        self.split_off(..len).unwrap_or_default()
     }
+}
 
-    #[inline(never)]
-    pub(crate) fn take_one(&mut self, len: usize) -> &'a mut [T] {
-        debug_assert!(len <= self.0.len());
-        let (taken, rest) = core::mem::take(&mut self.0).split_at_mut_checked(len).unwrap_or_default();
-        self.0 = rest;
+impl<T> Buffer for &mut [T] {
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
+    fn take(&mut self, len: usize) -> Self {
+        debug_assert!(len <= self.len());
+        let (taken, rest) = core::mem::take(self).split_at_mut_checked(len).unwrap_or_default();
+        *self = rest;
         taken
     }
-
-    #[inline(always)]
-    pub(crate) fn take<const N: usize>(&mut self, lens: [usize; N]) -> [&'a mut [T]; N] {
-        lens.map(|len| self.take_one(len))
-    }
 }
+
+/// Names the buffers of a part, in the order that they lie. A field with a type is the layout of a
+/// part within it.
+///
+/// `Name<usize>` holds their lengths, which `total` adds up and `carve` turns into `Name<&[T]>` or
+/// `Name<&mut [T]>`.
+macro_rules! layout {
+    (
+        $(#[$doc:meta])* $vis:vis struct $name:ident {
+            $($(#[$field_doc:meta])* $field:ident $(: $part:ident)?),+ $(,)?
+        }
+    ) => {
+        $(#[$doc])*
+        $vis struct $name<B> {
+            $($(#[$field_doc])* $vis $field: layout!(@type B $($part)?)),+
+        }
+
+        impl $name<usize> {
+            #[inline(always)]
+            $vis const fn total(&self) -> usize {
+                0usize $(.saturating_add(layout!(@total self.$field $(, $part)?)))+
+            }
+
+            /// Takes the buffers from the front of `storage`.
+            #[inline(always)]
+            $vis fn carve<B: $crate::storage::Buffer>(self, storage: &mut B) -> $name<B> {
+                $name { $($field: layout!(@carve storage, self.$field $(, $part)?)),+ }
+            }
+        }
+    };
+    (@type $buffer:ident) => { $buffer };
+    (@type $buffer:ident $part:ident) => { $part<$buffer> };
+    (@total $len:expr) => { $len };
+    (@total $lens:expr, $part:ident) => { $lens.total() };
+    (@carve $storage:ident, $len:expr) => { $storage.take($len) };
+    (@carve $storage:ident, $lens:expr, $part:ident) => { $lens.carve($storage) };
+}
+pub(crate) use layout;

@@ -3,11 +3,12 @@
 use std::fmt;
 use std::str::FromStr;
 
+use frugalopt_core::__private::{Resettable, Sealed, hosted_auto, hosted_direct, hosted_ego, hosted_rbf};
 use frugalopt_core::{Auto, Direct, Ego, Rbf};
 
 use crate::{
-    Ask, DirectSettings, EgoSettings, Error, Options, Param, Point, Problem, RbfSettings, Real, SnapshotError, Solver,
-    Stats, Stop, StreamError,
+    Ask, DirectSettings, EgoSettings, Error, Options, Param, Point, Problem, ProblemView, RbfSettings, Real,
+    SnapshotError, Solver, Stats, Stop, StreamError, Trials,
 };
 
 /// A solver and its settings. It parses from `auto`, `direct`, `direct-l`, `rbf` and `ego`.
@@ -52,7 +53,7 @@ impl fmt::Display for ParseMethodError {
 
 impl std::error::Error for ParseMethodError {}
 
-type Borrowing<'a, T> = Box<dyn Solver<T> + Send + 'a>;
+type Boxed<T> = Box<dyn Resettable<T> + Send>;
 
 impl<T: Real> Method<T> {
     fn storage_len(&self, problem: &Problem<'_, T>, options: &Options<T>) -> usize {
@@ -64,27 +65,14 @@ impl<T: Real> Method<T> {
         }
     }
 
-    fn solver<'a>(
-        self,
-        problem: &Problem<'_, T>,
-        options: &Options<T>,
-        storage: &'a mut [T],
-    ) -> Result<Borrowing<'a, T>, Error> {
+    fn solver(self, problem: &Problem<'_, T>, options: &Options<T>, storage: Vec<T>) -> Result<Boxed<T>, Error> {
         Ok(match self {
-            Self::Auto => Box::new(Auto::new(problem, options, storage)?),
-            Self::Direct(settings) => Box::new(Direct::with_settings(problem, options, settings, storage)?),
-            Self::Rbf(settings) => Box::new(Rbf::with_settings(problem, options, settings, storage)?),
-            Self::Ego(settings) => Box::new(Ego::with_settings(problem, options, settings, storage)?),
+            Self::Auto => Box::new(hosted_auto(problem, options, storage)?),
+            Self::Direct(settings) => Box::new(hosted_direct(problem, options, settings, storage)?),
+            Self::Rbf(settings) => Box::new(hosted_rbf(problem, options, settings, storage)?),
+            Self::Ego(settings) => Box::new(hosted_ego(problem, options, settings, storage)?),
         })
     }
-}
-
-#[ouroboros::self_referencing]
-struct Owned<T: Real> {
-    storage: Vec<T>,
-    #[borrows(mut storage)]
-    #[covariant]
-    solver: Borrowing<'this, T>,
 }
 
 /// Any of the solvers, with storage of its own. It asks for the same points as that solver does on a device.
@@ -103,7 +91,7 @@ struct Owned<T: Real> {
 /// assert!(optimizer.best().is_some_and(|best| best.value() < -1.35));
 /// # Ok::<(), frugalopt::Error>(())
 /// ```
-pub struct Optimizer<T: Real = f64>(Owned<T>);
+pub struct Optimizer<T: Real = f64>(Boxed<T>);
 
 impl<T: Real> Optimizer<T> {
     /// Allocates all that the run will need. The system commits that memory only as it fills.
@@ -115,55 +103,73 @@ impl<T: Real> Optimizer<T> {
         let len = method.storage_len(problem, options);
         // Only `vec!` gets untouched zero pages, and it would abort where this fails.
         Vec::<T>::new().try_reserve_exact(len).map_err(|_| Error::Setting { name: "capacity" })?;
-        Owned::try_new(vec![T::default(); len], |storage| method.solver(problem, options, storage)).map(Self)
+        method.solver(problem, options, vec![T::default(); len]).map(Self)
+    }
+
+    /// Forgets the run and its queued points. The problem and the options stay, so it asks for the same points as a new
+    /// optimizer.
+    pub fn reset(&mut self) {
+        self.0.reset();
     }
 }
 
-impl<T: Real> frugalopt_core::__private::Sealed for Optimizer<T> {}
+impl<T: Real> Sealed for Optimizer<T> {}
 
 impl<T: Real> Solver<T> for Optimizer<T> {
     fn ask(&mut self) -> Ask<'_, T> {
-        self.0.with_solver_mut(|solver| solver.ask())
+        self.0.ask()
     }
 
     fn tell(&mut self, id: u32, value: T, constraints: &[T]) -> Result<(), Error> {
-        self.0.with_solver_mut(|solver| solver.tell(id, value, constraints))
+        self.0.tell(id, value, constraints)
     }
 
     fn try_first(&mut self, x: &[T]) -> Result<(), Error> {
-        self.0.with_solver_mut(|solver| solver.try_first(x))
+        self.0.try_first(x)
     }
 
     fn add_known(&mut self, x: &[T], value: T, constraints: &[T]) -> Result<(), Error> {
-        self.0.with_solver_mut(|solver| solver.add_known(x, value, constraints))
+        self.0.add_known(x, value, constraints)
     }
 
     fn open_trial(&self, index: usize) -> Option<(u32, &[T])> {
-        self.0.borrow_solver().open_trial(index)
+        self.0.open_trial(index)
     }
 
     fn best(&self) -> Option<Point<'_, T>> {
-        self.0.borrow_solver().best()
+        self.0.best()
     }
 
     fn least_violating(&self) -> Option<Point<'_, T>> {
-        self.0.borrow_solver().least_violating()
+        self.0.least_violating()
     }
 
     fn stop(&self) -> Option<Stop> {
-        self.0.borrow_solver().stop()
+        self.0.stop()
     }
 
     fn stats(&self) -> Stats {
-        self.0.borrow_solver().stats()
+        self.0.stats()
+    }
+
+    fn trials(&self) -> Trials<'_, T> {
+        self.0.trials()
+    }
+
+    fn problem(&self) -> Option<ProblemView<'_, T>> {
+        self.0.problem()
+    }
+
+    fn options(&self) -> Option<Options<T>> {
+        self.0.options()
     }
 
     fn save(&self, write: &mut dyn FnMut(&[u8]) -> Result<(), StreamError>) -> Result<usize, SnapshotError> {
-        self.0.borrow_solver().save(write)
+        self.0.save(write)
     }
 
     fn restore(&mut self, read: &mut dyn FnMut(&mut [u8]) -> Result<(), StreamError>) -> Result<(), SnapshotError> {
-        self.0.with_solver_mut(|solver| solver.restore(read))
+        self.0.restore(read)
     }
 }
 
@@ -231,7 +237,13 @@ mod tests {
         for name in ["auto", "direct", "direct-l", "rbf", "ego"] {
             let method: Method<f32> = name.parse().unwrap();
             let mut storage = vec![f32::NAN; method.storage_len(&PROBLEM, &OPTIONS)];
-            let expected = points(&mut *method.solver(&PROBLEM, &OPTIONS, &mut storage).unwrap(), 30);
+            let (p, o, s) = (&PROBLEM, &OPTIONS, &mut storage);
+            let expected = match method {
+                Method::Auto => points(&mut Auto::new(p, o, s).unwrap(), 30),
+                Method::Direct(settings) => points(&mut Direct::with_settings(p, o, settings, s).unwrap(), 30),
+                Method::Rbf(settings) => points(&mut Rbf::with_settings(p, o, settings, s).unwrap(), 30),
+                Method::Ego(settings) => points(&mut Ego::with_settings(p, o, settings, s).unwrap(), 30),
+            };
 
             let [mut first, mut second] = [(); 2].map(|()| Optimizer::new(method, &PROBLEM, &OPTIONS).unwrap());
             let (mut asked, first) = std::thread::spawn(move || (points(&mut first, 20), first)).join().unwrap();
@@ -239,7 +251,11 @@ mod tests {
             first.save_to_slice(&mut snapshot).unwrap();
             second.restore_from_slice(&snapshot).unwrap();
             asked.extend(points(&mut second, 10));
-            assert_eq!((asked, second.stop()), (expected, Some(Stop::Budget)), "{name}");
+            assert_eq!((&asked, second.stop()), (&expected, Some(Stop::Budget)), "{name}");
+            assert_eq!((second.trials().count(), second.options()), (30, Some(OPTIONS)));
+            assert!(second.problem().unwrap().params().eq(PROBLEM.get_params().iter().copied()));
+            second.reset();
+            assert_eq!(points(&mut second, 30), expected, "{name}");
         }
     }
 

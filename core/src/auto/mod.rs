@@ -9,42 +9,81 @@ mod taylor;
 #[cfg(test)]
 mod tests;
 
-use self::descent::Descent;
 use self::strategy::AutoStrategy;
-use crate::model::Profile;
-use crate::run::{Driver, solver};
-use crate::storage::Arena;
-use crate::surrogate::ModelSearch;
-use crate::{Error, Options, Problem, Real};
+use crate::error::Error;
+use crate::math::Real;
+use crate::model::{Correlation, Profile};
+use crate::model_search::{ModelSearch, define, shape};
+use crate::options::Options;
+use crate::problem::Problem;
+use crate::run::Driver;
+use crate::sampler::Design;
+use crate::solver::{Hosted, Resettable, Slot, solver_types};
 
-type Search<'a, T> = ModelSearch<'a, T, AutoStrategy<'a, T>>;
+type Search<T> = ModelSearch<T, AutoStrategy<T>>;
 
-/// The solver to try first: it needs the fewest trials on most problems, and has nothing to set.
-///
-/// A global model finds basins. In each, a trust region that takes the shape of the valley converges to many digits,
-/// using the points already paid for. A finished basin is left alone. With [noise](Problem::noise) only the global
-/// model is used, as in [`Ego`](crate::Ego).
-///
-/// ```
-/// use frugalopt_core::{Auto, Options, Param, Problem, Solver};
-///
-/// const PROBLEM: Problem<f64> = Problem::new(&[Param::real(-2.0, 2.0), Param::real(-1.0, 3.0)]);
-/// const OPTIONS: Options<f64> = Options::new(90);
-/// let mut storage = [0.0; Auto::storage_len(&PROBLEM, &OPTIONS)];
-/// let mut solver = Auto::new(&PROBLEM, &OPTIONS, &mut storage)?;
-/// solver.minimize(|x| 100.0 * (x[1] - x[0] * x[0]).powi(2) + (1.0 - x[0]).powi(2))?;
-/// assert!(solver.best().is_some_and(|best| best.value() < 1e-6));
-/// # Ok::<(), frugalopt_core::Error>(())
-/// ```
-pub struct Auto<'a, T>(Driver<'a, T, Search<'a, T>>);
+solver_types! {
+    /// The solver to try first: it needs the fewest trials on most problems, and has nothing to
+    /// set.
+    ///
+    /// A global model finds basins. In each, a trust region that takes the shape of the valley
+    /// converges to many digits, using the points already paid for. A finished basin is left alone.
+    /// With [noise](Problem::noise) only the global model is used, as in [`Ego`](crate::Ego).
+    ///
+    /// ```
+    /// use frugalopt_core::{Auto, Options, Param, Problem, Solver};
+    ///
+    /// const PROBLEM: Problem<f64> = Problem::new(&[Param::real(-2.0, 2.0), Param::real(-1.0, 3.0)]);
+    /// const OPTIONS: Options<f64> = Options::new(90);
+    /// let mut storage = [0.0; Auto::storage_len(&PROBLEM, &OPTIONS)];
+    /// let mut solver = Auto::new(&PROBLEM, &OPTIONS, &mut storage)?;
+    /// solver.minimize(|x| 100.0 * (x[1] - x[0] * x[0]).powi(2) + (1.0 - x[0]).powi(2))?;
+    /// assert!(solver.best().is_some_and(|best| best.value() < 1e-6));
+    /// # Ok::<(), frugalopt_core::Error>(())
+    /// ```
+    pub struct Auto;
+    /// [`Auto`] with storage of its own, `N` elements long. It has no lifetime, so it can lie in a
+    /// struct or a `static`, move, and start again.
+    ///
+    /// ```
+    /// use frugalopt_core::{Auto, Options, OwnedAuto, Param, Problem, Solver};
+    /// use std::sync::Mutex; // On a chip, `critical_section::Mutex` or a `StaticCell`.
+    ///
+    /// const PROBLEM: Problem<f32> = Problem::new(&[Param::real(0.0, 4.0)]);
+    /// const OPTIONS: Options<f32> = Options::new(20);
+    /// type Tuner = OwnedAuto<f32, { Auto::storage_len(&PROBLEM, &OPTIONS) }>;
+    /// static TUNER: Mutex<Tuner> = Mutex::new(Tuner::idle());
+    ///
+    /// let mut tuner = TUNER.lock().unwrap();
+    /// for plant in [1.0, 3.0] {
+    ///     tuner.start(&PROBLEM, &OPTIONS)?;
+    ///     tuner.minimize(|x| (x[0] - plant).powi(2))?;
+    ///     assert!(tuner.best().is_some_and(|best| (best.x()[0] - plant).abs() < 0.01));
+    /// }
+    /// # Ok::<(), frugalopt_core::Error>(())
+    /// ```
+    pub struct OwnedAuto;
+    search = Search<T>;
+}
 
-solver!(Auto);
+#[inline(always)]
+fn driver<T: Real>(
+    problem: &Problem<'_, T>,
+    options: &Options<T>,
+    storage: &mut [T],
+) -> Result<Driver<T, Search<T>>, Error> {
+    let definition = define(problem, options, storage, Auto::storage_len(problem, options))?;
+    let profile = Profile::dace(Correlation::Matern52)?;
+    let search = Search::new(&definition.shape, profile, Design::Default, AutoStrategy::new());
+    Ok(Driver::start(problem, definition, options, search, storage))
+}
 
 impl<'a, T: Real> Auto<'a, T> {
-    /// The number of elements that the storage needs, a little over half the square of the capacity.
+    /// The number of elements that the storage needs, a little over half the square of the
+    /// capacity.
     pub const fn storage_len(problem: &Problem<'_, T>, options: &Options<T>) -> usize {
-        let shape = Search::shape(problem, options).0;
-        Search::<T>::storage_len(&shape, Descent::<T>::len(&shape))
+        let shape = shape(problem, options).0;
+        Search::<T>::storage_len(&shape, AutoStrategy::<T>::storage_len(&shape))
     }
 
     /// The solver over `storage`, whose contents do not matter.
@@ -52,8 +91,33 @@ impl<'a, T: Real> Auto<'a, T> {
     /// # Errors
     /// The [`Error`] names what is wrong with the problem, the options or the storage.
     #[inline(always)]
-    pub fn new(problem: &Problem<'_, T>, options: &Options<T>, storage: &'a mut [T]) -> Result<Self, Error> {
-        let arena = Arena::new(storage, Self::storage_len(problem, options))?;
-        Ok(Self(Search::driver(problem, options, Profile::Matern52, arena, AutoStrategy::new)?))
+    pub fn new(
+        problem: &Problem<'_, T>,
+        options: &Options<T>,
+        storage: &'a mut [T],
+    ) -> Result<Self, Error> {
+        Ok(Self { driver: driver(problem, options, storage)?, storage })
     }
+}
+
+impl<T: Real, const N: usize> OwnedAuto<T, N> {
+    /// Begins a run, in the place of any earlier one. `N` must be at least [`Auto::storage_len`].
+    ///
+    /// # Errors
+    /// The [`Error`] names what is wrong with the problem, the options or `N`. The earlier run is
+    /// then untouched.
+    #[inline(always)]
+    pub fn start(&mut self, problem: &Problem<'_, T>, options: &Options<T>) -> Result<(), Error> {
+        self.slot = Slot::Started(driver(problem, options, &mut self.storage)?);
+        Ok(())
+    }
+}
+
+/// [`Auto::new`] over any storage. Not public API.
+pub fn hosted_auto<T: Real, B: AsRef<[T]> + AsMut<[T]>>(
+    problem: &Problem<'_, T>,
+    options: &Options<T>,
+    mut storage: B,
+) -> Result<impl Resettable<T> + use<T, B>, Error> {
+    Ok(Hosted { driver: driver(problem, options, storage.as_mut())?, storage })
 }

@@ -1,30 +1,59 @@
 //! The trust region: an ellipsoid that takes the shape of the valley it is in.
 
-use crate::Real;
-use crate::linalg::{add_scaled, dot, scale};
-use crate::math::slice::Total;
+use crate::linalg::{add_scaled, dot, orthogonalize, scale};
+use crate::math::{Real, Total, all_finite, invariant};
 use crate::model::Samples;
-use crate::snapshot::persist;
+use crate::storage::layout;
+use crate::stream::Reader;
+use crate::tuning::descent::FLATTEST;
 
-/// A curvature below this share of the Hessian's norm is not trusted to be any smaller.
-const FLATTEST: f64 = 0.015;
+/// The shortest axis, in units of ε: below it the cube's coordinates would round the region away.
+const SHORTEST: f64 = 4.0;
 
-/// The region is u = centre + Σ z_j axis_j for |z| ≤ 1. The axes are orthogonal, so z is found by projecting.
-pub(super) struct Region<'a, T> {
-    pub(super) centre: &'a mut [T],
-    axes: &'a mut [T],
-    spare: &'a mut [T],
+layout! {
+    pub(super) struct RegionLayout {
+        axes,
+        centre,
+        /// Scratch for reshaping.
+        matrix,
+        vector,
+    }
 }
 
-persist!(Region<'_, T> { axes });
+impl RegionLayout<usize> {
+    #[inline(always)]
+    pub(super) const fn of(dim: usize) -> Self {
+        Self { axes: dim * dim, centre: dim, matrix: dim * dim, vector: dim }
+    }
+}
+
+/// The region is u = centre + Σ z_j axis_j for |z| ≤ 1. The axes are orthogonal, so z is found by
+/// projecting.
+pub(super) struct Region<'a, T> {
+    axes: &'a mut [T],
+    centre: &'a mut [T],
+    matrix: &'a mut [T],
+    vector: &'a mut [T],
+}
 
 impl<'a, T: Real> Region<'a, T> {
-    pub(super) const fn lens(dim: usize) -> [usize; 3] {
-        [dim, dim * dim, dim * dim]
+    #[inline(always)]
+    pub(super) fn view(
+        RegionLayout { axes, centre, matrix, vector }: RegionLayout<&'a mut [T]>,
+    ) -> Self {
+        Self { axes, centre, matrix, vector }
     }
 
-    pub(super) fn new([centre, axes, spare]: [&'a mut [T]; 3]) -> Self {
-        Self { centre, axes, spare }
+    pub(super) fn load(&mut self, input: &mut Reader<'_>) {
+        input.finite_floats(self.axes);
+    }
+
+    pub(super) fn centre(&self) -> &[T] {
+        self.centre
+    }
+
+    pub(super) fn centre_on(&mut self, samples: &Samples<'_, T>, row: usize) {
+        samples.copy_point(row, self.centre);
     }
 
     pub(super) fn axis(&self, index: usize) -> &[T] {
@@ -50,7 +79,7 @@ impl<'a, T: Real> Region<'a, T> {
     pub(super) fn resize(&mut self, factor: T) {
         for index in 0..self.centre.len() {
             let length = self.length(index);
-            let bounded = (length * factor).within(T::of(4.0) * T::EPSILON, T::HALF);
+            let bounded = (length * factor).within(T::of(SHORTEST) * T::EPSILON, T::HALF);
             scale(self.axes.row_mut(index, self.centre.len()), bounded / length);
         }
     }
@@ -58,8 +87,10 @@ impl<'a, T: Real> Region<'a, T> {
     /// From the cube's coordinates to the region's.
     pub(super) fn locate(&self, u: &[T], z: &mut [T]) {
         for (index, z) in z.iter_mut().enumerate() {
-            let (axis, offsets) = (self.axis(index), u.iter().zip(&*self.centre).map(|(&u, &centre)| u - centre));
-            *z = offsets.zip(axis).fold(T::ZERO, |sum, (offset, &along)| sum + offset * along) / dot(axis, axis);
+            let (axis, offsets) =
+                (self.axis(index), u.iter().zip(&*self.centre).map(|(&u, &centre)| u - centre));
+            *z = offsets.zip(axis).fold(T::ZERO, |sum, (offset, &along)| sum + offset * along)
+                / dot(axis, axis);
         }
     }
 
@@ -87,29 +118,28 @@ impl<'a, T: Real> Region<'a, T> {
 
     /// How far it reaches along an axis of the cube.
     pub(super) fn reach(&self, along: usize) -> T {
-        (0..self.centre.len()).fold(T::ZERO, |sum, index| sum + self.axis(index).at(along).square()).sqrt()
+        (0..self.centre.len())
+            .fold(T::ZERO, |sum, index| sum + self.axis(index).at(along).square())
+            .sqrt()
     }
 
-    /// The matrix for the caller to put a Hessian in, in the region's own coordinates.
-    pub(super) fn hessian(&mut self) -> &mut [T] {
-        self.spare
-    }
-
-    /// Turns and stretches the region part of the way toward the Hessian's level sets, keeping its volume.
-    /// `scratch` takes one vector.
-    pub(super) fn reshape(&mut self, rate: T, scratch: &mut [T]) {
+    /// Turns and stretches the region part of the way toward the level sets of a Hessian, keeping
+    /// its volume. `hessian` writes that in the region's own coordinates.
+    pub(super) fn reshape(&mut self, rate: T, hessian: impl FnOnce(&mut [T])) {
         let dim = self.centre.len();
-        let norm = dot(self.spare, self.spare).sqrt();
+        hessian(self.matrix);
+        let norm = dot(self.matrix, self.matrix).sqrt();
         if !(norm > T::TINY && norm.finite()) {
             return;
         }
-        // The rows of H/|H| + 2I, made orthogonal, are its eigenvectors times the shifted eigenvalues.
-        scale(self.spare, T::ONE / norm);
-        (0..dim).for_each(|index| self.spare.update(index * dim + index, |entry| entry + T::TWO));
-        orthogonalize(self.spare, dim);
-        let (stretches, mut mean) = (scratch.head_mut(dim), T::ZERO);
+        // The rows of H/|H| + 2I, made orthogonal, are its eigenvectors times the shifted
+        // eigenvalues.
+        scale(self.matrix, T::ONE / norm);
+        (0..dim).for_each(|index| self.matrix.update(index * dim + index, |entry| entry + T::TWO));
+        orthogonalize(self.matrix, dim);
+        let (stretches, mut mean) = (&mut *self.vector, T::ZERO);
         for (index, stretch) in stretches.iter_mut().enumerate() {
-            let vector = self.spare.row_mut(index, dim);
+            let vector = self.matrix.row_mut(index, dim);
             let length = dot(vector, vector).sqrt();
             scale(vector, T::ONE / length);
             *stretch = -T::HALF * rate * ((length - T::TWO).abs() + T::of(FLATTEST)).ln();
@@ -118,43 +148,17 @@ impl<'a, T: Real> Region<'a, T> {
         stretches
             .iter()
             .enumerate()
-            .for_each(|(index, &log)| scale(self.spare.row_mut(index, dim), (log - mean).exp()));
+            .for_each(|(index, &log)| scale(self.matrix.row_mut(index, dim), (log - mean).exp()));
         for index in 0..dim {
             stretches.fill(T::ZERO);
-            (0..dim).for_each(|old| add_scaled(stretches, self.spare.at(index * dim + old), self.axes.row(old, dim)));
-            self.spare.row_mut(index, dim).assign(stretches);
+            (0..dim).for_each(|old| {
+                add_scaled(stretches, self.matrix.at(index * dim + old), self.axes.row(old, dim))
+            });
+            self.matrix.row_mut(index, dim).assign(stretches);
         }
-        self.axes.assign(self.spare);
+        self.axes.assign(self.matrix);
         orthogonalize(self.axes, dim);
         self.resize(T::ONE);
-    }
-}
-
-/// One-sided Jacobi: rotates pairs of rows until all are orthogonal. AᵀA does not change.
-fn orthogonalize<T: Real>(rows: &mut [T], dim: usize) {
-    for _ in 0..12 {
-        let mut done = true;
-        for second in 1..dim {
-            let (above, rest) = rows.cut(second * dim);
-            let b = rest.head_mut(dim);
-            for first in 0..second {
-                let a = above.row_mut(first, dim);
-                let (aa, bb, ab) = (dot(a, a), dot(b, b), dot(a, b));
-                if ab.abs() <= T::of(8.0) * T::EPSILON * aa.sqrt() * bb.sqrt() {
-                    continue;
-                }
-                done = false;
-                let cotangent = (bb - aa) / (T::TWO * ab);
-                let tangent = T::ONE / (cotangent.abs() + (T::ONE + cotangent.square()).sqrt());
-                let tangent = if cotangent < T::ZERO { -tangent } else { tangent };
-                let cosine = T::ONE / (T::ONE + tangent.square()).sqrt();
-                for (a, b) in a.iter_mut().zip(b.iter_mut()) {
-                    (*a, *b) = (cosine * (*a - tangent * *b), cosine * (*b + tangent * *a));
-                }
-            }
-        }
-        if done {
-            break;
-        }
+        invariant!(all_finite(self.axes), "the region's axes are {:?}", self.axes);
     }
 }

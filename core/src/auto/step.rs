@@ -1,213 +1,307 @@
-//! The trust-region step: the local model's minimum within the region, the cube and the constraints.
+//! The trust-region subproblem: the local model's minimum within the region, the cube and the
+//! constraints.
 //!
-//! It is found by the augmented Lagrangian method, in the region's own coordinates, where the problem is well scaled.
+//! It is solved by the augmented Lagrangian method for inequalities (Nocedal and Wright 2006,
+//! section 17.4), in the region's own coordinates, where the problem is well scaled.
 
 use super::local::Local;
 use super::region::Region;
-use crate::linalg::bfgs::Effort;
-use crate::linalg::{add_scaled, dot};
-use crate::math::slice::Total;
-use crate::problem::Scale;
+use crate::linalg::{Bfgs, BfgsLimits, add_scaled, dot};
+use crate::math::{Real, Total, all_finite, invariant};
+use crate::problem::Constraint;
 use crate::space::Space;
-use crate::storage::{Arena, Shape};
-use crate::surrogate::Surrogate;
-use crate::{Constraint, Real};
+use crate::storage::{Shape, layout};
+use crate::tuning::acquisition::{EVALUATIONS_PER_CONSTRAINT, MOST_COUNTED_CONSTRAINTS};
+use crate::tuning::for_dimension;
+use crate::tuning::step::*;
 
-/// Updates of the multipliers, and the first weight of the penalty, which grows fourfold with each.
-const ROUNDS: usize = 6;
-const FIRST_STIFFNESS: f64 = 8.0;
-/// The step stays inside each costly constraint by this many standard errors, and by a share of its change across the
-/// region that is within these limits.
-const MARGIN_IN_ERRORS: f64 = 0.5;
-const MARGIN_LIMITS: (f64, f64) = (1e-4, 0.3);
+layout! {
+    /// All of it is scratch.
+    pub(super) struct StepLayout {
+        inequalities,
+        bfgs,
+        /// The Lagrangian's derivative by each output of the model.
+        by_output,
+        /// Its gradient in the cube's coordinates, and in the region's.
+        by_cube,
+        by_region,
+        /// A point in the user's terms.
+        x,
+    }
+}
 
-/// A quantity that must stay in a range: its limits, its change across the region, and its multiplier.
-type Limit<T> = [T; 4];
+impl StepLayout<usize> {
+    #[inline(always)]
+    pub(super) const fn of<T: Real>(shape: &Shape) -> Self {
+        let Shape { params, dim, constraints, linear, .. } = *shape;
+        Self {
+            inequalities: INEQUALITY_LEN * (constraints + linear + dim + 1),
+            bfgs: Bfgs::<T>::len(dim),
+            by_output: 1 + constraints,
+            by_cube: dim,
+            by_region: dim,
+            x: params,
+        }
+    }
+}
 
-/// The limits, in this order: the costly constraints, the linear ones, the sides of the cube, and the region's edge.
+/// A quantity that must stay in a range: its limits, its change across the region, and its
+/// multiplier.
+type Inequality<T> = [T; INEQUALITY_LEN];
+const INEQUALITY_LEN: usize = 4;
+
+/// The terms that the inequalities add to the Lagrangian.
 struct Penalty<'a, T> {
-    limits: &'a mut [Limit<T>],
-    stiffness: T,
-    /// Whether [`force`](Self::force) also updates the multipliers.
-    learning: bool,
-    /// Over the calls to `force`: the penalty, and the greatest miss of a limit.
+    /// The costly constraints, the linear ones, the sides of the cube, and the region's edge, in
+    /// this order.
+    inequalities: &'a mut [Inequality<T>],
+    /// The penalty parameter μ.
+    weight: T,
+    /// Whether [`add`](Self::add) also updates the multipliers.
+    updating: bool,
+    /// Over the calls to `add`: the penalty, and the greatest scaled violation.
     total: T,
-    miss: T,
+    residual: T,
 }
 
 impl<T: Real> Penalty<'_, T> {
-    fn set(&mut self, index: usize, range: Constraint<T>, reach: T) {
-        self.limits.set(index, [range.lower, range.upper, reach, T::ZERO]);
+    fn set(&mut self, index: usize, range: Constraint<T>, change: T) {
+        self.inequalities.set(index, [range.lower, range.upper, change, T::ZERO]);
     }
 
     /// Adds the penalty of a quantity with this value, and returns its derivative.
-    fn force(&mut self, index: usize, value: T) -> T {
-        let [lower, upper, reach, multiplier] = self.limits.at(index);
-        let shifted = value + reach * multiplier / self.stiffness;
-        let force = self.stiffness * Constraint { lower, upper }.excess(shifted) / reach;
-        self.total += T::HALF * force.square() / self.stiffness;
-        self.miss = self.miss.at_least((force - multiplier).abs() / self.stiffness);
-        if self.learning {
-            self.limits.set(index, [lower, upper, reach, force]);
+    fn add(&mut self, index: usize, value: T) -> T {
+        let [lower, upper, change, multiplier] = self.inequalities.at(index);
+        let shifted = value + change * multiplier / self.weight;
+        let next_multiplier = self.weight * Constraint { lower, upper }.excess(shifted) / change;
+        self.total += T::HALF * next_multiplier.square() / self.weight;
+        self.residual = self.residual.at_least((next_multiplier - multiplier).abs() / self.weight);
+        if self.updating {
+            self.inequalities.set(index, [lower, upper, change, next_multiplier]);
         }
-        force / reach
+        next_multiplier / change
     }
 }
 
-/// What a step is sought in.
-pub(super) struct Setting<'s, 'a, T> {
-    pub(super) space: &'s Space<'s, T>,
-    pub(super) region: &'s Region<'a, T>,
-    pub(super) local: &'s mut Local<'a, T>,
+struct Lagrangian<'s, 'a, T> {
+    space: &'s Space<'s, T>,
+    region: &'s Region<'a, T>,
+    local: &'s mut Local<'a, T>,
+    penalty: Penalty<'s, T>,
+    /// The objective's change across the region, by which it is scaled.
+    unit: T,
+    by_output: &'s mut [T],
+    by_cube: &'s mut [T],
+    x: &'s mut [T],
 }
 
-impl<T: Real> Setting<'_, '_, T> {
+impl<T: Real> Lagrangian<'_, '_, T> {
+    /// Where the inequalities of the cube's sides begin.
     fn first_side(&self) -> usize {
-        self.space.constraints + self.space.linear_count()
+        self.space.constraints() + self.space.linear_count()
     }
 
     /// Adds `weight` times the gradient in the cube of a linear constraint at `x`.
-    fn add_linear_gradient(&self, index: usize, x: &[T], weight: T, gradient: &mut [T]) {
+    fn add_linear_gradient(&mut self, index: usize, weight: T) {
         let row = self.space.linear(index).0;
-        for (gradient, axis) in gradient.iter_mut().zip(self.space.axes()) {
-            *gradient += weight * row.at(axis.param) * axis.slope(x.at(axis.param));
+        for (gradient, axis) in self.by_cube.iter_mut().zip(self.space.axes()) {
+            *gradient += weight * row.at(axis.param) * axis.slope(self.x.at(axis.param));
         }
     }
-}
 
-pub(super) struct Step<'a, T> {
-    /// The step, in the region's coordinates.
-    pub(super) z: &'a mut [T],
-    penalty: Penalty<'a, T>,
-    /// A gradient in the cube's coordinates.
-    pull: &'a mut [T],
-}
-
-impl<'a, T: Real> Step<'a, T> {
-    pub(super) const fn lens(shape: &Shape) -> [usize; 3] {
-        [shape.dim, 4 * (shape.constraints + shape.linear + shape.dim + 1), shape.dim]
-    }
-
-    pub(super) fn new(shape: &Shape, arena: &mut Arena<'a, T>) -> Self {
-        let [z, limits, pull] = arena.take(Self::lens(shape));
-        let limits = limits.as_chunks_mut().0;
-        Self { z, penalty: Penalty { limits, stiffness: T::ONE, learning: false, total: T::ZERO, miss: T::ZERO }, pull }
-    }
-
-    /// Sets the surrogate's candidate to the step's end.
-    pub(super) fn find(&mut self, surrogate: &mut Surrogate<'_, T>, mut setting: Setting<'_, '_, T>) {
-        let (space, region) = (setting.space, setting.region);
-        self.z.fill(T::ZERO);
-        self.limit_to_space(&setting, surrogate.x);
-        for index in 0..space.constraints {
-            let reach = self.reach(setting.local, 1 + index, surrogate.probe.outputs);
-            self.limit_constraint(&setting, index, reach, T::ZERO);
+    /// Its value at `z`. It writes the gradient, and the same point in the cube to `u`.
+    fn evaluate(&mut self, z: &[T], u: &mut [T], gradient: &mut [T]) -> T {
+        let (space, region, first_side) = (self.space, self.region, self.first_side());
+        (self.penalty.total, self.penalty.residual) = (T::ZERO, T::ZERO);
+        let prediction = self.local.predict(z);
+        let objective = prediction.mean(0) / self.unit;
+        for (output, weight) in self.by_output.iter_mut().enumerate() {
+            *weight = if output == 0 {
+                T::ONE / self.unit
+            } else {
+                self.penalty.add(output - 1, prediction.mean(output))
+            };
         }
-        let unit = self.reach(setting.local, 0, surrogate.probe.outputs);
-        self.solve(surrogate, &mut setting, unit);
-        if space.constraints == 0 && !space.axes().any(|axis| axis.is_discrete()) {
-            return self.land_on_sides(&setting, surrogate.candidate);
-        }
+        prediction.gradient(self.by_output, gradient);
 
-        // Solve again with the integers rounded, and with a margin for the constraints' uncertainty at that point.
-        space.snap(surrogate.candidate);
-        for (along, _) in space.axes().enumerate().filter(|(_, axis)| axis.is_discrete()) {
-            let offset = surrogate.candidate.at(along) - region.centre.at(along);
-            self.penalty.set(setting.first_side() + along, Constraint::between(offset, offset), region.reach(along));
+        region.offset(z, u);
+        for (along, (u, by_cube)) in u.iter_mut().zip(self.by_cube.iter_mut()).enumerate() {
+            (*by_cube, *u) =
+                (self.penalty.add(first_side + along, *u), region.centre().at(along) + *u);
         }
-        setting.local.values(self.z, &mut []);
-        let variance = setting.local.variance(self.z);
-        for index in 0..space.constraints {
-            self.limit_constraint(&setting, index, self.penalty.limits.at(index)[2], variance);
-        }
-        self.solve(surrogate, &mut setting, unit);
-        self.land_on_sides(&setting, surrogate.candidate);
-    }
-
-    /// About how much an output changes across the region. Where its slope vanishes, that is the model's unit.
-    fn reach(&mut self, local: &mut Local<'_, T>, output: usize, weights: &mut [T]) -> T {
-        weights.fill(T::ZERO);
-        weights.set(output, T::ONE);
-        local.values(self.z, &mut []);
-        local.gradient(self.z, weights, self.pull);
-        dot(self.pull, self.pull).sqrt() + T::of(0.3)
-    }
-
-    fn limit_to_space(&mut self, setting: &Setting<'_, '_, T>, x: &mut [T]) {
-        let Setting { space, region, .. } = setting;
-        space.decode(region.centre, x);
         for index in 0..space.linear_count() {
-            self.pull.fill(T::ZERO);
-            setting.add_linear_gradient(index, x, T::ONE, self.pull);
-            let reach = (0..space.dim()).fold(T::TINY, |sum, axis| sum + dot(region.axis(axis), self.pull).square());
-            self.penalty.set(space.constraints + index, space.linear(index).1, reach.sqrt());
+            space.fill(self.x, |along, axis| axis.relaxed(u.at(along)));
+            let weight =
+                self.penalty.add(space.constraints() + index, space.linear_sum(index, self.x).0);
+            self.add_linear_gradient(index, weight);
+        }
+        gradient
+            .iter_mut()
+            .enumerate()
+            .for_each(|(index, gradient)| *gradient += dot(region.axis(index), self.by_cube));
+        add_scaled(gradient, T::TWO * self.penalty.add(first_side + space.dim(), dot(z, z)), z);
+        objective + self.penalty.total
+    }
+
+    /// About how much an output changes across the region, from its slope at the centre, which
+    /// `origin` is.
+    fn change(&mut self, output: usize, origin: &[T]) -> T {
+        self.by_output.fill(T::ZERO);
+        self.by_output.set(output, T::ONE);
+        self.local.predict(origin).gradient(self.by_output, self.by_cube);
+        dot(self.by_cube, self.by_cube).sqrt() + T::of(LEAST_CHANGE)
+    }
+
+    /// Sets the inequalities that cost nothing to check.
+    fn limit_to_space(&mut self) {
+        let (space, region, first_side) = (self.space, self.region, self.first_side());
+        for index in 0..space.linear_count() {
+            space.decode(region.centre(), self.x);
+            self.by_cube.fill(T::ZERO);
+            self.add_linear_gradient(index, T::ONE);
+            let square = (0..space.dim())
+                .fold(T::TINY, |sum, axis| sum + dot(region.axis(axis), self.by_cube).square());
+            self.penalty.set(space.constraints() + index, space.linear(index).1, square.sqrt());
         }
         for (along, axis) in space.axes().enumerate() {
-            let (centre, end) = (region.centre.at(along), T::HALF - T::HALF * axis.step());
-            let (lower, upper) = if axis.scale == Scale::Choice { (centre, centre) } else { (-end, end) };
-            let offsets = Constraint::between(lower - centre, upper - centre);
-            self.penalty.set(setting.first_side() + along, offsets, region.reach(along));
+            let (centre, end) = (region.centre().at(along), T::HALF - T::HALF * axis.step());
+            let (lower, upper) = if axis.is_choice() { (centre, centre) } else { (-end, end) };
+            self.penalty.set(
+                first_side + along,
+                Constraint::between(lower - centre, upper - centre),
+                region.reach(along),
+            );
         }
-        self.penalty.set(setting.first_side() + space.dim(), Constraint::at_most(T::ONE), T::TWO);
+        // |z|² ≤ 1, whose slope on the edge is 2.
+        self.penalty.set(first_side + space.dim(), Constraint::at_most(T::ONE), T::TWO);
     }
 
-    fn limit_constraint(&mut self, setting: &Setting<'_, '_, T>, index: usize, reach: T, variance: T) {
-        let (range, local) = (setting.space.range(index), &setting.local);
-        let (lower, upper) = (local.scaled(1 + index, range.lower), local.scaled(1 + index, range.upper));
-        let margin = T::of(MARGIN_IN_ERRORS) * local.error(1 + index, variance) + T::of(MARGIN_LIMITS.0) * reach;
-        let margin = margin.at_most(T::of(MARGIN_LIMITS.1) * reach).at_most((upper - lower) * T::HALF);
-        self.penalty.set(index, Constraint::between(lower + margin, upper - margin), reach);
+    /// Sets the inequality of a costly constraint, with a margin for the model's `variance`.
+    fn limit_constraint(&mut self, index: usize, change: T, variance: T) {
+        let (range, local) = (self.space.range(index), &self.local);
+        let (lower, upper) =
+            (local.scaled(1 + index, range.lower), local.scaled(1 + index, range.upper));
+        let margin = T::of(MARGIN_IN_ERRORS) * local.error(1 + index, variance)
+            + T::of(MARGIN_RANGE.0) * change;
+        let margin =
+            margin.at_most(T::of(MARGIN_RANGE.1) * change).at_most((upper - lower) * T::HALF);
+        self.penalty.set(index, Constraint::between(lower + margin, upper - margin), change);
     }
+}
 
-    fn solve(&mut self, surrogate: &mut Surrogate<'_, T>, setting: &mut Setting<'_, '_, T>, unit: T) {
-        let Surrogate { bfgs, probe, candidate: u, x, .. } = surrogate;
-        let (Self { z, penalty, pull }, space, region) = (self, setting.space, setting.region);
-        let mut lagrangian = |penalty: &mut Penalty<'_, T>, z: &[T], gradient: &mut [T]| {
-            (penalty.total, penalty.miss) = (T::ZERO, T::ZERO);
-            setting.local.values(z, probe.outputs);
-            let value = probe.outputs.at(0) / unit;
-            for (output, weight) in probe.outputs.iter_mut().enumerate() {
-                *weight = if output == 0 { T::ONE / unit } else { penalty.force(output - 1, *weight) };
-            }
-            setting.local.gradient(z, probe.outputs, gradient);
+pub(super) struct Subproblem<'s, 'a, T> {
+    lagrangian: Lagrangian<'s, 'a, T>,
+    bfgs: Bfgs<'s, T>,
+    by_region: &'s mut [T],
+}
 
-            region.offset(z, pull);
-            for (along, (u, pull)) in u.iter_mut().zip(pull.iter_mut()).enumerate() {
-                (*u, *pull) = (region.centre.at(along) + *pull, penalty.force(setting.first_side() + along, *pull));
-            }
-            for index in 0..space.linear_count() {
-                space.fill(x, |along, axis| axis.relaxed(u.at(along)));
-                let force = penalty.force(space.constraints + index, space.linear_sum(index, x).0);
-                setting.add_linear_gradient(index, x, force, pull);
-            }
-            gradient.iter_mut().enumerate().for_each(|(index, gradient)| *gradient += dot(region.axis(index), pull));
-            add_scaled(gradient, T::TWO * penalty.force(setting.first_side() + space.dim(), dot(z, z)), z);
-            value + penalty.total
+impl<'s, 'a, T: Real> Subproblem<'s, 'a, T> {
+    #[inline(always)]
+    pub(super) fn new(
+        space: &'s Space<'s, T>,
+        region: &'s Region<'a, T>,
+        local: &'s mut Local<'a, T>,
+        scratch: &'s mut StepLayout<&mut [T]>,
+    ) -> Self {
+        let StepLayout { inequalities, bfgs, by_output, by_cube, by_region, x } = scratch;
+        let inequalities = inequalities.as_chunks_mut().0;
+        let penalty = Penalty {
+            inequalities,
+            weight: T::ONE,
+            updating: false,
+            total: T::ZERO,
+            residual: T::ZERO,
         };
+        let lagrangian =
+            Lagrangian { space, region, local, penalty, unit: T::ONE, by_output, by_cube, x };
+        Self { lagrangian, bfgs: Bfgs::new(space.dim(), bfgs), by_region }
+    }
 
-        bfgs.lower.fill(-T::TWO);
-        bfgs.upper.fill(T::TWO);
-        penalty.limits.iter_mut().for_each(|[.., multiplier]| *multiplier = T::ZERO);
-        penalty.stiffness = T::of(FIRST_STIFFNESS);
-        let evaluations = 20 + 3 * space.dim() + 8 * space.constraints.min(4);
-        let effort = Effort { evaluations, step: T::of(0.3), tolerance: T::of(1e-3) * T::EPSILON.sqrt() };
+    /// Writes the step's end, in the region's coordinates to `z` and in the cube's to `u`.
+    pub(super) fn solve(&mut self, z: &mut [T], u: &mut [T]) {
+        let (space, lagrangian) = (self.lagrangian.space, &mut self.lagrangian);
+        z.fill(T::ZERO);
+        lagrangian.limit_to_space();
+        for index in 0..space.constraints() {
+            let change = lagrangian.change(1 + index, z);
+            lagrangian.limit_constraint(index, change, T::ZERO);
+        }
+        lagrangian.unit = lagrangian.change(0, z);
+        self.minimize(z, u);
+        if space.constraints() > 0 || space.has_discrete_axis() {
+            self.tighten(z, u);
+            self.minimize(z, u);
+        }
+        self.land_on_sides(u);
+    }
+
+    /// Holds the integers at their nearest values, and gives the constraints a margin for their
+    /// uncertainty at `z`.
+    fn tighten(&mut self, z: &[T], u: &mut [T]) {
+        let lagrangian = &mut self.lagrangian;
+        let (space, region) = (lagrangian.space, lagrangian.region);
+        space.snap(u);
+        for (along, _) in space.axes().enumerate().filter(|(_, axis)| axis.is_discrete()) {
+            let offset = u.at(along) - region.centre().at(along);
+            lagrangian.penalty.set(
+                lagrangian.first_side() + along,
+                Constraint::between(offset, offset),
+                region.reach(along),
+            );
+        }
+        let variance = lagrangian.local.predict(z).variance();
+        for index in 0..space.constraints() {
+            let [_, _, change, _] = lagrangian.penalty.inequalities.at(index);
+            lagrangian.limit_constraint(index, change, variance);
+        }
+    }
+
+    fn minimize(&mut self, z: &mut [T], u: &mut [T]) {
+        let Self { lagrangian, bfgs, by_region } = self;
+        let constraints = lagrangian.space.constraints();
+        // The penalty holds the step inside the region; the box only keeps BFGS near it.
+        bfgs.bound_all((-T::TWO, T::TWO));
+        lagrangian
+            .penalty
+            .inequalities
+            .iter_mut()
+            .for_each(|[.., multiplier]| *multiplier = T::ZERO);
+        lagrangian.penalty.weight = T::of(FIRST_PENALTY);
+        let limits = BfgsLimits {
+            evaluations: for_dimension(EVALUATIONS, z.len())
+                + EVALUATIONS_PER_CONSTRAINT * constraints.min(MOST_COUNTED_CONSTRAINTS),
+            first_step: T::of(FIRST_STEP),
+            tolerance: T::of(TOLERANCE) * T::EPSILON.sqrt(),
+        };
+        let small = if constraints > 0 { T::of(CONSTRAINED_RESIDUAL) } else { T::of(RESIDUAL) };
         for _ in 0..ROUNDS {
-            penalty.learning = false;
-            bfgs.minimize(z, effort, &mut |z, gradient| lagrangian(penalty, z, gradient));
-            penalty.learning = true;
-            lagrangian(penalty, z, bfgs.spare(space.dim()));
-            // A costly constraint has to be met to within its margin.
-            if penalty.miss < if space.constraints > 0 { T::of(MARGIN_LIMITS.0 / 5.0) } else { T::of(1e-3) } {
+            lagrangian.penalty.updating = false;
+            bfgs.minimize(z, limits, &mut |z, gradient| lagrangian.evaluate(z, u, gradient));
+            lagrangian.penalty.updating = true;
+            lagrangian.evaluate(z, u, by_region);
+            if lagrangian.penalty.residual < small {
                 break;
             }
-            penalty.stiffness *= T::of(4.0);
+            lagrangian.penalty.weight *= T::of(PENALTY_GROWTH);
         }
+        // Where the constraints cannot be met in the region, the rounds end on a compromise with
+        // its edge.
+        let converged = lagrangian.penalty.residual < small;
+        invariant!(all_finite(z), "the step {z:?} is not finite");
+        invariant!(
+            !converged || dot(z, z) <= T::ONE + T::TWO * (small + T::EPSILON.sqrt()),
+            "the step {z:?} is outside its region"
+        );
     }
 
-    /// Puts the step exactly on each side of the cube that holds it, unless that could break a constraint.
-    fn land_on_sides(&self, setting: &Setting<'_, '_, T>, u: &mut [T]) {
-        for (u, &[.., multiplier]) in u.iter_mut().zip(&*self.penalty.limits).filter(|_| setting.first_side() == 0) {
-            if multiplier * *u > T::ZERO && u.abs() > T::of(0.49) {
+    /// Puts the step exactly on each side of the cube that holds it, unless that could break a
+    /// constraint.
+    fn land_on_sides(&self, u: &mut [T]) {
+        if self.lagrangian.first_side() > 0 {
+            return;
+        }
+        for (u, &[.., multiplier]) in u.iter_mut().zip(&*self.lagrangian.penalty.inequalities) {
+            if multiplier * *u > T::ZERO && u.abs() > T::of(NEAR_SIDE) {
                 *u = if multiplier > T::ZERO { T::HALF } else { -T::HALF };
             }
         }

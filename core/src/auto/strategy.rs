@@ -1,138 +1,230 @@
 //! Shares the trials between the search for basins and the descents in them.
 
-use super::descent::{Descent, Move};
-use crate::ego::EgoStrategy;
+use super::descent::{Descent, DescentLayout, Move, Progress};
+use crate::ego::{EgoSettings, EgoStrategy};
+use crate::math::Real;
+use crate::model_search::{Choice, Strategy};
 use crate::run::{Run, UNTRACKED};
-use crate::snapshot::{Writer, persist};
-use crate::storage::{Arena, Shape};
-use crate::surrogate::{Choice, Design, Mark, Strategy, Surrogate};
-use crate::{EgoSettings, Real};
+use crate::sampler::Sampler;
+use crate::storage::{Shape, layout};
+use crate::stream::{Persist, Reader, Writer};
+use crate::surrogate::{Mark, Surrogate};
+use crate::tuning::auto::*;
 
-pub(crate) struct AutoStrategy<'a, T> {
+/// Descents are counted modulo this, so that a tag has room for one more bit and is never
+/// [`UNTRACKED`].
+const DESCENT_NUMBERS: u32 = 1 << 30;
+
+layout! {
+    struct AutoLayout { ego, descent }
+}
+
+impl AutoLayout<usize> {
+    #[inline(always)]
+    const fn of<T: Real>(shape: &Shape) -> Self {
+        Self {
+            ego: EgoStrategy::<T>::storage_len(shape),
+            descent: DescentLayout::of::<T>(shape).total(),
+        }
+    }
+}
+
+#[inline(never)]
+fn buffers<'a, T: Real>(shape: &Shape, mut storage: &'a mut [T]) -> AutoLayout<&'a mut [T]> {
+    AutoLayout::of::<T>(shape).carve(&mut storage)
+}
+
+pub(crate) struct AutoStrategy<T> {
     ego: EgoStrategy<T>,
-    descent: Descent<'a, T>,
+    descent: Progress<T>,
     /// Descents begun, and global trials since the last ended.
     descents: u32,
     searched: T,
 }
 
-persist!(AutoStrategy<'_, T> { ego, descent, descents, searched });
-
-/// Whether a descent can be held up by an edge that the global model sees past: a constraint, a failing region, or the
-/// step to the next integer.
+/// Whether a descent can be held up by an edge that the global model sees past: a constraint, a
+/// failing region, or the step to the next integer.
 fn has_edges<T: Real>(run: &Run<'_, T>) -> bool {
-    run.space.constraints > 0 || run.ledger.stats.failed > 0 || run.space.axes().any(|axis| axis.is_discrete())
+    run.space.constraints() > 0
+        || run.ledger.tally.stats.failed > 0
+        || run.space.has_discrete_axis()
 }
 
-impl<'a, T: Real> AutoStrategy<'a, T> {
+impl<T: Real> AutoStrategy<T> {
+    pub(super) const fn storage_len(shape: &Shape) -> usize {
+        AutoLayout::of::<T>(shape).total()
+    }
+
     #[inline(always)]
-    pub(super) fn new(shape: &Shape, arena: &mut Arena<'a, T>) -> Self {
+    pub(super) fn new() -> Self {
         Self {
             ego: EgoStrategy::new(EgoSettings::new()),
-            descent: Descent::new(shape, arena),
+            descent: Progress::default(),
             descents: 0,
             searched: T::ZERO,
         }
     }
 
-    /// Whether enough global trials have been made for the next descent. Each basin that is found suggests more, so
-    /// the share grows. Under constraints it starts large: the feasible parts have to be found first.
+    /// Whether enough global trials have been made for the next descent. Under constraints the
+    /// feasible parts have to be found first.
     fn has_searched(&self, run: &Run<'_, T>) -> bool {
         let rounds = match self.descents {
-            0 if run.space.constraints > 0 => T::of(10.0),
-            0 => T::of(4.0),
-            _ if has_edges(run) => T::of(4.0),
-            _ => T::of(1.5),
+            0 if run.space.constraints() > 0 => T::of(FIRST_CONSTRAINED_ROUNDS),
+            0 => T::of(FIRST_ROUNDS),
+            _ if has_edges(run) => T::of(LATER_ROUNDS_WITH_EDGES),
+            _ => T::of(LATER_ROUNDS),
         };
-        self.searched >= rounds * T::count(run.space.dim() + 1) + T::of(4.0) * T::count(self.descents as usize)
+        self.searched
+            >= rounds * T::count(run.space.dim() + 1)
+                + T::of(TRIALS_PER_BASIN) * T::count(self.descents as usize)
     }
 
-    /// A first radius: somewhat less than the global model's correlation length.
+    /// A first radius: somewhat less than the geometric mean of the global model's correlation
+    /// lengths.
     fn radius(&self, surrogate: &Surrogate<'_, T>) -> T {
         let theta = &*surrogate.model.covariance.theta;
-        let mean = theta.iter().fold(T::ZERO, |sum, theta| sum + theta.ln()) / T::count(theta.len());
-        (T::of(0.55) * (-T::HALF * mean).exp()).at_most(if self.descents == 0 { T::of(0.25) } else { T::of(0.3) })
+        let mean =
+            theta.iter().fold(T::ZERO, |sum, theta| sum + theta.ln()) / T::count(theta.len());
+        let most =
+            if self.descents == 0 { T::of(MOST_FIRST_RADIUS) } else { T::of(MOST_LATER_RADIUS) };
+        (T::of(RADIUS_IN_LENGTHS) * (-T::HALF * mean).exp()).at_most(most)
     }
 
-    /// The share of the values' spread that a descent need not gain. Digits come slowly along a constraint, and once
-    /// there are several basins, finding the best matters more than the last of them.
+    /// The share of the values' spread that a descent need not gain.
     fn tolerance(&self, run: &Run<'_, T>) -> T {
         match self.descents {
-            _ if run.space.constraints > 0 => T::of(1e-7),
-            1 => T::of(1e-12),
-            _ => T::of(1e-9),
+            _ if run.space.constraints() > 0 => T::of(CONSTRAINED_TOLERANCE),
+            1 => T::of(FIRST_TOLERANCE),
+            _ => T::of(LATER_TOLERANCE),
         }
     }
 
-    fn begin(&mut self, surrogate: &mut Surrogate<'_, T>, start: usize) {
+    fn begin(&mut self, surrogate: &mut Surrogate<'_, T>, storage: &mut [T], start: usize) {
         surrogate.set_mark(start, Mark::Centre);
-        self.descent.begin(self.radius(surrogate), surrogate.warp.half_plateau().unwrap_or(T::INFINITY));
-        self.descents = self.descents.wrapping_add(1) % (1 << 30);
+        let (radius, half_plateau) =
+            (self.radius(surrogate), surrogate.warp().half_plateau().unwrap_or(T::INFINITY));
+        Descent::view(&mut self.descent, surrogate.space.shape(), storage)
+            .begin(radius, half_plateau);
+        self.descents = self.descents.wrapping_add(1) % DESCENT_NUMBERS;
     }
 
     /// The tag of a trial of the descent under way. Results of an earlier one may still come in.
     fn tag(&self, is_step: bool) -> u32 {
         self.descents << 1 | u32::from(is_step)
     }
+
+    /// Chooses a trial of the descent under way, if there is one and it can go on. It is apart from
+    /// the global search so that the two do not add up on the stack.
+    #[inline(never)]
+    fn descend(
+        &mut self,
+        sampler: &mut Sampler<'_, T>,
+        run: &Run<'_, T>,
+        storage: &mut [T],
+    ) -> Option<u32> {
+        let (centre, tolerance) = (sampler.surrogate.centre()?, self.tolerance(run));
+        match Descent::view(&mut self.descent, run.space.shape(), storage)
+            .choose(sampler, run, centre, tolerance)
+        {
+            Move::Wait => None,
+            Move::Finish => {
+                sampler.surrogate.set_mark(centre, Mark::Visited);
+                self.searched = T::ZERO;
+                None
+            }
+            chosen => Some(self.tag(chosen == Move::TrustRegionStep)),
+        }
+    }
 }
 
-impl<T: Real> Strategy<T> for AutoStrategy<'_, T> {
+impl<T: Real> Strategy<T> for AutoStrategy<T> {
     const KIND: u32 = 4;
     const REVISION: u32 = 1;
     const LINEAR_TAIL: bool = false;
 
-    fn reset(&mut self) {
-        self.ego.reset();
-        self.descent.begin(T::HALF, T::INFINITY);
+    fn reset(&mut self, shape: &Shape, storage: &mut [T]) {
+        let AutoLayout { ego, descent } = buffers(shape, storage);
+        self.ego.reset(shape, ego);
+        Descent::view(&mut self.descent, shape, descent).begin(T::HALF, T::INFINITY);
         (self.descents, self.searched) = (0, T::ZERO);
     }
 
-    fn design(&self, dim: usize) -> (Design, usize) {
-        self.ego.design(dim)
+    fn fit(&mut self, surrogate: &mut Surrogate<'_, T>, storage: &mut [T]) {
+        self.ego.fit(surrogate, buffers(surrogate.space.shape(), storage).ego);
     }
 
-    fn fit(&mut self, surrogate: &mut Surrogate<'_, T>, run: &mut Run<'_, T>) {
-        self.ego.fit(surrogate, run);
-    }
-
-    fn choose(&mut self, surrogate: &mut Surrogate<'_, T>, run: &mut Run<'_, T>) -> Choice {
+    fn choose(
+        &mut self,
+        sampler: &mut Sampler<'_, T>,
+        run: &Run<'_, T>,
+        storage: &mut [T],
+    ) -> Choice {
+        let (AutoLayout { ego, descent }, surrogate) =
+            (buffers(run.space.shape(), storage), &mut sampler.surrogate);
         // A descent compares single results, which noise makes meaningless.
         if self.has_searched(run) && !run.space.is_noisy() && surrogate.centre().is_none() {
-            self.fit(surrogate, run);
-            if let Some(start) = surrogate.start(self.radius(surrogate) * T::of(5.0)) {
-                self.begin(surrogate, start);
+            self.ego.fit(surrogate, ego);
+            if let Some(start) = surrogate.next_start(self.radius(surrogate) * T::of(BASIN_RADII)) {
+                self.begin(surrogate, descent, start);
             }
         }
-        if let Some(centre) = surrogate.centre() {
-            match self.descent.choose(surrogate, run, centre, self.tolerance(run)) {
-                Move::Wait => {}
-                Move::Finish => {
-                    surrogate.set_mark(centre, Mark::Spent);
-                    self.searched = T::ZERO;
-                }
-                chosen => return Choice::Point(self.tag(chosen == Move::Step)),
-            }
+        if let Some(tag) = self.descend(sampler, run, descent) {
+            return Choice::Point(tag);
         }
-        // A trial that is chosen without the results of others teaches less, and a descent gains less from them too.
-        self.searched += if run.ledger.open.len == 0 { T::ONE } else { T::of(0.5) };
-        let scouting = if has_edges(run) { T::of(0.2) } else { T::of(0.8) };
-        // EGO keeps returning to a basin that it knows, so most trials go to scouts unless it has work left there.
-        if self.descents > 0 && surrogate.random.chance(scouting) && surrogate.scout(&run.space, T::of(0.9)) {
+        let (edges, alone) = (has_edges(run), run.ledger.tally.open() == 0);
+        self.searched += if alone { T::ONE } else { T::of(PARALLEL_WORTH) };
+        // EGO keeps returning to a basin that it knows, so most trials explore without it unless it
+        // has work left there.
+        let exploring =
+            if edges { T::of(EXPLORING_SHARE_WITH_EDGES) } else { T::of(EXPLORING_SHARE) };
+        if self.descents > 0
+            && sampler.random.chance(exploring)
+            && sampler.explore(T::of(ALIGNED_SHARE))
+        {
             return Choice::Point(UNTRACKED);
         }
         // EGO's local steps stand in for descents where those are held up, ruled out or slow.
-        self.ego.improve(surrogate, run, has_edges(run) || run.space.is_noisy() || run.ledger.open.len > 0)
+        self.ego.improve(sampler, run, ego, edges || run.space.is_noisy() || !alone)
     }
 
-    fn observe(&mut self, surrogate: &mut Surrogate<'_, T>, _: &Run<'_, T>, row: usize, tag: u32) {
+    fn observe(
+        &mut self,
+        surrogate: &mut Surrogate<'_, T>,
+        storage: &mut [T],
+        row: usize,
+        tag: u32,
+    ) {
         let Some(centre) = surrogate.centre() else { return };
-        if tag | 1 == self.tag(true) {
-            self.descent.observe(surrogate, centre, row, tag == self.tag(true));
+        let (shape, step_tag) = (surrogate.space.shape(), self.tag(true));
+        let storage = buffers(shape, storage).descent;
+        if tag | 1 == step_tag {
+            Descent::view(&mut self.descent, shape, storage).observe(
+                surrogate,
+                centre,
+                row,
+                tag == step_tag,
+            );
         } else if surrogate.is_best(row) && surrogate.beats(row, centre) {
-            surrogate.set_mark(centre, Mark::Spent);
-            self.begin(surrogate, row);
+            surrogate.set_mark(centre, Mark::Visited);
+            self.begin(surrogate, storage, row);
         }
     }
 
     fn describe(&self, _: &mut Writer<'_>) {}
+
+    fn save(&self, shape: &Shape, mut storage: &[T], out: &mut Writer<'_>) {
+        let AutoLayout { ego, descent } = AutoLayout::of::<T>(shape).carve(&mut storage);
+        self.ego.save(shape, ego, out);
+        Descent::save(&self.descent, shape, descent, out);
+        self.descents.save(out);
+        self.searched.save(out);
+    }
+
+    fn load(&mut self, shape: &Shape, storage: &mut [T], input: &mut Reader<'_>) {
+        let AutoLayout { ego, descent } = buffers(shape, storage);
+        self.ego.load(shape, ego, input);
+        Descent::view(&mut self.descent, shape, descent).load(input);
+        self.descents.load(input);
+        self.searched.load(input);
+    }
 }

@@ -1,16 +1,19 @@
 //! The local model's prior: a Taylor series about the centre, with random coefficients.
 //!
-//! In the region's coordinates, with t = z·z′, the covariance of the terms of degree p is tᵖ. The gradient is left
-//! free and the Hessian has the weight 1, so few points give the quadratic of least Frobenius norm, as in Powell's
-//! methods. What a quadratic misses is weighted by one number, the roughness. The higher terms then let the model use
-//! more points than a quadratic has coefficients, trusting each less the further away it is.
+//! In the region's coordinates, with t = z·z′, the covariance of the terms of degree p is tᵖ. The
+//! gradient is left free and the Hessian has the weight 1, so few points give the quadratic of
+//! least Frobenius norm, as in Powell's NEWUOA. What a quadratic misses is weighted by one number,
+//! the roughness. The higher terms then let the model use more points than a quadratic has
+//! coefficients, trusting each less the further away it is.
 
-use crate::Real;
+use crate::math::Real;
+use crate::tuning::local::*;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Taylor<T> {
     gradient: T,
-    /// The region takes the Hessian's shape, so in its coordinates that is likely a multiple of I, or diagonal.
+    /// The region takes the Hessian's shape, so in its coordinates that is likely a multiple of I,
+    /// or diagonal.
     pub(super) bowl: T,
     pub(super) diagonal: T,
     cubic: T,
@@ -22,20 +25,20 @@ pub(super) struct Taylor<T> {
 }
 
 impl<T: Real> Taylor<T> {
-    /// The weights were tuned along with the descent's constants.
     pub(super) fn new(roughness: T) -> Self {
         Self {
-            gradient: T::of(1e4),
-            bowl: T::of(2.5),
-            diagonal: T::of(4.0),
-            cubic: T::of(0.2) * roughness,
-            quartic: T::of(0.15) * roughness * roughness,
-            spline: T::of(0.1) * roughness,
-            remainder: T::of(0.1) * roughness,
+            gradient: T::of(GRADIENT_WEIGHT),
+            bowl: T::of(BOWL_WEIGHT),
+            diagonal: T::of(DIAGONAL_WEIGHT),
+            cubic: T::of(CUBIC_WEIGHT) * roughness,
+            quartic: T::of(QUARTIC_WEIGHT) * roughness * roughness,
+            spline: T::of(SPLINE_WEIGHT) * roughness,
+            remainder: T::of(REMAINDER_WEIGHT) * roughness,
         }
     }
 
-    /// The covariance of two points with the product `t` and the lengths `a` and `b`, but for the diagonal's term.
+    /// The covariance of two points with the product `t` and the lengths `a` and `b`, but for the
+    /// diagonal's term.
     #[inline(always)]
     pub(super) fn covariance(&self, t: T, a: T, b: T) -> T {
         let square = (a * a + b * b - T::TWO * t).at_least(T::ZERO);
@@ -47,13 +50,18 @@ impl<T: Real> Taylor<T> {
     /// Its gradient by the first point z, as the factors of z′ and of z.
     #[inline(always)]
     pub(super) fn slopes(&self, t: T, a: T, b: T) -> (T, T) {
-        let (distance, spline) = ((a * a + b * b - T::TWO * t).at_least(T::ZERO).sqrt(), T::of(3.0) * self.spline);
-        let series = self.gradient + t * (T::TWO + t * (T::of(3.0) * self.cubic + T::of(4.0) * t * self.quartic));
-        (series + spline * (a + b - distance), T::TWO * self.bowl * b * b + spline * (distance - a + t / (a + T::TINY)))
+        let (distance, spline) =
+            ((a * a + b * b - T::TWO * t).at_least(T::ZERO).sqrt(), T::of(3.0) * self.spline);
+        let series = self.gradient
+            + t * (T::TWO + t * (T::of(3.0) * self.cubic + T::of(4.0) * t * self.quartic));
+        (
+            series + spline * (a + b - distance),
+            T::TWO * self.bowl * b * b + spline * (distance - a + t / (a + T::TINY)),
+        )
     }
 
     /// What a point with the length `a` and this variance gets on the diagonal.
     pub(super) fn nugget(&self, a: T, variance: T) -> T {
-        T::of(32.0) * T::EPSILON * variance + self.remainder * (a * a * a).square()
+        T::of(JITTER) * T::EPSILON * variance + self.remainder * (a * a * a).square()
     }
 }

@@ -1,56 +1,61 @@
 //! The local model and the region, on functions whose answers are known.
 
-use std::vec;
+use std::boxed::Box;
 use std::vec::Vec;
 
 use nalgebra::{Matrix3, Vector3};
 
-use super::local::Local;
-use super::region::Region;
-use crate::math::random::Random;
-use crate::model::{Kriging, Layout, Profile};
-use crate::space::Space;
-use crate::storage::Arena;
-use crate::{Options, Param, Problem};
+use super::local::{Local, LocalLayout};
+use super::region::{Region, RegionLayout};
+use super::step::{StepLayout, Subproblem};
+use crate::model::{Correlation, Profile};
+use crate::random::Random;
+use crate::run::Outcome;
+use crate::space::leaked_cube;
+use crate::storage::leaked;
+use crate::surrogate::{Surrogate, SurrogateLayout, SurrogateState, model_shape};
 
 const RADIUS: f64 = 0.2;
+const POINTS: usize = 15;
 
-fn arena() -> Arena<'static, f64> {
-    Arena::new(vec![f64::NAN; 20_000].leak(), 0).unwrap()
-}
-
+/// A ball around the origin.
 fn ball() -> Region<'static, f64> {
-    let mut region = Region::new(arena().take(Region::<f64>::lens(3)));
-    region.centre.fill(0.0);
+    let buffers = RegionLayout::of(3).carve(&mut leaked(100));
+    buffers.centre.fill(0.0);
+    let mut region = Region::view(buffers);
     region.reset(RADIUS);
     region
 }
 
-/// The model of `function` of the region's coordinates, from the centre and 14 random points.
+/// The model of `function` of the region's coordinates, from the centre and some random points.
 fn fitted(function: impl Fn(Vector3<f64>) -> f64, roughness: f64) -> Local<'static, f64> {
-    let (params, arena, mut random) = ([Param::real(-0.5, 0.5); 3], &mut arena(), Random::new(1));
-    let problem = Problem::new(&params);
-    let shape = Options::new(20).shape(&problem);
-    let space = Space::new(&problem, &shape, arena).unwrap();
-    let layout = Layout { dim: 3, capacity: 15, outputs: 1, fields: 1, tail: 1 };
-    let mut model = Kriging::new(&space, &layout, Profile::Matern52, arena);
-    model.reset();
-    for row in 0..15 {
-        let u = Vector3::from_fn(|_, _| if row == 0 { 0.0 } else { 0.5 * random.side::<f64>() });
-        model.push_open(u.as_slice());
-        model.samples.set_field(row, 0, function(u / RADIUS));
-        model.promote(row);
+    let (space, storage, mut random) =
+        (leaked_cube(3, POINTS), &mut leaked(20_000), Random::new(1));
+    let (shape, model) = (space.shape(), model_shape(space.shape(), false));
+    let state = Box::leak(Box::new(SurrogateState::new(
+        shape,
+        Profile::dace(Correlation::Matern52).unwrap(),
+    )));
+    let mut surrogate = Surrogate::view(
+        state,
+        &space,
+        &model,
+        SurrogateLayout::of::<f64>(shape, &model).carve(storage),
+    );
+    surrogate.reset();
+    for index in 0..POINTS {
+        let u = Vector3::from_fn(|_, _| if index == 0 { 0.0 } else { 0.5 * random.side::<f64>() });
+        let row = surrogate.open(u.as_slice(), u.as_slice());
+        surrogate.close(row, &Outcome::new(&space, function(u / RADIUS), &[]).unwrap());
     }
-    let mut local = Local::new(&shape, arena);
-    local.gather(&space, &model.samples, &ball(), (0, f64::INFINITY), &mut [0.0; 30]);
+    let mut local = Local::view(shape, LocalLayout::of::<f64>(shape).carve(storage));
+    local.gather(&mut surrogate, &ball(), 0, f64::INFINITY);
     local.fit(roughness);
     local
 }
 
 fn value(local: &mut Local<'_, f64>, z: Vector3<f64>) -> f64 {
-    let mut change = [0.0];
-    local.values(z.as_slice(), &mut change);
-    change[0]
+    local.predict(z.as_slice()).mean(0)
 }
 
 fn valley() -> Matrix3<f64> {
@@ -62,9 +67,10 @@ fn a_quadratic_is_recovered_with_its_hessian() {
     let slope = Vector3::new(1.0, -2.0, 0.5);
     let change = |z: Vector3<f64>| slope.dot(&z) + z.dot(&(valley() * z));
     let mut local = fitted(|z| 7.0 + change(z), 1e-10);
-    let (unit, z, mut hessian) = (2.0 * local.half_change(1.0), Vector3::new(0.3, -0.9, 0.4), Matrix3::zeros());
+    let (unit, z, mut hessian) =
+        (2.0 * local.half_change(1.0), Vector3::new(0.3, -0.9, 0.4), Matrix3::zeros());
     assert!((unit * value(&mut local, z) - change(z)).abs() < 1e-6);
-    assert!(local.variance(z.as_slice()) < 1e-7);
+    assert!(local.predict(z.as_slice()).variance() < 1e-7);
     local.hessian(hessian.as_mut_slice());
     assert!((hessian * unit - valley()).norm() < 1e-4, "{hessian}");
 }
@@ -73,8 +79,7 @@ fn a_quadratic_is_recovered_with_its_hessian() {
 fn the_gradient_matches_differences() {
     let mut local = fitted(|z| (2.0 * z.x).sin() + z.y * z.z.exp(), 0.7);
     let (z, mut gradient) = (Vector3::new(0.3, -0.6, 0.4), [0.0; 3]);
-    value(&mut local, z);
-    local.gradient(z.as_slice(), &[1.0], &mut gradient);
+    local.predict(z.as_slice()).gradient(&[1.0], &mut gradient);
     for (axis, found) in gradient.into_iter().enumerate() {
         let step = Vector3::ith(axis, 1e-4);
         let expected = (value(&mut local, z + step) - value(&mut local, z - step)) / 2e-4;
@@ -92,8 +97,7 @@ fn the_region_takes_the_shape_of_the_level_sets_and_keeps_its_volume() {
     let volume = axes(&region).determinant().abs();
     for _ in 0..40 {
         let local = axes(&region).transpose() * valley() * axes(&region);
-        region.hessian().copy_from_slice(local.as_slice());
-        region.reshape(0.5, &mut [0.0; 3]);
+        region.reshape(0.5, |hessian| hessian.copy_from_slice(local.as_slice()));
     }
     let curvatures = (axes(&region).transpose() * valley() * axes(&region)).symmetric_eigenvalues();
     assert!(curvatures.max() / curvatures.min() < 1.001, "{curvatures}");
@@ -103,4 +107,25 @@ fn the_region_takes_the_shape_of_the_level_sets_and_keeps_its_volume() {
     region.place(&z, &mut u);
     region.locate(&u, &mut back);
     assert!((Vector3::from(back) - Vector3::from(z)).norm() < 1e-12);
+}
+
+/// Moré and Sorensen's conditions: the step solves (H + λI)z = −g, with λ = 0 unless |z| = 1.
+#[test]
+fn the_step_solves_the_trust_region_subproblem_inside_and_on_the_edge() {
+    for slope in [Vector3::new(1.0, 0.5, -0.5), Vector3::new(10.0, -20.0, 5.0)] {
+        let step_for = |shift: f64| {
+            (2.0 * valley() + shift * Matrix3::identity()).lu().solve(&-slope).unwrap()
+        };
+        let mut shifts = (0..).map(|index| f64::from(index) * 1e-3);
+        let expected =
+            shifts.find_map(|shift| Some(step_for(shift)).filter(|z| z.norm() <= 1.0)).unwrap();
+
+        let (space, mut local) =
+            (leaked_cube(3, POINTS), fitted(|z| slope.dot(&z) + z.dot(&(valley() * z)), 1e-10));
+        let (mut scratch, mut z, mut u) =
+            (StepLayout::of::<f64>(space.shape()).carve(&mut leaked(200)), [0.0; 3], [0.0; 3]);
+        Subproblem::new(&space, &ball(), &mut local, &mut scratch).solve(&mut z, &mut u);
+        assert!((Vector3::from(z) - expected).norm() < 5e-3, "{z:?} {expected}");
+        assert!((Vector3::from(u) - RADIUS * Vector3::from(z)).norm() < 1e-12);
+    }
 }

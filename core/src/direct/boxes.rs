@@ -1,83 +1,175 @@
 //! The boxes between divisions: filing them, choosing the next, and making room.
 
-use super::DirectSettings;
 use super::envelope::{Envelope, Rates};
 use super::grid::Ruler;
-use super::hull::Heaps;
+use super::hull::{Heaps, Occupied};
 use super::known::Known;
-use super::pool::{List, NIL, Place, Pool, Status};
+use super::pool::{List, NIL, Place, Pool, PoolLayout, Status, Usage};
 use super::sizes::{Sizes, class_count};
-use crate::Real;
-use crate::math::slice::Total;
+use crate::math::{Real, Total};
 use crate::run::{Outcome, Run};
-use crate::snapshot::{Persist, Reader, Writer};
 use crate::space::Space;
-use crate::storage::{Arena, Shape, as_words, total, words};
+use crate::storage::{Shape, as_words, as_words_mut, layout, words};
+use crate::stream::{Persist, Reader, Writer};
+use crate::tuning::direct::{BOXES_PER_RIM_WAIT, RIM_REACH};
 
-pub(super) struct Boxes<'a, T> {
-    pub(super) pool: Pool<'a, T>,
-    pub(super) rulers: &'a [u32],
-    pub(super) sizes: Sizes<'a, T>,
-    pub(super) rates: Rates<'a, T>,
+layout! {
+    pub(super) struct BoxesLayout {
+        rulers,
+        diagonals,
+        rates,
+        heaps,
+        /// What this iteration has still to divide, the next one last: classes, or under
+        /// constraints boxes.
+        chosen,
+        pool: PoolLayout,
+    }
+}
+
+impl BoxesLayout<usize> {
+    #[inline(always)]
+    pub(super) const fn of<T>(shape: &Shape) -> Self {
+        let classes = class_count::<T>(shape);
+        Self {
+            rulers: words::<T>(shape.dim),
+            diagonals: shape.dim,
+            rates: shape.constraints + 2,
+            heaps: words::<T>(2 * classes),
+            chosen: words::<T>(classes),
+            pool: PoolLayout::of::<T>(shape),
+        }
+    }
+}
+
+type Select<T> = fn(&mut Boxes<'_, T>, &Run<'_, T>) -> usize;
+type LeastLikely<T> = fn(&Boxes<'_, T>, &Run<'_, T>) -> Option<u32>;
+type AddRates<T> = fn(&mut Rates<'_, T>, &[T], &[T], T);
+type IsExcluded<T> = fn(&Boxes<'_, T>, &Space<'_, T>, u32) -> bool;
+
+/// What does not change during a run.
+#[derive(Clone, Copy)]
+pub(super) struct Rules<T> {
+    pub(super) locally_biased: bool,
+    pub(super) epsilon: T,
+    /// The optional parts for constraints of either kind.
+    select: Option<Select<T>>,
+    least_likely: Option<LeastLikely<T>>,
+    pub(super) add_rates: Option<AddRates<T>>,
+    /// The part for linear constraints.
+    is_excluded: Option<IsExcluded<T>>,
+}
+
+impl<T: Real> Rules<T> {
+    #[inline(always)]
+    pub(super) fn new(shape: &Shape, locally_biased: bool, epsilon: T) -> Self {
+        let (constrained, linear) = (shape.constraints + shape.linear > 0, shape.linear > 0);
+        Self {
+            locally_biased,
+            epsilon,
+            select: constrained.then_some(|boxes, run| {
+                let (goal, worst) = (boxes.goal(run), boxes.progress.worst);
+                let Boxes { pool, sizes, rates, chosen, .. } = boxes;
+                Envelope { space: &run.space, sizes, rates, goal, worst }.select(pool, chosen)
+            }),
+            least_likely: constrained.then_some(|boxes, run| {
+                let (goal, worst) = (boxes.goal(run), boxes.progress.worst);
+                let Boxes { pool, sizes, rates, .. } = boxes;
+                Envelope { space: &run.space, sizes, rates, goal, worst }.least_likely(pool)
+            }),
+            add_rates: constrained
+                .then_some(|rates, parent, child, distance| rates.add(parent, child, distance)),
+            is_excluded: linear.then_some(|boxes, space, record| boxes.is_excluded(space, record)),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Progress<T> {
     pub(super) known: Known,
-    heaps: Heaps<'a>,
     retired: List,
-    /// What this iteration has still to divide, the next one last: classes, or under constraints boxes.
-    chosen: &'a mut [u32],
+    /// The entries of `chosen` that are still to come.
     remaining: usize,
     /// Iterations until `at_rim` looks again.
     rim_wait: u32,
     pub(super) has_failures: bool,
-    pub(super) epsilon: T,
     /// The highest value seen.
     worst: T,
 }
 
-impl<'a, T: Real> Boxes<'a, T> {
-    const fn lens(shape: &Shape) -> [usize; 5] {
-        let classes = class_count::<T>(shape);
-        [words::<T>(shape.dim), shape.dim, shape.constraints + 2, words::<T>(2 * classes), words::<T>(classes)]
-    }
+/// The numbers that are kept outside the storage.
+#[derive(Clone, Copy)]
+pub(super) struct BoxesState<T> {
+    pub(super) usage: Usage,
+    occupied: Occupied,
+    progress: Progress<T>,
+}
 
-    pub(super) const fn len(shape: &Shape) -> usize {
-        total([total(Self::lens(shape)), total(Pool::<T>::lens(shape))])
-    }
-
-    #[inline(always)]
-    pub(super) fn new(
-        space: &Space<'_, T>,
-        shape: &Shape,
-        settings: &DirectSettings<T>,
-        arena: &mut Arena<'a, T>,
-    ) -> Self {
-        let [rulers, diagonals, rates, heaps, chosen] = arena.take(Self::lens(shape));
-        let (rulers, classes) = (as_words(rulers, shape.dim), class_count::<T>(shape));
-        for (ruler, axis) in rulers.iter_mut().zip(space.axes()) {
-            *ruler = Ruler::new(&axis).0;
-        }
-        Self {
-            pool: Pool::new(shape, arena),
-            rulers,
-            sizes: Sizes::new(shape, diagonals, settings.locally_biased),
-            rates: Rates(rates),
+impl<T: Real> BoxesState<T> {
+    pub(super) fn new() -> Self {
+        let progress = Progress {
             known: Known::EMPTY,
-            heaps: Heaps::new(as_words(heaps, 2 * classes).as_chunks_mut().0),
             retired: List(NIL),
-            chosen: as_words(chosen, classes),
             remaining: 0,
             rim_wait: 0,
             has_failures: false,
-            epsilon: settings.epsilon,
             worst: -T::HUGE,
+        };
+        Self { usage: Usage::EMPTY, occupied: Occupied::default(), progress }
+    }
+
+    pub(super) fn save(&self, shape: &Shape, buffers: &BoxesLayout<&[T]>, out: &mut Writer<'_>) {
+        let Progress { known, retired, remaining, rim_wait, has_failures, worst } = self.progress;
+        buffers.pool.save(shape, &self.usage, out);
+        self.occupied.save(as_words(buffers.heaps, 2 * class_count::<T>(shape)), out);
+        known.save(out);
+        has_failures.save(out);
+        out.floats(buffers.rates);
+        out.float(worst);
+        out.words(&[retired.0, rim_wait, remaining as u32]);
+        out.words(as_words(buffers.chosen, remaining));
+    }
+}
+
+pub(super) struct Boxes<'a, T> {
+    pub(super) pool: Pool<'a, T>,
+    pub(super) rulers: &'a mut [u32],
+    pub(super) rates: Rates<'a, T>,
+    pub(super) progress: &'a mut Progress<T>,
+    pub(super) rules: &'a Rules<T>,
+    sizes: Sizes<'a, T>,
+    heaps: Heaps<'a>,
+    chosen: &'a mut [u32],
+}
+
+impl<'a, T: Real> Boxes<'a, T> {
+    #[inline(always)]
+    pub(super) fn view(
+        state: &'a mut BoxesState<T>,
+        rules: &'a Rules<T>,
+        shape: &Shape,
+        buffers: BoxesLayout<&'a mut [T]>,
+    ) -> Self {
+        let classes = class_count::<T>(shape);
+        Self {
+            pool: Pool::view(&mut state.usage, shape, buffers.pool),
+            rulers: as_words_mut(buffers.rulers, shape.dim),
+            rates: Rates(buffers.rates),
+            progress: &mut state.progress,
+            rules,
+            sizes: Sizes::view(buffers.diagonals, rules.locally_biased),
+            heaps: Heaps::view(&mut state.occupied, as_words_mut(buffers.heaps, 2 * classes)),
+            chosen: as_words_mut(buffers.chosen, classes),
         }
     }
 
-    pub(super) fn reset(&mut self) {
-        self.pool.reset();
-        self.heaps.reset();
+    /// Prepares the storage for a new [`BoxesState`].
+    pub(super) fn clear(&mut self, space: &Space<'_, T>) {
+        for (ruler, axis) in self.rulers.iter_mut().zip(space.axes()) {
+            *ruler = Ruler::new(&axis).0;
+        }
+        self.sizes.tabulate();
+        self.heaps.clear();
         self.rates.0.fill(T::ZERO);
-        (self.rim_wait, self.has_failures) = (0, false);
-        (self.known, self.retired, self.remaining, self.worst) = (Known::EMPTY, List(NIL), 0, -T::HUGE);
     }
 
     #[inline(always)]
@@ -93,7 +185,7 @@ impl<'a, T: Real> Boxes<'a, T> {
     #[inline]
     pub(super) fn record(&mut self, record: u32, outcome: &Outcome<'_, T>) {
         if outcome.failed() {
-            self.has_failures = true;
+            self.progress.has_failures = true;
             return self.pool.set_status(record, Status::Failed);
         }
         self.pool.set_status(record, Status::Measured);
@@ -101,7 +193,7 @@ impl<'a, T: Real> Boxes<'a, T> {
         if self.is_constrained() {
             self.pool.results_mut(record).cut(1).1.assign(outcome.constraints);
         }
-        self.worst = outcome.value.at_least(self.worst);
+        self.progress.worst = outcome.value.at_least(self.progress.worst);
     }
 
     /// Puts a box that was cut `cuts` times among those to choose from.
@@ -110,32 +202,33 @@ impl<'a, T: Real> Boxes<'a, T> {
         self.pool.set_place(record, Place::Resting);
         if !self.is_constrained() {
             self.heaps.insert(&mut self.pool, self.sizes.class(cuts), record);
-        } else if self.pool.has(record, Status::Untried) {
-            self.discard_if_excluded(space, record);
+        } else if self.pool.has(record, Status::Untried)
+            && self.rules.is_excluded.is_some_and(|is_excluded| is_excluded(self, space, record))
+        {
+            self.pool.release(record);
         }
     }
 
-    #[cold]
-    fn discard_if_excluded(&mut self, space: &Space<'_, T>, record: u32) {
+    /// Whether a linear constraint is broken all over a box.
+    fn is_excluded(&self, space: &Space<'_, T>, record: u32) -> bool {
         let cells = self.pool.cells(record);
-        if space.linear_excluding(&|along, axis| self.ruler(along).extent(&axis, cells.at(along))).is_some() {
-            self.pool.release(record);
-        }
+        space.linear_excludes(&|along, axis| self.ruler(along).extent(&axis, cells.at(along)))
     }
 
     pub(super) fn retire(&mut self, record: u32) {
         if self.pool.has(record, Status::Untried) {
             self.pool.release(record);
         } else {
-            self.retired = self.pool.push(self.retired, record, Place::Retired);
+            self.progress.retired = self.pool.push(self.progress.retired, record, Place::Retired);
         }
     }
 
-    /// The value that a box must promise to beat. Jones's margin is ε|f_min|; capping it by the spread of the values
-    /// keeps a large offset from shutting off the local search.
+    /// The value that a box must promise to beat. Jones's margin is ε|f_min|; capping it by the
+    /// spread of the values keeps a large offset from shutting off the local search.
     fn goal(&self, run: &Run<'_, T>) -> Option<T> {
-        let best = &run.ledger.best;
-        let margin = self.epsilon * best.value.abs().at_most((self.worst - best.value).at_least(T::ZERO));
+        let best = run.ledger.tally.best;
+        let margin = self.rules.epsilon
+            * best.value.abs().at_most((self.progress.worst - best.value).at_least(T::ZERO));
         best.is_feasible().then_some(best.value - margin)
     }
 
@@ -143,10 +236,10 @@ impl<'a, T: Real> Boxes<'a, T> {
     #[inline]
     pub(super) fn next(&mut self, run: &Run<'_, T>) -> Option<u32> {
         for _ in 0..2 {
-            while self.remaining > 0 {
-                self.remaining -= 1;
+            while self.progress.remaining > 0 {
+                self.progress.remaining -= 1;
                 // Going from small to large, no division adds to a class that is still to come.
-                let entry = self.chosen.at(self.remaining);
+                let entry = self.chosen.at(self.progress.remaining);
                 let record = match self.is_constrained() {
                     true => Some(entry).filter(|&record| self.pool.is(record, Place::Resting)),
                     false => self.heaps.pop(&mut self.pool, entry),
@@ -163,26 +256,31 @@ impl<'a, T: Real> Boxes<'a, T> {
         None
     }
 
-    /// Between iterations, takes out the largest box without a result that the best point lies against. Its stand-in
-    /// could otherwise keep the search from a minimum at the rim of a failing or forbidden region.
+    /// Between iterations, takes out the largest box without a result that the best point lies
+    /// against. Its stand-in could otherwise keep the search from a minimum at the rim of a failing
+    /// or forbidden region.
     #[inline]
     fn at_rim(&mut self, run: &Run<'_, T>) -> Option<u32> {
         // Looking passes over all boxes, so in a long run it is done only now and then.
-        self.rim_wait = self.rim_wait.saturating_sub(1);
-        let has_rim = self.has_failures || run.space.linear_count() > 0;
-        if self.rim_wait > 0 || !has_rim || !run.ledger.best.is_feasible() {
+        self.progress.rim_wait = self.progress.rim_wait.saturating_sub(1);
+        let has_rim = self.progress.has_failures || run.space.linear_count() > 0;
+        if self.progress.rim_wait > 0 || !has_rim || !run.ledger.tally.best.is_feasible() {
             return None;
         }
-        self.rim_wait = 2 + self.pool.used / 1024;
+        self.progress.rim_wait = 2 + self.pool.used() / BOXES_PER_RIM_WAIT;
         let touches = |&record: &u32| {
-            run.space.axes().zip(self.pool.cells(record)).enumerate().all(|(along, (axis, &cell))| {
-                let ((from, to), best) = (self.ruler(along).extent(&axis, cell), run.ledger.best.x.at(axis.param));
-                (best - best.within(from, to)).abs() <= (to - from) * T::of(0.2)
-            })
+            run.space.axes().zip(self.pool.cells(record)).enumerate().all(
+                |(along, (axis, &cell))| {
+                    let ((from, to), best) =
+                        (self.ruler(along).extent(&axis, cell), run.ledger.best_x.at(axis.param));
+                    (best - best.within(from, to)).abs() <= (to - from) * T::of(RIM_REACH)
+                },
+            )
         };
-        let unmeasured =
-            |&record: &u32| self.pool.is(record, Place::Resting) && !self.pool.has(record, Status::Measured);
-        let (cuts, record) = (0..self.pool.used)
+        let unmeasured = |&record: &u32| {
+            self.pool.is(record, Place::Resting) && !self.pool.has(record, Status::Measured)
+        };
+        let (cuts, record) = (0..self.pool.used())
             .filter(unmeasured)
             .filter(touches)
             .map(|record| (self.pool.cuts(record), record))
@@ -194,11 +292,10 @@ impl<'a, T: Real> Boxes<'a, T> {
     }
 
     fn select(&mut self, run: &Run<'_, T>) {
-        let (goal, worst) = (self.goal(run), self.worst);
-        self.remaining = if self.is_constrained() {
-            let envelope = Envelope { space: &run.space, sizes: &self.sizes, rates: &self.rates, goal, worst };
-            envelope.select(&mut self.pool, self.chosen)
+        self.progress.remaining = if let Some(select) = self.rules.select {
+            select(self, run)
         } else {
+            let (goal, worst) = (self.goal(run), self.progress.worst);
             self.heaps.select(&self.pool, &self.sizes, (goal.unwrap_or(worst), worst), self.chosen)
         };
     }
@@ -207,51 +304,42 @@ impl<'a, T: Real> Boxes<'a, T> {
     #[inline]
     pub(super) fn make_room(&mut self, run: &mut Run<'_, T>) -> bool {
         if self.pool.is_full() && run.may_drop() {
-            run.ledger.stats.dropped = run.ledger.stats.dropped.saturating_add(self.drop_some(run));
+            let dropped = self.drop_some(run);
+            run.ledger.tally.count_dropped(dropped);
         }
         !self.pool.is_full()
     }
 
     #[cold]
     fn drop_some(&mut self, run: &Run<'_, T>) -> u32 {
-        let victim = if self.retired.0 != NIL {
-            let first = self.retired.0;
-            self.retired.0 = self.pool.right(first);
+        let victim = if self.progress.retired.0 != NIL {
+            let first = self.progress.retired.0;
+            self.progress.retired.0 = self.pool.right(first);
             Some(first)
-        } else if self.is_constrained() {
-            let (goal, worst) = (self.goal(run), self.worst);
-            Envelope { space: &run.space, sizes: &self.sizes, rates: &self.rates, goal, worst }.least_likely(&self.pool)
+        } else if let Some(least_likely) = self.rules.least_likely {
+            least_likely(self, run)
         } else {
             return self.heaps.thin(&mut self.pool);
         };
         victim.map(|record| self.pool.release(record)).is_some().into()
     }
 
-    pub(super) fn save(&self, out: &mut Writer<'_>) {
-        self.pool.save(out);
-        self.heaps.save(out);
-        self.known.save(out);
-        self.has_failures.save(out);
-        out.floats(self.rates.0);
-        out.float(self.worst);
-        out.words(&[self.retired.0, self.rim_wait, self.remaining as u32]);
-        out.words(self.chosen.head(self.remaining));
-    }
-
     pub(super) fn load(&mut self, input: &mut Reader<'_>) {
         self.pool.load(input);
         self.heaps.load(&self.pool, input);
-        self.known.load(input);
-        self.has_failures.load(input);
+        self.progress.known.load(input);
+        self.progress.has_failures.load(input);
         input.floats(self.rates.0);
-        self.worst.load(input);
-        self.retired.0.load(input);
-        self.rim_wait.load(input);
-        self.remaining = input.count(self.chosen.len());
-        input.words(self.chosen.head_mut(self.remaining));
-        let end = if self.is_constrained() { self.pool.used } else { self.chosen.len() as u32 };
-        input.check(self.chosen.head(self.remaining).iter().all(|&entry| entry < end));
-        input.check(self.pool.admits(self.known.root) && self.pool.admits(self.retired.0));
-        input.check(self.known.len <= self.pool.used);
+        self.progress.worst.load(input);
+        self.progress.retired.0.load(input);
+        self.progress.rim_wait.load(input);
+        self.progress.remaining = input.count(self.chosen.len());
+        input.words(self.chosen.head_mut(self.progress.remaining));
+        let end = if self.is_constrained() { self.pool.used() } else { self.chosen.len() as u32 };
+        input.check(self.chosen.head(self.progress.remaining).iter().all(|&entry| entry < end));
+        input.check(
+            self.pool.admits(self.progress.known.root) && self.pool.admits(self.progress.retired.0),
+        );
+        input.check(self.progress.known.len <= self.pool.used());
     }
 }

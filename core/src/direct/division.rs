@@ -3,8 +3,7 @@
 use super::boxes::Boxes;
 use super::grid::{self, Ruler};
 use super::pool::{NIL, Place, Status};
-use crate::Real;
-use crate::math::slice::Total;
+use crate::math::{Real, Total};
 use crate::space::Space;
 
 /// A division under way. Side 2j is the lower third along axis j, and side 2j + 1 the upper.
@@ -17,7 +16,8 @@ pub(super) struct Division<'s> {
     pub(super) awaited: &'s mut u32,
     /// The level of the parent's longest sides.
     level: &'s mut u32,
-    /// The children so far are the first `count` pairs of axis and record, in the order of their sides.
+    /// The children so far are the first `count` pairs of axis and record, in the order of their
+    /// sides.
     count: &'s mut u32,
     children: &'s mut [[u32; 2]],
 }
@@ -29,19 +29,38 @@ impl<'s> Division<'s> {
 
     #[inline(always)]
     pub(super) fn view(words: &'s mut [u32]) -> Option<Self> {
-        let ([parent, next, end, awaited, level, count], children) = words.split_first_chunk_mut()?;
-        Some(Self { parent, next, end, awaited, level, count, children: children.as_chunks_mut().0 })
+        let ([parent, next, end, awaited, level, count], children) =
+            words.split_first_chunk_mut()?;
+        Some(Self {
+            parent,
+            next,
+            end,
+            awaited,
+            level,
+            count,
+            children: children.as_chunks_mut().0,
+        })
     }
 
-    /// Starts on `parent`. Given the number of cuts so far per axis, it takes only the least cut of the longest
-    /// sides, as constrained DIRECT does.
+    /// Starts on `parent`. Given the number of cuts so far per axis, it takes only the least cut of
+    /// the longest sides, as constrained DIRECT does.
     #[inline]
-    pub(super) fn begin<T: Real>(&mut self, boxes: &mut Boxes<'_, T>, parent: u32, cuts_by_axis: &mut [u32]) {
+    pub(super) fn begin<T: Real>(
+        &mut self,
+        boxes: &mut Boxes<'_, T>,
+        parent: u32,
+        cuts_by_axis: &mut [u32],
+    ) {
         boxes.pool.set_place(parent, Place::Dividing);
         let (mut level, mut axis) = (u32::MAX, 0);
-        for (index, (&cell, &ruler)) in boxes.pool.cells(parent).iter().zip(boxes.rulers).enumerate() {
-            let rarer = || !cuts_by_axis.is_empty() && cuts_by_axis.at(index) < cuts_by_axis.at(axis);
-            if (grid::level(cell) < level || (grid::level(cell) == level && rarer())) && Ruler(ruler).can_cut(cell) {
+        for (index, (&cell, &ruler)) in
+            boxes.pool.cells(parent).iter().zip(&*boxes.rulers).enumerate()
+        {
+            let rarer =
+                || !cuts_by_axis.is_empty() && cuts_by_axis.at(index) < cuts_by_axis.at(axis);
+            if (grid::level(cell) < level || (grid::level(cell) == level && rarer()))
+                && Ruler(ruler).can_cut(cell)
+            {
                 (level, axis) = (grid::level(cell), index);
             }
             // One alternative of a choice says nothing of the others, so they are told apart first.
@@ -82,8 +101,8 @@ impl<'s> Division<'s> {
         *self.next += 1;
     }
 
-    /// Cuts the parent along the axis with the best child first, which leaves that child the largest box, and files
-    /// all the parts.
+    /// Cuts the parent along the axis with the best child first, which leaves that child the
+    /// largest box, and files all the parts.
     #[inline]
     pub(super) fn finish<T: Real>(&mut self, boxes: &mut Boxes<'_, T>, space: &Space<'_, T>) {
         let parent = core::mem::replace(self.parent, NIL);
@@ -93,7 +112,8 @@ impl<'s> Division<'s> {
         }
         let family = || children.iter().map(|child| child[1]).chain([parent]);
         if boxes.is_constrained()
-            || (boxes.has_failures && family().any(|member| boxes.pool.has(member, Status::Failed)))
+            || (boxes.progress.has_failures
+                && family().any(|member| boxes.pool.has(member, Status::Failed)))
         {
             compare(boxes, family(), parent, grid::side(*self.level + 1));
         }
@@ -102,7 +122,8 @@ impl<'s> Division<'s> {
             let (mut axis, mut least) = (children.at(0)[0], T::INFINITY);
             for &[along, child] in &*children {
                 let value = boxes.pool.value(child);
-                (axis, least) = core::hint::select_unpredictable(value < least, (along, value), (axis, least));
+                (axis, least) =
+                    core::hint::select_unpredictable(value < least, (along, value), (axis, least));
             }
             cuts += 1;
             boxes.pool.deepen(parent, axis);
@@ -137,18 +158,27 @@ impl<'s> Division<'s> {
     }
 }
 
-/// Learns the rates of change within a family, and gives each member without a result a stand-in: the worst of its
-/// measured relatives. Without any, a failed box ranks last, so the inside of a failing region is left for later.
+/// Learns the rates of change within a family, and gives each member without a result a stand-in:
+/// the worst of its measured relatives. Without any, a failed box ranks last, so the inside of a
+/// failing region is left for later.
 #[cold]
-fn compare<T: Real>(boxes: &mut Boxes<'_, T>, family: impl Iterator<Item = u32> + Clone, parent: u32, distance: T) {
-    let Boxes { pool, rates, .. } = boxes;
+fn compare<T: Real>(
+    boxes: &mut Boxes<'_, T>,
+    family: impl Iterator<Item = u32> + Clone,
+    parent: u32,
+    distance: T,
+) {
+    let Boxes { pool, rates, rules, .. } = boxes;
     let (mut worst, last) = (NIL, pool.width() - 1);
     for member in family.clone().filter(|&member| pool.has(member, Status::Measured)) {
         if worst == NIL || pool.value(member) > pool.value(worst) {
             worst = member;
         }
-        if last > 0 && member != parent && pool.has(parent, Status::Measured) {
-            rates.add(pool.results(parent), pool.results(member), distance);
+        if let Some(add_rates) = rules.add_rates
+            && member != parent
+            && pool.has(parent, Status::Measured)
+        {
+            add_rates(rates, pool.results(parent), pool.results(member), distance);
         }
     }
     for member in family {

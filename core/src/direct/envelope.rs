@@ -1,23 +1,25 @@
 //! Choosing boxes under constraints (Jones 2001).
 //!
-//! For a supposed minimum f*, box r needs the rate of change h_r(f*) = [max(f_r − f*, 0) + Σ c_j max(g_rj, 0)] / d_r
-//! to hold it. The boxes on the lower envelope of these curves are chosen. The weights c_j change with every trial,
-//! so there is no order to keep, and each iteration passes over all boxes.
+//! For a supposed minimum f*, box r needs the rate of change h_r(f*) = [max(f_r − f*, 0) + Σ c_j
+//! max(g_rj, 0)] / d_r to hold it. The boxes on the lower envelope of these curves are chosen. The
+//! weights c_j change with every trial, so there is no order to keep, and each iteration passes
+//! over all boxes.
 
 use super::pool::{NIL, Place, Pool};
 use super::sizes::Sizes;
-use crate::Real;
-use crate::math::slice::Total;
+use crate::math::{Real, Total};
 use crate::space::Space;
 
-/// The sums of |change| / distance over all parents and children: of the value, of each constraint, and last of
-/// the distance itself, which weighs the linear constraints.
+/// The sums of |change| / distance over all parents and children: of the value, of each constraint,
+/// and last of the distance itself, which weighs the linear constraints.
 pub(super) struct Rates<'a, T>(pub(super) &'a mut [T]);
 
 impl<T: Real> Rates<'_, T> {
     pub(super) fn add(&mut self, parent: &[T], child: &[T], distance: T) {
         let last = self.0.len() - 1;
-        for (index, ((sum, &parent), &child)) in self.0.iter_mut().zip(parent).zip(child).enumerate() {
+        for (index, ((sum, &parent), &child)) in
+            self.0.iter_mut().zip(parent).zip(child).enumerate()
+        {
             let rate = if index == last { T::ONE } else { (child - parent).abs() / distance };
             *sum = (*sum + rate).at_most(T::HUGE);
         }
@@ -26,7 +28,11 @@ impl<T: Real> Rates<'_, T> {
     /// c_j; 1 until both have been seen to change.
     fn weight(&self, column: usize) -> T {
         let (value, constraint) = (self.0.at(0), self.0.at(column));
-        if value > T::ZERO && constraint > T::ZERO { (value / constraint).within(T::TINY, T::HUGE) } else { T::ONE }
+        if value > T::ZERO && constraint > T::ZERO {
+            (value / constraint).within(T::TINY, T::HUGE)
+        } else {
+            T::ONE
+        }
     }
 }
 
@@ -43,13 +49,16 @@ impl<T: Real> Curve<T> {
         (self.violation + (self.gap + depth).at_least(T::ZERO)) / self.size
     }
 
-    /// The least depth from `from` on at which this curve passes below `lowest`. That has to be on the slope of
-    /// `lowest`, and above both the flat and the sloped part of this one.
+    /// The least depth from `from` on at which this curve passes below `lowest`. That has to be on
+    /// the slope of `lowest`, and above both the flat and the sloped part of this one.
     fn undercuts(&self, lowest: &Self, from: T) -> Option<T> {
         let (own, other) = (self.violation + self.gap, lowest.violation + lowest.gap);
-        let depth = from.at_least(-lowest.gap).at_least(self.violation / self.size * lowest.size - other);
+        let depth =
+            from.at_least(-lowest.gap).at_least(self.violation / self.size * lowest.size - other);
         if self.size > lowest.size {
-            Some(depth.at_least((own * lowest.size - other * self.size) / (self.size - lowest.size)))
+            Some(
+                depth.at_least((own * lowest.size - other * self.size) / (self.size - lowest.size)),
+            )
         } else {
             ((own + depth) * lowest.size < (other + depth) * self.size).then_some(depth)
         }
@@ -71,7 +80,11 @@ impl<T: Real> Envelope<'_, '_, T> {
         let (results, last) = (pool.results(record), pool.width() - 1);
         let mut violation = T::ZERO;
         for (column, &result) in results.iter().enumerate().skip(1) {
-            let excess = if column == last { result } else { self.space.range(column - 1).excess(result).abs() };
+            let excess = if column == last {
+                result
+            } else {
+                self.space.range(column - 1).excess(result).abs()
+            };
             if excess > T::ZERO {
                 violation += self.rates.weight(column) * excess;
             }
@@ -80,11 +93,13 @@ impl<T: Real> Envelope<'_, '_, T> {
         Curve { violation, gap, size: self.sizes.size(self.sizes.class(pool.cuts(record))) }
     }
 
-    /// Lists the chosen boxes, largest first, and returns how many. Until a point is feasible that is one box.
+    /// Lists the chosen boxes, largest first, and returns how many. Until a point is feasible that
+    /// is one box.
     pub(super) fn select(&self, pool: &mut Pool<'_, T>, chosen: &mut [u32]) -> usize {
-        // The boxes that may still reach the envelope are linked in a list, which shrinks with each pass.
+        // The boxes that may still reach the envelope are linked in a list, which shrinks with each
+        // pass.
         let (mut list, mut next) = (NIL, None);
-        for record in 0..pool.used {
+        for record in 0..pool.used() {
             if pool.is(record, Place::Resting) {
                 let curve = self.curve(pool, record);
                 keep_least(&mut next, curve.at(T::ZERO), record, curve);
@@ -99,7 +114,8 @@ impl<T: Real> Envelope<'_, '_, T> {
             let mut record = core::mem::replace(&mut list, NIL);
             while record != NIL && self.goal.is_some() {
                 let (following, curve) = (pool.right(record), self.curve(pool, record));
-                if let Some(crossing) = curve.undercuts(&lowest, depth).filter(|_| record != winner) {
+                if let Some(crossing) = curve.undercuts(&lowest, depth).filter(|_| record != winner)
+                {
                     keep_least(&mut next, crossing, record, curve);
                     pool.set_right(record, list);
                     list = record;
@@ -115,16 +131,26 @@ impl<T: Real> Envelope<'_, '_, T> {
     /// The box least likely to be chosen: the one that needs the steepest change.
     pub(super) fn least_likely(&self, pool: &Pool<'_, T>) -> Option<u32> {
         let mut steepest = None;
-        for record in (0..pool.used).filter(|&record| pool.is(record, Place::Resting)) {
+        for record in (0..pool.used()).filter(|&record| pool.is(record, Place::Resting)) {
             let curve = self.curve(pool, record);
-            keep_least(&mut steepest, -curve.at(T::ZERO), record, Curve { size: -curve.size, ..curve });
+            keep_least(
+                &mut steepest,
+                -curve.at(T::ZERO),
+                record,
+                Curve { size: -curve.size, ..curve },
+            );
         }
         steepest.map(|(_, record, _)| record)
     }
 }
 
 /// Keeps the box with the least key; of equals, the largest.
-fn keep_least<T: Real>(least: &mut Option<(T, u32, Curve<T>)>, key: T, record: u32, curve: Curve<T>) {
+fn keep_least<T: Real>(
+    least: &mut Option<(T, u32, Curve<T>)>,
+    key: T,
+    record: u32,
+    curve: Curve<T>,
+) {
     if least.is_none_or(|(old, _, other)| key < old || (key == old && curve.size > other.size)) {
         *least = Some((key, record, curve));
     }
@@ -133,7 +159,7 @@ fn keep_least<T: Real>(least: &mut Option<(T, u32, Curve<T>)>, key: T, record: u
 #[cfg(test)]
 mod tests {
     use super::Curve;
-    use crate::math::random::Random;
+    use crate::random::Random;
 
     #[test]
     fn crossings_agree_with_a_fine_sweep() {
@@ -146,9 +172,13 @@ mod tests {
                 size: [1.0, 0.5, 0.2][random.below(3)],
             });
             let (lowest, other) = if a.at(0.0) <= b.at(0.0) { (a, b) } else { (b, a) };
-            let swept = (0..8000).map(|step| f64::from(step) * 1e-3).find(|&t| other.at(t) < lowest.at(t) - 1e-12);
+            let swept = (0..8000)
+                .map(|step| f64::from(step) * 1e-3)
+                .find(|&t| other.at(t) < lowest.at(t) - 1e-12);
             match (other.undercuts(&lowest, 0.0), swept) {
-                (Some(depth), Some(swept)) => assert!((depth - swept).abs() < 2e-3, "{depth} {swept}"),
+                (Some(depth), Some(swept)) => {
+                    assert!((depth - swept).abs() < 2e-3, "{depth} {swept}")
+                }
                 (found, swept) => assert_eq!(found, swept),
             }
             crossed += usize::from(swept.is_some());

@@ -1,12 +1,12 @@
-//! Where a box lies along one axis, in one word: the position of its centre and how often the side was cut.
+//! Where a box lies along one axis, in one word: the position of its centre and how often the side
+//! was cut.
 //!
-//! A real axis has 3¹⁷ positions, so every centre down to sides of 3⁻¹⁷ is a whole number. On an integer axis the
-//! position is the value less the lower bound, and the range follows from retracing the cuts.
+//! A real axis has 3¹⁷ positions, so every centre down to sides of 3⁻¹⁷ is a whole number. On an
+//! integer axis the position is the value less the lower bound, and the range follows from
+//! retracing the cuts.
 
-use crate::math::slice::Total;
-use crate::problem::Scale;
+use crate::math::{Real, Total};
 use crate::space::{Axis, Space};
-use crate::{Real, parts};
 
 const LEVEL_BITS: u32 = 5;
 const FINEST: u32 = 17;
@@ -56,8 +56,8 @@ pub(super) fn side<T: Real>(level: u32) -> T {
     T::from_i32(width(level) as i32) * T::of(1.0 / POSITIONS as f64)
 }
 
-/// One axis of the grid: the number of its integer values and whether they are a choice, or else 0 and its deepest
-/// level.
+/// One axis of the grid: the number of its integer values and whether they are a choice, or else 0
+/// and its deepest level.
 #[derive(Clone, Copy)]
 pub(super) struct Ruler(pub(super) u32);
 
@@ -65,7 +65,7 @@ impl Ruler {
     pub(super) fn new<T: Real>(axis: &Axis<T>) -> Self {
         let steps = (axis.upper - axis.lower).to_u32();
         if axis.is_discrete() && steps < MOST_VALUES {
-            return Self(code(steps + 1, (axis.scale == Scale::Choice).into()));
+            return Self(code(steps + 1, axis.is_choice().into()));
         }
         let resolved = |&level: &u32| side::<T>(level) > T::TWO * axis.resolution();
         Self((1..=deepest::<T>() as u32).take_while(resolved).count() as u32)
@@ -73,7 +73,7 @@ impl Ruler {
 
     #[inline(always)]
     fn values(self) -> u32 {
-        if parts::DISCRETE.is_linked() { position(self.0) } else { 0 }
+        position(self.0)
     }
 
     #[inline(always)]
@@ -108,7 +108,11 @@ impl Ruler {
 
     #[inline(always)]
     pub(super) fn can_cut(self, cell: u32) -> bool {
-        if self.values() == 0 { level(cell) < level(self.0) } else { self.child(cell, true).is_some() }
+        if self.values() == 0 {
+            level(cell) < level(self.0)
+        } else {
+            self.child(cell, true).is_some()
+        }
     }
 
     /// The lower or upper third of a side that can be cut. Two integers have only an upper part.
@@ -127,7 +131,8 @@ impl Ruler {
         Some(code(centre, level(cell) + 1))
     }
 
-    #[inline]
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
     fn value_at<T: Real>(self, axis: &Axis<T>, position: u32) -> T {
         if self.values() > 0 {
             return (axis.lower + T::from_i32(position as i32)).at_most(axis.upper);
@@ -152,7 +157,8 @@ impl Ruler {
         if self.values() > 0 {
             return code((value - axis.lower).to_u32(), 0);
         }
-        let (step, exact) = (width(level(self.0)), (axis.coordinate(value) + T::HALF) * T::of(POSITIONS as f64));
+        let (step, exact) =
+            (width(level(self.0)), (axis.coordinate(value) + T::HALF) * T::of(POSITIONS as f64));
         let cell = exact.to_u32().min(POSITIONS - 1).checked_div(step).unwrap_or_default();
         code(cell * step + step / 2, 0)
     }

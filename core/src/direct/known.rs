@@ -1,13 +1,13 @@
 //! Results that the user gave, kept until the search reaches their points.
 //!
-//! They form a digital search tree through the records' own links: the bits of a hash of the position choose left
-//! or right, so it stays balanced without any storage of its own.
+//! They form a digital search tree through the records' own links: the bits of a hash of the
+//! position choose left or right, so it stays balanced without any storage of its own.
 
 use super::grid::position;
 use super::pool::{NIL, Pool};
-use crate::Real;
-use crate::math::random::mix;
-use crate::snapshot::persist;
+use crate::math::Real;
+use crate::random::mix;
+use crate::stream::persist;
 
 #[derive(Clone, Copy)]
 pub(super) struct Known {
@@ -52,7 +52,7 @@ impl Known {
         let cells = pool.cells(record);
         let mut path = cells.iter().fold(0, |hash, &cell| mix(hash ^ position(cell)));
         let mut link = Link { owner: NIL, right: false };
-        for _ in 0..pool.used {
+        for _ in 0..pool.used() {
             let owner = self.follow(pool, link);
             if owner == NIL || same_centre(pool.cells(owner), cells.iter().copied()) {
                 break;
@@ -83,7 +83,7 @@ impl Known {
         }
         // Any leaf below can take the place of a node, as it has the same path so far.
         let (mut to_leaf, mut leaf) = (link, found);
-        for _ in 0..pool.used {
+        for _ in 0..pool.used() {
             let next = Link { owner: leaf, right: pool.left(leaf) == NIL };
             match self.follow(pool, next) {
                 NIL => break,

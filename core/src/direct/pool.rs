@@ -1,16 +1,16 @@
 //! The boxes: fixed-size records that link to each other by index.
 
 use super::grid;
-use crate::math::slice::Total;
-use crate::snapshot::{Persist, Reader, Writer};
-use crate::storage::{Arena, Shape, as_words, words};
-use crate::{Real, parts};
+use crate::math::{Real, Total};
+use crate::storage::{Shape, as_words, as_words_mut, layout, words};
+use crate::stream::{Persist, Reader, Writer};
 
 /// The end of a list. The bits above it hold a record's [`Status`] and [`Place`].
 pub(super) const NIL: u32 = (1 << 27) - 1;
 pub(super) const MOST_BOXES: usize = 1 << 26;
 
-/// What is known of the centre. A box without a result of its own carries a stand-in from its family.
+/// What is known of the centre. A box without a result of its own carries a stand-in from its
+/// family.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Status {
     /// Not told yet, or not worth asking since it breaks a linear constraint.
@@ -36,62 +36,126 @@ pub(super) enum Place {
 #[derive(Clone, Copy)]
 pub(super) struct List(pub(super) u32);
 
-pub(super) struct Pool<'a, T> {
-    /// Per record: the value and, under constraints, their values and the distance from the linear ones.
-    results: &'a mut [T],
-    /// Per record: a left link, a right link, and a cell per axis.
-    words: &'a mut [u32],
-    width: usize,
-    stride: usize,
-    pub(super) capacity: usize,
+layout! {
+    pub(super) struct PoolLayout {
+        /// Per record: the value and, under constraints, their values and the distance from the
+        /// linear ones.
+        results,
+        /// Per record: a left link, a right link, and a cell per axis.
+        words,
+    }
+}
+
+/// The words before a record's cells.
+const LINKS: usize = 2;
+
+/// The results, and the words, in a record.
+#[inline(always)]
+const fn record_size(shape: &Shape) -> (usize, usize) {
+    (
+        if shape.constraints + shape.linear > 0 { shape.constraints + 2 } else { 1 },
+        shape.dim + LINKS,
+    )
+}
+
+impl PoolLayout<usize> {
+    #[inline(always)]
+    pub(super) const fn of<T>(shape: &Shape) -> Self {
+        let (width, stride) = record_size(shape);
+        Self {
+            results: shape.capacity.saturating_mul(width),
+            words: words::<T>(shape.capacity.saturating_mul(stride)),
+        }
+    }
+}
+
+impl<'a, T: Real> PoolLayout<&'a [T]> {
+    /// A record's results and cells, and whether it has this status.
+    pub(super) fn record(
+        &self,
+        shape: &Shape,
+        record: usize,
+        status: Status,
+    ) -> (&'a [T], &'a [u32], bool) {
+        let (width, stride) = record_size(shape);
+        let words = as_words(self.words, shape.capacity * stride).row(record, stride);
+        (
+            self.results.row(record, width),
+            words.span(LINKS, shape.dim),
+            has_status(words.at(1), status),
+        )
+    }
+
+    pub(super) fn save(&self, shape: &Shape, usage: &Usage, out: &mut Writer<'_>) {
+        let (width, stride) = record_size(shape);
+        out.words(&[usage.used, usage.free.0]);
+        out.floats(self.results.head(usage.used as usize * width));
+        out.words(as_words(self.words, usage.used as usize * stride));
+    }
+}
+
+#[inline(always)]
+fn has_status(tagged: u32, status: Status) -> bool {
+    (tagged >> 27) & 3 == status as u32
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Usage {
     /// Records ever taken. The storage beyond them is untouched.
     pub(super) used: u32,
     free: List,
 }
 
+impl Usage {
+    pub(super) const EMPTY: Self = Self { used: 0, free: List(NIL) };
+}
+
+pub(super) struct Pool<'a, T> {
+    usage: &'a mut Usage,
+    results: &'a mut [T],
+    words: &'a mut [u32],
+    width: usize,
+    stride: usize,
+    pub(super) capacity: usize,
+}
+
 impl<'a, T: Real> Pool<'a, T> {
-    const fn width_for(shape: &Shape) -> usize {
-        if shape.constraints + shape.linear > 0 { shape.constraints + 2 } else { 1 }
-    }
-
-    pub(super) const fn lens(shape: &Shape) -> [usize; 2] {
-        [
-            shape.capacity.saturating_mul(Self::width_for(shape)),
-            words::<T>(shape.capacity.saturating_mul(shape.dim + 2)),
-        ]
-    }
-
-    pub(super) fn new(shape: &Shape, arena: &mut Arena<'a, T>) -> Self {
-        let [results, words] = arena.take(Self::lens(shape));
-        let (capacity, stride) = (shape.capacity, shape.dim + 2);
-        let words = as_words(words, capacity * stride);
-        Self { results, words, width: Self::width_for(shape), stride, capacity, used: 0, free: List(NIL) }
+    #[inline(always)]
+    pub(super) fn view(
+        usage: &'a mut Usage,
+        shape: &Shape,
+        buffers: PoolLayout<&'a mut [T]>,
+    ) -> Self {
+        let (width, stride) = record_size(shape);
+        let words = as_words_mut(buffers.words, shape.capacity * stride);
+        Self { usage, results: buffers.results, words, width, stride, capacity: shape.capacity }
     }
 
     /// The number of results in a record.
     #[inline(always)]
     pub(super) fn width(&self) -> usize {
-        if parts::COSTLY_CONSTRAINTS.is_linked() || parts::LINEAR_CONSTRAINTS.is_linked() { self.width } else { 1 }
+        self.width
     }
 
-    pub(super) fn reset(&mut self) {
-        (self.used, self.free) = (0, List(NIL));
+    #[inline(always)]
+    pub(super) fn used(&self) -> u32 {
+        self.usage.used
     }
 
     #[inline]
     pub(super) fn is_full(&self) -> bool {
-        self.free.0 == NIL && self.used as usize == self.capacity
+        self.usage.free.0 == NIL && self.usage.used as usize == self.capacity
     }
 
     /// A blank record from a pool that is not full.
     #[cfg_attr(feature = "std", inline)]
     #[cfg_attr(not(feature = "std"), inline(never))]
     pub(super) fn take(&mut self, place: Place) -> u32 {
-        let record = if self.free.0 == NIL { self.used } else { self.free.0 };
-        if self.free.0 == NIL {
-            self.used += 1;
+        let record = if self.usage.free.0 == NIL { self.usage.used } else { self.usage.free.0 };
+        if self.usage.free.0 == NIL {
+            self.usage.used += 1;
         } else {
-            self.free.0 = self.right(record);
+            self.usage.free.0 = self.right(record);
         }
         self.set_left(record, NIL);
         self.words.set(record as usize * self.stride + 1, (place as u32) << 29 | NIL);
@@ -104,7 +168,7 @@ impl<'a, T: Real> Pool<'a, T> {
 
     pub(super) fn release(&mut self, record: u32) {
         self.set_status(record, Status::Untried);
-        self.free = self.push(self.free, record, Place::Free);
+        self.usage.free = self.push(self.usage.free, record, Place::Free);
     }
 
     #[must_use]
@@ -114,7 +178,8 @@ impl<'a, T: Real> Pool<'a, T> {
         List(record)
     }
 
-    #[inline(always)]
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(super) fn value(&self, record: u32) -> T {
         self.results.at(record as usize * self.width())
     }
@@ -124,30 +189,35 @@ impl<'a, T: Real> Pool<'a, T> {
     }
     #[inline(always)]
     pub(super) fn cell(&self, record: u32, axis: usize) -> u32 {
-        self.words.at(record as usize * self.stride + 2 + axis)
+        self.words.at(record as usize * self.stride + LINKS + axis)
     }
     /// Counts one more cut along `axis`.
     #[inline(always)]
     pub(super) fn deepen(&mut self, record: u32, axis: u32) {
-        if let Some(cell) = self.words.get_mut(record as usize * self.stride + 2 + axis as usize) {
+        if let Some(cell) =
+            self.words.get_mut(record as usize * self.stride + LINKS + axis as usize)
+        {
             *cell = cell.wrapping_add(1);
         }
     }
-    #[inline(always)]
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(super) fn results(&self, record: u32) -> &[T] {
         self.results.row(record as usize, self.width())
     }
-    #[inline(always)]
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(super) fn results_mut(&mut self, record: u32) -> &mut [T] {
         self.results.row_mut(record as usize, self.width())
     }
-    #[inline(always)]
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(super) fn cells(&self, record: u32) -> &[u32] {
-        self.words.span(record as usize * self.stride + 2, self.stride - 2)
+        self.words.span(record as usize * self.stride + LINKS, self.stride - LINKS)
     }
     #[inline(always)]
     pub(super) fn cells_mut(&mut self, record: u32) -> &mut [u32] {
-        self.words.span_mut(record as usize * self.stride + 2, self.stride - 2)
+        self.words.span_mut(record as usize * self.stride + LINKS, self.stride - LINKS)
     }
 
     /// How often the box was cut, over all axes. Boxes cut equally often are equally large.
@@ -164,7 +234,8 @@ impl<'a, T: Real> Pool<'a, T> {
     pub(super) fn set_left(&mut self, record: u32, link: u32) {
         self.words.set(record as usize * self.stride, link);
     }
-    #[inline(always)]
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
     fn tagged(&self, record: u32) -> u32 {
         self.words.at(record as usize * self.stride + 1)
     }
@@ -182,7 +253,7 @@ impl<'a, T: Real> Pool<'a, T> {
     }
     #[inline(always)]
     pub(super) fn has(&self, record: u32, status: Status) -> bool {
-        (self.tagged(record) >> 27) & 3 == status as u32
+        has_status(self.tagged(record), status)
     }
     #[inline(always)]
     pub(super) fn set_status(&mut self, record: u32, status: Status) {
@@ -200,8 +271,8 @@ impl<'a, T: Real> Pool<'a, T> {
     /// Gives `to` the cells of `from`, but for `cell` along one axis.
     #[inline(always)]
     pub(super) fn derive_cells(&mut self, from: u32, to: u32, (axis, cell): (usize, u32)) {
-        let (from, to) = (from as usize * self.stride + 2, to as usize * self.stride + 2);
-        self.words.copy_span(from, to, self.stride - 2);
+        let (from, to) = (from as usize * self.stride + LINKS, to as usize * self.stride + LINKS);
+        self.words.copy_span(from, to, self.stride - LINKS);
         self.words.set(to + axis, cell);
     }
 
@@ -213,21 +284,15 @@ impl<'a, T: Real> Pool<'a, T> {
 
     /// Whether `link` is a record or the end of a list.
     pub(super) fn admits(&self, link: u32) -> bool {
-        link < self.used || link == NIL
-    }
-
-    pub(super) fn save(&self, out: &mut Writer<'_>) {
-        out.words(&[self.used, self.free.0]);
-        out.floats(self.results.head(self.used as usize * self.width()));
-        out.words(self.words.head(self.used as usize * self.stride));
+        link < self.usage.used || link == NIL
     }
 
     pub(super) fn load(&mut self, input: &mut Reader<'_>) {
-        self.used = input.count(self.capacity) as u32;
-        self.free.0.load(input);
-        input.floats(self.results.head_mut(self.used as usize * self.width()));
-        input.words(self.words.head_mut(self.used as usize * self.stride));
+        self.usage.used = input.count(self.capacity) as u32;
+        self.usage.free.0.load(input);
+        input.floats(self.results.head_mut(self.usage.used as usize * self.width()));
+        input.words(self.words.head_mut(self.usage.used as usize * self.stride));
         let linked = |record| self.admits(self.left(record)) && self.admits(self.right(record));
-        input.check(self.admits(self.free.0) && (0..self.used).all(linked));
+        input.check(self.admits(self.usage.free.0) && (0..self.usage.used).all(linked));
     }
 }

@@ -1,115 +1,205 @@
-//! DIRECT as a state machine: one child is asked for at a time, and several divisions can await results.
+//! DIRECT as a state machine: one child is asked for at a time, and several divisions can await
+//! results.
 
-use super::DirectSettings;
-use super::boxes::Boxes;
+use super::boxes::{Boxes, BoxesLayout, BoxesState, Rules};
 use super::division::Division;
 use super::grid::{self, Ruler};
 use super::known::same_centre;
 use super::pool::{NIL, Place, Status};
-use crate::error::require;
-use crate::math::slice::Total;
-use crate::run::{Outcome, Proposal, Run, Search, UNTRACKED};
-use crate::snapshot::{Persist, Reader, Writer};
+use crate::answer::Stop;
+use crate::error::{Error, require};
+use crate::math::{Real, Total};
+use crate::run::{Archive, Column, Driver, Outcome, Proposal, Run, Search, UNTRACKED};
 use crate::space::Space;
-use crate::storage::{Arena, Shape, as_words, total, words};
-use crate::{Error, Real, Stop, parts};
+use crate::storage::{Shape, as_words, as_words_mut, layout, words};
+use crate::stream::{Persist, Reader, Writer};
+use crate::tuning::direct::IDLE_STEPS;
 
-/// Steps without a point to evaluate, beyond those that known results explain, before the search gives up.
-const PATIENCE: u32 = 50_000;
+layout! {
+    struct SearchLayout {
+        /// One [`Division`] per open trial, since each unfinished one but the current has a trial
+        /// open.
+        divisions,
+        /// The centre of the current division's parent.
+        centre,
+        /// The cuts so far along each axis.
+        cuts_by_axis,
+        boxes: BoxesLayout,
+    }
+}
 
-pub(crate) struct DirectSearch<'a, T> {
-    boxes: Boxes<'a, T>,
-    /// One [`Division`] per open trial, since each unfinished one but the current has a trial open.
-    divisions: &'a mut [u32],
-    stride: usize,
+impl SearchLayout<usize> {
+    #[inline(always)]
+    const fn of<T>(shape: &Shape) -> Self {
+        Self {
+            divisions: words::<T>(shape.open * Division::len(shape.dim)),
+            centre: shape.params,
+            cuts_by_axis: words::<T>(shape.dim),
+            boxes: BoxesLayout::of::<T>(shape),
+        }
+    }
+}
+
+/// Room for the divisions under way, and for a box or two to choose from.
+pub(super) const fn least_capacity(open: usize, dim: usize) -> usize {
+    open * (2 * dim + 1) + 2
+}
+
+/// Moves a known result into the new box at its point, and says whether there was one.
+type Claim<T> = fn(&mut Boxes<'_, T>, u32) -> bool;
+/// Takes the result of the adopted trial at an index.
+type ObserveAdopted<T> = fn(&mut Divider<'_, T>, &mut Run<'_, T>, usize, &Outcome<'_, T>);
+/// The distance of a point from the linear constraints, unless it meets them.
+type LinearDistance<T> = fn(&Space<'_, T>, &[T]) -> Option<T>;
+
+/// How far the divisions have come.
+#[derive(Clone, Copy)]
+struct Cursor<T> {
     /// The division whose children are being asked for.
     current: u32,
-    /// Its parent's centre.
-    centre: &'a mut [T],
-    /// The cuts so far along each axis; empty unless only one side is cut at a time.
-    cuts_by_axis: &'a mut [u32],
     started: bool,
     /// Whether the user has chosen a trial, which the grid could meet while it is open.
     adopted: bool,
+    /// Whether only one side is cut at a time, as in constrained DIRECT.
+    one_side: bool,
+    /// The optional parts for points that the user gave, which come with the first such point.
+    claim: Option<Claim<T>>,
+    observe_adopted: Option<ObserveAdopted<T>>,
+    /// The part for linear constraints.
+    linear_distance: Option<LinearDistance<T>>,
 }
 
-impl<'a, T: Real> DirectSearch<'a, T> {
-    const fn lens(shape: &Shape) -> [usize; 3] {
-        [words::<T>(shape.open * Division::len(shape.dim)), shape.params, words::<T>(shape.dim)]
-    }
+pub(crate) struct DirectSearch<T> {
+    rules: Rules<T>,
+    boxes: BoxesState<T>,
+    cursor: Cursor<T>,
+}
 
-    pub(crate) const fn len(shape: &Shape) -> usize {
-        total([total(Self::lens(shape)), Boxes::<T>::len(shape)])
-    }
-
-    /// Room for the divisions under way, and for a box or two to choose from.
-    pub(super) const fn least_capacity(open: usize, dim: usize) -> usize {
-        open * (2 * dim + 1) + 2
+impl<T: Real> DirectSearch<T> {
+    /// The storage for a whole run.
+    pub(crate) const fn storage_len(shape: &Shape) -> usize {
+        Driver::<T, Self>::storage_len(shape, SearchLayout::of::<T>(shape).total())
     }
 
     #[inline(always)]
-    pub(crate) fn new(
-        space: &Space<'_, T>,
-        shape: &Shape,
-        settings: &DirectSettings<T>,
-        arena: &mut Arena<'a, T>,
-    ) -> Self {
-        let [divisions, centre, cuts] = arena.take(Self::lens(shape));
-        let one_side = shape.constraints + shape.linear > 0 || space.axes().any(|axis| axis.is_discrete());
-        let stride = Division::len(shape.dim);
-        Self {
-            boxes: Boxes::new(space, shape, settings, arena),
-            divisions: as_words(divisions, shape.open * stride),
-            stride,
+    pub(crate) fn new(shape: &Shape, locally_biased: bool, epsilon: T) -> Self {
+        let cursor = Cursor {
             current: NIL,
-            centre,
-            cuts_by_axis: as_words(cuts, if one_side { shape.dim } else { 0 }),
             started: false,
             adopted: false,
+            one_side: false,
+            claim: None,
+            observe_adopted: None,
+            linear_distance: (shape.linear > 0).then_some(linear_distance),
+        };
+        Self { rules: Rules::new(shape, locally_biased, epsilon), boxes: BoxesState::new(), cursor }
+    }
+
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
+    fn view<'a>(&'a mut self, shape: &Shape, mut storage: &'a mut [T]) -> Divider<'a, T> {
+        let SearchLayout { divisions, centre, cuts_by_axis, boxes } =
+            SearchLayout::of::<T>(shape).carve(&mut storage);
+        let stride = Division::len(shape.dim);
+        Divider {
+            boxes: Boxes::view(&mut self.boxes, &self.rules, shape, boxes),
+            divisions: as_words_mut(divisions, shape.open * stride),
+            stride,
+            centre,
+            cuts_by_axis: as_words_mut(
+                cuts_by_axis,
+                if self.cursor.one_side { shape.dim } else { 0 },
+            ),
+            cursor: &mut self.cursor,
         }
     }
 
-    fn slots(&self) -> impl Iterator<Item = &[u32]> {
-        self.divisions.chunks(self.stride.max(1))
+    /// The view for an operation that brings in the user's points.
+    fn view_given<'a>(&'a mut self, shape: &Shape, storage: &'a mut [T]) -> Divider<'a, T> {
+        self.cursor.claim = Some(|boxes, record| {
+            boxes.progress.known.len > 0 && boxes.progress.known.claim(&mut boxes.pool, record)
+        });
+        self.cursor.observe_adopted = Some(|divider, run, index, outcome| {
+            if divider.can_remember(run) {
+                divider.remember(&run.space, run.ledger.open_x(index), outcome);
+            }
+        });
+        self.view(shape, storage)
+    }
+}
+
+#[inline(never)]
+fn buffers<'a, T: Real>(shape: &Shape, mut storage: &'a [T]) -> SearchLayout<&'a [T]> {
+    SearchLayout::of::<T>(shape).carve(&mut storage)
+}
+
+fn linear_distance<T: Real>(space: &Space<'_, T>, x: &[T]) -> Option<T> {
+    space.broken_linear(x)?;
+    let distances = (0..space.linear_count())
+        .map(|index| space.linear_excess(index, x).abs() / space.linear_norm(index, x));
+    Some(distances.fold(T::TINY, |sum, distance| sum + distance))
+}
+
+/// The search in its storage.
+struct Divider<'a, T> {
+    boxes: Boxes<'a, T>,
+    cursor: &'a mut Cursor<T>,
+    divisions: &'a mut [u32],
+    stride: usize,
+    centre: &'a mut [T],
+    /// Empty unless only one side is cut at a time.
+    cuts_by_axis: &'a mut [u32],
+}
+
+impl<T: Real> Divider<'_, T> {
+    /// The parent in each slot of `divisions`.
+    fn parents(&self) -> impl Iterator<Item = u32> {
+        self.divisions.chunks(self.stride.max(1)).map(|words| words.at(0))
     }
 
     /// Makes `parent` the current division.
     #[inline]
     fn begin(&mut self, space: &Space<'_, T>, parent: u32) -> Option<()> {
-        let slot = self.slots().position(|words| words.at(0) == NIL)?;
-        Division::view(self.divisions.row_mut(slot, self.stride))?.begin(&mut self.boxes, parent, self.cuts_by_axis);
+        let slot = self.parents().position(|parent| parent == NIL)?;
+        Division::view(self.divisions.row_mut(slot, self.stride))?.begin(
+            &mut self.boxes,
+            parent,
+            self.cuts_by_axis,
+        );
         grid::centre(space, self.boxes.rulers, self.boxes.pool.cells(parent), self.centre);
-        self.current = slot as u32;
+        self.cursor.current = slot as u32;
         Some(())
     }
 
     /// Goes one step on, and gives the answer to `propose` if that step has one.
     #[inline]
     fn step(&mut self, run: &mut Run<'_, T>) -> Option<Proposal> {
-        if self.current == NIL {
-            let parent = if self.started { self.boxes.next(run) } else { self.root(run) };
+        if self.cursor.current == NIL {
+            let parent = if self.cursor.started { self.boxes.next(run) } else { self.root(run) };
             if parent.and_then(|parent| self.begin(&run.space, parent)).is_none() {
                 return Some(Proposal::Pass);
             }
         }
-        let mut division = Division::view(self.divisions.row_mut(self.current as usize, self.stride))?;
-        let (boxes, parent) = (&mut self.boxes, *division.parent);
-        let side = if self.started { division.upcoming(boxes) } else { None };
-        if self.started && side.is_none() {
-            self.current = NIL;
+        let (boxes, cursor) = (&mut self.boxes, &mut *self.cursor);
+        let mut division =
+            Division::view(self.divisions.row_mut(cursor.current as usize, self.stride))?;
+        let parent = *division.parent;
+        let side = if cursor.started { division.upcoming(boxes) } else { None };
+        if cursor.started && side.is_none() {
+            cursor.current = NIL;
             if *division.awaited == 0 {
                 division.finish(boxes, &run.space);
             }
             return None;
         }
 
-        let x = run.ledger.open.next_x();
+        let x = run.ledger.next_x_mut();
         x.assign(self.centre);
         if let Some((along, cell)) = side {
             let axis = run.space.axis(along);
             x.set(axis.param, boxes.ruler(along).value(&axis, cell));
         }
-        if parts::GIVEN_POINTS.gate(self.adopted) && run.ledger.open.repeats() {
+        if cursor.adopted && run.ledger.next_is_open() {
             return Some(Proposal::Pass);
         }
         let mut record = parent;
@@ -121,21 +211,20 @@ impl<'a, T: Real> DirectSearch<'a, T> {
             boxes.pool.derive_cells(parent, record, (along, cell));
             division.add(along, record);
         }
-        self.started = true;
+        cursor.started = true;
 
-        if run.space.linear_count() > 0 && run.space.broken_linear(run.ledger.open.next_x()).is_some() {
-            let x = run.ledger.open.next_x();
-            let distances = (0..run.space.linear_count())
-                .map(|index| run.space.linear_excess(index, x).abs() / run.space.linear_norm(index, x));
+        if let Some(distance) =
+            cursor.linear_distance.and_then(|distance| distance(&run.space, run.ledger.next_x()))
+        {
             let last = boxes.pool.width() - 1;
-            boxes.pool.results_mut(record).set(last, distances.fold(T::TINY, |sum, distance| sum + distance));
+            boxes.pool.results_mut(record).set(last, distance);
             return None;
         }
-        if parts::GIVEN_POINTS.gate(boxes.known.len > 0) && boxes.known.claim(&mut boxes.pool, record) {
+        if cursor.claim.is_some_and(|claim| claim(boxes, record)) {
             return None;
         }
         *division.awaited += 1;
-        boxes.pool.set_left(record, self.current);
+        boxes.pool.set_left(record, cursor.current);
         Some(Proposal::Point(record))
     }
 
@@ -143,14 +232,30 @@ impl<'a, T: Real> DirectSearch<'a, T> {
     #[cold]
     fn root(&mut self, run: &mut Run<'_, T>) -> Option<u32> {
         let root = self.boxes.make_room(run).then(|| self.boxes.pool.take(Place::Dividing))?;
-        for (cell, &ruler) in self.boxes.pool.cells_mut(root).iter_mut().zip(self.boxes.rulers) {
+        for (cell, &ruler) in self.boxes.pool.cells_mut(root).iter_mut().zip(&*self.boxes.rulers) {
             *cell = Ruler(ruler).root();
         }
         Some(root)
     }
 
-    fn locate<'s>(rulers: &'s [u32], space: &'s Space<'_, T>, x: &'s [T]) -> impl Iterator<Item = u32> + 's {
-        rulers.iter().zip(space.axes()).map(|(&ruler, axis)| Ruler(ruler).locate(&axis, x.at(axis.param)))
+    /// Takes the result of a child, and finishes its division if that was the last.
+    #[inline]
+    fn observe(&mut self, space: &Space<'_, T>, record: u32, outcome: &Outcome<'_, T>) {
+        self.boxes.record(record, outcome);
+        let slot = self.boxes.pool.left(record);
+        self.boxes.pool.set_left(record, NIL);
+        let words = self
+            .divisions
+            .get_mut(slot as usize * self.stride..)
+            .and_then(|rest| rest.get_mut(..self.stride));
+        if let Some(mut division) =
+            words.and_then(Division::view).filter(|division| *division.parent != NIL)
+        {
+            *division.awaited = division.awaited.saturating_sub(1);
+            if *division.awaited == 0 && slot != self.cursor.current {
+                division.finish(&mut self.boxes, space);
+            }
+        }
     }
 
     /// Keeps a result in a pool that has room, for when the grid reaches its point.
@@ -158,140 +263,182 @@ impl<'a, T: Real> DirectSearch<'a, T> {
     fn remember(&mut self, space: &Space<'_, T>, x: &[T], outcome: &Outcome<'_, T>) {
         let Boxes { pool, rulers, .. } = &mut self.boxes;
         let record = pool.take(Place::Known);
-        pool.cells_mut(record).iter_mut().zip(Self::locate(rulers, space, x)).for_each(|(cell, found)| *cell = found);
+        pool.cells_mut(record)
+            .iter_mut()
+            .zip(locate(rulers, space, x))
+            .for_each(|(cell, found)| *cell = found);
         self.boxes.record(record, outcome);
-        self.boxes.known.insert(&mut self.boxes.pool, record);
+        self.boxes.progress.known.insert(&mut self.boxes.pool, record);
     }
 
     /// Whether a result can be remembered while the divisions keep the room that they need.
     #[cold]
     fn can_remember(&mut self, run: &mut Run<'_, T>) -> bool {
-        let reserved = Self::least_capacity(run.ledger.open.tickets.len(), run.space.dim()) - 1;
-        let room = self.boxes.known.len as usize + reserved < self.boxes.pool.capacity && self.boxes.make_room(run);
-        run.ledger.stats.dropped = run.ledger.stats.dropped.saturating_add((!room && run.may_drop()).into());
+        let reserved = least_capacity(run.space.shape().open, run.space.dim()) - 1;
+        let room = self.boxes.progress.known.len as usize + reserved < self.boxes.pool.capacity
+            && self.boxes.make_room(run);
+        let dropped = !room && run.may_drop();
+        run.ledger.tally.count_dropped(dropped.into());
         room
-    }
-
-    fn tried(&self) -> impl Iterator<Item = u32> {
-        (0..self.boxes.pool.used).filter(|&record| !self.boxes.pool.has(record, Status::Untried))
     }
 }
 
-impl<T: Real> Search<T> for DirectSearch<'_, T> {
+/// The finest cells that hold `x`.
+fn locate<'s, T: Real>(
+    rulers: &'s [u32],
+    space: &'s Space<'_, T>,
+    x: &'s [T],
+) -> impl Iterator<Item = u32> + 's {
+    rulers
+        .iter()
+        .zip(space.axes())
+        .map(|(&ruler, axis)| Ruler(ruler).locate(&axis, x.at(axis.param)))
+}
+
+impl<T: Real> Archive<T> for DirectSearch<T> {
+    fn slots(&self) -> usize {
+        self.boxes.usage.used as usize
+    }
+
+    fn holds_result(&self, space: &Space<'_, T>, storage: &[T], slot: usize) -> bool {
+        !buffers(space.shape(), storage).boxes.pool.record(space.shape(), slot, Status::Untried).2
+    }
+
+    fn number(&self, space: &Space<'_, T>, storage: &[T], slot: usize, column: Column) -> T {
+        let boxes = buffers(space.shape(), storage).boxes;
+        let (results, cells, measured) = boxes.pool.record(space.shape(), slot, Status::Measured);
+        let rulers = as_words(boxes.rulers, space.dim());
+        match column {
+            Column::Param(param) => space.param_at(param, |along, axis| {
+                Ruler(rulers.at(along)).value(&axis, cells.at(along))
+            }),
+            Column::Output(output) if measured => results.at(output),
+            Column::Output(_) => T::NAN,
+        }
+    }
+}
+
+impl<T: Real> Search<T> for DirectSearch<T> {
     const KIND: u32 = 1;
     const REVISION: u32 = 1;
 
-    fn reset(&mut self, _: &Run<'_, T>) {
-        self.boxes.reset();
-        self.divisions.fill(NIL);
-        self.cuts_by_axis.fill(0);
-        (self.current, self.started, self.adopted) = (NIL, false, false);
+    #[inline(always)]
+    fn reset(&mut self, space: &Space<'_, T>, _: u64, storage: &mut [T]) {
+        let one_side = space.constraints() + space.linear_count() > 0 || space.has_discrete_axis();
+        self.cursor =
+            Cursor { current: NIL, started: false, adopted: false, one_side, ..self.cursor };
+        self.boxes = BoxesState::new();
+        // Through a copy, for the reason in `Driver::reset`.
+        let mut copy = Self { ..*self };
+        let mut divider = copy.view(space.shape(), storage);
+        divider.boxes.clear(space);
+        divider.divisions.fill(NIL);
+        divider.cuts_by_axis.fill(0);
     }
 
     #[inline]
-    fn propose(&mut self, run: &mut Run<'_, T>) -> Proposal {
-        let steps = PATIENCE + 3 * self.boxes.pool.used;
-        match (0..steps).find_map(|_| self.step(run)).unwrap_or(Proposal::Pass) {
+    fn propose(&mut self, run: &mut Run<'_, T>, storage: &mut [T]) -> Proposal {
+        let mut divider = self.view(run.space.shape(), storage);
+        let steps = IDLE_STEPS + 3 * divider.boxes.pool.used();
+        match (0..steps).find_map(|_| divider.step(run)).unwrap_or(Proposal::Pass) {
             // With no box left, the space is exhausted only if none was dropped.
-            Proposal::Pass if run.ledger.stats.dropped > 0 => Proposal::Stop(Stop::Full),
+            Proposal::Pass if run.ledger.tally.stats.dropped > 0 => Proposal::Stop(Stop::Full),
             proposal => proposal,
         }
     }
 
     #[cold]
-    fn adopt(&mut self, run: &mut Run<'_, T>) -> Proposal {
-        let (x, pool) = (run.ledger.open.x(run.ledger.open.len), &self.boxes.pool);
-        let at_x = |record| same_centre(pool.cells(record), Self::locate(self.boxes.rulers, &run.space, x));
-        if !run.space.is_noisy() && (run.ledger.open.repeats() || self.tried().any(at_x)) {
+    fn adopt(&mut self, run: &mut Run<'_, T>, storage: &mut [T]) -> Proposal {
+        let Divider { boxes: Boxes { pool, rulers, .. }, cursor, .. } =
+            self.view_given(run.space.shape(), storage);
+        let has_result = |record| {
+            !pool.has(record, Status::Untried)
+                && same_centre(pool.cells(record), locate(rulers, &run.space, run.ledger.next_x()))
+        };
+        if !run.space.is_noisy() && (run.ledger.next_is_open() || (0..pool.used()).any(has_result))
+        {
             return Proposal::Pass;
         }
-        self.adopted = true;
+        cursor.adopted = true;
         Proposal::Point(UNTRACKED)
     }
 
     #[inline]
-    fn observe(&mut self, run: &mut Run<'_, T>, index: usize, record: u32, outcome: &Outcome<'_, T>) {
-        if parts::GIVEN_POINTS.gate(record == UNTRACKED) {
-            if self.can_remember(run) {
-                self.remember(&run.space, run.ledger.open.x(index), outcome);
-            }
-            return;
-        }
-        self.boxes.record(record, outcome);
-        let slot = self.boxes.pool.left(record);
-        self.boxes.pool.set_left(record, NIL);
-        let words = self.divisions.get_mut(slot as usize * self.stride..).and_then(|rest| rest.get_mut(..self.stride));
-        if let Some(mut division) = words.and_then(Division::view).filter(|division| *division.parent != NIL) {
-            *division.awaited = division.awaited.saturating_sub(1);
-            if *division.awaited == 0 && slot != self.current {
-                division.finish(&mut self.boxes, &run.space);
-            }
+    fn observe(
+        &mut self,
+        run: &mut Run<'_, T>,
+        storage: &mut [T],
+        index: usize,
+        record: u32,
+        outcome: &Outcome<'_, T>,
+    ) {
+        let mut divider = self.view(run.space.shape(), storage);
+        if record != UNTRACKED {
+            divider.observe(&run.space, record, outcome);
+        } else if let Some(observe) = divider.cursor.observe_adopted {
+            observe(&mut divider, run, index, outcome);
         }
     }
 
-    fn learn(&mut self, run: &mut Run<'_, T>, x: &[T], outcome: &Outcome<'_, T>) -> Result<(), Error> {
-        if self.can_remember(run) {
-            self.remember(&run.space, x, outcome);
+    fn learn(
+        &mut self,
+        run: &mut Run<'_, T>,
+        storage: &mut [T],
+        x: &[T],
+        outcome: &Outcome<'_, T>,
+    ) -> Result<(), Error> {
+        let mut divider = self.view_given(run.space.shape(), storage);
+        if divider.can_remember(run) {
+            divider.remember(&run.space, x, outcome);
             return Ok(());
         }
         require(run.may_drop(), Error::Full)
     }
 
-    fn occupancy(&self) -> (usize, usize) {
-        (self.boxes.pool.used as usize, self.boxes.pool.capacity)
-    }
-
-    fn trial_count(&self) -> usize {
-        self.tried().count()
-    }
-
-    fn save_trials(&self, space: &Space<'_, T>, out: &mut Writer<'_>) {
-        let pool = &self.boxes.pool;
-        for record in self.tried() {
-            for param in 0..space.params() {
-                let cell = |along| pool.cells(record).at(along);
-                out.float(space.param_at(param, |along, axis| self.boxes.ruler(along).value(&axis, cell(along))));
-            }
-            for (column, &result) in pool.results(record).head(1 + space.constraints).iter().enumerate() {
-                let result = if column == 0 { space.signed(result) } else { result };
-                out.float(if pool.has(record, Status::Measured) { result } else { T::NAN });
-            }
-        }
-    }
-
     fn describe(&self, out: &mut Writer<'_>) {
-        out.word(self.boxes.sizes.is_local().into());
-        out.float(self.boxes.epsilon);
+        out.word(self.rules.locally_biased.into());
+        out.float(self.rules.epsilon);
     }
 
-    fn save(&self, out: &mut Writer<'_>) {
-        self.boxes.save(out);
-        out.words(self.cuts_by_axis);
-        out.words(&[self.current, self.started.into(), self.adopted.into()]);
-        let ends = self.slots().zip(1..).filter(|(words, _)| words.at(0) != NIL).map(|(_, count)| count * self.stride);
-        let len = ends.max().unwrap_or_default();
-        out.word(len as u32);
-        out.words(self.divisions.head(len));
+    fn save(&self, space: &Space<'_, T>, storage: &[T], out: &mut Writer<'_>) {
+        let (shape, Cursor { current, started, adopted, one_side, .. }) =
+            (space.shape(), self.cursor);
+        let (buffers, stride) = (buffers(shape, storage), Division::len(shape.dim));
+        self.boxes.save(shape, &buffers.boxes, out);
+        out.words(as_words(buffers.cuts_by_axis, if one_side { shape.dim } else { 0 }));
+        out.words(&[current, started.into(), adopted.into()]);
+        let divisions = as_words(buffers.divisions, shape.open * stride);
+        let slots = (0..shape.open)
+            .rfind(|slot| divisions.at(slot * stride) != NIL)
+            .map_or(0, |last| last + 1);
+        out.word((slots * stride) as u32);
+        out.words(divisions.head(slots * stride));
     }
 
-    fn load(&mut self, run: &Run<'_, T>, input: &mut Reader<'_>) {
-        self.boxes.load(input);
-        input.words(self.cuts_by_axis);
-        self.current.load(input);
-        self.started.load(input);
-        self.adopted.load(input);
-        let len = input.room(self.divisions.len());
-        input.words(self.divisions.head_mut(len));
+    fn load(&mut self, run: &mut Run<'_, T>, storage: &mut [T], input: &mut Reader<'_>) {
+        let mut divider = self.view_given(run.space.shape(), storage);
+        divider.boxes.load(input);
+        input.words(divider.cuts_by_axis);
+        divider.cursor.current.load(input);
+        divider.cursor.started.load(input);
+        divider.cursor.adopted.load(input);
+        let len = input.room(divider.divisions.len());
+        input.words(divider.divisions.head_mut(len));
 
-        let (used, open) = (self.boxes.pool.used, &run.ledger.open);
+        let used = divider.boxes.pool.used();
         let sound = |words| Division::view(words).is_some_and(|division| division.is_sound(used));
-        input.check(self.divisions.chunks_mut(self.stride.max(1)).all(sound));
-        input.check(open.tickets.head(open.len).iter().all(|&[_, tag]| tag < used || tag == UNTRACKED));
-        if self.current != NIL {
-            let parent = self.slots().nth(self.current as usize).map_or(NIL, |words| words.at(0));
+        input.check(divider.divisions.chunks_mut(divider.stride.max(1)).all(sound));
+        input.check(run.ledger.tickets().iter().all(|&[_, tag]| tag < used || tag == UNTRACKED));
+        if divider.cursor.current != NIL {
+            let parent = divider.parents().nth(divider.cursor.current as usize).unwrap_or(NIL);
             input.check(parent != NIL);
             if input.is_sound() {
-                grid::centre(&run.space, self.boxes.rulers, self.boxes.pool.cells(parent), self.centre);
+                grid::centre(
+                    &run.space,
+                    divider.boxes.rulers,
+                    divider.boxes.pool.cells(parent),
+                    divider.centre,
+                );
             }
         }
     }

@@ -1,94 +1,69 @@
 //! EGO (section 3.3; Jones, Schonlau and Welch 1998).
 
+mod settings;
 mod strategy;
 
-pub(crate) use self::strategy::EgoStrategy;
-use crate::error::require;
+pub use settings::EgoSettings;
+pub(crate) use strategy::EgoStrategy;
+
+use crate::error::{Error, require};
+use crate::math::Real;
 use crate::model::Profile;
-use crate::run::{Driver, solver};
-use crate::storage::Arena;
-use crate::surrogate::ModelSearch;
-use crate::{Correlation, Design, Error, Options, Problem, Real};
+use crate::model_search::{ModelSearch, define, shape};
+use crate::options::Options;
+use crate::problem::Problem;
+use crate::run::Driver;
+use crate::solver::{Hosted, Resettable, Slot, solver_types};
 
-/// The variant of EGO.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-pub struct EgoSettings<T> {
-    as_published: bool,
-    correlation: Correlation<T>,
-    design: Design,
-    min_improvement: T,
+type Search<T> = ModelSearch<T, EgoStrategy<T>>;
+
+solver_types! {
+    /// Efficient Global Optimization: fits a DACE model, and tries the point with the greatest
+    /// expected improvement.
+    ///
+    /// It learns which parameters matter, and gets within a percent of a smooth function's minimum
+    /// in very few trials.
+    ///
+    /// ```
+    /// use frugalopt_core::{Ego, Options, Param, Problem, Solver};
+    ///
+    /// const PROBLEM: Problem<f64> = Problem::new(&[Param::real(0.0, 10.0)]).maximize();
+    /// const OPTIONS: Options<f64> = Options::new(20);
+    /// let mut storage = [0.0; Ego::storage_len(&PROBLEM, &OPTIONS)];
+    /// let mut solver = Ego::new(&PROBLEM, &OPTIONS, &mut storage)?;
+    /// solver.minimize(|x| x[0] * x[0].sin())?;
+    /// assert!(solver.best().is_some_and(|best| best.value() > 7.9));
+    /// # Ok::<(), frugalopt_core::Error>(())
+    /// ```
+    pub struct Ego;
+    /// [`Ego`] with storage of its own, `N` elements long. See [`OwnedAuto`](crate::OwnedAuto) for
+    /// an example.
+    pub struct OwnedEgo;
+    search = Search<T>;
 }
 
-impl<T: Real> EgoSettings<T> {
-    /// Later practice: a small first design, Matérn 5/2, a weak prior on θ, and the transform of the values that is
-    /// most likely at each step.
-    pub const fn new() -> Self {
-        Self {
-            as_published: false,
-            correlation: Correlation::Matern52,
-            design: Design::Default,
-            min_improvement: T::ZERO,
-        }
-    }
-
-    /// As published: a Latin hypercube of 10d + 1 points, the power-exponential correlation with p = 2, plain maximum
-    /// likelihood, and ln y, −ln(−y) or −1/y if the leave-one-out check calls for it.
-    pub const fn paper() -> Self {
-        Self { as_published: true, correlation: Correlation::PowerExponential(T::TWO), ..Self::new() }
-    }
-
-    /// The correlation function.
-    #[must_use]
-    pub const fn correlation(self, correlation: Correlation<T>) -> Self {
-        Self { correlation, ..self }
-    }
-
-    /// The first design.
-    #[must_use]
-    pub const fn design(self, design: Design) -> Self {
-        Self { design, ..self }
-    }
-
-    /// Stop when the expected improvement is less than this share of the best value's magnitude. The authors used
-    /// 0.01. The default, 0, never stops.
-    #[must_use]
-    pub const fn min_improvement(self, min_improvement: T) -> Self {
-        Self { min_improvement, ..self }
-    }
+#[inline(always)]
+fn driver<T: Real>(
+    problem: &Problem<'_, T>,
+    options: &Options<T>,
+    settings: EgoSettings<T>,
+    storage: &mut [T],
+) -> Result<Driver<T, Search<T>>, Error> {
+    let share = settings.min_improvement;
+    require(share >= T::ZERO && share.finite(), Error::Setting { name: "min_improvement" })?;
+    let profile = Profile::dace(settings.correlation)?;
+    let definition = define(problem, options, storage, Ego::storage_len(problem, options))?;
+    let design = settings.design_for(definition.shape.dim);
+    let search = Search::new(&definition.shape, profile, design, EgoStrategy::new(settings));
+    Ok(Driver::start(problem, definition, options, search, storage))
 }
-
-impl<T: Real> Default for EgoSettings<T> {
-    fn default() -> Self {
-        Self::new()
-    }
-}
-
-type Search<'a, T> = ModelSearch<'a, T, EgoStrategy<T>>;
-
-/// Efficient Global Optimization: fits a DACE model, and tries the point with the greatest expected improvement.
-///
-/// It learns which parameters matter, and gets within a percent of a smooth function's minimum in very few trials.
-///
-/// ```
-/// use frugalopt_core::{Ego, Options, Param, Problem, Solver};
-///
-/// const PROBLEM: Problem<f64> = Problem::new(&[Param::real(0.0, 10.0)]).maximize();
-/// const OPTIONS: Options<f64> = Options::new(20);
-/// let mut storage = [0.0; Ego::storage_len(&PROBLEM, &OPTIONS)];
-/// let mut solver = Ego::new(&PROBLEM, &OPTIONS, &mut storage)?;
-/// solver.minimize(|x| x[0] * x[0].sin())?;
-/// assert!(solver.best().is_some_and(|best| best.value() > 7.9));
-/// # Ok::<(), frugalopt_core::Error>(())
-/// ```
-pub struct Ego<'a, T>(Driver<'a, T, Search<'a, T>>);
-
-solver!(Ego);
 
 impl<'a, T: Real> Ego<'a, T> {
-    /// The number of elements that the storage needs, a little over half the square of the capacity.
+    /// The number of elements that the storage needs, a little over half the square of the
+    /// capacity.
     pub const fn storage_len(problem: &Problem<'_, T>, options: &Options<T>) -> usize {
-        Search::<T>::storage_len(&Search::shape(problem, options).0, 0)
+        let shape = shape(problem, options).0;
+        Search::<T>::storage_len(&shape, EgoStrategy::<T>::storage_len(&shape))
     }
 
     /// EGO with [`EgoSettings::new`] over `storage`, whose contents do not matter.
@@ -96,7 +71,11 @@ impl<'a, T: Real> Ego<'a, T> {
     /// # Errors
     /// The [`Error`] names what is wrong with the problem, the options or the storage.
     #[inline(always)]
-    pub fn new(problem: &Problem<'_, T>, options: &Options<T>, storage: &'a mut [T]) -> Result<Self, Error> {
+    pub fn new(
+        problem: &Problem<'_, T>,
+        options: &Options<T>,
+        storage: &'a mut [T],
+    ) -> Result<Self, Error> {
         Self::with_settings(problem, options, EgoSettings::new(), storage)
     }
 
@@ -111,11 +90,44 @@ impl<'a, T: Real> Ego<'a, T> {
         settings: EgoSettings<T>,
         storage: &'a mut [T],
     ) -> Result<Self, Error> {
-        crate::parts::OTHER_SETTINGS.link_if(settings.as_published || settings.design != Design::Default);
-        let share = settings.min_improvement;
-        require(share >= T::ZERO && share.finite(), Error::Setting { name: "min_improvement" })?;
-        let arena = Arena::new(storage, Self::storage_len(problem, options))?;
-        let profile = Profile::of(settings.correlation)?;
-        Ok(Self(Search::driver(problem, options, profile, arena, |_, _| EgoStrategy::new(settings))?))
+        Ok(Self { driver: driver(problem, options, settings, storage)?, storage })
     }
+}
+
+impl<T: Real, const N: usize> OwnedEgo<T, N> {
+    /// Begins a run of EGO, in the place of any earlier one. `N` must be at least
+    /// [`Ego::storage_len`].
+    ///
+    /// # Errors
+    /// The [`Error`] names what is wrong with the problem, the options or `N`. The earlier run is
+    /// then untouched.
+    #[inline(always)]
+    pub fn start(&mut self, problem: &Problem<'_, T>, options: &Options<T>) -> Result<(), Error> {
+        self.start_with(problem, options, EgoSettings::new())
+    }
+
+    /// Like [`start`](Self::start), for another variant.
+    ///
+    /// # Errors
+    /// As for [`start`](Self::start).
+    #[inline(always)]
+    pub fn start_with(
+        &mut self,
+        problem: &Problem<'_, T>,
+        options: &Options<T>,
+        settings: EgoSettings<T>,
+    ) -> Result<(), Error> {
+        self.slot = Slot::Started(driver(problem, options, settings, &mut self.storage)?);
+        Ok(())
+    }
+}
+
+/// [`Ego::with_settings`] over any storage. Not public API.
+pub fn hosted_ego<T: Real, B: AsRef<[T]> + AsMut<[T]>>(
+    problem: &Problem<'_, T>,
+    options: &Options<T>,
+    settings: EgoSettings<T>,
+    mut storage: B,
+) -> Result<impl Resettable<T> + use<T, B>, Error> {
+    Ok(Hosted { driver: driver(problem, options, settings, storage.as_mut())?, storage })
 }

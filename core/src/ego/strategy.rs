@@ -1,86 +1,123 @@
 //! EGO's choice: the greatest expected improvement under a DACE model.
 
-use super::EgoSettings;
+use super::settings::EgoSettings;
+use crate::answer::Stop;
+use crate::math::Real;
+use crate::model_search::{Choice, Strategy};
 use crate::run::{Run, UNTRACKED};
-use crate::snapshot::{Writer, persist};
-use crate::surrogate::{Choice, Design, Shaping, Strategy, Surrogate};
-use crate::{Real, Stop};
+use crate::sampler::Sampler;
+use crate::storage::Shape;
+use crate::stream::{Persist, Reader, Writer};
+use crate::surrogate::{FitLayout, Surrogate, Transform, transforms};
+use crate::tuning::ego::{LOCAL_PERIOD, MINIMUM_PERIOD};
 
-/// The transforms of Jones, Schonlau and Welch, in the order that they are tried.
-const TRANSFORMS: [Shaping; 3] = [Shaping::Straight, Shaping::Log, Shaping::Reciprocal];
-/// A valid model has all standardized leave-one-out residuals within this.
+/// A valid model has all standardized leave-one-out residuals within this (Jones, Schonlau and
+/// Welch, section 3).
 const MOST_RESIDUAL: f64 = 3.0;
+/// No transform has been checked yet.
+const UNCHECKED: u32 = u32::MAX;
 
+/// Gives the transform of the values for the next fit.
+type FindTransform<T> = fn(&mut EgoStrategy<T>, &mut Surrogate<'_, T>, &mut [T]) -> Transform<T>;
+
+/// Its storage is the scratch of the fit.
 pub(crate) struct EgoStrategy<T> {
     settings: EgoSettings<T>,
-    /// Which of the transforms passed the check, once it has been made.
+    /// Behind a pointer, so that a program links only the way that it uses.
+    find_transform: FindTransform<T>,
+    /// Which of the published transforms passed the check.
     transform: u32,
     /// Points chosen by the model so far.
     steps: u32,
 }
 
-persist!(EgoStrategy<T> { transform, steps });
-
 impl<T: Real> EgoStrategy<T> {
+    pub(crate) const fn storage_len(shape: &Shape) -> usize {
+        FitLayout::of::<T>(shape).total()
+    }
+
+    #[inline(always)]
     pub(crate) fn new(settings: EgoSettings<T>) -> Self {
-        Self { settings, transform: u32::MAX, steps: 0 }
-    }
-
-    fn shaping(&self) -> Option<Shaping> {
-        if crate::parts::OTHER_SETTINGS.gate(self.settings.as_published) {
-            TRANSFORMS.get(self.transform as usize).copied()
+        let find_transform: FindTransform<T> = if settings.as_published {
+            Self::validated_transform
         } else {
-            Some(Shaping::Likeliest)
-        }
+            |_, _, _| transforms::likeliest
+        };
+        Self { settings, find_transform, transform: UNCHECKED, steps: 0 }
     }
 
-    /// Fits the first design under one transform after another, until the leave-one-out check passes. If none does,
-    /// takes the one that comes closest.
-    fn validate(&mut self, surrogate: &mut Surrogate<'_, T>, run: &mut Run<'_, T>) {
-        let mut least = T::INFINITY;
-        self.transform = 0;
-        for (index, shaping) in (0..).zip(TRANSFORMS) {
-            surrogate.fit(run, shaping);
-            surrogate.refit_dace(run, shaping, false);
-            let residual = surrogate.model.worst_residual();
-            if residual < least {
-                (least, self.transform) = (residual, index);
-            }
-            if residual <= T::of(MOST_RESIDUAL) {
-                break;
+    /// The first time, fits the design under one published transform after another, until the
+    /// leave-one-out check passes. If none does, takes the one that comes closest.
+    fn validated_transform(
+        &mut self,
+        surrogate: &mut Surrogate<'_, T>,
+        storage: &mut [T],
+    ) -> Transform<T> {
+        let published: [Transform<T>; 3] =
+            [transforms::straight, transforms::logarithm, transforms::reciprocal];
+        if self.transform as usize >= published.len() {
+            let mut least = T::INFINITY;
+            self.transform = 0;
+            for (index, &transform) in (0..).zip(&published) {
+                surrogate.fit(transform);
+                surrogate.refit_dace(transform, false, storage);
+                let residual = surrogate.model.worst_residual();
+                if residual < least {
+                    (least, self.transform) = (residual, index);
+                }
+                if residual <= T::of(MOST_RESIDUAL) {
+                    break;
+                }
             }
         }
+        published.get(self.transform as usize).copied().unwrap_or(transforms::straight)
     }
 
     /// Chooses the point with the greatest expected improvement.
     pub(crate) fn improve(
         &mut self,
-        surrogate: &mut Surrogate<'_, T>,
-        run: &mut Run<'_, T>,
+        sampler: &mut Sampler<'_, T>,
+        run: &Run<'_, T>,
+        storage: &mut [T],
         with_local_steps: bool,
     ) -> Choice {
-        self.fit(surrogate, run);
-        let criterion = surrogate.improvement(surrogate.incumbent(&run.space));
+        let surrogate = &mut sampler.surrogate;
+        self.fit(surrogate, storage);
+        let (best, target) = surrogate.incumbent();
+        let criterion = surrogate.improvement((best, target));
         self.steps = self.steps.wrapping_add(1);
-        // Searching only the best point's neighbourhood now and then gains the digits that the global search is slow at.
-        let is_local = with_local_steps && self.steps.is_multiple_of(3);
-        let radius = if is_local { surrogate.neighbourhood(run.space.dim() + 1) } else { T::ONE };
-        // Improvement is expected where the model is unsure, even once its minimum would be the better guess.
-        let trusts_model = is_local && self.steps.is_multiple_of(6) && !run.space.is_noisy();
-        if trusts_model && surrogate.take_minimum(run, radius, T::ZERO) {
+        // Searching only the best point's neighbourhood now and then gains the digits that the
+        // global search is slow at, as in TREGO (Diouane, Picheny, Le Riche and Scotto Di Perrotolo
+        // 2023).
+        let is_local = with_local_steps && self.steps.is_multiple_of(LOCAL_PERIOD);
+        let radius =
+            if is_local { surrogate.neighbourhood(best, run.space.dim() + 1) } else { T::ONE };
+        // Improvement is expected where the model is unsure, even once its minimum would be the
+        // better guess.
+        let trusts_model =
+            is_local && self.steps.is_multiple_of(MINIMUM_PERIOD) && !run.space.is_noisy();
+        if trusts_model && sampler.take_minimum(run, best, radius, T::ZERO) {
             return Choice::Point(UNTRACKED);
         }
-        match surrogate.acquire(run, criterion, radius) {
-            Some(cost) if !is_local && self.is_negligible(surrogate, run, cost) => Choice::Stop(Stop::SmallImprovement),
+        match sampler.acquire(run, criterion, best, radius) {
+            Some(cost) if !is_local && self.is_negligible(&sampler.surrogate, run, cost) => {
+                Choice::Stop(Stop::SmallImprovement)
+            }
             Some(_) => Choice::Point(UNTRACKED),
             None => Choice::None,
         }
     }
 
-    /// Whether an expected improvement of e^−cost is below the threshold, both in the units of the targets.
+    /// Whether an expected improvement of e^−cost is below the threshold, both in the units of the
+    /// targets.
     fn is_negligible(&self, surrogate: &Surrogate<'_, T>, run: &Run<'_, T>, cost: T) -> bool {
-        let threshold = surrogate.warp.scale_difference(self.settings.min_improvement * run.ledger.best.value.abs());
-        run.ledger.best.is_feasible() && run.ledger.open.len == 0 && (-cost).exp() < threshold
+        let tally = &run.ledger.tally;
+        let threshold = || {
+            surrogate
+                .warp()
+                .scale_difference(self.settings.min_improvement * tally.best.value.abs())
+        };
+        tally.best.is_feasible() && tally.open() == 0 && (-cost).exp() < threshold()
     }
 }
 
@@ -89,35 +126,39 @@ impl<T: Real> Strategy<T> for EgoStrategy<T> {
     const REVISION: u32 = 1;
     const LINEAR_TAIL: bool = false;
 
-    fn reset(&mut self) {
-        *self = Self::new(self.settings);
+    fn reset(&mut self, _: &Shape, _: &mut [T]) {
+        (self.transform, self.steps) = (UNCHECKED, 0);
     }
 
-    fn design(&self, dim: usize) -> (Design, usize) {
-        match self.settings.design {
-            Design::Default if self.settings.as_published => (Design::LatinHypercube(10 * dim as u32 + 1), 0),
-            design => (design, dim + 2),
-        }
-    }
-
-    fn fit(&mut self, surrogate: &mut Surrogate<'_, T>, run: &mut Run<'_, T>) {
-        if self.shaping().is_none() {
-            self.validate(surrogate, run);
-        }
-        let shaping = self.shaping().unwrap_or(Shaping::Straight);
-        surrogate.fit(run, shaping);
+    fn fit(&mut self, surrogate: &mut Surrogate<'_, T>, storage: &mut [T]) {
+        let transform = (self.find_transform)(self, surrogate, storage);
+        surrogate.fit(transform);
         if surrogate.refit_is_due() {
-            surrogate.refit_dace(run, shaping, !self.settings.as_published);
+            surrogate.refit_dace(transform, !self.settings.as_published, storage);
         }
     }
 
-    fn choose(&mut self, surrogate: &mut Surrogate<'_, T>, run: &mut Run<'_, T>) -> Choice {
-        self.improve(surrogate, run, !self.settings.as_published)
+    fn choose(
+        &mut self,
+        sampler: &mut Sampler<'_, T>,
+        run: &Run<'_, T>,
+        storage: &mut [T],
+    ) -> Choice {
+        self.improve(sampler, run, storage, !self.settings.as_published)
     }
 
     fn describe(&self, out: &mut Writer<'_>) {
         out.words(&self.settings.design.label());
         out.word(self.settings.as_published.into());
         out.float(self.settings.min_improvement);
+    }
+
+    fn save(&self, _: &Shape, _: &[T], out: &mut Writer<'_>) {
+        out.words(&[self.transform, self.steps]);
+    }
+
+    fn load(&mut self, _: &Shape, _: &mut [T], input: &mut Reader<'_>) {
+        self.transform.load(input);
+        self.steps.load(input);
     }
 }

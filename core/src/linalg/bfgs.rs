@@ -1,26 +1,26 @@
-//! BFGS within a box: the inverse update on the variables that no bound holds, and a projected, backtracking step.
+//! BFGS within a box: the inverse update (Nocedal and Wright 2006, (6.17)) on the variables that no
+//! bound holds, and a projected, backtracking step.
 
-use super::{add_scaled, dot, scale};
-use crate::Real;
-use crate::math::slice::Total;
+use super::vector::{add_scaled, dot, scale};
+use crate::math::{Real, Total, invariant};
+use crate::tuning::bfgs::{BACKTRACK_RANGE, BACKTRACKS};
 
 /// Gives the value at a point, and writes the gradient.
 pub(crate) type Smooth<'f, T> = &'f mut dyn FnMut(&[T], &mut [T]) -> T;
 
 /// When a descent stops, and how it starts.
 #[derive(Clone, Copy)]
-pub(crate) struct Effort<T> {
+pub(crate) struct BfgsLimits<T> {
     pub(crate) evaluations: usize,
     /// The length of the first step.
-    pub(crate) step: T,
+    pub(crate) first_step: T,
     /// A step that promises less than this is not taken.
     pub(crate) tolerance: T,
 }
 
 pub(crate) struct Bfgs<'a, T> {
-    /// The box, which the caller sets.
-    pub(crate) lower: &'a mut [T],
-    pub(crate) upper: &'a mut [T],
+    lower: &'a mut [T],
+    upper: &'a mut [T],
     work: &'a mut [T],
 }
 
@@ -35,12 +35,24 @@ impl<'a, T: Real> Bfgs<'a, T> {
         Self { lower, upper, work }
     }
 
-    /// Scratch for a gradient, between descents.
-    pub(crate) fn spare(&mut self, len: usize) -> &mut [T] {
-        self.work.head_mut(len)
+    /// Sets one side of the box.
+    pub(crate) fn bound(&mut self, variable: usize, (lower, upper): (T, T)) {
+        self.lower.set(variable, lower);
+        self.upper.set(variable, upper);
     }
 
-    /// The box and the scratch for `n` variables. The compiler sees their lengths, and drops most checks of indices.
+    /// Sets all sides.
+    pub(crate) fn bound_all(&mut self, (lower, upper): (T, T)) {
+        self.lower.fill(lower);
+        self.upper.fill(upper);
+    }
+
+    pub(crate) fn bounds(&self, variable: usize) -> (T, T) {
+        (self.lower.at(variable), self.upper.at(variable))
+    }
+
+    /// The box and the scratch for `n` variables. The compiler sees their lengths, and drops most
+    /// checks of indices.
     #[inline(always)]
     fn divide(&mut self, n: usize) -> Option<[&mut [T]; 7]> {
         let (gradient, rest) = self.work.split_at_mut_checked(n)?;
@@ -48,13 +60,29 @@ impl<'a, T: Real> Bfgs<'a, T> {
         let (trial, rest) = rest.split_at_mut_checked(n)?;
         let (direction, rest) = rest.split_at_mut_checked(n)?;
         let inverse = rest.get_mut(..n * n)?;
-        Some([self.lower.get_mut(..n)?, self.upper.get_mut(..n)?, gradient, trial_gradient, trial, direction, inverse])
+        Some([
+            self.lower.get_mut(..n)?,
+            self.upper.get_mut(..n)?,
+            gradient,
+            trial_gradient,
+            trial,
+            direction,
+            inverse,
+        ])
     }
 
-    /// Moves `x` downhill, and returns the value there. A value that is not finite counts as a step too far.
-    pub(crate) fn minimize(&mut self, x: &mut [T], effort: Effort<T>, function: Smooth<'_, T>) -> T {
+    /// Moves `x` downhill, and returns the value there. A value that is not finite counts as a step
+    /// too far.
+    pub(crate) fn minimize(
+        &mut self,
+        x: &mut [T],
+        limits: BfgsLimits<T>,
+        function: Smooth<'_, T>,
+    ) -> T {
         let n = x.len();
-        let Some([lower, upper, gradient, trial_gradient, trial, direction, inverse]) = self.divide(n) else {
+        let Some([lower, upper, gradient, trial_gradient, trial, direction, inverse]) =
+            self.divide(n)
+        else {
             return T::INFINITY;
         };
         let held = |j: usize, x: &[T], gradient: &[T]| {
@@ -63,24 +91,32 @@ impl<'a, T: Real> Bfgs<'a, T> {
 
         (0..n).for_each(|j| x.update(j, |x| x.within(lower.at(j), upper.at(j))));
         let mut value = function(x, gradient);
-        let (mut left, mut first_step, mut fresh) = (effort.evaluations.saturating_sub(1), effort.step, true);
+        let (mut left, mut first_step, mut fresh) =
+            (limits.evaluations.saturating_sub(1), limits.first_step, true);
         while left > 0 {
-            (0..n).for_each(|j| trial.set(j, if held(j, x, gradient) { T::ZERO } else { -gradient.at(j) }));
+            (0..n).for_each(|j| {
+                trial.set(j, if held(j, x, gradient) { T::ZERO } else { -gradient.at(j) })
+            });
             let steepest = first_step / dot(trial, trial).sqrt();
             for j in 0..n {
-                let along = if fresh { trial.at(j) * steepest } else { dot(inverse.row(j, n), trial) };
+                let along =
+                    if fresh { trial.at(j) * steepest } else { dot(inverse.row(j, n), trial) };
                 direction.set(j, if held(j, x, gradient) { T::ZERO } else { along });
             }
             let slope = dot(direction, gradient);
-            if !slope.finite() || -slope <= effort.tolerance {
+            if !slope.finite() || -slope <= limits.tolerance {
                 break;
             }
 
             let (mut length, mut accepted) = (T::ONE, None);
-            for _ in 0..left.min(8) {
+            for _ in 0..left.min(BACKTRACKS) {
                 left -= 1;
-                (0..n)
-                    .for_each(|j| trial.set(j, (x.at(j) + length * direction.at(j)).within(lower.at(j), upper.at(j))));
+                (0..n).for_each(|j| {
+                    trial.set(
+                        j,
+                        (x.at(j) + length * direction.at(j)).within(lower.at(j), upper.at(j)),
+                    )
+                });
                 let found = function(trial, trial_gradient);
                 if found < value && found.finite() {
                     accepted = Some(found);
@@ -88,7 +124,7 @@ impl<'a, T: Real> Bfgs<'a, T> {
                 }
                 // The minimum of the parabola through what is known along the line.
                 let parabola = -slope * length / (T::TWO * (found - value - slope * length));
-                length *= parabola.within(T::of(0.1), T::HALF);
+                length *= parabola.within_range(BACKTRACK_RANGE);
             }
             let Some(found) = accepted else {
                 if fresh {
@@ -102,7 +138,14 @@ impl<'a, T: Real> Bfgs<'a, T> {
             for j in 0..n {
                 direction.set(j, trial.at(j) - x.at(j));
                 x.set(j, trial.at(j));
-                trial.set(j, if direction.at(j) == T::ZERO { T::ZERO } else { trial_gradient.at(j) - gradient.at(j) });
+                trial.set(
+                    j,
+                    if direction.at(j) == T::ZERO {
+                        T::ZERO
+                    } else {
+                        trial_gradient.at(j) - gradient.at(j)
+                    },
+                );
             }
             gradient.assign(trial_gradient);
             value = found;
@@ -110,6 +153,7 @@ impl<'a, T: Real> Bfgs<'a, T> {
             let curvature = dot(direction, trial);
             if curvature > T::ZERO {
                 if core::mem::take(&mut fresh) {
+                    // (6.20)
                     inverse.fill(T::ZERO);
                     (0..n).for_each(|j| inverse.set(j * n + j, curvature / dot(trial, trial)));
                 }
@@ -118,6 +162,10 @@ impl<'a, T: Real> Bfgs<'a, T> {
                 scale(inverse, T::TWO);
             }
         }
+        invariant!(
+            (0..n).all(|j| x.at(j).within(lower.at(j), upper.at(j)) == x.at(j)),
+            "BFGS left its box"
+        );
         value
     }
 }
@@ -135,7 +183,7 @@ fn update<T: Real>(inverse: &mut [T], step: &[T], change: &[T], curvature: T, im
 
 #[cfg(test)]
 mod tests {
-    use super::{Bfgs, Effort};
+    use super::{Bfgs, BfgsLimits};
 
     fn rosenbrock_within(upper: f64) -> [f64; 2] {
         let mut storage = [0.0; Bfgs::<f64>::len(2)];
@@ -143,11 +191,18 @@ mod tests {
         bfgs.lower.fill(-2.0);
         bfgs.upper.copy_from_slice(&[upper, 2.0]);
         let mut x = [-1.2, 1.0];
-        bfgs.minimize(&mut x, Effort { evaluations: 150, step: 0.1, tolerance: 1e-20 }, &mut |x, gradient| {
-            let valley = x[1] - x[0] * x[0];
-            gradient.copy_from_slice(&[-400.0 * valley * x[0] - 2.0 * (1.0 - x[0]), 200.0 * valley]);
-            100.0 * valley * valley + (1.0 - x[0]).powi(2)
-        });
+        bfgs.minimize(
+            &mut x,
+            BfgsLimits { evaluations: 150, first_step: 0.1, tolerance: 1e-20 },
+            &mut |x, gradient| {
+                let valley = x[1] - x[0] * x[0];
+                gradient.copy_from_slice(&[
+                    -400.0 * valley * x[0] - 2.0 * (1.0 - x[0]),
+                    200.0 * valley,
+                ]);
+                100.0 * valley * valley + (1.0 - x[0]).powi(2)
+            },
+        );
         x
     }
 

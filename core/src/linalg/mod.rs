@@ -1,161 +1,18 @@
-//! The linear algebra that the solvers share: what `nalgebra` lacks without an allocator, for sizes set at run time.
+//! The linear algebra that the solvers share: what `nalgebra` lacks without an allocator, for sizes
+//! set at run time.
 
-pub(crate) mod bfgs;
+mod bfgs;
+mod columns;
+mod jacobi;
+mod scale_search;
 mod triangle;
+mod vector;
 
+pub(crate) use bfgs::{Bfgs, BfgsLimits};
+pub(crate) use columns::Columns;
+pub(crate) use jacobi::orthogonalize;
+pub(crate) use scale_search::best_scale;
 pub(crate) use triangle::{Triangle, reflect};
-
-use crate::Real;
-use crate::math::slice::Total;
-use crate::math::unrolled;
-
-/// Candidates that are priced side by side. Each lane is computed on its own, so the width does not affect results.
-pub(crate) const LANES: usize = if cfg!(any(target_arch = "x86_64", target_arch = "aarch64")) { 16 } else { 4 };
-
-/// One number for each candidate in a batch.
-pub(crate) type Lanes<T> = [T; LANES];
-
-/// Calls `work` for each lane.
-#[inline(always)]
-pub(crate) fn each_lane(mut work: impl FnMut(usize)) {
-    for first in (0..LANES / 4).map(|group| 4 * group) {
-        unrolled!(lane in [0, 1, 2, 3] { work(first + lane) });
-    }
-}
-
-/// A dot product in eight running sums on every target, so that vectorizing it changes no bit.
-#[cfg_attr(feature = "std", inline(always))]
-#[cfg_attr(not(feature = "std"), inline(never))]
-pub(crate) fn dot<T: Real>(a: &[T], b: &[T]) -> T {
-    let len = a.len().min(b.len());
-    let ((a, a_rest), (b, b_rest)) = (a.head(len).as_chunks::<8>(), b.head(len).as_chunks::<8>());
-    let mut rest = T::ZERO;
-    for (&a, &b) in a_rest.iter().zip(b_rest) {
-        rest += a * b;
-    }
-    if a.is_empty() {
-        return rest;
-    }
-    let mut s = [T::ZERO; 8];
-    for (a, b) in a.iter().zip(b) {
-        s = [
-            s[0] + a[0] * b[0],
-            s[1] + a[1] * b[1],
-            s[2] + a[2] * b[2],
-            s[3] + a[3] * b[3],
-            s[4] + a[4] * b[4],
-            s[5] + a[5] * b[5],
-            s[6] + a[6] * b[6],
-            s[7] + a[7] * b[7],
-        ];
-    }
-    (((s[0] + s[4]) + (s[2] + s[6])) + ((s[1] + s[5]) + (s[3] + s[7]))) + rest
-}
-
-/// `sum += factor * addend`.
-#[cfg_attr(feature = "std", inline(always))]
-#[cfg_attr(not(feature = "std"), inline(never))]
-pub(crate) fn add_scaled<T: Real>(sum: &mut [T], factor: T, addend: &[T]) {
-    for (sum, &addend) in sum.iter_mut().zip(addend) {
-        *sum += factor * addend;
-    }
-}
-
-#[inline(always)]
-pub(crate) fn scale<T: Real>(values: &mut [T], factor: T) {
-    values.iter_mut().for_each(|value| *value *= factor);
-}
-
-/// Σ weights[i] · rows[i], in each lane.
-#[cfg_attr(feature = "std", inline(always))]
-#[cfg_attr(not(feature = "std"), inline(never))]
-pub(crate) fn combine<T: Real>(weights: &[T], rows: &[Lanes<T>]) -> Lanes<T> {
-    let mut sums = [T::ZERO; LANES];
-    for (&weight, row) in weights.iter().zip(rows) {
-        each_lane(
-            #[inline(always)]
-            |lane| sums[lane] += weight * row[lane],
-        );
-    }
-    sums
-}
-
-/// The least and the greatest of `values`.
-pub(crate) fn extremes<T: Real>(values: &[T]) -> (T, T) {
-    values.iter().fold((T::HUGE, -T::HUGE), |(low, high), value| (value.at_most(low), value.at_least(high)))
-}
-
-/// The value with `rank` others below it, by quickselect, which reorders `values`.
-pub(crate) fn ranked<T: Real>(values: &mut [T], rank: usize) -> T {
-    let (mut start, mut end) = (0, values.len());
-    while start < end {
-        let pivot = values.at(start.midpoint(end - 1));
-        // Three-way partition: below the pivot up to `less`, above it from `more`.
-        let (mut less, mut index, mut more) = (start, start, end);
-        while index < more {
-            if values.at(index) > pivot {
-                more -= 1;
-                values.exchange(index, more);
-            } else {
-                if values.at(index) < pivot {
-                    values.exchange(index, less);
-                    less += 1;
-                }
-                index += 1;
-            }
-        }
-        match rank {
-            _ if rank < less => end = less,
-            _ if rank >= more => start = more,
-            _ => return pivot,
-        }
-    }
-    T::ZERO
-}
-
-/// A matrix stored by columns, with room for more rows than are in use.
-pub(crate) struct Columns<'a, T> {
-    data: &'a mut [T],
-    stride: usize,
-}
-
-impl<'a, T: Real> Columns<'a, T> {
-    pub(crate) fn new(data: &'a mut [T], stride: usize) -> Self {
-        Self { data, stride }
-    }
-    #[inline(always)]
-    pub(crate) fn column(&self, column: usize, rows: usize) -> &[T] {
-        self.data.span(column * self.stride, rows)
-    }
-    #[inline(always)]
-    pub(crate) fn column_mut(&mut self, column: usize, rows: usize) -> &mut [T] {
-        self.data.span_mut(column * self.stride, rows)
-    }
-    #[inline(always)]
-    pub(crate) fn at(&self, row: usize, column: usize) -> T {
-        self.data.at(column * self.stride + row)
-    }
-    #[inline(always)]
-    pub(crate) fn set(&mut self, row: usize, column: usize, value: T) {
-        self.data.set(column * self.stride + row, value);
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use std::vec::Vec;
-
-    use super::ranked;
-    use crate::math::random::Random;
-
-    #[test]
-    fn ranked_agrees_with_sorting() {
-        let mut random = Random::new(3);
-        for len in 1..40 {
-            let values: Vec<f64> = (0..len).map(|_| random.below(12) as f64).collect();
-            let mut sorted = values.clone();
-            sorted.sort_by(f64::total_cmp);
-            (0..len).for_each(|rank| assert_eq!(ranked(&mut values.clone(), rank), sorted[rank]));
-        }
-    }
-}
+pub(crate) use vector::{
+    LANES, Lanes, add_scaled, combine, dot, each_lane, extremes, ranked, scale,
+};

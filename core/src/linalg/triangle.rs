@@ -1,9 +1,14 @@
 //! A Cholesky factor L, packed by rows so that it grows by appending.
 
-use super::{LANES, Lanes, add_scaled, combine, dot, each_lane, scale};
-use crate::Real;
+use super::vector::{LANES, Lanes, add_scaled, combine, dot, each_lane, scale};
 use crate::math::simd::wide;
-use crate::math::slice::Total;
+use crate::math::{Real, Total, invariant};
+
+/// A pivot that is below this share of what was added to the diagonal is lost: the exact one is at
+/// least all of it.
+const LEAST_PIVOT: f64 = 0.25;
+/// A lost pivot is replaced by this multiple of its error, so that the rows below it do not grow.
+const REPLACEMENT: f64 = 16.0;
 
 pub(crate) struct Triangle<'a, T>(pub(crate) &'a mut [T]);
 
@@ -43,6 +48,7 @@ impl<T: Real> Triangle<'_, T> {
             #[inline(always)]
             || {
                 for row in 0..v.len() {
+                    invariant!(self.diagonal(row) > T::ZERO, "pivot {row} is not positive");
                     let sum = dot(self.row(row), v.head(row));
                     v.update(row, |value| (value - sum) / self.diagonal(row));
                 }
@@ -70,7 +76,8 @@ impl<T: Real> Triangle<'_, T> {
     pub(crate) fn solve_lanes(&self, v: &mut [Lanes<T>]) -> Lanes<T> {
         let mut squares = [T::ZERO; LANES];
         for row in 0..v.len() {
-            let (sums, inverse) = (combine(self.row(row), v.head(row)), T::ONE / self.diagonal(row));
+            let (sums, inverse) =
+                (combine(self.row(row), v.head(row)), T::ONE / self.diagonal(row));
             let mut values = v.at(row);
             each_lane(
                 #[inline(always)]
@@ -84,19 +91,23 @@ impl<T: Real> Triangle<'_, T> {
         squares
     }
 
-    /// Turns `row`, which holds that row of the matrix, into the factor's, in O(n²). If rounding takes the pivot below
-    /// `floor` it is replaced by a safe one, as if that diagonal element were larger, and the result is false.
-    pub(crate) fn extend(&mut self, row: usize, floor: T) -> bool {
+    /// Turns `row`, which holds that row of the matrix, into the factor's, in O(n²). The matrix is
+    /// positive semidefinite plus `nugget` on the diagonal. If rounding loses the pivot it is
+    /// replaced by a safe one, as if that diagonal element were larger, and the result is false.
+    pub(crate) fn extend(&mut self, row: usize, nugget: T) -> bool {
         let (above, new) = self.split(row);
         above.solve(new.head_mut(row));
-        let pivot = new.at(row) - dot(new.head(row), new.head(row));
+        let (pivot, floor) =
+            (new.at(row) - dot(new.head(row), new.head(row)), nugget * T::of(LEAST_PIVOT));
         let sound = pivot > floor;
-        new.set(row, if sound { pivot } else { (pivot.abs() + floor) * T::of(16.0) }.within(T::TINY, T::HUGE).sqrt());
+        let pivot = if sound { pivot } else { (pivot.abs() + floor) * T::of(REPLACEMENT) };
+        new.set(row, pivot.within(T::TINY, T::HUGE).sqrt());
         sound
     }
 
-    /// Becomes the factor of the matrix with `row` and the next exchanged, in O(n). Returns (c, s) of the reflection
-    /// [c s; s −c] that restored the triangle, which anything solved with L must undergo too.
+    /// Becomes the factor of the matrix with `row` and the next exchanged, in O(n). Returns (c, s)
+    /// of the reflection [c s; s −c] that restored the triangle, which anything solved with L must
+    /// undergo too.
     pub(crate) fn exchange(&mut self, row: usize, rows: usize) -> (T, T) {
         let (mut above, lower) = self.split(row + 1);
         let upper = above.row_mut(row);
@@ -162,7 +173,7 @@ mod tests {
     use nalgebra::{DMatrix, DVector};
 
     use super::*;
-    use crate::math::random::Random;
+    use crate::random::Random;
 
     const N: usize = 21;
 
@@ -183,7 +194,10 @@ mod tests {
 
     fn assert_lower_half(found: &Triangle<'_, f64>, expected: &DMatrix<f64>) {
         for (row, column) in (0..N).flat_map(|row| (0..=row).map(move |column| (row, column))) {
-            assert!((found.row(row)[column] - expected[(row, column)]).abs() < 1e-10, "{row}, {column}");
+            assert!(
+                (found.row(row)[column] - expected[(row, column)]).abs() < 1e-10,
+                "{row}, {column}"
+            );
         }
     }
 

@@ -1,7 +1,8 @@
 //! `sqrt`, `exp` and `ln` for the hot loops.
 //!
-//! `libm`'s `exp` and `ln` branch, which keeps a loop from being vectorized. These have no branches and use only
-//! correctly rounded operations, so every lane of every instruction set gives the same bits. Both are within 2 ulp.
+//! `libm`'s `exp` and `ln` branch, which keeps a loop from being vectorized. These have no branches
+//! and use only correctly rounded operations, so every lane of every instruction set gives the same
+//! bits. Both are within 2 ulp.
 
 macro_rules! exp_and_ln {
     ($float:ident, $bits:ident, exp_terms = $exp_terms:literal, ln_terms = $ln_terms:literal, $ln2_high:literal, $ln2_low:literal) => {
@@ -45,8 +46,8 @@ macro_rules! exp_and_ln {
             sum
         }
 
-        /// x = k ln 2 + r, and Taylor's series in r. Gives 0 in place of a subnormal, and saturates at the
-        /// largest power of two.
+        /// x = k ln 2 + r, and Taylor's series in r. Gives 0 in place of a subnormal, and saturates
+        /// at the largest power of two.
         #[cfg_attr(feature = "std", inline(always))]
         pub(crate) fn exp(x: $float) -> $float {
             const TOP: $float = BIAS as $float * core::$float::consts::LN_2;
@@ -60,8 +61,8 @@ macro_rules! exp_and_ln {
             if x > BOTTOM { result } else { 0.0 }
         }
 
-        /// x = 2^k m with m near 1, and the series of 2 artanh((m − 1)/(m + 1)). An argument below the smallest
-        /// normal number counts as that number, so the result is always finite.
+        /// x = 2^k m with m near 1, and the series of 2 artanh((m − 1)/(m + 1)). An argument below
+        /// the smallest normal number counts as that number, so the result is always finite.
         #[cfg_attr(feature = "std", inline(always))]
         pub(crate) fn ln(x: $float) -> $float {
             const LOW: $bits = core::$float::consts::FRAC_1_SQRT_2.to_bits();
@@ -79,8 +80,9 @@ macro_rules! exp_and_ln {
 pub(super) mod single {
     exp_and_ln!(f32, u32, exp_terms = 6, ln_terms = 4, 0.693_359_4, -2.121_944_4e-4);
 
-    /// e^(−x²) t P(t) with t = 2/(2 + |x|), where P interpolates at Chebyshev's nodes for |x| up to 10. It is a tenth
-    /// the size of `libm`'s. The relative error is below 10⁻⁶ for x up to 3, and then grows with x².
+    /// e^(−x²) t P(t) with t = 2/(2 + |x|), where P interpolates at Chebyshev's nodes for |x| up to
+    /// 10. It is a tenth the size of `libm`'s. The relative error is below 10⁻⁶ for x up to 3, and
+    /// then grows with x².
     pub(crate) fn erfc(x: f32) -> f32 {
         const P: [f32; 9] = [
             0.282_082_68,
@@ -104,9 +106,11 @@ pub(super) mod single {
         core::cfg_select! {
             feature = "std" => x.sqrt(),
             all(target_arch = "arm", target_os = "none", target_abi = "eabihf") => {
-                // By way of a core register: Rust 1.95 refuses `sreg` operands on the single-precision FPUs.
+                // By way of a core register: Rust 1.95 refuses `sreg` operands on the
+                // single-precision FPUs.
                 let mut bits = x.to_bits();
-                // SAFETY: the hard-float ABI guarantees the instructions, which touch only these registers.
+                // SAFETY: the hard-float ABI guarantees the instructions, which touch only these
+                // registers.
                 #[allow(unsafe_code)]
                 unsafe {
                     core::arch::asm!(
@@ -122,7 +126,14 @@ pub(super) mod single {
 }
 
 pub(super) mod double {
-    exp_and_ln!(f64, u64, exp_terms = 12, ln_terms = 10, 0.693_147_180_369_123_8, 1.908_214_929_270_587_7e-10);
+    exp_and_ln!(
+        f64,
+        u64,
+        exp_terms = 12,
+        ln_terms = 10,
+        0.693_147_180_369_123_8,
+        1.908_214_929_270_587_7e-10
+    );
 
     #[inline(always)]
     pub(crate) fn sqrt(x: f64) -> f64 {
@@ -155,7 +166,10 @@ mod tests {
     #[test]
     fn erfc_agrees_with_libm() {
         for x in (-20_000..=3000).map(|step| step as f32 * 1e-3) {
-            assert!((f64::from(single::erfc(x)) / libm::erfc(x.into()) - 1.0).abs() < 1e-6, "erfc({x})");
+            assert!(
+                (f64::from(single::erfc(x)) / libm::erfc(x.into()) - 1.0).abs() < 1e-6,
+                "erfc({x})"
+            );
         }
         assert_eq!((single::erfc(f32::NEG_INFINITY), single::erfc(f32::INFINITY)), (2.0, 0.0));
     }
@@ -164,6 +178,10 @@ mod tests {
     fn extremes_stay_finite() {
         assert_eq!((single::exp(-1e30), double::exp(f64::NEG_INFINITY)), (0.0, 0.0));
         assert!(single::exp(1e30).is_finite() && double::exp(1e300) > 1e307);
-        assert!(single::ln(0.0) < -87.0 && double::ln(-1.0).is_finite() && single::ln(f32::INFINITY) > 88.0);
+        assert!(
+            single::ln(0.0) < -87.0
+                && double::ln(-1.0).is_finite()
+                && single::ln(f32::INFINITY) > 88.0
+        );
     }
 }

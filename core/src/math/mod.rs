@@ -1,12 +1,15 @@
 //! Arithmetic that gives the same bits on every target and cannot panic.
 
 mod elementary;
-pub(crate) mod random;
-pub(crate) mod real;
+mod real;
 pub(crate) mod simd;
-pub(crate) mod slice;
+mod slice;
 
-/// A loop that is written out. A build for size unrolls none, and then keeps small arrays in memory.
+pub use real::Real;
+pub(crate) use slice::Total;
+
+/// A loop that is written out. A build for size unrolls none, and then keeps small arrays in
+/// memory.
 macro_rules! unrolled {
     ($index:ident in [$($value:literal),*] $body:block) => {
         $({
@@ -16,3 +19,29 @@ macro_rules! unrolled {
     };
 }
 pub(crate) use unrolled;
+
+/// Asserts a fact of the mathematics in a debug build.
+///
+/// A fuzzer forges saved states, which break such facts without harm: the points stay within their
+/// bounds.
+macro_rules! invariant {
+    ($holds:expr, $($message:tt)+) => {
+        debug_assert!(cfg!(fuzzing) || $holds, $($message)+)
+    };
+}
+pub(crate) use invariant;
+
+pub(crate) const fn smaller(a: usize, b: usize) -> usize {
+    if a < b { a } else { b }
+}
+
+pub(crate) fn all_finite<T: Real>(values: &[T]) -> bool {
+    values.iter().all(|value| value.finite())
+}
+
+/// ln(1 + x), accurate for small x too (Goldberg 1991, theorem 4).
+pub(crate) fn ln_1p<T: Real>(x: T) -> T {
+    let sum = T::ONE + x;
+    // The quotient undoes the rounding of the sum.
+    if sum == T::ONE { x } else { sum.ln() * (x / (sum - T::ONE)) }
+}

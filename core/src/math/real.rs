@@ -3,7 +3,7 @@
 use core::fmt::{Debug, Display};
 use core::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 
-use super::elementary;
+use super::{elementary, invariant};
 
 /// A floating-point type that the solvers can work in: `f32` or `f64`.
 pub trait Real: Float {
@@ -73,7 +73,6 @@ pub trait Float:
     /// A literal. Inlining folds the conversion, so no `f64` code reaches an `f32` build.
     fn of(literal: f64) -> Self;
     fn from_i32(value: i32) -> Self;
-    fn from_i64(value: i64) -> Self;
     /// Rounds toward zero and saturates.
     fn to_u32(self) -> u32;
     fn bits(self) -> u64;
@@ -84,6 +83,14 @@ pub trait Float:
     fn ln(self) -> Self;
     fn erfc(self) -> Self;
 
+    /// Exact wherever the type can be. It is put together from parts, which spares a 32-bit chip
+    /// the library's routine.
+    #[inline]
+    fn from_i64(value: i64) -> Self {
+        let (radix, part) =
+            (Self::of(65_536.0), |shift: u32| Self::from_i32((value >> shift) as i32 & 0xffff));
+        (Self::from_i32((value >> 32) as i32) * radix + part(16)) * radix + part(0)
+    }
     #[inline(always)]
     fn count(n: usize) -> Self {
         Self::from_i32(n as i32)
@@ -109,6 +116,11 @@ pub trait Float:
     #[inline(always)]
     fn within(self, floor: Self, ceiling: Self) -> Self {
         self.at_least(floor).at_most(ceiling)
+    }
+    /// [`within`](Self::within) a range of literals.
+    #[inline(always)]
+    fn within_range(self, (floor, ceiling): (f64, f64)) -> Self {
+        self.within(Self::of(floor), Self::of(ceiling))
     }
     /// The nearest whole number, never −0.
     #[inline]
@@ -144,10 +156,6 @@ macro_rules! float {
                 value as $float
             }
             #[inline(always)]
-            fn from_i64(value: i64) -> Self {
-                value as $float
-            }
-            #[inline(always)]
             fn to_u32(self) -> u32 {
                 self as u32
             }
@@ -169,10 +177,13 @@ macro_rules! float {
             }
             #[inline(always)]
             fn exp(self) -> Self {
+                // Having no branches, these two would turn NaN into a number.
+                invariant!(!self.is_nan(), "exp of NaN");
                 $exp(self)
             }
             #[inline(always)]
             fn ln(self) -> Self {
+                invariant!(!self.is_nan(), "ln of NaN");
                 $ln(self)
             }
             #[inline]
@@ -183,5 +194,42 @@ macro_rules! float {
     };
 }
 
-float!(f32, u32, elementary::single::sqrt, elementary::single::exp, elementary::single::ln, elementary::single::erfc);
-float!(f64, u64, elementary::double::sqrt, elementary::double::exp, elementary::double::ln, libm::erfc);
+float!(
+    f32,
+    u32,
+    elementary::single::sqrt,
+    elementary::single::exp,
+    elementary::single::ln,
+    elementary::single::erfc
+);
+float!(
+    f64,
+    u64,
+    elementary::double::sqrt,
+    elementary::double::exp,
+    elementary::double::ln,
+    libm::erfc
+);
+
+#[cfg(test)]
+mod tests {
+    use super::Float;
+
+    #[test]
+    fn whole_numbers_convert_as_the_language_converts_them() {
+        for value in (0..=52)
+            .flat_map(|power| [-1, 0, 1].map(|off| (1i64 << power) + off))
+            .flat_map(|v| [v, -v])
+        {
+            assert_eq!(f64::from_i64(value), value as f64);
+            assert!(value.abs() > 1 << 24 || f32::from_i64(value) == value as f32, "{value}");
+        }
+    }
+
+    #[test]
+    #[cfg(debug_assertions)]
+    #[should_panic = "ln of NaN"]
+    fn a_debug_build_does_not_hide_nan() {
+        Float::ln(f64::NAN);
+    }
+}

@@ -1,7 +1,7 @@
 //! Runs a hot loop on the widest vector instructions that the processor has.
 //!
-//! The loops are plain Rust, compiled once per instruction set. The compiler neither reorders nor fuses
-//! floating-point operations, so each copy gives the same bits.
+//! The loops are plain Rust, compiled once per instruction set. The compiler neither reorders nor
+//! fuses floating-point operations, so each copy gives the same bits.
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 #[cfg_attr(not(all(feature = "std", target_arch = "x86_64")), allow(dead_code))]

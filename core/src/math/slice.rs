@@ -1,7 +1,8 @@
 //! Slice access without a path to a panic.
 //!
-//! An index out of range is a bug, and a debug build asserts so. A release build reads zero or an empty slice and
-//! writes nothing, which keeps the panic machinery out of firmware without any unchecked indexing.
+//! An index out of range is a bug, and a debug build asserts so. A release build reads zero or an
+//! empty slice and writes nothing, which keeps the panic machinery out of firmware without any
+//! unchecked indexing.
 
 pub(crate) trait Total<E: Copy + Default> {
     fn at(&self, index: usize) -> E;
@@ -42,6 +43,10 @@ pub(crate) trait Total<E: Copy + Default> {
     /// Copies between two spans that are the same or do not overlap.
     #[inline]
     fn copy_span(&mut self, from: usize, to: usize, len: usize) {
+        // The plain loop is a quarter of the code.
+        if !cfg!(feature = "std") {
+            return (0..len).for_each(|offset| self.set(to + offset, self.at(from + offset)));
+        }
         let (low, high) = self.cut(from.max(to));
         if from < to {
             high.assign(low.span(from, len));
@@ -81,7 +86,8 @@ impl<E: Copy + Default> Total<E> for [E] {
     #[inline(always)]
     fn assign(&mut self, source: &[E]) {
         let len = self.len().min(source.len());
-        // `memcpy` is quicker on a desktop, but only an optimizer that inlines it can see that it does not panic.
+        // `memcpy` is quicker on a desktop, but only an optimizer that inlines it can see that it
+        // does not panic.
         if cfg!(feature = "std") {
             self.head_mut(len).copy_from_slice(source.head(len));
         } else {

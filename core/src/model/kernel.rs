@@ -1,8 +1,10 @@
 //! Radial kernels, as functions of s = Σ θ_h Δ_h².
 
-use crate::error::require;
-use crate::linalg::{Lanes, each_lane};
-use crate::{Error, Real, parts};
+use super::separation::PowerLaw;
+use crate::error::{Error, require};
+use crate::math::Real;
+use crate::math::simd::wide;
+use crate::tuning::kriging::{GAUSSIAN_GAMMA, MULTIQUADRIC_GAMMA};
 
 /// The radial basis function φ(r), from the table in section 2.1.
 ///
@@ -36,199 +38,145 @@ pub enum Correlation<T> {
 
 /// A positive definite kernel, 1 at s = 0.
 ///
-/// Four of the paper's kernels are only conditionally positive definite. Adding a constant, and under a linear tail a
-/// multiple of r², changes neither s_n nor μ_n, since the tail absorbs both; enough of them makes the kernel positive
-/// definite for r ≤ 1. A plain Cholesky factor then serves, and any point can be dropped from it.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Profile<T> {
-    Radial(Kernel),
-    Matern52,
-    /// exp(−s), where s sums θ_h |Δ_h|^p for this p.
-    Exponential(T),
+/// Four of the paper's kernels are only conditionally positive definite. Adding a constant, and
+/// under a linear tail a multiple of r², changes neither s_n nor μ_n, since the tail absorbs both;
+/// enough of them makes the kernel positive definite for r ≤ 1. A plain Cholesky factor then
+/// serves, and any point can be dropped from it.
+///
+/// Its loops are behind pointers, so that a program links only the kernels that it names.
+#[derive(Clone, Copy)]
+pub(crate) struct Profile<T> {
+    family: Family<T>,
+    curve: Curve<T>,
+    pub(super) power: Option<PowerLaw<T>>,
 }
 
-/// Scales those four so that the constant can be 1. They are then positive definite, with a margin, on a ball of
-/// diameter 1 in up to 256 dimensions.
+#[derive(Clone, Copy)]
+enum Family<T> {
+    Radial(Kernel),
+    Dace(Correlation<T>),
+}
+
+/// A function of s and its derivative, each as a loop that replaces every s.
+#[derive(Clone, Copy)]
+struct Curve<T> {
+    apply: fn(&mut [T]),
+    differentiate: fn(&mut [T]),
+}
+
+/// Scales those four so that the constant can be 1. With these multiples of r² taken off the cubic
+/// and the thin plate, they are then positive definite, with a margin, on a ball of diameter 1 in
+/// up to 256 dimensions.
 pub(super) const SHRINK: f64 = 0.5;
-const MULTIQUADRIC_GAMMA: f64 = 0.1;
-const GAUSSIAN_GAMMA: f64 = 20.0;
+const CUBIC_SQUARE: f64 = 1.05;
+const THIN_PLATE_SQUARE: f64 = 0.5;
 
 /// A plain loop per kernel, which is what the compiler vectorizes.
-macro_rules! each {
-    ($values:ident, |$s:ident| $result:expr) => {
-        for value in $values {
-            let $s = *value;
-            *value = $result;
+macro_rules! curve {
+    (|$s:ident| $value:expr, $slope:expr $(,)?) => {
+        Curve { apply: curve!(@loop $s, $value), differentiate: curve!(@loop $s, $slope) }
+    };
+    (@loop $s:ident, $result:expr) => {
+        |values: &mut [T]| {
+            wide(
+                #[inline(always)]
+                || {
+                    for value in values {
+                        let $s = *value;
+                        *value = $result;
+                    }
+                },
+            )
         }
     };
 }
 
 impl<T: Real> Profile<T> {
-    pub(crate) fn of(correlation: Correlation<T>) -> Result<Self, Error> {
-        match correlation {
-            Correlation::Matern52 => Ok(Self::Matern52),
-            Correlation::PowerExponential(p) => {
-                require(p >= T::ONE && p <= T::TWO, Error::Setting { name: "correlation" })
-                    .map(|()| Self::Exponential(p))
+    #[inline(always)]
+    pub(crate) fn radial(kernel: Kernel) -> Self {
+        const GAMMA_SQUARED: f64 = MULTIQUADRIC_GAMMA * MULTIQUADRIC_GAMMA;
+        let curve = match kernel {
+            Kernel::Cubic => curve!(
+                |s| T::ONE + s * (T::of(SHRINK) * s.sqrt() - T::of(CUBIC_SQUARE)),
+                T::of(1.5 * SHRINK) * s.sqrt() - T::of(CUBIC_SQUARE),
+            ),
+            Kernel::ThinPlate => curve!(
+                |s| T::ONE + s * (T::of(SHRINK / 2.0) * s.ln() - T::of(THIN_PLATE_SQUARE)),
+                T::of(SHRINK / 2.0) * (s.ln() + T::ONE) - T::of(THIN_PLATE_SQUARE),
+            ),
+            Kernel::Linear => curve!(
+                |s| T::ONE - T::of(SHRINK) * s.sqrt(),
+                T::of(-SHRINK / 2.0) / s.sqrt().at_least(T::EPSILON),
+            ),
+            Kernel::Multiquadric => curve!(
+                |s| T::of(1.0 + SHRINK * MULTIQUADRIC_GAMMA)
+                    - T::of(SHRINK) * (s + T::of(GAMMA_SQUARED)).sqrt(),
+                T::of(-SHRINK / 2.0) / (s + T::of(GAMMA_SQUARED)).sqrt(),
+            ),
+            Kernel::Gaussian => curve!(
+                |s| (T::of(-GAUSSIAN_GAMMA) * s).exp(),
+                T::of(-GAUSSIAN_GAMMA) * (T::of(-GAUSSIAN_GAMMA) * s).exp(),
+            ),
+        };
+        Self { family: Family::Radial(kernel), curve, power: None }
+    }
+
+    #[inline(always)]
+    pub(crate) fn dace(correlation: Correlation<T>) -> Result<Self, Error> {
+        let (curve, power) = match correlation {
+            // Rasmussen and Williams 2006, (4.17).
+            Correlation::Matern52 => {
+                let curve = curve!(
+                    |s| {
+                        let a = (T::of(5.0) * s).sqrt();
+                        (T::ONE + a + T::of(5.0 / 3.0) * s) * (-a).exp()
+                    },
+                    {
+                        let a = (T::of(5.0) * s).sqrt();
+                        T::of(-5.0 / 6.0) * (T::ONE + a) * (-a).exp()
+                    },
+                );
+                (curve, None)
             }
-        }
+            Correlation::PowerExponential(p) => {
+                require(p >= T::ONE && p <= T::TWO, Error::Setting { name: "correlation" })?;
+                (curve!(|s| (-s).exp(), -(-s).exp()), (p < T::TWO).then_some(PowerLaw::new(p)))
+            }
+        };
+        Ok(Self { family: Family::Dace(correlation), curve, power })
     }
 
-    #[inline(always)]
-    pub(super) fn link(self) {
-        let (cubic, matern) = (matches!(self, Self::Radial(Kernel::Cubic)), matches!(self, Self::Matern52));
-        parts::CUBIC.link_if(cubic);
-        parts::MATERN.link_if(matern);
-        parts::OTHER_KERNELS.link_if(!cubic && !matern);
-    }
-
-    /// The same profile, in a way that shows the compiler which ones cannot occur.
-    #[inline(always)]
-    pub(super) fn linked(self) -> Self {
-        if parts::OTHER_KERNELS.is_linked() {
-            self
-        } else if !parts::CUBIC.is_linked() || parts::MATERN.gate(matches!(self, Self::Matern52)) {
-            Self::Matern52
-        } else {
-            Self::Radial(Kernel::Cubic)
-        }
+    pub(crate) fn is_radial(&self) -> bool {
+        matches!(self.family, Family::Radial(_))
     }
 
     /// The terms of the polynomial tail: the constant, then the coordinates.
-    pub(crate) fn tail(self, dim: usize) -> usize {
-        match self {
-            Self::Radial(Kernel::Cubic | Kernel::ThinPlate) => dim + 1,
-            Self::Radial(Kernel::Gaussian) => 0,
+    pub(crate) fn tail(&self, dim: usize) -> usize {
+        match self.family {
+            Family::Radial(Kernel::Cubic | Kernel::ThinPlate) => dim + 1,
+            Family::Radial(Kernel::Gaussian) => 0,
             _ => 1,
         }
     }
 
     /// A number for each profile, for a snapshot's fingerprint.
-    pub(crate) fn label(self) -> T {
-        match self {
-            Self::Radial(kernel) => -T::count(kernel as usize + 1),
-            Self::Matern52 => T::ZERO,
-            Self::Exponential(p) => p,
+    pub(crate) fn label(&self) -> T {
+        match self.family {
+            Family::Radial(kernel) => -T::count(kernel as usize + 1),
+            Family::Dace(Correlation::Matern52) => T::ZERO,
+            Family::Dace(Correlation::PowerExponential(p)) => p,
         }
     }
 
     /// Replaces each s by the kernel's value.
-    #[cfg_attr(feature = "std", inline(always))]
-    pub(super) fn apply(self, values: &mut [T]) {
-        match self.linked() {
-            Self::Radial(Kernel::Cubic) => each!(values, |s| T::ONE + s * (T::of(SHRINK) * s.sqrt() - T::of(1.05))),
-            Self::Radial(Kernel::ThinPlate) => {
-                each!(values, |s| T::ONE + s * (T::of(SHRINK / 2.0) * s.ln() - T::of(0.5)))
-            }
-            Self::Radial(Kernel::Linear) => each!(values, |s| T::ONE - T::of(SHRINK) * s.sqrt()),
-            Self::Radial(Kernel::Multiquadric) => {
-                each!(values, |s| T::of(1.0 + SHRINK * MULTIQUADRIC_GAMMA)
-                    - T::of(SHRINK) * (s + T::of(MULTIQUADRIC_GAMMA * MULTIQUADRIC_GAMMA)).sqrt());
-            }
-            Self::Radial(Kernel::Gaussian) => each!(values, |s| (T::of(-GAUSSIAN_GAMMA) * s).exp()),
-            Self::Matern52 => each!(values, |s| {
-                let a = (T::of(5.0) * s).sqrt();
-                (T::ONE + a + T::of(5.0 / 3.0) * s) * (-a).exp()
-            }),
-            Self::Exponential(_) => each!(values, |s| (-s).exp()),
-        }
+    #[inline(always)]
+    pub(super) fn apply(&self, values: &mut [T]) {
+        (self.curve.apply)(values);
     }
 
     /// Replaces each s by the kernel's derivative there.
-    #[cfg_attr(feature = "std", inline(always))]
-    pub(super) fn differentiate(self, values: &mut [T]) {
-        match self.linked() {
-            Self::Radial(Kernel::Cubic) => each!(values, |s| T::of(1.5 * SHRINK) * s.sqrt() - T::of(1.05)),
-            Self::Radial(Kernel::ThinPlate) => each!(values, |s| T::of(SHRINK / 2.0) * (s.ln() + T::ONE) - T::of(0.5)),
-            Self::Radial(Kernel::Linear) => each!(values, |s| T::of(-SHRINK / 2.0) / s.sqrt().at_least(T::EPSILON)),
-            Self::Radial(Kernel::Multiquadric) => {
-                each!(values, |s| T::of(-SHRINK / 2.0) / (s + T::of(MULTIQUADRIC_GAMMA * MULTIQUADRIC_GAMMA)).sqrt());
-            }
-            Self::Radial(Kernel::Gaussian) => {
-                each!(values, |s| T::of(-GAUSSIAN_GAMMA) * (T::of(-GAUSSIAN_GAMMA) * s).exp())
-            }
-            Self::Matern52 => each!(values, |s| {
-                let a = (T::of(5.0) * s).sqrt();
-                T::of(-5.0 / 6.0) * (T::ONE + a) * (-a).exp()
-            }),
-            Self::Exponential(_) => each!(values, |s| -(-s).exp()),
-        }
-    }
-}
-
-/// How the difference Δ along one axis enters s.
-#[derive(Clone, Copy)]
-pub(super) enum Separation<T> {
-    Square,
-    /// |Δ|^p.
-    Power(T),
-    /// The alternatives of a choice are all equally far apart.
-    Nominal,
-}
-
-impl<T: Real> Separation<T> {
-    /// `sums[i] += weight * separation(origin − others[i])`.
-    #[cfg_attr(feature = "std", inline(always))]
-    pub(super) fn add(self, sums: &mut [T], weight: T, origin: T, others: &[T]) {
-        let pairs = sums.iter_mut().zip(others);
-        match self {
-            Self::Square => {
-                for (sum, &other) in pairs {
-                    *sum += weight * (origin - other).square();
-                }
-            }
-            Self::Power(p) => {
-                for (sum, &other) in pairs {
-                    let power = (p * (origin - other).abs().ln()).exp();
-                    *sum += if origin == other { T::ZERO } else { weight * power };
-                }
-            }
-            Self::Nominal => {
-                for (sum, &other) in pairs {
-                    *sum += if origin == other { T::ZERO } else { weight * T::of(0.25) };
-                }
-            }
-        }
-    }
-
-    /// [`add`](Self::add) for each of `origins`, against a batch of candidates.
     #[inline(always)]
-    pub(super) fn add_lanes(self, sums: &mut [Lanes<T>], weight: T, origins: &[T], candidates: &Lanes<T>) {
-        let (pairs, candidates) = (sums.iter_mut().zip(origins), *candidates);
-        if matches!(self, Self::Square) {
-            for (sums, &origin) in pairs {
-                each_lane(
-                    #[inline(always)]
-                    |lane| sums[lane] += weight * (origin - candidates[lane]).square(),
-                );
-            }
-        } else {
-            for (sums, &origin) in pairs {
-                self.add(sums, weight, origin, &candidates);
-            }
-        }
-    }
-
-    pub(super) fn is_nominal(self) -> bool {
-        matches!(self, Self::Nominal)
-    }
-
-    /// Writes the derivative of each separation by `origin`.
-    #[inline(always)]
-    pub(super) fn differentiate(self, slopes: &mut [T], origin: T, others: &[T]) {
-        let pairs = slopes.iter_mut().zip(others);
-        match self {
-            Self::Square => {
-                for (slope, &other) in pairs {
-                    *slope = T::TWO * (origin - other);
-                }
-            }
-            Self::Power(p) => {
-                for (slope, &other) in pairs {
-                    *slope = p * (origin - other) * ((p - T::TWO) * (origin - other).abs().ln()).exp();
-                }
-            }
-            Self::Nominal => slopes.fill(T::ZERO),
-        }
+    pub(super) fn differentiate(&self, values: &mut [T]) {
+        (self.curve.differentiate)(values);
     }
 }

@@ -1,22 +1,28 @@
 //! The interpolation system (4), kept factorized as points come and go.
 //!
-//! With K = LLᵀ and W = L⁻¹P, the tail's coefficients are β = (WᵀW)⁻¹WᵀL⁻¹F and the kernel's λ = L⁻ᵀ(L⁻¹F − Wβ).
-//! The points with results come first, so the leading rows of L and W are the system of those alone.
+//! With K = LLᵀ and W = L⁻¹P, the tail's coefficients are β = (WᵀW)⁻¹WᵀL⁻¹F and the kernel's λ =
+//! L⁻ᵀ(L⁻¹F − Wβ). The points with results come first, so the leading rows of L and W are the
+//! system of those alone.
 
-use super::kernel::{Profile, Separation};
-use super::samples::Samples;
+use super::kernel::Profile;
+use super::samples::{Counts, Samples};
+use super::separation::Separation;
 use crate::linalg::{Columns, Triangle, add_scaled, dot, reflect};
 use crate::math::simd::wide;
-use crate::math::slice::Total;
-use crate::problem::Scale;
-use crate::snapshot::{Persist, Reader, Writer};
+use crate::math::{Real, Total, all_finite, invariant};
 use crate::space::Space;
-use crate::storage::{Arena, as_words, words};
-use crate::{Real, parts};
+use crate::storage::{as_words_mut, layout, words};
+use crate::stream::{Persist, Reader, Writer, persist};
+use crate::tuning::kriging::{
+    FIRST_THETA_SUM, JITTER_F32, JITTER_F64, JITTER_GROWTH, JITTER_TRIES,
+};
+
+/// The ridge on WᵀW, relative, in units of ε: a few times the rounding of its entries.
+const TAIL_RIDGE: f64 = 16.0;
 
 /// The sizes of a model.
 #[derive(Clone, Copy)]
-pub(crate) struct Layout {
+pub(crate) struct ModelShape {
     pub(crate) dim: usize,
     pub(crate) capacity: usize,
     /// Quantities that are fitted over the one factor.
@@ -27,114 +33,211 @@ pub(crate) struct Layout {
     pub(crate) tail: usize,
 }
 
-/// How far apart two points are, and how alike that makes them.
-pub(crate) struct Covariance<'a, T> {
-    pub(crate) profile: Profile<T>,
-    pub(crate) theta: &'a mut [T],
-    /// Nonzero for each axis that is a choice.
-    nominal: &'a [u32],
-}
-
-impl<T: Real> Covariance<'_, T> {
-    #[inline(always)]
-    pub(super) fn separation(&self, axis: usize) -> Separation<T> {
-        match self.profile.linked() {
-            _ if parts::DISCRETE.gate(self.nominal.at(axis) != 0) => Separation::Nominal,
-            Profile::Exponential(p) if p < T::TWO => Separation::Power(p),
-            _ => Separation::Square,
-        }
-    }
-
-    /// Writes s from a point to each of the first samples.
-    #[inline(always)]
-    pub(super) fn separations(&self, samples: &Samples<'_, T>, point: impl Fn(usize) -> T, sums: &mut [T]) {
-        sums.fill(T::ZERO);
-        for (axis, &theta) in self.theta.iter().enumerate() {
-            self.separation(axis).add(sums, theta, point(axis), samples.coordinates(axis, sums.len()));
-        }
+layout! {
+    pub(crate) struct KrigingLayout {
+        samples,
+        theta,
+        /// Nonzero for each axis that is a choice.
+        nominal,
+        /// L.
+        factor,
+        /// W.
+        whitened,
+        /// The factor of WᵀW.
+        gram,
+        /// Per output: the values to fit, and λ, β and σ² as `solve` leaves them.
+        targets,
+        lambda,
+        beta,
+        variance,
     }
 }
 
-pub(crate) struct Kriging<'a, T> {
-    pub(crate) samples: Samples<'a, T>,
-    pub(crate) covariance: Covariance<'a, T>,
+impl KrigingLayout<usize> {
+    #[inline(always)]
+    pub(crate) const fn of<T: Real>(shape: &ModelShape) -> Self {
+        let ModelShape { dim, capacity, outputs, fields, tail } = *shape;
+        Self {
+            samples: (dim + fields) * capacity,
+            theta: dim,
+            nominal: words::<T>(dim),
+            factor: Triangle::<T>::len(capacity),
+            whitened: tail * capacity,
+            gram: Triangle::<T>::len(tail),
+            targets: outputs * capacity,
+            lambda: outputs * capacity,
+            beta: outputs * tail,
+            variance: outputs,
+        }
+    }
+}
+
+/// What is added to the diagonal of K.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Nugget<T> {
     /// The variance of the noise over that of the process.
     pub(crate) noise: T,
     /// What the diagonal gets in any case, against rounding.
     jitter: T,
     /// Whether a pivot was lost since the factor was last built.
     degraded: bool,
-    pub(crate) outputs: usize,
-    pub(super) tail: usize,
-    pub(super) factor: Triangle<'a, T>,
-    pub(super) whitened: Columns<'a, T>,
-    /// The factor of WᵀW.
-    pub(super) gram: Triangle<'a, T>,
-    /// Per output: the values to fit, and λ, β and σ² as `solve` leaves them.
-    targets: Columns<'a, T>,
-    pub(super) lambda: Columns<'a, T>,
-    pub(super) beta: &'a mut [T],
-    pub(super) variance: &'a mut [T],
-    /// Each output's weight in the likelihood.
-    pub(crate) says: &'a mut [T],
 }
 
-impl<'a, T: Real> Kriging<'a, T> {
-    pub(crate) const fn lens(layout: &Layout) -> [usize; 11] {
-        let Layout { dim, capacity, outputs, fields, tail } = *layout;
-        [
-            (dim + fields) * capacity,
-            dim,
-            words::<T>(dim),
-            Triangle::<T>::len(capacity),
-            tail * capacity,
-            Triangle::<T>::len(tail),
-            outputs * capacity,
-            outputs * capacity,
-            outputs * tail,
-            outputs,
-            outputs,
-        ]
+persist!(Nugget<T> { noise, jitter, degraded });
+
+/// The numbers that are kept outside the storage.
+#[derive(Clone, Copy)]
+pub(crate) struct KrigingState<T> {
+    pub(crate) profile: Profile<T>,
+    pub(crate) counts: Counts,
+    nugget: Nugget<T>,
+}
+
+impl<T: Real> KrigingState<T> {
+    /// Its view has to be [`reset`](Kriging::reset) first.
+    #[inline(always)]
+    pub(crate) fn new(profile: Profile<T>) -> Self {
+        Self { profile, counts: Counts::default(), nugget: Nugget::default() }
     }
 
+    /// The factor depends on the order in which points came and went, so it is saved rather than
+    /// rebuilt.
+    pub(crate) fn save(
+        &self,
+        shape: &ModelShape,
+        buffers: &KrigingLayout<&[T]>,
+        out: &mut Writer<'_>,
+    ) {
+        let Counts { len, fitted } = self.counts;
+        let columns = |table: &[T], count: usize, out: &mut Writer<'_>| {
+            (0..count).for_each(|column| out.floats(table.span(column * shape.capacity, len)));
+        };
+        out.words(&[len as u32, fitted as u32]);
+        columns(buffers.samples, shape.dim + shape.fields, out);
+        out.floats(buffers.theta);
+        self.nugget.save(out);
+        out.floats(buffers.factor.head(Triangle::<T>::len(len)));
+        columns(buffers.whitened, self.profile.tail(shape.dim), out);
+    }
+}
+
+/// How far apart two points are, and how alike that makes them.
+pub(crate) struct Covariance<'a, T> {
+    pub(crate) profile: &'a Profile<T>,
+    pub(crate) theta: &'a mut [T],
+    nominal: &'a mut [u32],
+}
+
+impl<T: Real> Covariance<'_, T> {
     #[inline(always)]
-    pub(crate) fn new(space: &Space<'_, T>, layout: &Layout, profile: Profile<T>, arena: &mut Arena<'a, T>) -> Self {
-        profile.link();
-        let [table, theta, nominal, factor, whitened, gram, targets, lambda, beta, variance, says] =
-            arena.take(Self::lens(layout));
-        let Layout { dim, capacity, outputs, fields, .. } = *layout;
-        let nominal = as_words(nominal, dim);
-        nominal.iter_mut().zip(space.axes()).for_each(|(flag, axis)| *flag = (axis.scale == Scale::Choice).into());
-        Self {
-            samples: Samples::new(dim, dim + fields, capacity, table),
-            covariance: Covariance { profile, theta, nominal },
-            noise: T::ZERO,
-            jitter: T::ZERO,
-            degraded: false,
-            outputs,
-            tail: profile.tail(dim),
-            factor: Triangle(factor),
-            whitened: Columns::new(whitened, capacity),
-            gram: Triangle(gram),
-            targets: Columns::new(targets, capacity),
-            lambda: Columns::new(lambda, capacity),
-            beta,
-            variance,
-            says,
+    pub(super) fn separation(&self, axis: usize) -> Separation<'_, T> {
+        match &self.profile.power {
+            _ if self.nominal.at(axis) != 0 => Separation::Nominal,
+            Some(law) => Separation::Power(law),
+            None => Separation::Square,
         }
     }
 
-    pub(crate) fn reset(&mut self) {
-        let scale = if matches!(self.covariance.profile, Profile::Radial(_)) { T::ONE } else { T::of(16.0) };
-        self.covariance.theta.fill(scale / T::count(self.samples.dim.max(1)));
-        self.says.fill(T::ONE);
-        self.jitter = T::EPSILON * T::of(if size_of::<T>() == 4 { 8.0 } else { 256.0 });
-        (self.samples.len, self.samples.fitted, self.noise, self.degraded) = (0, 0, T::ZERO, false);
+    /// Writes s from a point to each of the first samples.
+    #[inline(always)]
+    pub(super) fn separations(
+        &self,
+        samples: &Samples<'_, T>,
+        point: impl Fn(usize) -> T,
+        sums: &mut [T],
+    ) {
+        sums.fill(T::ZERO);
+        for (axis, &theta) in self.theta.iter().enumerate() {
+            self.separation(axis).add(
+                sums,
+                theta,
+                point(axis),
+                samples.coordinates(axis, sums.len()),
+            );
+        }
+    }
+}
+
+/// A model in its storage.
+pub(crate) struct Kriging<'a, T> {
+    pub(crate) samples: Samples<'a, T>,
+    pub(crate) covariance: Covariance<'a, T>,
+    /// Times that this view has worked around numerical trouble.
+    pub(crate) recoveries: u32,
+    pub(super) nugget: &'a mut Nugget<T>,
+    pub(super) tail: usize,
+    pub(super) factor: Triangle<'a, T>,
+    pub(super) whitened: Columns<'a, T>,
+    pub(super) gram: Triangle<'a, T>,
+    targets: Columns<'a, T>,
+    pub(super) lambda: Columns<'a, T>,
+    pub(super) beta: &'a mut [T],
+    variance: &'a mut [T],
+}
+
+impl<'a, T: Real> Kriging<'a, T> {
+    #[inline(always)]
+    pub(crate) fn view(
+        state: &'a mut KrigingState<T>,
+        shape: &ModelShape,
+        buffers: KrigingLayout<&'a mut [T]>,
+    ) -> Self {
+        let (KrigingState { profile, counts, nugget }, ModelShape { dim, capacity, fields, .. }) =
+            (state, *shape);
+        Self {
+            samples: Samples::view(
+                counts,
+                dim,
+                dim + fields,
+                Columns::new(buffers.samples, capacity),
+            ),
+            covariance: Covariance {
+                profile,
+                theta: buffers.theta,
+                nominal: as_words_mut(buffers.nominal, dim),
+            },
+            recoveries: 0,
+            nugget,
+            tail: profile.tail(dim),
+            factor: Triangle(buffers.factor),
+            whitened: Columns::new(buffers.whitened, capacity),
+            gram: Triangle(buffers.gram),
+            targets: Columns::new(buffers.targets, capacity),
+            lambda: Columns::new(buffers.lambda, capacity),
+            beta: buffers.beta,
+            variance: buffers.variance,
+        }
+    }
+
+    /// Empties the model, whatever its storage holds.
+    pub(crate) fn reset(&mut self, space: &Space<'_, T>) {
+        let Covariance { profile, theta, nominal } = &mut self.covariance;
+        nominal
+            .iter_mut()
+            .zip(space.axes())
+            .for_each(|(flag, axis)| *flag = axis.is_choice().into());
+        // An RBF measures distances as a share of the cube's diagonal.
+        let sum = if profile.is_radial() { T::ONE } else { T::of(FIRST_THETA_SUM) };
+        theta.fill(sum / T::count(space.dim().max(1)));
+        let jitter = T::EPSILON * T::of(if size_of::<T>() == 4 { JITTER_F32 } else { JITTER_F64 });
+        *self.nugget = Nugget { noise: T::ZERO, jitter, degraded: false };
+        *self.samples.counts = Counts::default();
+    }
+
+    /// The number of quantities that are fitted.
+    #[inline(always)]
+    pub(crate) fn outputs(&self) -> usize {
+        self.variance.len()
+    }
+
+    /// Whether there are enough results to fit the tail and something beside it.
+    pub(crate) fn can_be_fitted(&self) -> bool {
+        self.samples.fitted() > self.tail.max(1) && self.samples.dim > 0
     }
 
     /// All that is added to the diagonal of K.
     pub(crate) fn nugget(&self) -> T {
-        self.noise + self.jitter
+        self.nugget.noise + self.nugget.jitter
     }
 
     /// Computes one row of L and W from those before it, in O(n²).
@@ -145,13 +248,16 @@ impl<'a, T: Real> Kriging<'a, T> {
         wide(
             #[inline(always)]
             || {
-                covariance.separations(samples, |axis| samples.coordinate(row, axis), entries.head_mut(row));
+                covariance.separations(
+                    samples,
+                    |axis| samples.coordinate(row, axis),
+                    entries.head_mut(row),
+                );
                 covariance.profile.apply(entries.head_mut(row));
             },
         );
         entries.set(row, T::ONE + nugget);
-        // The exact pivot is at least the nugget.
-        let sound = factor.extend(row, nugget * T::of(0.25));
+        let sound = factor.extend(row, nugget);
         for term in 0..self.tail {
             let monomial = if term == 0 { T::ONE } else { self.samples.coordinate(row, term - 1) };
             let known = dot(self.factor.row(row), self.whitened.column(term, row));
@@ -160,31 +266,34 @@ impl<'a, T: Real> Kriging<'a, T> {
         sound
     }
 
-    /// Builds the factor of the first `rows` points afresh, in O(n³), and says whether no pivot was lost.
+    /// Builds the factor of the first `rows` points afresh, in O(n³), and says whether no pivot was
+    /// lost.
     pub(crate) fn factorize(&mut self, rows: usize) -> bool {
-        self.degraded = (0..rows).filter(|&row| !self.factorize_row(row)).count() > 0;
-        !self.degraded
+        self.nugget.degraded = (0..rows).filter(|&row| !self.factorize_row(row)).count() > 0;
+        !self.nugget.degraded
     }
 
-    /// After a lost pivot, raises the jitter until the factor is sound. Returns the number of tries.
-    pub(crate) fn recover(&mut self) -> u32 {
-        let mut tries = 0;
-        while self.degraded && tries < 8 {
-            self.jitter = (self.jitter * T::of(4.0)).at_most(T::ONE);
-            self.factorize(self.samples.len);
-            tries += 1;
+    /// After a lost pivot, raises the jitter until the factor is sound.
+    pub(crate) fn recover(&mut self) {
+        for _ in 0..JITTER_TRIES {
+            if !self.nugget.degraded {
+                break;
+            }
+            self.nugget.jitter = (self.nugget.jitter * T::of(JITTER_GROWTH)).at_most(T::ONE);
+            self.factorize(self.samples.len());
+            self.recoveries += 1;
         }
-        tries
     }
 
     /// Appends a point whose result is not in yet. There must be room.
     pub(crate) fn push_open(&mut self, u: &[T]) {
+        invariant!(u.iter().all(|u| u.abs() <= T::HALF), "{u:?} is outside the cube");
         self.samples.push_open(u);
-        self.degraded |= !self.factorize_row(self.samples.len - 1);
+        self.nugget.degraded |= !self.factorize_row(self.samples.len() - 1);
     }
 
     fn exchange_with_next(&mut self, row: usize) {
-        let reflection = self.factor.exchange(row, self.samples.len);
+        let reflection = self.factor.exchange(row, self.samples.len());
         for term in 0..self.tail {
             reflect(self.whitened.column_mut(term, row + 2).span_mut(row, 2), reflection);
         }
@@ -193,54 +302,63 @@ impl<'a, T: Real> Kriging<'a, T> {
 
     /// Makes an open point the last of those with results.
     pub(crate) fn promote(&mut self, row: usize) {
-        (self.samples.fitted..row).rev().for_each(|above| self.exchange_with_next(above));
-        self.samples.fitted += 1;
+        (self.samples.fitted()..row).rev().for_each(|above| self.exchange_with_next(above));
+        self.samples.counts.fitted += 1;
     }
 
     /// Drops a point, in O(n²). The others keep their order.
     pub(crate) fn remove(&mut self, row: usize) {
-        (row + 1..self.samples.len).for_each(|below| self.exchange_with_next(below - 1));
-        self.samples.len -= 1;
-        self.samples.fitted -= usize::from(row < self.samples.fitted);
+        (row + 1..self.samples.len()).for_each(|below| self.exchange_with_next(below - 1));
+        self.samples.counts.len -= 1;
+        self.samples.counts.fitted -= usize::from(row < self.samples.fitted());
     }
 
     /// The values that an output is fitted to.
     pub(crate) fn targets(&self, output: usize) -> &[T] {
-        self.targets.column(output, self.samples.fitted)
+        self.targets.column(output, self.samples.fitted())
     }
 
     /// A field of the samples, and the values to fit for the output of that number.
     pub(crate) fn fields_and_targets(&mut self, output: usize) -> (&[T], &mut [T]) {
-        (self.samples.fields(output), self.targets.column_mut(output, self.samples.fitted))
+        (self.samples.fields(output), self.targets.column_mut(output, self.samples.fitted()))
     }
 
-    /// Factorizes WᵀW, which `solve` needs after any change to the points. The slight ridge gives points that lie in
-    /// one plane, as under a linear equality, the tail with the least coefficients.
+    /// Factorizes WᵀW, which `solve` needs after any change to the points. The slight ridge gives
+    /// points that lie in one plane, as under a linear equality, the tail with the least
+    /// coefficients.
     pub(crate) fn factorize_tail(&mut self) {
-        let n = self.samples.fitted;
+        let n = self.samples.fitted();
         for term in 0..self.tail {
             for other in 0..=term {
                 let product = dot(self.whitened.column(term, n), self.whitened.column(other, n));
                 self.gram.row_mut(term).set(other, product);
             }
-            let ridge = T::of(16.0) * T::EPSILON * (T::ONE + self.gram.diagonal(term));
+            let ridge = T::of(TAIL_RIDGE) * T::EPSILON * (T::ONE + self.gram.diagonal(term));
             self.gram.row_mut(term).update(term, |square| square + ridge);
-            self.gram.extend(term, ridge * T::of(0.25));
+            self.gram.extend(term, ridge);
         }
     }
 
     /// Fits one output to its targets, in O(n²).
     pub(crate) fn solve(&mut self, output: usize) {
-        let n = self.samples.fitted;
-        let (lambda, beta) = (self.lambda.column_mut(output, n), self.beta.row_mut(output, self.tail));
+        let n = self.samples.fitted();
+        let (lambda, beta) =
+            (self.lambda.column_mut(output, n), self.beta.row_mut(output, self.tail));
         lambda.assign(self.targets.column(output, n));
+        invariant!(all_finite(lambda), "a target of output {output} is not finite");
         self.factor.solve(lambda);
-        beta.iter_mut().enumerate().for_each(|(term, beta)| *beta = dot(self.whitened.column(term, n), lambda));
+        beta.iter_mut()
+            .enumerate()
+            .for_each(|(term, beta)| *beta = dot(self.whitened.column(term, n), lambda));
         self.gram.solve(beta);
         self.gram.solve_transposed(beta);
-        beta.iter().enumerate().for_each(|(term, &beta)| add_scaled(lambda, -beta, self.whitened.column(term, n)));
-        // n σ² is also the bumpiness (7). Targets span about 1, so the floor only meets a tail that fits exactly.
-        self.variance.set(output, (dot(lambda, lambda) / T::count(n)).at_least(T::EPSILON.square()));
+        beta.iter()
+            .enumerate()
+            .for_each(|(term, &beta)| add_scaled(lambda, -beta, self.whitened.column(term, n)));
+        // n σ² is also the bumpiness (7). Targets span about 1, so the floor only meets a tail that
+        // fits exactly.
+        self.variance
+            .set(output, (dot(lambda, lambda) / T::count(n)).at_least(T::EPSILON.square()));
         self.factor.solve_transposed(lambda);
     }
 
@@ -250,27 +368,19 @@ impl<'a, T: Real> Kriging<'a, T> {
     }
 
     /// The model's value at one of its own points, which differs from the target by the smoothing.
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn smoothed(&self, row: usize) -> T {
         self.targets.at(row, 0) - self.nugget() * self.lambda.at(row, 0)
     }
 
-    /// The factor depends on the order in which points came and went, so it is saved rather than rebuilt.
-    pub(crate) fn save(&self, out: &mut Writer<'_>) {
-        self.samples.save(out);
-        out.floats(self.covariance.theta);
-        out.floats(&[self.noise, self.jitter]);
-        self.degraded.save(out);
-        out.floats(self.factor.0.head(Triangle::<T>::len(self.samples.len)));
-        (0..self.tail).for_each(|term| out.floats(self.whitened.column(term, self.samples.len)));
-    }
-
     pub(crate) fn load(&mut self, input: &mut Reader<'_>) {
         self.samples.load(input);
-        input.floats(self.covariance.theta);
-        self.noise.load(input);
-        self.jitter.load(input);
-        self.degraded.load(input);
-        input.floats(self.factor.0.head_mut(Triangle::<T>::len(self.samples.len)));
-        (0..self.tail).for_each(|term| input.floats(self.whitened.column_mut(term, self.samples.len)));
+        let len = self.samples.len();
+        input.check((0..self.outputs()).all(|output| all_finite(self.samples.fields(output))));
+        input.finite_floats(self.covariance.theta);
+        self.nugget.load(input);
+        input.finite_floats(self.factor.0.head_mut(Triangle::<T>::len(len)));
+        (0..self.tail).for_each(|term| input.finite_floats(self.whitened.column_mut(term, len)));
     }
 }

@@ -1,54 +1,106 @@
-//! A fitted model's values and variance: for a batch of candidates, or at one point with gradients.
+//! A fitted model's means and variance: for a batch of candidates, or at one point with gradients.
 //!
-//! With k the kernel row of y, v = L⁻¹k and t = p(y) − Wᵀv, the variance over σ² is 1 − vᵀv + tᵀ(WᵀW)⁻¹t. That is the
-//! pivot which y would add to system (12), and so 1/μ_n(y), at the price of one triangular solve.
+//! With k the kernel row of y, v = L⁻¹k and t = p(y) − Wᵀv, the variance over σ² is 1 − vᵀv +
+//! tᵀ(WᵀW)⁻¹t. That is the pivot which y would add to system (12), and so 1/μ_n(y), at the price of
+//! one triangular solve.
+//!
+//! At one point each stage builds on the scratch of the last: [`Means`], then [`Moments`], then
+//! [`Weighted`]. Each borrows the [`Workspace`] and is consumed by the next, so nothing can come
+//! between them.
 
-use super::kriging::{Kriging, Layout};
-use crate::Real;
-use crate::linalg::{LANES, Lanes, add_scaled, combine, dot};
+use super::kriging::{Kriging, ModelShape};
+use crate::linalg::{LANES, Lanes, add_scaled, combine, dot, scale};
 use crate::math::simd::wide;
-use crate::math::slice::Total;
-#[cfg(feature = "micromath")]
-use crate::parts;
-use crate::storage::Arena;
+use crate::math::{Real, Total, all_finite, invariant};
+use crate::storage::layout;
 
-/// The scratch of a prediction, apart from the model so that predicting only reads it.
-pub(crate) struct Probe<'a, T> {
-    /// [`LANES`] numbers per sample; for a single point, three vectors.
-    pub(crate) rows: &'a mut [T],
-    terms: &'a mut [T],
-    /// The batch: each coordinate of each candidate.
+layout! {
+    pub(crate) struct WorkspaceLayout {
+        /// [`LANES`] numbers per sample; for a single point, three vectors.
+        rows,
+        /// The same per term of the tail.
+        terms,
+        outputs,
+    }
+}
+
+impl WorkspaceLayout<usize> {
+    #[inline(always)]
+    pub(crate) const fn of(shape: &ModelShape) -> Self {
+        Self { rows: shape.capacity * LANES, terms: shape.tail * LANES, outputs: shape.outputs }
+    }
+}
+
+/// A model's scratch, apart from it so that predicting only reads the model. It holds nothing
+/// between loans.
+pub(crate) struct Workspace<'a, T>(WorkspaceLayout<&'a mut [T]>);
+
+layout! {
+    pub(crate) struct BatchLayout { candidates, means }
+}
+
+impl BatchLayout<usize> {
+    #[inline(always)]
+    pub(crate) const fn of(shape: &ModelShape) -> Self {
+        Self { candidates: shape.dim * LANES, means: shape.outputs * LANES }
+    }
+}
+
+/// Candidates side by side.
+pub(crate) struct Batch<'a, T> {
+    /// Each coordinate of each candidate.
     pub(crate) candidates: &'a mut [Lanes<T>],
     /// Each output at each candidate.
     pub(crate) means: &'a mut [Lanes<T>],
-    /// Each output at the single point. The caller replaces them by the weights for `gradient`.
-    pub(crate) outputs: &'a mut [T],
 }
 
-impl<'a, T: Real> Probe<'a, T> {
-    pub(crate) const fn lens(layout: &Layout) -> [usize; 5] {
-        let Layout { dim, capacity, outputs, tail, .. } = *layout;
-        [capacity * LANES, tail * LANES, dim * LANES, outputs * LANES, outputs]
-    }
-
+impl<'a, T> Batch<'a, T> {
     #[inline(always)]
-    pub(crate) fn new(layout: &Layout, arena: &mut Arena<'a, T>) -> Self {
-        let [rows, terms, candidates, means, outputs] = arena.take(Self::lens(layout));
-        Self { rows, terms, candidates: candidates.as_chunks_mut().0, means: means.as_chunks_mut().0, outputs }
+    pub(crate) fn view(buffers: BatchLayout<&'a mut [T]>) -> Self {
+        Self {
+            candidates: buffers.candidates.as_chunks_mut().0,
+            means: buffers.means.as_chunks_mut().0,
+        }
+    }
+}
+
+impl<'a, T: Real> Workspace<'a, T> {
+    #[inline(always)]
+    pub(crate) fn view(buffers: WorkspaceLayout<&'a mut [T]>) -> Self {
+        Self(buffers)
     }
 
-    /// Fills in `means`, and returns each candidate's variance over σ². `rough` only guesses those.
+    /// Lends a vector, at most as long as the capacity.
+    pub(crate) fn vector(&mut self, len: usize) -> &mut [T] {
+        self.0.rows.head_mut(len)
+    }
+
+    /// Lends two.
+    pub(crate) fn two_vectors(&mut self, len: usize) -> (&mut [T], &mut [T]) {
+        let (first, rest) = self.0.rows.cut(len);
+        (first, rest.head_mut(len))
+    }
+
+    /// Fills in the batch's means, and returns each candidate's variance over σ². `rough` only
+    /// guesses those.
     #[cfg_attr(not(feature = "micromath"), expect(unused_variables))]
-    pub(crate) fn batch(&mut self, model: &Kriging<'_, T>, rough: bool) -> Lanes<T> {
+    pub(crate) fn predict_batch(
+        &mut self,
+        model: &Kriging<'_, T>,
+        batch: &mut Batch<'_, T>,
+        rough: bool,
+    ) -> Lanes<T> {
         let Kriging { samples, covariance, tail, .. } = model;
-        let (rows, terms) = (self.rows.head_mut(samples.len * LANES), self.terms.head_mut(tail * LANES));
-        let (candidates, means) = (&*self.candidates, &mut *self.means);
+        let (rows, terms) =
+            (self.0.rows.head_mut(samples.len() * LANES), self.0.terms.head_mut(tail * LANES));
+        let (candidates, means) = (&*batch.candidates, &mut *batch.means);
         wide(
             #[inline(always)]
             || {
                 rows.fill(T::ZERO);
                 for (axis, (&theta, lanes)) in covariance.theta.iter().zip(candidates).enumerate() {
-                    let (sums, origins) = (rows.as_chunks_mut().0, samples.coordinates(axis, samples.len));
+                    let (sums, origins) =
+                        (rows.as_chunks_mut().0, samples.coordinates(axis, samples.len()));
                     covariance.separation(axis).add_lanes(sums, theta, origins, lanes);
                 }
                 covariance.profile.apply(rows);
@@ -57,17 +109,21 @@ impl<'a, T: Real> Probe<'a, T> {
                     *monomial = if term == 0 { [T::ONE; LANES] } else { candidates.at(term - 1) };
                 }
                 for (output, mean) in means.iter_mut().enumerate() {
-                    *mean = combine(model.lambda.column(output, samples.fitted), rows);
+                    *mean = combine(model.lambda.column(output, samples.fitted()), rows);
                     add_scaled(mean, T::ONE, &combine(model.beta.row(output, *tail), terms));
                 }
                 #[cfg(feature = "micromath")]
-                if parts::FAST_RANKING.gate(rough) || !parts::EXACT_RANKING.is_linked() {
+                if rough {
                     return guess_variance(rows);
                 }
                 let mut variance = [T::ONE; LANES];
                 add_scaled(&mut variance, -T::ONE, &model.factor.solve_lanes(rows));
                 for (term, monomial) in terms.iter_mut().enumerate() {
-                    add_scaled(monomial, -T::ONE, &combine(model.whitened.column(term, samples.len), rows));
+                    add_scaled(
+                        monomial,
+                        -T::ONE,
+                        &combine(model.whitened.column(term, samples.len()), rows),
+                    );
                 }
                 add_scaled(&mut variance, T::ONE, &model.gram.solve_lanes(terms));
                 variance
@@ -75,29 +131,45 @@ impl<'a, T: Real> Probe<'a, T> {
         )
     }
 
-    /// Fills in `outputs` at `u`, in O(nd).
-    pub(crate) fn values(&mut self, model: &Kriging<'_, T>, u: &[T]) {
+    /// The outputs at `u`, in O(nd).
+    #[inline(always)]
+    pub(crate) fn predict<'s>(
+        &'s mut self,
+        model: &'s Kriging<'a, T>,
+        u: &'s [T],
+    ) -> Means<'s, 'a, T> {
+        self.find_means(model, u);
+        Means(Site { scratch: self, model, u })
+    }
+
+    /// Leaves k and s in the rows, and p(u) in the terms.
+    fn find_means(&mut self, model: &Kriging<'_, T>, u: &[T]) {
         let Kriging { samples, covariance, tail, .. } = model;
-        let (kernel, rest) = self.rows.cut(samples.len);
-        let (terms, outputs) = (self.terms.head_mut(*tail), &mut *self.outputs);
-        terms.iter_mut().enumerate().for_each(|(term, value)| *value = if term == 0 { T::ONE } else { u.at(term - 1) });
+        let (kernel, separations) = self.0.rows.cut(samples.len());
+        let (terms, outputs) = (self.0.terms.head_mut(*tail), &mut *self.0.outputs);
+        terms
+            .iter_mut()
+            .enumerate()
+            .for_each(|(term, value)| *value = if term == 0 { T::ONE } else { u.at(term - 1) });
         wide(
             #[inline(always)]
             || {
                 covariance.separations(samples, |axis| u.at(axis), kernel);
-                rest.assign(kernel);
+                separations.assign(kernel);
                 covariance.profile.apply(kernel);
                 for (output, mean) in outputs.iter_mut().enumerate() {
-                    let lambda = model.lambda.column(output, samples.fitted);
+                    let lambda = model.lambda.column(output, samples.fitted());
                     *mean = dot(lambda, kernel) + dot(model.beta.row(output, *tail), terms);
                 }
             },
         );
+        invariant!(all_finite(outputs), "the model predicts {outputs:?} at {u:?}");
     }
 
-    /// The variance over σ² at the point of the last call to `values`, in O(n²).
-    pub(crate) fn variance(&mut self, model: &Kriging<'_, T>) -> T {
-        let (solved, terms) = (self.rows.head_mut(model.samples.len), self.terms.head_mut(model.tail));
+    /// Turns k into v, and p(u) into t solved with the factor of WᵀW.
+    fn find_variance(&mut self, model: &Kriging<'_, T>) -> T {
+        let (solved, terms) =
+            (self.0.rows.head_mut(model.samples.len()), self.0.terms.head_mut(model.tail));
         model.factor.solve(solved);
         for (term, monomial) in terms.iter_mut().enumerate() {
             *monomial -= dot(model.whitened.column(term, solved.len()), solved);
@@ -106,13 +178,18 @@ impl<'a, T: Real> Probe<'a, T> {
         T::ONE - dot(solved, solved) + dot(terms, terms)
     }
 
-    /// Writes the gradient at `u` of the outputs, weighted by `outputs`, plus `by_variance` times that of the variance.
-    /// It follows `values`, and `variance` too unless that weight is 0.
-    pub(crate) fn gradient(&mut self, model: &Kriging<'_, T>, u: &[T], by_variance: T, gradient: &mut [T]) {
+    fn find_gradient(
+        &mut self,
+        model: &Kriging<'_, T>,
+        u: &[T],
+        by_variance: T,
+        gradient: &mut [T],
+    ) {
         let Kriging { samples, covariance, tail, .. } = model;
-        let (weights, rest) = self.rows.cut(samples.len);
-        let (slopes, rest) = rest.cut(samples.len);
-        let (steps, terms, outputs) = (rest.head_mut(samples.len), self.terms.head_mut(*tail), &*self.outputs);
+        let (weights, rest) = self.0.rows.cut(samples.len());
+        let (slopes, rest) = rest.cut(samples.len());
+        let (steps, terms, by_mean) =
+            (rest.head_mut(samples.len()), self.0.terms.head_mut(*tail), &*self.0.outputs);
         if by_variance == T::ZERO {
             weights.fill(T::ZERO);
             terms.fill(T::ZERO);
@@ -120,25 +197,35 @@ impl<'a, T: Real> Probe<'a, T> {
             // With w = (WᵀW)⁻¹t, the variance changes by 2wᵀdp − 2(L⁻ᵀ(v + Ww))ᵀdk.
             model.gram.solve_transposed(terms);
             for (term, weight) in terms.iter_mut().enumerate() {
-                add_scaled(weights, *weight, model.whitened.column(term, samples.len));
+                add_scaled(weights, *weight, model.whitened.column(term, samples.len()));
                 *weight *= T::TWO * by_variance;
             }
             model.factor.solve_transposed(weights);
-            crate::linalg::scale(weights, -T::TWO * by_variance);
+            scale(weights, -T::TWO * by_variance);
         }
         wide(
             #[inline(always)]
             || {
-                for (output, &weight) in outputs.iter().enumerate() {
-                    add_scaled(weights, weight, model.lambda.column(output, samples.fitted));
+                for (output, &weight) in by_mean.iter().enumerate() {
+                    add_scaled(weights, weight, model.lambda.column(output, samples.fitted()));
                     add_scaled(terms, weight, model.beta.row(output, *tail));
                 }
                 covariance.profile.differentiate(slopes);
                 weights.iter_mut().zip(&*slopes).for_each(|(weight, &slope)| *weight *= slope);
-                for (axis, (gradient, &theta)) in gradient.iter_mut().zip(&*covariance.theta).enumerate() {
+                for (axis, (gradient, &theta)) in
+                    gradient.iter_mut().zip(&*covariance.theta).enumerate()
+                {
                     let separation = covariance.separation(axis);
-                    separation.differentiate(steps, u.at(axis), samples.coordinates(axis, samples.len));
-                    let trend = terms.get(axis + 1).copied().filter(|_| !separation.is_nominal()).unwrap_or_default();
+                    separation.differentiate(
+                        steps,
+                        u.at(axis),
+                        samples.coordinates(axis, samples.len()),
+                    );
+                    let trend = terms
+                        .get(axis + 1)
+                        .copied()
+                        .filter(|_| !separation.is_nominal())
+                        .unwrap_or_default();
                     *gradient = theta * dot(weights, steps) + trend;
                 }
             },
@@ -146,10 +233,76 @@ impl<'a, T: Real> Probe<'a, T> {
     }
 }
 
-/// The variance as the nearest sample alone suggests it, in O(n): it rises with the cube of the distance, toward 1.
+/// The point of a prediction under way.
+struct Site<'s, 'a, T> {
+    scratch: &'s mut Workspace<'a, T>,
+    model: &'s Kriging<'a, T>,
+    u: &'s [T],
+}
+
+/// The outputs at one point.
+pub(crate) struct Means<'s, 'a, T>(Site<'s, 'a, T>);
+
+impl<'s, 'a, T: Real> Means<'s, 'a, T> {
+    #[inline(always)]
+    pub(crate) fn objective(&self) -> T {
+        self.0.scratch.0.outputs.at(0)
+    }
+
+    pub(crate) fn constraints(&self) -> impl Iterator<Item = T> {
+        self.0.scratch.0.outputs.iter().skip(1).copied()
+    }
+
+    /// Adds the variance, in O(n²).
+    #[inline(always)]
+    pub(crate) fn with_variance(self) -> Moments<'s, 'a, T> {
+        Moments { variance: self.0.scratch.find_variance(self.0.model), site: self.0 }
+    }
+
+    /// Writes the gradient of the objective alone.
+    #[inline(always)]
+    pub(crate) fn objective_gradient(self, gradient: &mut [T]) {
+        self.0.scratch.0.outputs.fill(T::ZERO);
+        self.0.scratch.0.outputs.set(0, T::ONE);
+        Weighted(self.0).gradient(T::ZERO, gradient);
+    }
+}
+
+/// The outputs at one point, and their variance.
+pub(crate) struct Moments<'s, 'a, T> {
+    site: Site<'s, 'a, T>,
+    /// Over σ².
+    pub(crate) variance: T,
+}
+
+impl<'s, 'a, T: Real> Moments<'s, 'a, T> {
+    /// Shows `by_mean` each output's number and mean, and takes the derivative of some function by
+    /// that mean.
+    #[inline(always)]
+    pub(crate) fn weigh(self, mut by_mean: impl FnMut(usize, T) -> T) -> Weighted<'s, 'a, T> {
+        for (output, mean) in self.site.scratch.0.outputs.iter_mut().enumerate() {
+            *mean = by_mean(output, *mean);
+        }
+        Weighted(self.site)
+    }
+}
+
+/// A function of the prediction at one point, whose derivatives by the means are known.
+pub(crate) struct Weighted<'s, 'a, T>(Site<'s, 'a, T>);
+
+impl<T: Real> Weighted<'_, '_, T> {
+    /// Writes the function's gradient by the point, given its derivative by the variance.
+    #[inline(always)]
+    pub(crate) fn gradient(self, by_variance: T, gradient: &mut [T]) {
+        self.0.scratch.find_gradient(self.0.model, self.0.u, by_variance, gradient);
+    }
+}
+
+/// The variance as the nearest sample alone suggests it, in O(n): it rises with the cube of the
+/// distance, toward 1.
 ///
-/// The kernel rows themselves have to be exact, as the weights that multiply them are large and cancel. Only `f32`
-/// solvers can ask for this, so the casts are free.
+/// The kernel rows themselves have to be exact, as the weights that multiply them are large and
+/// cancel. Only `f32` solvers can ask for this, so the casts are free.
 #[cfg(feature = "micromath")]
 fn guess_variance<T: Real>(rows: &[Lanes<T>]) -> Lanes<T> {
     let mut closest = [T::ZERO; LANES];

@@ -1,25 +1,50 @@
 //! The points that a model knows, by columns so that loops over them vectorize.
 
-use crate::Real;
+use super::separation::Separation;
 use crate::linalg::Columns;
-use crate::math::slice::Total;
-use crate::snapshot::{Reader, Writer};
+use crate::math::{Real, Total};
+use crate::stream::Reader;
 
-/// The first `fitted` rows have results. The others are failed (value NaN) or still open (value +∞): a model counts
-/// them as explored, but they do not bend it.
-pub(crate) struct Samples<'a, T> {
-    /// The coordinates, the value, and whatever else the owner keeps per point.
-    table: Columns<'a, T>,
-    width: usize,
-    pub(crate) dim: usize,
-    pub(crate) capacity: usize,
+/// The first `fitted` rows have results. The others are failed (value NaN) or still open (value
+/// +∞): a model counts them as explored, but they do not bend it.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Counts {
     pub(crate) len: usize,
     pub(crate) fitted: usize,
 }
 
+pub(crate) struct Samples<'a, T> {
+    pub(super) counts: &'a mut Counts,
+    /// The coordinates, the value, and whatever else the owner keeps per point.
+    table: Columns<'a, T>,
+    width: usize,
+    pub(crate) dim: usize,
+}
+
 impl<'a, T: Real> Samples<'a, T> {
-    pub(super) fn new(dim: usize, width: usize, capacity: usize, storage: &'a mut [T]) -> Self {
-        Self { table: Columns::new(storage, capacity), width, dim, capacity, len: 0, fitted: 0 }
+    #[inline(always)]
+    pub(super) fn view(
+        counts: &'a mut Counts,
+        dim: usize,
+        width: usize,
+        table: Columns<'a, T>,
+    ) -> Self {
+        Self { counts, table, width, dim }
+    }
+
+    #[inline(always)]
+    pub(crate) fn len(&self) -> usize {
+        self.counts.len
+    }
+
+    /// The number of points with results.
+    #[inline(always)]
+    pub(crate) fn fitted(&self) -> usize {
+        self.counts.fitted
+    }
+
+    pub(crate) fn is_full(&self) -> bool {
+        self.len() == self.table.stride()
     }
 
     /// One coordinate of the first `rows` points.
@@ -28,7 +53,8 @@ impl<'a, T: Real> Samples<'a, T> {
         self.table.column(axis, rows)
     }
 
-    #[inline(always)]
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn coordinate(&self, row: usize, axis: usize) -> T {
         self.table.at(row, axis)
     }
@@ -38,17 +64,20 @@ impl<'a, T: Real> Samples<'a, T> {
     }
 
     /// One field of the points with results. Field 0 is the value.
-    #[inline(always)]
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn fields(&self, field: usize) -> &[T] {
-        self.table.column(self.dim + field, self.fitted)
+        self.table.column(self.dim + field, self.counts.fitted)
     }
 
-    #[inline(always)]
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn field(&self, row: usize, field: usize) -> T {
         self.table.at(row, self.dim + field)
     }
 
-    #[inline(always)]
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn set_field(&mut self, row: usize, field: usize, value: T) {
         self.table.set(row, self.dim + field, value);
     }
@@ -70,32 +99,32 @@ impl<'a, T: Real> Samples<'a, T> {
         squares.fill(T::ZERO);
         for axis in 0..self.dim {
             let others = self.coordinates(axis, squares.len());
-            super::kernel::Separation::Square.add(squares, T::ONE, point(axis), others);
+            Separation::Square.add(squares, T::ONE, point(axis), others);
         }
     }
 
     pub(super) fn push_open(&mut self, u: &[T]) {
         for column in 0..self.width {
-            self.table.set(self.len, column, u.get(column).copied().unwrap_or(T::INFINITY));
+            self.table.set(self.counts.len, column, u.get(column).copied().unwrap_or(T::INFINITY));
         }
-        self.len += 1;
+        self.counts.len += 1;
     }
 
     pub(super) fn exchange_with_next(&mut self, row: usize) {
-        (0..self.width).for_each(|column| self.table.column_mut(column, self.len).exchange(row, row + 1));
-    }
-
-    pub(super) fn save(&self, out: &mut Writer<'_>) {
-        out.words(&[self.len as u32, self.fitted as u32]);
-        (0..self.width).for_each(|column| out.floats(self.table.column(column, self.len)));
+        (0..self.width).for_each(|column| {
+            self.table.column_mut(column, self.counts.len).exchange(row, row + 1)
+        });
     }
 
     pub(super) fn load(&mut self, input: &mut Reader<'_>) {
-        self.len = input.count(self.capacity);
-        self.fitted = input.count(self.len);
+        self.counts.len = input.count(self.table.stride());
+        self.counts.fitted = input.count(self.counts.len);
         for column in 0..self.width {
-            input.floats(self.table.column_mut(column, self.len));
-            input.check(column >= self.dim || self.coordinates(column, self.len).iter().all(|u| u.abs() <= T::HALF));
+            input.floats(self.table.column_mut(column, self.counts.len));
+            input.check(
+                column >= self.dim
+                    || self.coordinates(column, self.counts.len).iter().all(|u| u.abs() <= T::HALF),
+            );
         }
     }
 }

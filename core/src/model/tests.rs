@@ -1,20 +1,22 @@
 //! The model against the formulas as they are printed, solved densely.
 
-use std::vec;
+use std::boxed::Box;
 use std::vec::Vec;
 
 use nalgebra::{DMatrix, DVector};
 
-use super::{Kernel, Kriging, Layout, Likelihood, Probe, Profile};
+use super::Correlation::{Matern52, PowerExponential};
+use super::*;
 use crate::linalg::LANES;
-use crate::math::random::Random;
-use crate::space::Space;
-use crate::storage::Arena;
-use crate::{Options, Param, Problem};
+use crate::random::Random;
+use crate::space::leaked_cube;
+use crate::storage::leaked;
 
 const DIM: usize = 3;
-const KERNELS: [Kernel; 5] = [Kernel::Cubic, Kernel::ThinPlate, Kernel::Linear, Kernel::Multiquadric, Kernel::Gaussian];
-const CORRELATIONS: [Profile<f64>; 3] = [Profile::Matern52, Profile::Exponential(2.0), Profile::Exponential(1.4)];
+const KERNELS: [Kernel; 5] =
+    [Kernel::Cubic, Kernel::ThinPlate, Kernel::Linear, Kernel::Multiquadric, Kernel::Gaussian];
+const CORRELATIONS: [Correlation<f64>; 3] =
+    [Matern52, PowerExponential(2.0), PowerExponential(1.4)];
 const THETA: [f64; DIM] = [9.0, 2.5, 14.0];
 
 fn objective(u: &[f64]) -> f64 {
@@ -26,19 +28,22 @@ fn points(count: usize, dim: usize, seed: u64) -> Vec<Vec<f64>> {
     (0..count).map(|_| (0..dim).map(|_| random.side()).collect()).collect()
 }
 
-/// A model of `objective` at `points`. Its storage is leaked, and filled with NaN to show that none is read unset.
-fn fitted(profile: Profile<f64>, points: &[Vec<f64>]) -> (Kriging<'static, f64>, Probe<'static, f64>) {
-    let dim = points[0].len();
-    let params = vec![Param::real(-0.5, 0.5); dim];
-    let problem = Problem::new(&params);
-    let arena = &mut Arena::new(vec![f64::NAN; 200_000].leak(), 0).unwrap();
-    // A solver's constructor would do this.
-    crate::parts::EXACT_RANKING.link_if(true);
-    let space = Space::new(&problem, &Options::new(1).shape(&problem), arena).unwrap();
-    let layout = Layout { dim, capacity: points.len() + 2, outputs: 1, fields: 1, tail: dim + 1 };
-    let mut model = Kriging::new(&space, &layout, profile, arena);
-    model.reset();
-    if !matches!(profile, Profile::Radial(_)) {
+type Model = Kriging<'static, f64>;
+type Scratch = Workspace<'static, f64>;
+
+fn dace(correlation: Correlation<f64>) -> Profile<f64> {
+    Profile::dace(correlation).unwrap()
+}
+
+/// A model of `objective` at `points`.
+fn fitted(profile: Profile<f64>, points: &[Vec<f64>]) -> (Model, Scratch) {
+    let (dim, storage) = (points[0].len(), &mut leaked(200_000));
+    let shape =
+        ModelShape { dim, capacity: points.len() + 2, outputs: 1, fields: 1, tail: dim + 1 };
+    let state = Box::leak(Box::new(KrigingState::new(profile)));
+    let mut model = Kriging::view(state, &shape, KrigingLayout::of::<f64>(&shape).carve(storage));
+    model.reset(&leaked_cube(dim, shape.capacity));
+    if !profile.is_radial() {
         model.covariance.theta.copy_from_slice(&THETA);
     }
     for (row, point) in points.iter().enumerate() {
@@ -47,10 +52,10 @@ fn fitted(profile: Profile<f64>, points: &[Vec<f64>]) -> (Kriging<'static, f64>,
         model.promote(row);
     }
     solve(&mut model);
-    (model, Probe::new(&layout, arena))
+    (model, Workspace::view(WorkspaceLayout::of(&shape).carve(storage)))
 }
 
-fn solve(model: &mut Kriging<'_, f64>) {
+fn solve(model: &mut Model) {
     let (values, targets) = model.fields_and_targets(0);
     targets.copy_from_slice(values);
     model.factorize_tail();
@@ -58,24 +63,27 @@ fn solve(model: &mut Kriging<'_, f64>) {
 }
 
 /// The value and variance at `u`, on which the single and the batched path must agree.
-fn predict(model: &Kriging<'_, f64>, probe: &mut Probe<'_, f64>, u: &[f64]) -> (f64, f64) {
-    probe.candidates.iter_mut().zip(u).for_each(|(lanes, &u)| *lanes = [u; LANES]);
-    let batched = (probe.batch(model, false)[1], probe.means[0][1]);
-    probe.values(model, u);
-    let (value, variance) = (probe.outputs[0], probe.variance(model));
+fn predict(model: &Model, scratch: &mut Scratch, u: &[f64]) -> (f64, f64) {
+    let mut candidates: Vec<_> = u.iter().map(|&u| [u; LANES]).collect();
+    let mut batch = Batch { candidates: &mut candidates, means: &mut [[0.0; LANES]] };
+    let batched = (scratch.predict_batch(model, &mut batch, false)[1], batch.means[0][1]);
+    let means = scratch.predict(model, u);
+    let (value, variance) = (means.objective(), means.with_variance().variance);
     assert!((batched.1 - value).abs() < 1e-9 && (batched.0 - variance).abs() < 1e-10);
     (value, variance)
 }
 
 /// The matrix (6), with the kernels as in the paper's table.
 fn saddle_point(kernel: Kernel, points: &[Vec<f64>]) -> DMatrix<f64> {
-    let (n, tail) = (points.len(), Profile::<f64>::Radial(kernel).tail(DIM));
+    let (n, tail) = (points.len(), Profile::<f64>::radial(kernel).tail(DIM));
     DMatrix::from_fn(n + tail, n + tail, |i, j| match (i.min(j), i.max(j)) {
         (first, _) if first >= n => 0.0,
         (_, term) if term == n => 1.0,
         (point, term) if term > n => points[point][term - n - 1],
         _ => {
-            let r = (points[i].iter().zip(&points[j]).map(|(a, b)| (a - b).powi(2)).sum::<f64>() / DIM as f64).sqrt();
+            let r = (points[i].iter().zip(&points[j]).map(|(a, b)| (a - b).powi(2)).sum::<f64>()
+                / DIM as f64)
+                .sqrt();
             match kernel {
                 Kernel::Cubic => r.powi(3),
                 Kernel::ThinPlate => r * r * r.max(1e-300).ln(),
@@ -90,16 +98,25 @@ fn saddle_point(kernel: Kernel, points: &[Vec<f64>]) -> DMatrix<f64> {
 /// s_n(y) from (4), and μ_n(y) from (12) with the sign that makes it positive.
 fn dense_rbf(kernel: Kernel, points: &[Vec<f64>], y: &[f64]) -> (f64, f64) {
     let (n, matrix) = (points.len(), saddle_point(kernel, points));
-    let values = DVector::from_fn(matrix.nrows(), |row, _| points.get(row).map_or(0.0, |point| objective(point)));
+    let values = DVector::from_fn(matrix.nrows(), |row, _| {
+        points.get(row).map_or(0.0, |point| objective(point))
+    });
     let extended = saddle_point(kernel, &[points, &[y.to_vec()]].concat());
-    let value = extended.column(n).clone_owned().remove_row(n).dot(&matrix.lu().solve(&values).unwrap());
+    let value =
+        extended.column(n).clone_owned().remove_row(n).dot(&matrix.lu().solve(&values).unwrap());
     let mu = extended.try_inverse().unwrap()[(n, n)];
     (value, if matches!(kernel, Kernel::Linear | Kernel::Multiquadric) { -mu } else { mu })
 }
 
-fn assert_matches_dense_rbf(kernel: Kernel, model: &Kriging<'_, f64>, probe: &mut Probe<'_, f64>, known: &[Vec<f64>]) {
+fn assert_matches_dense_rbf(
+    kernel: Kernel,
+    model: &Model,
+    scratch: &mut Scratch,
+    known: &[Vec<f64>],
+) {
     for y in points(5, DIM, 99) {
-        let ((value, variance), (expected, mu)) = (predict(model, probe, &y), dense_rbf(kernel, known, &y));
+        let ((value, variance), (expected, mu)) =
+            (predict(model, scratch, &y), dense_rbf(kernel, known, &y));
         assert!((value - expected).abs() < 1e-8, "{kernel:?}: {value} {expected}");
         let scale = if kernel == Kernel::Gaussian { 1.0 } else { super::kernel::SHRINK };
         assert!((variance * mu / scale - 1.0).abs() < 1e-7, "{kernel:?}: {variance} {mu}");
@@ -110,9 +127,9 @@ fn assert_matches_dense_rbf(kernel: Kernel, model: &Kriging<'_, f64>, probe: &mu
 fn each_kernel_matches_the_dense_systems_as_points_come_and_go() {
     for kernel in KERNELS {
         let mut known = points(30, DIM, 1);
-        let (mut model, mut probe) = fitted(Profile::Radial(kernel), &known);
+        let (mut model, mut scratch) = fitted(Profile::radial(kernel), &known);
         for row in [0, 28, 11, 0] {
-            assert_matches_dense_rbf(kernel, &model, &mut probe, &known);
+            assert_matches_dense_rbf(kernel, &model, &mut scratch, &known);
             model.remove(row);
             known.remove(row);
             solve(&mut model);
@@ -123,43 +140,53 @@ fn each_kernel_matches_the_dense_systems_as_points_come_and_go() {
 #[test]
 fn an_open_point_takes_away_variance_without_moving_the_model() {
     let all = points(22, DIM, 2);
-    let (mut model, mut probe) = fitted(Profile::Radial(Kernel::Cubic), &all[..20]);
-    let before = predict(&model, &mut probe, &all[20]);
+    let (mut model, mut scratch) = fitted(Profile::radial(Kernel::Cubic), &all[..20]);
+    let before = predict(&model, &mut scratch, &all[20]);
     all[20..].iter().for_each(|point| model.push_open(point));
-    let after = predict(&model, &mut probe, &all[20]);
+    let after = predict(&model, &mut scratch, &all[20]);
     assert!(after.0 == before.0 && after.1.abs() < 1e-11 && before.1 > 1e-5);
     for point in [&all[21], &all[20]] {
         model.samples.set_field(21, 0, objective(point));
         model.promote(21);
     }
     solve(&mut model);
-    assert_matches_dense_rbf(Kernel::Cubic, &model, &mut probe, &all);
+    assert_matches_dense_rbf(Kernel::Cubic, &model, &mut scratch, &all);
 }
 
 #[test]
 fn the_shifted_kernels_are_positive_definite_on_the_whole_cube() {
-    for (kernel, dim) in KERNELS.into_iter().flat_map(|kernel| [1, 2, 4, 7, 40].map(|dim| (kernel, dim))) {
+    for (kernel, dim) in
+        KERNELS.into_iter().flat_map(|kernel| [1, 2, 4, 7, 40].map(|dim| (kernel, dim)))
+    {
         let mut known = points(200, dim, 3);
         // The corners are the hardest case.
         known.iter_mut().take(150).flatten().for_each(|u| *u = 0.5f64.copysign(*u));
-        let (mut model, _) = fitted(Profile::Radial(kernel), &known);
-        model.noise = 1e-10;
+        let (mut model, _) = fitted(Profile::radial(kernel), &known);
+        model.nugget.noise = 1e-10;
         assert!(model.factorize(known.len()), "{kernel:?} in {dim} dimensions");
     }
 }
 
-fn correlation(profile: Profile<f64>, a: &[f64], b: &[f64]) -> f64 {
+fn correlation(profile: Correlation<f64>, a: &[f64], b: &[f64]) -> f64 {
     let sum = |p: f64| (0..DIM).map(|h| THETA[h] * (a[h] - b[h]).abs().powf(p)).sum::<f64>();
     match profile {
-        Profile::Exponential(p) => (-sum(p)).exp(),
-        _ => (1.0 + (5.0 * sum(2.0)).sqrt() + 5.0 * sum(2.0) / 3.0) * (-(5.0 * sum(2.0)).sqrt()).exp(),
+        PowerExponential(p) => (-sum(p)).exp(),
+        _ => {
+            (1.0 + (5.0 * sum(2.0)).sqrt() + 5.0 * sum(2.0) / 3.0)
+                * (-(5.0 * sum(2.0)).sqrt()).exp()
+        }
     }
 }
 
 /// R⁻¹, the mean, the residuals and σ² of Jones, Schonlau and Welch.
-fn dense_dace(profile: Profile<f64>, known: &[Vec<f64>]) -> (DMatrix<f64>, f64, DVector<f64>, f64) {
+fn dense_dace(
+    profile: Correlation<f64>,
+    known: &[Vec<f64>],
+) -> (DMatrix<f64>, f64, DVector<f64>, f64) {
     let n = known.len();
-    let inverse = DMatrix::from_fn(n, n, |i, j| correlation(profile, &known[i], &known[j])).try_inverse().unwrap();
+    let inverse = DMatrix::from_fn(n, n, |i, j| correlation(profile, &known[i], &known[j]))
+        .try_inverse()
+        .unwrap();
     let values = DVector::from_fn(n, |row, _| objective(&known[row]));
     let mean = (&inverse * &values).sum() / inverse.sum();
     let residuals = values.add_scalar(-mean);
@@ -171,20 +198,31 @@ fn dense_dace(profile: Profile<f64>, known: &[Vec<f64>]) -> (DMatrix<f64>, f64, 
 fn dace_matches_its_closed_forms() {
     let known = points(25, DIM, 4);
     for profile in CORRELATIONS {
-        let ((mut model, mut probe), (inverse, mean, residuals, variance)) =
-            (fitted(profile, &known), dense_dace(profile, &known));
+        let ((mut model, mut scratch), (inverse, mean, residuals, variance)) =
+            (fitted(dace(profile), &known), dense_dace(profile, &known));
         for y in points(5, DIM, 99) {
             let r = DVector::from_fn(known.len(), |row, _| correlation(profile, &known[row], &y));
-            let (weights, found) = (&inverse * &r, predict(&model, &mut probe, &y));
+            let (weights, found) = (&inverse * &r, predict(&model, &mut scratch, &y));
             assert!((found.0 - mean - weights.dot(&residuals)).abs() < 1e-9);
-            assert!((found.1 - (1.0 - weights.dot(&r) + (1.0 - weights.sum()).powi(2) / inverse.sum())).abs() < 1e-9);
+            assert!(
+                (found.1 - (1.0 - weights.dot(&r) + (1.0 - weights.sum()).powi(2) / inverse.sum()))
+                    .abs()
+                    < 1e-9
+            );
         }
-        let deviance = Likelihood { noisy: false, noise_variance: None, prior: false }.deviance(&mut model);
-        assert!((deviance - (known.len() as f64 * variance.ln() - inverse.determinant().ln())).abs() < 1e-7);
+        let deviance =
+            Likelihood { weights: &[1.0], noisy: false, noise_variance: None, prior: false }
+                .deviance(&mut model);
+        assert!(
+            (deviance - (known.len() as f64 * variance.ln() - inverse.determinant().ln())).abs()
+                < 1e-7
+        );
 
         let left_out = (0..known.len()).map(|row| {
             let others = [&known[..row], &known[row + 1..]].concat();
-            let r = DVector::from_fn(others.len(), |other, _| correlation(profile, &others[other], &known[row]));
+            let r = DVector::from_fn(others.len(), |other, _| {
+                correlation(profile, &others[other], &known[row])
+            });
             let weights = dense_dace(profile, &others).0 * &r;
             let miss = residuals[row] - weights.dot(&residuals.clone().remove_row(row));
             miss.abs() / (variance * (1.0 - weights.dot(&r))).sqrt()
@@ -201,23 +239,28 @@ fn assert_gradient(gradient: &[f64], at: &[f64], mut function: impl FnMut(&[f64]
             function(&moved)
         });
         let expected = (above - below) / 2e-5;
-        assert!((found - expected).abs() < 1e-5 * (1.0 + expected.abs()), "axis {axis}: {found} {expected}");
+        assert!(
+            (found - expected).abs() < 1e-5 * (1.0 + expected.abs()),
+            "axis {axis}: {found} {expected}"
+        );
     }
 }
 
 #[test]
 fn gradients_of_value_and_variance_match_differences() {
     let (known, y) = (points(25, DIM, 5), [0.13, -0.31, 0.22]);
-    for profile in KERNELS.map(Profile::Radial).into_iter().chain(CORRELATIONS) {
-        let (mut model, mut probe) = fitted(profile, &known);
+    for profile in KERNELS.map(Profile::radial).into_iter().chain(CORRELATIONS.map(dace)) {
+        let (mut model, mut scratch) = fitted(profile, &known);
         model.push_open(&[0.2, -0.2, 0.2]);
         for by_variance in [0.0, 30.0] {
             let mut gradient = [0.0; DIM];
-            predict(&model, &mut probe, &y);
-            probe.outputs[0] = 0.7;
-            probe.gradient(&model, &y, by_variance, &mut gradient);
+            scratch
+                .predict(&model, &y)
+                .with_variance()
+                .weigh(|_, _| 0.7)
+                .gradient(by_variance, &mut gradient);
             assert_gradient(&gradient, &y, |u| {
-                let (value, variance) = predict(&model, &mut probe, u);
+                let (value, variance) = predict(&model, &mut scratch, u);
                 0.7 * value + by_variance * variance
             });
         }
@@ -226,15 +269,19 @@ fn gradients_of_value_and_variance_match_differences() {
 
 #[test]
 fn the_likelihoods_gradient_matches_differences() {
-    let (known, logs, scratch) = (points(25, DIM, 6), [1.5, 0.4, 2.2, -4.0], &mut [0.0; 50]);
+    let (known, logs) = (points(25, DIM, 6), [1.5, 0.4, 2.2, -4.0]);
     for profile in CORRELATIONS {
         for (noisy, noise_variance) in [(false, None), (true, None), (true, Some(0.003))] {
-            let (likelihood, mut model) =
-                (Likelihood { noisy, noise_variance, prior: noisy }, fitted(profile, &known).0);
+            let (likelihood, (mut model, mut scratch)) = (
+                Likelihood { weights: &[1.0], noisy, noise_variance, prior: noisy },
+                fitted(dace(profile), &known),
+            );
             let logs = &logs[..DIM + usize::from(noisy)];
             let [mut gradient, mut unused] = [logs.to_vec(), logs.to_vec()];
-            likelihood.differentiate(&mut model, logs, &mut gradient, scratch);
-            assert_gradient(&gradient, logs, |logs| likelihood.differentiate(&mut model, logs, &mut unused, scratch));
+            likelihood.differentiate(&mut model, logs, &mut gradient, &mut scratch);
+            assert_gradient(&gradient, logs, |logs| {
+                likelihood.differentiate(&mut model, logs, &mut unused, &mut scratch)
+            });
         }
     }
 }
@@ -243,7 +290,7 @@ fn the_likelihoods_gradient_matches_differences() {
 #[test]
 fn every_instruction_set_asks_for_the_same_bits() {
     use crate::math::simd::{CEILING, Level};
-    use crate::{Auto, Ego, Rbf, Real, Solver};
+    use crate::{Auto, Ego, Options, Param, Problem, Rbf, Real, Solver};
 
     fn trace<T: Real>(level: Level) -> Vec<u64> {
         CEILING.set(level);

@@ -1,17 +1,16 @@
 //! The paper's search for the least −log h_n: DIRECT, for 500 evaluations.
 
+use crate::answer::Ask;
 use crate::direct::DirectSearch;
-use crate::math::slice::Total;
-use crate::run::{Driver, Ledger, Run};
-use crate::space::Space;
-use crate::storage::{Arena, Shape};
-use crate::surrogate::{Criterion, Surrogate};
-use crate::{Ask, DirectSettings, Options, Real};
+use crate::math::{Real, Total};
+use crate::options::Options;
+use crate::run::Driver;
+use crate::sampler::Sampler;
+use crate::space::Definition;
+use crate::storage::Shape;
+use crate::surrogate::Criterion;
 
 const EVALUATIONS: u32 = 500;
-
-/// The type of [`search`].
-pub(super) type Search<T> = fn(&mut Surrogate<'_, T>, &Space<'_, T>, Criterion<T>, &mut [T]) -> Option<()>;
 
 const fn shape(dim: usize) -> Shape {
     let capacity = EVALUATIONS as usize + 1;
@@ -19,26 +18,24 @@ const fn shape(dim: usize) -> Shape {
 }
 
 pub(super) const fn storage_len<T: Real>(dim: usize) -> usize {
-    Driver::<T, DirectSearch<'_, T>>::len(&shape(dim), DirectSearch::<T>::len(&shape(dim)))
+    DirectSearch::<T>::storage_len(&shape(dim))
 }
 
-/// Sets the surrogate's point to the best that DIRECT finds, if any can be asked for.
+/// Chooses the best point that DIRECT finds, if any can be asked for.
 pub(super) fn search<T: Real>(
-    surrogate: &mut Surrogate<'_, T>,
-    space: &Space<'_, T>,
+    sampler: &mut Sampler<'_, T>,
     criterion: Criterion<T>,
     storage: &mut [T],
 ) -> Option<()> {
-    let shape = shape(space.dim());
-    let arena = &mut Arena::new(storage, storage_len::<T>(shape.dim)).ok()?;
-    let cube = Space::cube(&shape, arena).ok()?;
-    let search = DirectSearch::new(&cube, &shape, &DirectSettings::new(), arena);
-    let run = Run { space: cube, ledger: Ledger::new(&shape, arena), options: Options::new(EVALUATIONS) };
-    let mut direct = Driver::new(run, search, arena);
-    while let Ask::Trial { id, x } = direct.ask() {
-        surrogate.candidate.assign(x);
-        direct.tell(id, surrogate.appraise(space, criterion), &[]).ok()?;
+    let (surrogate, point) = sampler.selected();
+    let shape = shape(point.len());
+    let search = DirectSearch::new(&shape, false, T::JONES_EPSILON);
+    let mut direct =
+        Driver::over(Definition::cube(shape, storage), &Options::new(EVALUATIONS), search, storage);
+    while let Ask::Trial { id, x } = direct.ask(storage) {
+        point.assign(x);
+        direct.tell(storage, id, surrogate.appraise(criterion, point), &[]).ok()?;
     }
-    surrogate.point.assign(direct.incumbent(true)?.x());
-    space.repair(surrogate.point, surrogate.x).then_some(())
+    point.assign(direct.incumbent(storage, true)?.x());
+    surrogate.repair(point).then_some(())
 }

@@ -1,231 +1,300 @@
 //! The books of a run: open trials, queued points, the best result and the counts.
 
-use crate::error::require;
-use crate::math::slice::Total;
-use crate::snapshot::{Persist, Reader, Writer};
+use super::outcome::Outcome;
+use crate::answer::{Point, Stats};
+use crate::error::{Error, require};
+use crate::math::{Real, Total};
 use crate::space::Space;
-use crate::storage::{Arena, Shape, as_words, words};
-use crate::{Error, Real, Stats, parts};
+use crate::storage::{Shape, as_words, as_words_mut, layout, words};
+use crate::stream::{Persist, Reader, Writer};
 
-/// A result in the solvers' terms. All results pass through [`Outcome::new`], the one gate for NaN.
+layout! {
+    pub(crate) struct LedgerLayout {
+        /// The trials that were asked for and not yet told, in no particular order.
+        open_points,
+        /// Each one's id, and the tag by which its search knows it.
+        tickets,
+        best_x,
+        best_constraints,
+        /// The points of `try_first`, in order.
+        queue,
+    }
+}
+
+impl LedgerLayout<usize> {
+    #[inline(always)]
+    pub(crate) const fn of<T>(shape: &Shape) -> Self {
+        let Shape { params, constraints, open, first, .. } = *shape;
+        Self {
+            open_points: open * params,
+            tickets: words::<T>(2 * open),
+            best_x: params,
+            best_constraints: constraints,
+            queue: first.saturating_mul(params),
+        }
+    }
+}
+
+/// The score of the best result so far: the lowest feasible value, or else the least violation.
 #[derive(Clone, Copy)]
-pub(crate) struct Outcome<'a, T> {
-    /// To be minimized; NaN for a failure.
-    pub(crate) value: T,
-    /// Empty for a failure.
-    pub(crate) constraints: &'a [T],
-    /// The sum of the violations: 0 if feasible, infinite for a failure.
-    pub(crate) violation: T,
-}
-
-impl<'a, T: Real> Outcome<'a, T> {
-    #[inline]
-    pub(crate) fn new(space: &Space<'_, T>, value: T, constraints: &'a [T]) -> Result<Self, Error> {
-        let failure = Self { value: T::NAN, constraints: &[], violation: T::INFINITY };
-        if !value.finite() {
-            return Ok(failure);
-        }
-        require(constraints.len() == space.constraints, Error::ConstraintCount { expected: space.constraints })?;
-        let mut violation = T::ZERO;
-        for (index, &constraint) in constraints.iter().enumerate().take_while(|_| parts::COSTLY_CONSTRAINTS.is_linked())
-        {
-            if !constraint.finite() {
-                return Ok(failure);
-            }
-            violation = (violation + space.range(index).excess(constraint).abs()).at_most(T::HUGE);
-        }
-        Ok(Self { value: space.signed(value), constraints, violation })
-    }
-
-    /// For a point that the solver did not choose, and that may therefore break a linear constraint.
-    pub(crate) fn at(space: &Space<'_, T>, x: &[T], value: T, constraints: &'a [T]) -> Result<Self, Error> {
-        space.check_point(x)?;
-        let mut outcome = Self::new(space, value, constraints)?;
-        for index in (0..space.linear_count()).filter(|_| value.finite()) {
-            outcome.violation += space.linear_excess(index, x).abs().at_most(T::HUGE);
-        }
-        Ok(outcome)
-    }
-
-    pub(crate) fn failed(&self) -> bool {
-        !self.value.finite()
-    }
-}
-
-/// The best result so far: the lowest feasible value, or else the least violation.
-pub(crate) struct Incumbent<'a, T> {
-    pub(crate) x: &'a mut [T],
-    pub(crate) constraints: &'a mut [T],
+pub(crate) struct Incumbent<T> {
     pub(crate) value: T,
     /// Infinite until a trial succeeds.
     pub(crate) violation: T,
 }
 
-impl<T: Real> Incumbent<'_, T> {
+impl<T: Real> Incumbent<T> {
     pub(crate) fn is_feasible(&self) -> bool {
         self.violation == T::ZERO
     }
-
-    /// Takes the result if it is better, and says whether it was.
-    #[inline]
-    pub(crate) fn offer(&mut self, x: &[T], outcome: &Outcome<'_, T>) -> bool {
-        let better =
-            outcome.violation < self.violation || (outcome.violation == self.violation && outcome.value < self.value);
-        if better {
-            self.x.assign(x);
-            self.constraints.assign(outcome.constraints);
-            (self.value, self.violation) = (outcome.value, outcome.violation);
-        }
-        better
-    }
 }
 
-/// The trials that were asked for and not yet told, in no particular order.
-pub(crate) struct Open<'a, T> {
-    pub(crate) len: usize,
-    params: usize,
-    points: &'a mut [T],
-    /// Each trial's id, and the tag by which its search knows it.
-    pub(crate) tickets: &'a mut [[u32; 2]],
-}
-
-impl<T: Real> Open<'_, T> {
-    #[inline]
-    pub(crate) fn x(&self, index: usize) -> &[T] {
-        self.points.row(index, self.params)
-    }
-
-    /// The point of the trial that will be opened next.
-    #[inline]
-    pub(crate) fn next_x(&mut self) -> &mut [T] {
-        self.points.row_mut(self.len, self.params)
-    }
-
-    /// Whether the point in [`next_x`](Self::next_x) is open already.
-    pub(crate) fn repeats(&self) -> bool {
-        (0..self.len).any(|index| self.x(index).iter().eq(self.x(self.len)))
-    }
-
-    #[inline]
-    pub(crate) fn push(&mut self, id: u32, tag: u32) {
-        self.tickets.set(self.len, [id, tag]);
-        self.len += 1;
-    }
-
-    #[inline]
-    pub(crate) fn remove(&mut self, index: usize) {
-        self.len -= 1;
-        if parts::PARALLEL.gate(index < self.len) {
-            self.tickets.set(index, self.tickets.at(self.len));
-            self.points.copy_row(self.len, index, self.params);
-        }
-    }
-}
-
-pub(crate) struct Ledger<'a, T> {
-    pub(crate) open: Open<'a, T>,
-    pub(crate) best: Incumbent<'a, T>,
-    /// The points of `try_first`, in order.
-    queue: &'a mut [T],
-    queued: usize,
+/// The numbers that are kept outside the storage.
+#[derive(Clone, Copy)]
+pub(crate) struct Tally<T> {
     pub(crate) stats: Stats,
     /// Trials since the last better point.
     pub(crate) stale: u32,
+    pub(crate) best: Incumbent<T>,
+    pub(crate) queued: usize,
 }
 
-impl<'a, T: Real> Ledger<'a, T> {
-    pub(crate) const fn lens(shape: &Shape) -> [usize; 5] {
-        let Shape { params, constraints, open, first, .. } = *shape;
-        [open * params, words::<T>(2 * open), params, constraints, first.saturating_mul(params)]
+impl<T: Real> Tally<T> {
+    pub(super) fn new() -> Self {
+        let best = Incumbent { value: T::NAN, violation: T::INFINITY };
+        Self { stats: Stats::default(), stale: 0, best, queued: 0 }
     }
 
-    pub(crate) fn new(shape: &Shape, arena: &mut Arena<'a, T>) -> Self {
-        let [points, tickets, x, constraints, queue] = arena.take(Self::lens(shape));
-        let tickets = as_words(tickets, 2 * shape.open).as_chunks_mut().0;
-        let open = Open { len: 0, params: shape.params, points, tickets };
-        let best = Incumbent { x, constraints, value: T::NAN, violation: T::INFINITY };
-        Self { open, best, queue, queued: 0, stats: Stats::default(), stale: 0 }
-    }
-
-    pub(crate) fn reset(&mut self) {
-        (self.open.len, self.queued, self.stats, self.stale) = (0, 0, Stats::default(), 0);
-        (self.best.value, self.best.violation) = (T::NAN, T::INFINITY);
-        self.best.x.fill(T::ZERO);
-        self.best.constraints.fill(T::ZERO);
+    #[inline(always)]
+    pub(crate) fn open(&self) -> usize {
+        self.stats.open as usize
     }
 
     /// Trials asked for so far, which is also the next id.
     #[inline]
     pub(crate) fn asked(&self) -> u32 {
-        self.stats.evaluations.saturating_add(self.open.len as u32)
+        self.stats.evaluations.saturating_add(self.stats.open)
     }
 
-    pub(crate) fn queued(&self) -> usize {
-        self.queued
+    pub(crate) fn count_dropped(&mut self, count: u32) {
+        self.stats.dropped = self.stats.dropped.saturating_add(count);
+    }
+}
+
+/// The books, to write in.
+pub(crate) struct Ledger<'a, T> {
+    pub(crate) tally: &'a mut Tally<T>,
+    pub(crate) best_x: &'a mut [T],
+    pub(crate) best_constraints: &'a mut [T],
+    open_points: &'a mut [T],
+    tickets: &'a mut [[u32; 2]],
+    queue: &'a mut [T],
+}
+
+impl<'a, T: Real> Ledger<'a, T> {
+    #[inline(always)]
+    pub(super) fn carve(tally: &'a mut Tally<T>, shape: &Shape, storage: &mut &'a mut [T]) -> Self {
+        let LedgerLayout { open_points, tickets, best_x, best_constraints, queue } =
+            LedgerLayout::of::<T>(shape).carve(storage);
+        let tickets = as_words_mut(tickets, 2 * shape.open).as_chunks_mut().0;
+        Self { tally, best_x, best_constraints, open_points, tickets, queue }
     }
 
-    pub(crate) fn has_room_for(&self, open: usize, queued: usize) -> bool {
-        open <= self.open.tickets.len() && queued.saturating_mul(self.open.params) <= self.queue.len()
+    /// Prepares the storage for a new [`Tally`].
+    pub(super) fn clear(&mut self) {
+        self.best_x.fill(T::ZERO);
+        self.best_constraints.fill(T::ZERO);
     }
 
-    pub(crate) fn enqueue(&mut self, x: &[T]) -> Result<(), Error> {
-        require(self.has_room_for(0, self.queued + 1), Error::Full)?;
-        self.queue.row_mut(self.queued, x.len()).assign(x);
-        self.queued += 1;
+    #[inline(always)]
+    fn params(&self) -> usize {
+        self.best_x.len()
+    }
+
+    /// Makes a result the best if it is better, and says whether it was.
+    #[inline]
+    pub(super) fn offer(&mut self, x: &[T], outcome: &Outcome<'_, T>) -> bool {
+        offer(&mut self.tally.best, (self.best_x, self.best_constraints), x, outcome)
+    }
+
+    /// Counts the result of the open trial at `index`, and offers it as the best.
+    #[inline]
+    pub(super) fn enter(&mut self, index: usize, outcome: &Outcome<'_, T>) {
+        let (x, Tally { stats, stale, best, .. }) =
+            (self.open_points.row(index, self.best_x.len()), &mut *self.tally);
+        stats.evaluations = stats.evaluations.saturating_add(1);
+        stats.failed = stats.failed.saturating_add(outcome.failed().into());
+        let better = offer(best, (self.best_x, self.best_constraints), x, outcome);
+        *stale = if better { 0 } else { stale.saturating_add(1) };
+    }
+
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
+    pub(crate) fn open_x(&self, index: usize) -> &[T] {
+        self.open_points.row(index, self.params())
+    }
+
+    /// The point of the trial that will be opened next.
+    #[inline]
+    pub(crate) fn next_x(&self) -> &[T] {
+        self.open_x(self.tally.open())
+    }
+
+    #[inline]
+    pub(crate) fn next_x_mut(&mut self) -> &mut [T] {
+        self.open_points.row_mut(self.tally.open(), self.best_x.len())
+    }
+
+    /// Whether the point in [`next_x`](Self::next_x) is open already.
+    pub(crate) fn next_is_open(&self) -> bool {
+        (0..self.tally.open()).any(|index| self.open_x(index).iter().eq(self.next_x()))
+    }
+
+    /// The id and the tag of each open trial.
+    #[inline]
+    pub(crate) fn tickets(&mut self) -> &mut [[u32; 2]] {
+        self.tickets.head_mut(self.tally.open())
+    }
+
+    /// Opens the trial at [`next_x`](Self::next_x).
+    #[inline]
+    pub(crate) fn push_open(&mut self, id: u32, tag: u32) {
+        self.tickets.set(self.tally.open(), [id, tag]);
+        self.tally.stats.open += 1;
+    }
+
+    #[inline]
+    pub(super) fn remove_open(&mut self, index: usize) {
+        self.tally.stats.open -= 1;
+        let last = self.tally.open();
+        if index < last {
+            self.tickets.set(index, self.tickets.at(last));
+            self.open_points.copy_row(last, index, self.best_x.len());
+        }
+    }
+
+    /// The point of the trial that was opened last, for as long as the storage is borrowed.
+    #[inline]
+    pub(super) fn into_newest_x(self) -> &'a [T] {
+        let points: &'a [T] = self.open_points;
+        points.row(self.tally.open() - 1, self.best_x.len())
+    }
+
+    pub(super) fn enqueue(&mut self, x: &[T]) -> Result<(), Error> {
+        require((self.tally.queued + 1) * x.len() <= self.queue.len(), Error::Full)?;
+        self.queue.row_mut(self.tally.queued, x.len()).assign(x);
+        self.tally.queued += 1;
         Ok(())
     }
 
-    /// Copies the first queued point, if there is one, to [`Open::next_x`].
-    #[inline]
-    pub(crate) fn peek_queue(&mut self) -> bool {
-        let any = parts::GIVEN_POINTS.gate(self.queued > 0);
-        if any {
-            self.open.next_x().assign(self.queue);
-        }
-        any
+    /// Copies the first queued point to [`next_x`](Self::next_x).
+    pub(super) fn peek_queue(&mut self) {
+        self.open_points.row_mut(self.tally.open(), self.best_x.len()).assign(self.queue);
     }
 
-    pub(crate) fn pop_queue(&mut self) {
-        self.queued -= 1;
-        for index in 0..self.queued {
-            self.queue.copy_row(index + 1, index, self.open.params);
+    pub(super) fn pop_queue(&mut self) {
+        self.tally.queued -= 1;
+        for index in 0..self.tally.queued {
+            self.queue.copy_row(index + 1, index, self.best_x.len());
         }
+    }
+
+    /// Reads what [`LedgerReader::save`] wrote. The counts are from the header, and there is room
+    /// for them.
+    pub(crate) fn load(
+        &mut self,
+        space: &Space<'_, T>,
+        open: usize,
+        queued: usize,
+        input: &mut Reader<'_>,
+    ) {
+        let Tally {
+            stats: Stats { evaluations, failed, known, dropped, recoveries, .. },
+            stale,
+            best,
+            ..
+        } = self.tally;
+        for count in [evaluations, failed, known, dropped, recoveries, stale] {
+            count.load(input);
+        }
+        input.floats(self.best_x);
+        best.value = space.signed(input.float());
+        input.floats(self.best_constraints);
+        best.violation = input.float();
+        input.check(
+            best.violation == T::INFINITY
+                || (best.value.finite() && space.check_point(self.best_x).is_ok()),
+        );
+        for _ in 0..open {
+            let id = input.word();
+            space.read_point(input, self.next_x_mut());
+            self.push_open(id, 0);
+        }
+        self.tally.queued = queued;
+        for index in 0..queued {
+            space.read_point(input, self.queue.row_mut(index, space.params()));
+        }
+    }
+}
+
+#[inline]
+fn offer<T: Real>(
+    best: &mut Incumbent<T>,
+    (best_x, best_constraints): (&mut [T], &mut [T]),
+    x: &[T],
+    outcome: &Outcome<'_, T>,
+) -> bool {
+    let better = outcome.violation < best.violation
+        || (outcome.violation == best.violation && outcome.value < best.value);
+    if better {
+        best_x.assign(x);
+        best_constraints.assign(outcome.constraints);
+        *best = Incumbent { value: outcome.value, violation: outcome.violation };
+    }
+    better
+}
+
+/// The books, to read from.
+pub(crate) struct LedgerReader<'a, T> {
+    tally: &'a Tally<T>,
+    buffers: LedgerLayout<&'a [T]>,
+}
+
+impl<'a, T: Real> LedgerReader<'a, T> {
+    #[inline(always)]
+    pub(super) fn carve(tally: &'a Tally<T>, shape: &Shape, storage: &mut &'a [T]) -> Self {
+        Self { tally, buffers: LedgerLayout::of::<T>(shape).carve(storage) }
+    }
+
+    /// The id and the tag of each open trial.
+    pub(crate) fn tickets(&self) -> &'a [[u32; 2]] {
+        as_words(self.buffers.tickets, 2 * self.tally.open()).as_chunks().0
+    }
+
+    pub(super) fn open_trial(&self, index: usize) -> Option<(u32, &'a [T])> {
+        let &[id, _] = self.tickets().get(index)?;
+        Some((id, self.buffers.open_points.row(index, self.buffers.best_x.len())))
+    }
+
+    /// The incumbent in the user's terms. Its value is NaN until a trial succeeds.
+    pub(super) fn best(&self, space: &Space<'_, T>) -> Point<'a, T> {
+        let LedgerLayout { best_x: x, best_constraints: constraints, .. } = self.buffers;
+        Point { x, value: space.signed(self.tally.best.value), constraints }
     }
 
     /// Writes the part of a snapshot that follows the header, in the user's terms.
     pub(crate) fn save(&self, space: &Space<'_, T>, out: &mut Writer<'_>) {
-        let Stats { evaluations, failed, known, dropped, recoveries, .. } = self.stats;
-        out.words(&[evaluations, failed, known, dropped, recoveries, self.stale]);
-        out.floats(self.best.x);
-        out.float(space.signed(self.best.value));
-        out.floats(self.best.constraints);
-        out.float(self.best.violation);
-        for index in 0..self.open.len {
-            out.word(self.open.tickets.at(index)[0]);
-            out.floats(self.open.x(index));
+        let Stats { evaluations, failed, known, dropped, recoveries, .. } = self.tally.stats;
+        out.words(&[evaluations, failed, known, dropped, recoveries, self.tally.stale]);
+        let best = self.best(space);
+        out.floats(best.x);
+        out.float(best.value);
+        out.floats(best.constraints);
+        out.float(self.tally.best.violation);
+        for (id, x) in (0..).map_while(|index| self.open_trial(index)) {
+            out.word(id);
+            out.floats(x);
         }
-        out.floats(self.queue.head(self.queued * self.open.params));
-    }
-
-    /// Reads what `save` wrote. The counts are from the header, and there is room for them.
-    pub(crate) fn load(&mut self, space: &Space<'_, T>, open: usize, queued: usize, input: &mut Reader<'_>) {
-        let Stats { evaluations, failed, known, dropped, recoveries, .. } = &mut self.stats;
-        for count in [evaluations, failed, known, dropped, recoveries, &mut self.stale] {
-            count.load(input);
-        }
-        input.floats(self.best.x);
-        self.best.value = space.signed(input.float());
-        input.floats(self.best.constraints);
-        self.best.violation = input.float();
-        input.check(self.best.violation == T::INFINITY || space.check_point(self.best.x).is_ok());
-        for _ in 0..open {
-            let id = input.word();
-            input.point(space, self.open.next_x());
-            self.open.push(id, 0);
-        }
-        self.queued = queued;
-        for index in 0..queued {
-            input.point(space, self.queue.row_mut(index, space.params()));
-        }
+        out.floats(self.buffers.queue.head(self.tally.queued * space.params()));
     }
 }

@@ -1,61 +1,68 @@
 //! One free parameter, as a side of the unit cube.
 
-use crate::problem::Scale;
-use crate::{Real, parts};
+use crate::math::Real;
+use crate::problem::ParamKind;
 
-/// Maps the coordinate `u` in [−½, ½] to the parameter's value. Centring the cube on the origin conditions the
-/// polynomial tails of the surrogates. Each whole number gets an equal stretch, and sits in its middle.
+/// Maps the coordinate `u` in [−½, ½] to the parameter's value. Centring the cube on the origin
+/// conditions the polynomial tails of the surrogates. Each whole number gets an equal stretch, and
+/// sits in its middle.
 #[derive(Clone, Copy)]
 pub(crate) struct Axis<T> {
     /// The parameter's index in the problem.
     pub(crate) param: usize,
-    pub(crate) scale: Scale,
+    pub(crate) kind: ParamKind,
     pub(crate) lower: T,
     pub(crate) upper: T,
     centre: T,
     /// Half the width, since the whole could overflow.
     half: T,
+    /// The optional part for log scales.
+    exp: Option<fn(T) -> T>,
 }
 
-/// The scale in the low bits of `label`, in a way that shows the compiler which scales cannot occur.
-#[inline(always)]
-fn linked_scale(label: u32) -> Scale {
-    match (parts::DISCRETE.gate(label & 2 != 0), label & 1 != 0) {
-        (true, false) => Scale::Integer,
-        (true, true) => Scale::Choice,
-        (false, log) if parts::LOG_SCALE.gate(log) => Scale::Log,
-        (false, _) => Scale::Linear,
-    }
-}
+/// An axis in storage: its four numbers, and a label in the bits of a fifth.
+pub(super) type PackedAxis<T> = [T; PACKED_LEN];
+pub(super) const PACKED_LEN: usize = 5;
 
 impl<T: Real> Axis<T> {
-    pub(super) fn new(param: usize, scale: Scale, lower: T, upper: T) -> Self {
-        let (from, to) = match linked_scale(scale as u32) {
-            Scale::Linear => (lower, upper),
-            Scale::Log => (lower.ln(), upper.ln()),
-            Scale::Integer | Scale::Choice => (lower - T::HALF, upper + T::HALF),
+    pub(super) fn pack(param: usize, kind: ParamKind, lower: T, upper: T) -> PackedAxis<T> {
+        let (from, to) = match kind {
+            ParamKind::Real => (lower, upper),
+            ParamKind::Log => (lower.ln(), upper.ln()),
+            ParamKind::Integer | ParamKind::Choice => (lower - T::HALF, upper + T::HALF),
         };
-        let (from, to) = (from * T::HALF, to * T::HALF);
-        Self { param, scale, lower, upper, centre: from + to, half: (to - from).at_least(T::TINY) }
-    }
-
-    pub(super) fn pack(&self) -> ([T; 4], u32) {
-        ([self.lower, self.upper, self.centre, self.half], (self.param as u32) << 2 | self.scale as u32)
+        let (from, to, label) = (from * T::HALF, to * T::HALF, (param as u32) << 2 | kind as u32);
+        [lower, upper, from + to, (to - from).at_least(T::TINY), T::with_bits(label.into())]
     }
 
     #[inline(always)]
-    pub(super) fn unpack([lower, upper, centre, half]: [T; 4], label: u32) -> Self {
-        Self { param: (label >> 2) as usize, scale: linked_scale(label), lower, upper, centre, half }
+    pub(super) fn unpack(
+        [lower, upper, centre, half, label]: PackedAxis<T>,
+        exp: Option<fn(T) -> T>,
+    ) -> Self {
+        let label = label.bits() as u32;
+        let kind = match label & 3 {
+            0 => ParamKind::Real,
+            1 => ParamKind::Log,
+            2 => ParamKind::Integer,
+            _ => ParamKind::Choice,
+        };
+        Self { param: (label >> 2) as usize, kind, lower, upper, centre, half, exp }
     }
 
     #[inline(always)]
     pub(crate) fn is_discrete(&self) -> bool {
-        parts::DISCRETE.gate(matches!(self.scale, Scale::Integer | Scale::Choice))
+        self.kind.is_discrete()
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_choice(&self) -> bool {
+        self.kind == ParamKind::Choice
     }
 
     #[inline(always)]
     fn is_log(&self) -> bool {
-        parts::LOG_SCALE.gate(matches!(self.scale, Scale::Log))
+        self.kind == ParamKind::Log
     }
 
     /// The value at `u`, not rounded to a whole number.
@@ -65,11 +72,15 @@ impl<T: Real> Axis<T> {
             return if u < T::ZERO { self.lower } else { self.upper };
         }
         let value = self.centre + self.half * (u + u);
-        (if self.is_log() { value.exp() } else { value }).within(self.lower, self.upper)
+        self.exp
+            .filter(|_| self.is_log())
+            .map_or(value, |exp| exp(value))
+            .within(self.lower, self.upper)
     }
 
     /// The value at `u`: always one that the parameter may take.
-    #[inline]
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn value(&self, u: T) -> T {
         let value = self.relaxed(u);
         if self.is_discrete() { value.rounded() } else { value }

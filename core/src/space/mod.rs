@@ -1,118 +1,220 @@
 //! The problem as the solvers see it: a unit cube over the free parameters, and the constraints.
 
 mod axis;
+mod check;
 mod linear;
+mod view;
 
 pub(crate) use axis::Axis;
+pub(crate) use check::check;
+pub use view::ProblemView;
 
-use crate::error::require;
-use crate::math::slice::Total;
-use crate::problem::Scale;
-use crate::snapshot::Writer;
-use crate::storage::{Arena, Shape, as_words, words};
-use crate::{Constraint, Error, MAX_CONSTRAINTS, MAX_PARAMETERS, Noise, Problem, Real, parts};
+use self::axis::{PACKED_LEN, PackedAxis};
+use crate::error::{Error, require};
+use crate::math::{Real, Total};
+use crate::problem::{Constraint, Noise, ParamKind, Problem};
+use crate::storage::{Shape, layout};
+use crate::stream::{Reader, Writer};
 
+layout! {
+    pub(crate) struct SpaceLayout {
+        /// The lower bounds, which are also the values of the fixed parameters.
+        lowest,
+        axes,
+        /// The limits of the costly constraints, then those of the linear ones.
+        ranges,
+        coefficients,
+    }
+}
+
+impl SpaceLayout<usize> {
+    #[inline(always)]
+    pub(crate) const fn of(shape: &Shape) -> Self {
+        let Shape { params, dim, constraints, linear, .. } = *shape;
+        Self {
+            lowest: params,
+            axes: PACKED_LEN * dim,
+            ranges: 2 * (constraints + linear),
+            coefficients: linear * params,
+        }
+    }
+}
+
+type Violation<T> = fn(&Space<'_, T>, &[T]) -> Option<T>;
+
+/// What a solver keeps of its problem outside the storage.
+#[derive(Clone, Copy)]
+pub(crate) struct Definition<T> {
+    pub(crate) shape: Shape,
+    maximize: bool,
+    noise: Noise<T>,
+    /// The optional parts for log scales and for costly constraints.
+    exp: Option<fn(T) -> T>,
+    violation: Option<Violation<T>>,
+}
+
+impl<T: Real> Definition<T> {
+    /// For a problem that has passed [`check`], which found `dim` free parameters.
+    #[inline(always)]
+    pub(crate) fn new(problem: &Problem<'_, T>, shape: Shape, dim: usize) -> Self {
+        let noisy = problem.is_noisy();
+        let noise = if noisy { problem.noise } else { Noise::None };
+        Self {
+            shape: Shape { dim, noisy, ..shape },
+            maximize: problem.maximize,
+            noise,
+            exp: problem.has_log.then_some(T::exp),
+            violation: (shape.constraints > 0).then_some(violation),
+        }
+    }
+
+    /// Turns the user's value into one to minimize, and back.
+    #[inline(always)]
+    pub(crate) fn signed(&self, value: T) -> T {
+        if self.maximize { -value } else { value }
+    }
+
+    /// Copies `problem` to the front of `storage`.
+    #[inline(always)]
+    pub(crate) fn write(&self, problem: &Problem<'_, T>, mut storage: &mut [T]) {
+        let SpaceLayout { lowest, axes, ranges, coefficients } =
+            SpaceLayout::of(&self.shape).carve(&mut storage);
+        write_params(
+            problem.params.iter().map(|param| (param.kind(), param.bounds())),
+            lowest,
+            axes,
+        );
+        let limits = problem.constraints.iter().chain(problem.linear.iter().map(|row| &row.range));
+        for (range, limits) in limits.zip(ranges.as_chunks_mut().0) {
+            *limits = [range.lower, range.upper];
+        }
+        for (index, row) in problem.linear.iter().enumerate() {
+            coefficients.row_mut(index, lowest.len()).assign(row.coefficients);
+        }
+    }
+
+    /// The unit cube itself, written to the front of `storage`, for a search within a search.
+    pub(crate) fn cube(shape: Shape, mut storage: &mut [T]) -> Self {
+        let SpaceLayout { lowest, axes, .. } = SpaceLayout::of(&shape).carve(&mut storage);
+        write_params(core::iter::repeat((ParamKind::Real, (-T::HALF, T::HALF))), lowest, axes);
+        Self { shape, maximize: false, noise: Noise::None, exp: None, violation: None }
+    }
+
+    /// The space in `storage`, which [`write`](Self::write) has filled.
+    #[inline(always)]
+    pub(crate) fn view<'a>(&'a self, buffers: SpaceLayout<&'a [T]>) -> Space<'a, T> {
+        let SpaceLayout { lowest, axes, ranges, coefficients } = buffers;
+        Space {
+            definition: self,
+            lowest,
+            axes: axes.as_chunks().0,
+            ranges: ranges.as_chunks().0,
+            coefficients,
+        }
+    }
+
+    /// Takes the space from the front of a storage whose other parts will change.
+    #[inline(always)]
+    pub(crate) fn carve<'a>(&'a self, storage: &mut &'a mut [T]) -> Space<'a, T> {
+        let SpaceLayout { lowest, axes, ranges, coefficients } =
+            SpaceLayout::of(&self.shape).carve(storage);
+        self.view(SpaceLayout { lowest, axes, ranges, coefficients })
+    }
+}
+
+fn write_params<T: Real>(
+    params: impl Iterator<Item = (ParamKind, (T, T))>,
+    lowest: &mut [T],
+    axes: &mut [T],
+) {
+    let mut axes = axes.as_chunks_mut().0.iter_mut();
+    for (param, (lowest, (kind, (lower, upper)))) in lowest.iter_mut().zip(params).enumerate() {
+        *lowest = lower;
+        if lower < upper
+            && let Some(axis) = axes.next()
+        {
+            *axis = Axis::pack(param, kind, lower, upper);
+        }
+    }
+}
+
+fn violation<T: Real>(space: &Space<'_, T>, constraints: &[T]) -> Option<T> {
+    constraints.iter().enumerate().try_fold(T::ZERO, |sum, (index, &value)| {
+        value.finite().then(|| (sum + space.range(index).excess(value).abs()).at_most(T::HUGE))
+    })
+}
+
+/// A cube whose storage is leaked, for a test.
+#[cfg(test)]
+pub(crate) fn leaked_cube(dim: usize, capacity: usize) -> Space<'static, f64> {
+    let shape = Shape {
+        params: dim,
+        dim,
+        constraints: 0,
+        linear: 0,
+        open: 1,
+        first: 0,
+        capacity,
+        noisy: false,
+    };
+    let mut storage = crate::storage::leaked(SpaceLayout::of(&shape).total());
+    std::boxed::Box::leak(std::boxed::Box::new(Definition::cube(shape, storage)))
+        .carve(&mut storage)
+}
+
+#[derive(Clone, Copy)]
 pub(crate) struct Space<'a, T> {
-    /// The lower bounds, which are also the values of the fixed parameters.
+    definition: &'a Definition<T>,
     lowest: &'a [T],
-    axes: &'a [[T; 4]],
-    labels: &'a [u32],
-    /// The ranges of the costly constraints, then those of the linear ones.
+    axes: &'a [PackedAxis<T>],
     ranges: &'a [[T; 2]],
     coefficients: &'a [T],
-    pub(crate) constraints: usize,
-    pub(crate) maximize: bool,
-    pub(crate) noise: Noise<T>,
 }
 
 impl<'a, T: Real> Space<'a, T> {
-    pub(crate) const fn lens(shape: &Shape) -> [usize; 5] {
-        let Shape { params, constraints, linear, .. } = *shape;
-        [params, 4 * params, words::<T>(params), 2 * (constraints + linear), linear * params]
+    #[inline(always)]
+    pub(crate) fn shape(&self) -> &'a Shape {
+        &self.definition.shape
     }
 
     #[inline(always)]
-    pub(crate) fn new(problem: &Problem<'_, T>, shape: &Shape, arena: &mut Arena<'a, T>) -> Result<Self, Error> {
-        problem.link_parts();
-        Self::checked(problem, shape, arena)
-    }
-
-    fn checked(problem: &Problem<'_, T>, shape: &Shape, arena: &mut Arena<'a, T>) -> Result<Self, Error> {
-        require((1..=MAX_PARAMETERS).contains(&problem.params.len()), Error::ParameterCount)?;
-        require(problem.constraints.len().max(problem.linear.len()) <= MAX_CONSTRAINTS, Error::TooManyConstraints)?;
-        if let Noise::Given(level) = problem.noise {
-            require(level >= T::ZERO && level.finite(), Error::Setting { name: "noise" })?;
-        }
-        let space = Self::copy(problem, shape, arena, &|index| match problem.params.get(index) {
-            Some(param) => param.checked(index),
-            None => Err(Error::ParameterCount),
-        })?;
-        space.check_linear()?;
-        Ok(space)
-    }
-
-    /// The unit cube itself, for a search within a search.
-    pub(crate) fn cube(shape: &Shape, arena: &mut Arena<'a, T>) -> Result<Self, Error> {
-        Self::copy(&Problem::new(&[]), shape, arena, &|_| Ok((Scale::Linear, -T::HALF, T::HALF)))
-    }
-
-    #[inline(always)]
-    fn copy(
-        problem: &Problem<'_, T>,
-        shape: &Shape,
-        arena: &mut Arena<'a, T>,
-        bounds: &impl Fn(usize) -> Result<(Scale, T, T), Error>,
-    ) -> Result<Self, Error> {
-        let [lowest, axes, labels, ranges, coefficients] = arena.take(Self::lens(shape));
-        let (axes, labels, ranges) = (axes.as_chunks_mut().0, as_words(labels, shape.params), ranges.as_chunks_mut().0);
-        let mut dim = 0;
-        for (param, lowest) in lowest.iter_mut().enumerate() {
-            let (scale, lower, upper) = bounds(param)?;
-            *lowest = lower;
-            if lower < upper {
-                let (numbers, label) = Axis::new(param, scale, lower, upper).pack();
-                axes.set(dim, numbers);
-                labels.set(dim, label);
-                dim += 1;
-            }
-        }
-        for (constraint, range) in problem.constraints.iter().enumerate() {
-            require(range.is_sound(), Error::ConstraintLimits { constraint })?;
-            ranges.set(constraint, [range.lower, range.upper]);
-        }
-        for (linear, row) in problem.linear.iter().enumerate() {
-            let complete = row.coefficients.len() == shape.params && row.coefficients.iter().all(|a| a.finite());
-            require(complete && row.range.is_sound(), Error::LinearMalformed { linear })?;
-            ranges.set(shape.constraints + linear, [row.range.lower, row.range.upper]);
-            coefficients.row_mut(linear, shape.params).assign(row.coefficients);
-        }
-        let Problem { maximize, noise, .. } = *problem;
-        let noise = if noise == Noise::Given(T::ZERO) { Noise::None } else { noise };
-        let (axes, labels) = (axes.head_mut(dim), labels.head_mut(dim));
-        Ok(Self { lowest, axes, labels, ranges, coefficients, constraints: shape.constraints, maximize, noise })
-    }
-
     pub(crate) fn params(&self) -> usize {
         self.lowest.len()
     }
 
+    #[inline(always)]
     pub(crate) fn dim(&self) -> usize {
         self.axes.len()
     }
 
+    /// The number of costly constraints.
+    #[inline(always)]
+    pub(crate) fn constraints(&self) -> usize {
+        self.shape().constraints
+    }
+
     #[inline(always)]
     pub(crate) fn is_noisy(&self) -> bool {
-        parts::NOISE.gate(self.noise != Noise::None)
+        self.shape().noisy
+    }
+
+    pub(crate) fn noise(&self) -> Noise<T> {
+        self.definition.noise
     }
 
     #[inline(always)]
     pub(crate) fn axis(&self, index: usize) -> Axis<T> {
-        Axis::unpack(self.axes.at(index), self.labels.at(index))
+        Axis::unpack(self.axes.at(index), self.definition.exp)
     }
 
     #[inline(always)]
     pub(crate) fn axes(&self) -> impl Iterator<Item = Axis<T>> + use<'a, T> {
-        self.axes.iter().zip(self.labels).map(|(&numbers, &label)| Axis::unpack(numbers, label))
+        let exp = self.definition.exp;
+        self.axes.iter().map(move |&packed| Axis::unpack(packed, exp))
+    }
+
+    pub(crate) fn has_discrete_axis(&self) -> bool {
+        self.axes().any(|axis| axis.is_discrete())
     }
 
     /// The range of a costly constraint.
@@ -122,10 +224,16 @@ impl<'a, T: Real> Space<'a, T> {
         Constraint { lower, upper }
     }
 
+    /// The sum of the distances of the costly constraints from their ranges, if all are finite.
+    #[inline(always)]
+    pub(crate) fn violation(&self, constraints: &[T]) -> Option<T> {
+        self.definition.violation.map_or(Some(T::ZERO), |violation| violation(self, constraints))
+    }
+
     /// Turns the user's value into one to minimize, and back.
     #[inline(always)]
     pub(crate) fn signed(&self, value: T) -> T {
-        if self.maximize { -value } else { value }
+        self.definition.signed(value)
     }
 
     /// The value of parameter `param` at the point whose free parameters `free` gives, by axis.
@@ -162,7 +270,11 @@ impl<'a, T: Real> Space<'a, T> {
     /// Moves `u` into the cube and onto whole numbers.
     pub(crate) fn snap(&self, u: &mut [T]) {
         for (u, axis) in u.iter_mut().zip(self.axes()) {
-            *u = if axis.is_discrete() { axis.coordinate(axis.value(*u)) } else { u.within(-T::HALF, T::HALF) };
+            *u = if axis.is_discrete() {
+                axis.coordinate(axis.value(*u))
+            } else {
+                u.within(-T::HALF, T::HALF)
+            };
         }
     }
 
@@ -171,24 +283,31 @@ impl<'a, T: Real> Space<'a, T> {
         require(x.len() == self.params(), Error::PointLength { expected: self.params() })?;
         for (parameter, &value) in x.iter().enumerate() {
             let nearest = self.param_at(parameter, |_, axis| {
-                (if axis.is_discrete() { value.rounded() } else { value }).within(axis.lower, axis.upper)
+                (if axis.is_discrete() { value.rounded() } else { value })
+                    .within(axis.lower, axis.upper)
             });
             require(nearest == value, Error::OutOfBounds { parameter })?;
         }
         Ok(())
     }
 
+    /// Reads a point, which must be within the bounds.
+    pub(crate) fn read_point(&self, input: &mut Reader<'_>, x: &mut [T]) {
+        input.floats(x);
+        input.check(self.check_point(x).is_ok());
+    }
+
     /// Writes the problem as the user gave it, for a snapshot's fingerprint.
     pub(crate) fn describe(&self, out: &mut Writer<'_>) {
         out.floats(self.lowest);
         for axis in self.axes() {
-            out.words(&[axis.param as u32, axis.scale as u32]);
+            out.words(&[axis.param as u32, axis.kind as u32]);
             out.float(axis.upper);
         }
         out.floats(self.ranges.as_flattened());
         out.floats(self.coefficients);
-        out.word(self.maximize.into());
-        out.float(match self.noise {
+        out.word(self.definition.maximize.into());
+        out.float(match self.noise() {
             Noise::None => T::ZERO,
             Noise::Given(level) => level,
             Noise::Estimated => -T::ONE,

@@ -1,16 +1,23 @@
-//! What makes a candidate worth a trial. Each criterion is a cost, and a logarithm, so none underflows.
+//! What makes a candidate worth a trial. Each criterion is a cost, and a logarithm, so none
+//! underflows.
 
-use crate::Real;
+use crate::math::{Real, invariant};
+use crate::tuning::acquisition::VARIANCE_FLOOR;
 
-/// Below minus this the normal tail comes from its continued fraction, where `erfc` would cancel or underflow.
+/// Below minus this the normal tail comes from Laplace's continued fraction, where `erfc` would
+/// cancel or underflow.
 const TAIL: f64 = 3.0;
+/// Terms of that fraction, enough for the precision of a criterion from there on.
+const FRACTION_TERMS: usize = 14;
+/// A constraint that holds by this many standard errors is taken as sure: Φ differs from 1 by 10⁻⁹.
+const SURE: f64 = 6.0;
 const LN_SQRT_TWO_PI: f64 = 0.918_938_533_204_672_7;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Criterion<T> {
     /// −log h_n of (14): the bumpiness that reaching this target there would add.
     Bumpiness(T),
-    /// −ln of the expected improvement on this value.
+    /// −ln of the expected improvement on this value: (15) of Jones, Schonlau and Welch.
     Improvement(T),
     /// Nothing but the chance of being feasible.
     Feasibility,
@@ -32,14 +39,16 @@ fn normal<T: Real>(z: T) -> (T, T, T) {
         let hazard = log_density.exp() / probability;
         return (probability.ln(), hazard, hazard + z);
     }
-    // φ/Φ = a + 1/(a + 2/(a + 3/...)) for a = −z, and the part after the first a is the third result.
-    let excess = (1..=14).rev().fold(T::ZERO, |rest, term| T::count(term) / (rest - z));
+    // φ/Φ = a + 1/(a + 2/(a + 3/...)) for a = −z, and the part after the first a is the third
+    // result.
+    let excess = (1..=FRACTION_TERMS).rev().fold(T::ZERO, |rest, term| T::count(term) / (rest - z));
     (log_density - (excess - z).ln(), excess - z, excess)
 }
 
 impl<T: Real> Criterion<T> {
     #[inline]
     pub(super) fn cost(self, mean: T, error: T) -> Cost<T> {
+        invariant!(mean.finite() && error > T::ZERO, "a prediction of {mean} ± {error}");
         match self {
             Self::Bumpiness(target) => {
                 // A model may dip below the target at a minimum that the search for min s_n missed.
@@ -57,12 +66,13 @@ impl<T: Real> Criterion<T> {
     }
 }
 
-/// −ln of the chance that a constraint is above its lower limit, plus the same for its upper one.
+/// −ln of the chance that a constraint is above its lower limit, plus the same for its upper one
+/// (Schonlau, Welch and Jones 1998).
 pub(super) fn infeasibility<T: Real>([lower, upper]: [T; 2], mean: T, error: T) -> Cost<T> {
     let mut cost = Cost::default();
     for (margin, sign) in [(mean - lower, T::ONE), (upper - mean, -T::ONE)] {
         let z = margin / error;
-        if z < T::of(6.0) {
+        if z < T::of(SURE) {
             let (log_probability, hazard, _) = normal(z);
             cost.value -= log_probability;
             cost.by_mean -= sign * hazard / error;
@@ -72,11 +82,25 @@ pub(super) fn infeasibility<T: Real>([lower, upper]: [T; 2], mean: T, error: T) 
     cost
 }
 
+/// The standard error over σ for a variance, and the derivative of its logarithm by that variance.
+///
+/// Only the part v/(v + nugget) of the variance could be learnt from one more trial. Counting just
+/// that keeps the search from piling up points that the noise, or rounding, makes worthless.
+pub(super) fn learnable_error<T: Real>(variance: T, nugget: T) -> (T, T) {
+    let floor = nugget * T::of(VARIANCE_FLOOR);
+    let (floored, sum) = (variance.at_least(floor), variance.at_least(floor) + nugget);
+    (
+        floored / sum.sqrt(),
+        if variance > floor { T::ONE / floored - T::HALF / sum } else { T::ZERO },
+    )
+}
+
 #[cfg(test)]
 mod tests {
     use super::{Cost, Criterion, infeasibility};
 
-    /// ln ∫₀^∞ t φ(t − z) dt by the midpoint rule, with the factor φ(z) taken out so that nothing underflows.
+    /// ln ∫₀^∞ t φ(t − z) dt by the midpoint rule, with the factor φ(z) taken out so that nothing
+    /// underflows.
     fn log_improvement(z: f64) -> f64 {
         let step = (12.0 + z.max(0.0)) / (1.0 - z.min(0.0) / 2.0) / 200_000.0;
         let points = (0..200_000).map(|index| (f64::from(index) + 0.5) * step);
@@ -88,7 +112,10 @@ mod tests {
     fn expected_improvement_matches_its_integral_far_into_the_tail() {
         for z in [4.0, 0.3, -1.0, -2.99, -3.01, -8.0, -40.0, -1000.0] {
             let expected = -(log_improvement(z) + 2f64.ln());
-            assert!((Criterion::Improvement(2.0 * z).cost(0.0, 2.0).value - expected).abs() < 1e-6, "{z}");
+            assert!(
+                (Criterion::Improvement(2.0 * z).cost(0.0, 2.0).value - expected).abs() < 1e-6,
+                "{z}"
+            );
             let single = Criterion::Improvement(2.0 * z as f32).cost(0.0, 2.0).value;
             assert!((f64::from(single) - expected).abs() < 1e-5 * (1.0 + expected.abs()), "{z}");
         }
@@ -106,8 +133,12 @@ mod tests {
         {
             let (h, at) = (1e-6, cost(mean, error));
             let by_mean = (cost(mean + h, error).value - cost(mean - h, error).value) / (2.0 * h);
-            let by_error = (cost(mean, error * (1.0 + h)).value - cost(mean, error * (1.0 - h)).value) / (2.0 * h);
-            assert!((at.by_mean - by_mean).abs() < 1e-4 && (at.by_log_error - by_error).abs() < 1e-4);
+            let by_error = (cost(mean, error * (1.0 + h)).value
+                - cost(mean, error * (1.0 - h)).value)
+                / (2.0 * h);
+            assert!(
+                (at.by_mean - by_mean).abs() < 1e-4 && (at.by_log_error - by_error).abs() < 1e-4
+            );
         }
     }
 }

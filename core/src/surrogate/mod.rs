@@ -1,196 +1,374 @@
-//! What the solvers with a model share: their points, the fit, the first design, and the search for a candidate.
+//! What a solver with a model knows: its samples, the fit to them, and what those say of any other
+//! point.
 //!
-//! A solver adds a [`Strategy`], which says what to look for next.
+//! Each routine takes its point as an argument. The scratch is private, and holds nothing between
+//! calls.
 
-mod acquire;
 mod basins;
 mod criterion;
-mod design;
+mod dropped;
 mod fit;
 mod forget;
-mod novelty;
-mod search;
-mod warp;
+mod neighbours;
+mod price;
+pub(crate) mod transforms;
 
 pub(crate) use basins::Mark;
 pub(crate) use criterion::Criterion;
-pub use design::Design;
-pub(crate) use fit::Shaping;
-pub(crate) use search::{Choice, ModelSearch, Strategy};
-pub(crate) use warp::{Warp, ln_1p};
+pub(crate) use fit::FitLayout;
 
-use self::novelty::Dropped;
-use crate::Real;
-use crate::linalg::bfgs::Bfgs;
-use crate::math::random::Random;
-use crate::math::slice::Total;
-use crate::model::{Kriging, Layout, Probe, Profile};
-use crate::run::Outcome;
-use crate::snapshot::{Persist, Reader, Writer};
+use self::criterion::Cost;
+use self::dropped::Dropped;
+use crate::math::{Real, Total};
+use crate::model::{
+    Kriging, KrigingLayout, KrigingState, ModelShape, Profile, Samples, Warp, Workspace,
+    WorkspaceLayout,
+};
+use crate::run::{Column, Outcome};
 use crate::space::Space;
-use crate::storage::{Arena, Shape, as_words, total, words};
+use crate::storage::{Shape, as_words, as_words_mut, layout, words};
+use crate::stream::{Persist, Reader, Writer};
 
-/// The greatest capacity, and the greatest that is taken by default.
-pub(crate) const MOST_POINTS: usize = 16_384;
-const MOST_BY_DEFAULT: usize = 1000;
+/// Chooses the transform of the values for a fit.
+pub(crate) type Transform<T> = fn(&mut Surrogate<'_, T>) -> Warp<T>;
 
-/// A sample's fields are the value, the constraints, the violation, its [`Mark`] and, with noise, the point as
-/// it was given, since any sample may become the recommendation.
-pub(crate) struct Surrogate<'a, T> {
-    pub(crate) model: Kriging<'a, T>,
-    pub(crate) probe: Probe<'a, T>,
-    pub(crate) random: Random,
-    pub(crate) bfgs: Bfgs<'a, T>,
-    /// The transform of the values, and the constraints' limits under theirs, as last fitted.
-    pub(crate) warp: Warp<T>,
-    limits: &'a mut [[T; 2]],
-    dropped: Dropped<'a>,
-    /// How far the first design has come.
-    designed: u32,
+/// Where a sample's fields are. They begin with the outputs: the value and the constraints.
+#[derive(Clone, Copy)]
+struct Fields {
+    outputs: usize,
+}
+
+impl Fields {
+    const VALUE: usize = 0;
+
+    const fn violation(self) -> usize {
+        self.outputs
+    }
+
+    const fn mark(self) -> usize {
+        self.outputs + 1
+    }
+
+    /// With noise any sample may become the recommendation, so its point is also kept as it was
+    /// given.
+    const fn given(self, param: usize) -> usize {
+        self.outputs + 2 + param
+    }
+
+    /// Whether one result is better than another: less violating, or else lower.
+    fn beats<T: Real>(self, samples: &Samples<'_, T>, row: usize, other: usize) -> bool {
+        let (own, theirs) =
+            (samples.field(row, self.violation()), samples.field(other, self.violation()));
+        own < theirs
+            || (own == theirs
+                && samples.field(row, Self::VALUE) < samples.field(other, Self::VALUE))
+    }
+}
+
+pub(crate) const fn model_shape(shape: &Shape, linear_tail: bool) -> ModelShape {
+    let Shape { dim, capacity, constraints, params, noisy, .. } = *shape;
+    let outputs = 1 + constraints;
+    let fields = Fields { outputs }.given(if noisy { params } else { 0 });
+    ModelShape { dim, capacity, outputs, fields, tail: if linear_tail { dim + 1 } else { 1 } }
+}
+
+layout! {
+    pub(crate) struct SurrogateLayout {
+        model: KrigingLayout,
+        /// Each constraint's limits under its transform, as last fitted.
+        limits,
+        dropped,
+        workspace: WorkspaceLayout,
+        /// Scratch: a point in the cube, and one in the user's terms.
+        u,
+        x,
+    }
+}
+
+impl SurrogateLayout<usize> {
+    #[inline(always)]
+    pub(crate) const fn of<T: Real>(shape: &Shape, model: &ModelShape) -> Self {
+        Self {
+            model: KrigingLayout::of::<T>(model),
+            limits: 2 * shape.constraints,
+            dropped: words::<T>(Dropped::WORDS),
+            workspace: WorkspaceLayout::of(model),
+            u: shape.dim,
+            x: shape.params,
+        }
+    }
+}
+
+type Infeasibility<T> = fn([T; 2], T, T) -> Cost<T>;
+type BrokenLinear<T> = fn(&Space<'_, T>, &[T]) -> Option<usize>;
+type Repair<T> = fn(&Space<'_, T>, &mut [T], &mut [T]) -> bool;
+type LinearPenalty<T> = fn(&Space<'_, T>, &[T], &mut [T], T, &mut [T]) -> T;
+
+/// The optional parts: code that only some runs need.
+#[derive(Clone, Copy)]
+struct Parts<T> {
+    fit_constraints: Option<fn(&mut Surrogate<'_, T>)>,
+    infeasibility: Option<Infeasibility<T>>,
+    broken_linear: Option<BrokenLinear<T>>,
+    repair: Option<Repair<T>>,
+    linear_penalty: Option<LinearPenalty<T>>,
+    believe_open: Option<fn(&mut Surrogate<'_, T>, T) -> T>,
+}
+
+#[derive(Clone, Copy)]
+struct Progress<T> {
+    /// The transform of the values, as last fitted.
+    warp: Warp<T>,
     /// Results since θ and the noise were fitted.
     unfitted: u32,
+}
 
-    /// The point to ask for.
-    pub(crate) point: &'a mut [T],
-    /// The point that a search is centred on.
-    pub(crate) anchor: &'a mut [T],
-    /// The point being looked at, and the best of its kind so far.
-    pub(crate) candidate: &'a mut [T],
-    leader: &'a mut [T],
-    /// Scratch: a point in the user's terms, and the variables of the likelihood.
-    pub(crate) x: &'a mut [T],
-    logs: &'a mut [T],
+/// The numbers that are kept outside the storage.
+#[derive(Clone, Copy)]
+pub(crate) struct SurrogateState<T> {
+    pub(crate) model: KrigingState<T>,
+    parts: Parts<T>,
+    progress: Progress<T>,
+    dropped: u32,
+}
+
+impl<T: Real> SurrogateState<T> {
+    /// Its view has to be [`reset`](Surrogate::reset) first.
+    #[inline(always)]
+    pub(crate) fn new(shape: &Shape, profile: Profile<T>) -> Self {
+        let (costly, linear) = (shape.constraints > 0, shape.linear > 0);
+        let parts = Parts {
+            fit_constraints: costly.then_some(|surrogate| surrogate.fit_constraints()),
+            infeasibility: costly.then_some(criterion::infeasibility),
+            broken_linear: linear.then_some(|space, x| space.broken_linear(x)),
+            repair: linear.then_some(|space, u, x| space.repair(u, x)),
+            linear_penalty: linear.then_some(|space, u, x, weight, gradient| {
+                space.linear_penalty(u, x, weight, gradient)
+            }),
+            believe_open: (shape.open > 1)
+                .then_some(|surrogate, best| surrogate.believe_open(best)),
+        };
+        Self {
+            model: KrigingState::new(profile),
+            parts,
+            progress: Progress { warp: Warp::spanning(&[]), unfitted: 0 },
+            dropped: 0,
+        }
+    }
+
+    /// Whether a row has been told.
+    pub(crate) fn holds_result(
+        &self,
+        shape: &ModelShape,
+        buffers: &SurrogateLayout<&[T]>,
+        row: usize,
+    ) -> bool {
+        buffers.model.samples.at((shape.dim + Fields::VALUE) * shape.capacity + row) != T::INFINITY
+    }
+
+    /// One number of a row that has been told.
+    pub(crate) fn number(
+        &self,
+        space: &Space<'_, T>,
+        shape: &ModelShape,
+        buffers: &SurrogateLayout<&[T]>,
+        row: usize,
+        column: Column,
+    ) -> T {
+        let cell = |column: usize| buffers.model.samples.at(column * shape.capacity + row);
+        match column {
+            Column::Param(param) if space.is_noisy() => {
+                cell(shape.dim + Fields { outputs: shape.outputs }.given(param))
+            }
+            Column::Param(param) => space.param_at(param, |along, axis| axis.value(cell(along))),
+            Column::Output(output) if row < self.model.counts.fitted => cell(shape.dim + output),
+            Column::Output(_) => T::NAN,
+        }
+    }
+
+    /// `between` are the two parts of the sampler's state, which lie among these.
+    pub(crate) fn save(
+        &self,
+        shape: &ModelShape,
+        buffers: &SurrogateLayout<&[T]>,
+        between: [&dyn Persist; 2],
+        out: &mut Writer<'_>,
+    ) {
+        self.model.save(shape, &buffers.model, out);
+        self.progress.warp.save(out);
+        between[0].save(out);
+        out.words(as_words(buffers.dropped, Dropped::WORDS));
+        out.word(self.dropped);
+        between[1].save(out);
+        out.word(self.progress.unfitted);
+    }
+}
+
+/// The samples and the model, in their storage.
+pub(crate) struct Surrogate<'a, T> {
+    pub(crate) space: Space<'a, T>,
+    pub(crate) model: Kriging<'a, T>,
+    parts: &'a Parts<T>,
+    progress: &'a mut Progress<T>,
+    limits: &'a mut [[T; 2]],
+    dropped: Dropped<'a>,
+    workspace: Workspace<'a, T>,
+    u: &'a mut [T],
+    x: &'a mut [T],
 }
 
 impl<'a, T: Real> Surrogate<'a, T> {
-    const fn layout(shape: &Shape, linear_tail: bool) -> Layout {
-        let Shape { dim, capacity, constraints, params, noisy, .. } = *shape;
-        let fields = constraints + 3 + if noisy { params } else { 0 };
-        Layout { dim, capacity, outputs: 1 + constraints, fields, tail: if linear_tail { dim + 1 } else { 1 } }
+    #[inline(always)]
+    pub(crate) fn view(
+        state: &'a mut SurrogateState<T>,
+        space: &Space<'a, T>,
+        shape: &ModelShape,
+        buffers: SurrogateLayout<&'a mut [T]>,
+    ) -> Self {
+        Self {
+            space: *space,
+            model: Kriging::view(&mut state.model, shape, buffers.model),
+            parts: &state.parts,
+            progress: &mut state.progress,
+            limits: buffers.limits.as_chunks_mut().0,
+            dropped: Dropped::view(
+                &mut state.dropped,
+                as_words_mut(buffers.dropped, Dropped::WORDS),
+            ),
+            workspace: Workspace::view(buffers.workspace),
+            u: buffers.u,
+            x: buffers.x,
+        }
     }
 
-    const fn lens(shape: &Shape) -> [usize; 9] {
-        let Shape { dim, params, constraints, .. } = *shape;
-        [Bfgs::<T>::len(dim + 1), 2 * constraints, words::<T>(Dropped::WORDS), dim, dim, dim, dim, params, dim + 1]
-    }
-
-    const fn len(shape: &Shape, linear_tail: bool) -> usize {
-        let layout = Self::layout(shape, linear_tail);
-        total([total(Kriging::<T>::lens(&layout)), total(Probe::<T>::lens(&layout)), total(Self::lens(shape))])
+    /// Forgets everything, whatever the storage holds.
+    pub(crate) fn reset(&mut self) {
+        self.model.reset(&self.space);
+        self.dropped.reset();
+        *self.progress = Progress { warp: Warp::between(T::ZERO, T::ONE), unfitted: 0 };
     }
 
     #[inline(always)]
-    fn new(space: &Space<'_, T>, shape: &Shape, profile: Profile<T>, arena: &mut Arena<'a, T>) -> Self {
-        let layout = Self::layout(shape, matches!(profile, Profile::Radial(_)));
-        let [bfgs, limits, dropped, point, anchor, candidate, leader, x, logs] = arena.take(Self::lens(shape));
-        Self {
-            model: Kriging::new(space, &layout, profile, arena),
-            probe: Probe::new(&layout, arena),
-            random: Random::default(),
-            bfgs: Bfgs::new(shape.dim + 1, bfgs),
-            warp: Warp::between(T::ZERO, T::ONE),
-            limits: limits.as_chunks_mut().0,
-            dropped: Dropped::new(as_words(dropped, Dropped::WORDS)),
-            designed: 0,
-            unfitted: 0,
-            point,
-            anchor,
-            candidate,
-            leader,
-            x,
-            logs,
-        }
+    fn fields(&self) -> Fields {
+        Fields { outputs: self.model.outputs() }
     }
 
-    fn reset(&mut self, seed: u64) {
-        self.model.reset();
-        self.dropped.reset();
-        self.warp = Warp::between(T::ZERO, T::ONE);
-        (self.random, self.designed, self.unfitted) = (Random::new(seed), 0, 0);
+    #[inline(always)]
+    pub(crate) fn samples(&self) -> &Samples<'a, T> {
+        &self.model.samples
+    }
+
+    /// The samples, and the loan of two vectors as long as they are many.
+    pub(crate) fn samples_with_scratch(&mut self) -> (&Samples<'a, T>, (&mut [T], &mut [T])) {
+        (&self.model.samples, self.workspace.two_vectors(self.model.samples.len()))
+    }
+
+    /// The transform of the values, as last fitted.
+    pub(crate) fn warp(&self) -> &Warp<T> {
+        &self.progress.warp
     }
 
     pub(crate) fn value(&self, row: usize) -> T {
-        self.model.samples.field(row, 0)
+        self.samples().field(row, Fields::VALUE)
     }
 
     pub(crate) fn violation(&self, row: usize) -> T {
-        self.model.samples.field(row, self.model.outputs)
+        self.samples().field(row, self.fields().violation())
     }
 
-    /// One parameter of a sample, in the user's terms.
-    fn param(&self, space: &Space<'_, T>, row: usize, param: usize) -> T {
-        if space.is_noisy() {
-            return self.model.samples.field(row, self.model.outputs + 2 + param);
-        }
-        space.param_at(param, |along, axis| axis.value(self.model.samples.coordinate(row, along)))
+    /// Writes a noisy sample's point as it was given, and its constraints.
+    pub(crate) fn copy_given(&self, row: usize, x: &mut [T], constraints: &mut [T]) {
+        x.iter_mut()
+            .enumerate()
+            .for_each(|(param, x)| *x = self.samples().field(row, self.fields().given(param)));
+        constraints
+            .iter_mut()
+            .zip(1..)
+            .for_each(|(value, output)| *value = self.samples().field(row, output));
     }
 
     /// Whether one result is better than another: less violating, or else lower.
     pub(crate) fn beats(&self, row: usize, other: usize) -> bool {
-        let (own, theirs) = (self.violation(row), self.violation(other));
-        own < theirs || (own == theirs && self.value(row) < self.value(other))
+        self.fields().beats(self.samples(), row, other)
+    }
+
+    /// The row of the best result as measured.
+    pub(crate) fn best_row(&self) -> usize {
+        (1..self.samples().fitted())
+            .fold(0, |best, row| if self.beats(row, best) { row } else { best })
     }
 
     /// The row of the best result, and its target. With noise the fitted model decides.
-    pub(crate) fn incumbent(&self, space: &Space<'_, T>) -> (usize, T) {
-        let rows = 1..self.model.samples.fitted;
-        if !space.is_noisy() {
-            let best = rows.fold(0, |best, row| if self.beats(row, best) { row } else { best });
+    pub(crate) fn incumbent(&self) -> (usize, T) {
+        if !self.space.is_noisy() {
+            let best = self.best_row();
             return (best, self.model.targets(0).at(best));
         }
         let key = |row| (self.violation(row), self.model.smoothed(row));
-        let best = rows.fold(0, |best, row| if key(row) < key(best) { row } else { best });
+        let best = (1..self.samples().fitted())
+            .fold(0, |best, row| if key(row) < key(best) { row } else { best });
         (best, self.model.smoothed(best))
     }
 
-    /// Anchors the next search at a sample.
-    pub(crate) fn anchor_at(&mut self, row: usize) {
-        self.model.samples.copy_point(row, self.anchor);
-    }
-
-    /// Adds the point, which is `x` in the user's terms, as an open trial. There must be room.
-    fn open(&mut self, space: &Space<'_, T>, x: &[T]) -> usize {
-        let row = self.model.samples.len;
-        self.model.push_open(self.point);
+    /// Adds the point `u`, which is `x` in the user's terms, as an open trial. There must be room.
+    pub(crate) fn open(&mut self, u: &[T], x: &[T]) -> usize {
+        let row = self.samples().len();
+        self.model.push_open(u);
         self.set_mark(row, Mark::Fresh);
-        self.keep_as_given(space, row, x);
+        self.keep_as_given(row, x);
         row
     }
 
-    fn keep_as_given(&mut self, space: &Space<'_, T>, row: usize, x: &[T]) {
-        for (param, &value) in x.iter().enumerate().filter(|_| space.is_noisy()) {
-            self.model.samples.set_field(row, self.model.outputs + 2 + param, value);
+    fn keep_as_given(&mut self, row: usize, x: &[T]) {
+        if self.space.is_noisy() {
+            let fields = self.fields();
+            x.iter()
+                .enumerate()
+                .for_each(|(param, &x)| self.model.samples.set_field(row, fields.given(param), x));
         }
+    }
+
+    /// The row of the open trial at `x`. Rows move as others are told or dropped, so it is found by
+    /// its point.
+    pub(crate) fn find_open(&mut self, x: &[T]) -> Option<usize> {
+        let samples = &self.model.samples;
+        let squares = self.workspace.vector(samples.len());
+        self.space.encode(x, self.u);
+        samples.distances(|axis| self.u.at(axis), squares);
+        let open = (samples.fitted()..samples.len()).filter(|&row| samples.is_open(row));
+        let row =
+            open.reduce(|best, row| if squares.at(row) < squares.at(best) { row } else { best })?;
+        // With noise, open trials can be too close to tell apart in the cube.
+        self.keep_as_given(row, x);
+        Some(row)
     }
 
     /// Records the result of an open row, and returns the row that the sample has then.
-    fn close(&mut self, row: usize, outcome: &Outcome<'_, T>) -> usize {
-        let samples = &mut self.model.samples;
-        samples.set_field(row, 0, outcome.value);
+    pub(crate) fn close(&mut self, row: usize, outcome: &Outcome<'_, T>) -> usize {
+        let (fields, samples) = (self.fields(), &mut self.model.samples);
+        samples.set_field(row, Fields::VALUE, outcome.value);
         if outcome.failed() {
             return row;
         }
-        outcome.constraints.iter().enumerate().for_each(|(index, &value)| samples.set_field(row, 1 + index, value));
-        samples.set_field(row, self.model.outputs, outcome.violation);
+        outcome
+            .constraints
+            .iter()
+            .zip(1..)
+            .for_each(|(&value, output)| samples.set_field(row, output, value));
+        samples.set_field(row, fields.violation(), outcome.violation);
         self.model.promote(row);
-        self.unfitted = self.unfitted.saturating_add(1);
-        self.model.samples.fitted - 1
+        self.progress.unfitted = self.progress.unfitted.saturating_add(1);
+        self.samples().fitted() - 1
     }
 
-    fn save(&self, out: &mut Writer<'_>) {
-        self.model.save(out);
-        self.warp.save(out);
-        self.random.save(out);
-        self.dropped.save(out);
-        out.words(&[self.designed, self.unfitted]);
-    }
-
-    fn load(&mut self, input: &mut Reader<'_>) {
+    /// Reads what [`SurrogateState::save`] wrote.
+    pub(crate) fn load(&mut self, between: [&mut dyn Persist; 2], input: &mut Reader<'_>) {
         self.model.load(input);
-        self.warp.load(input);
-        self.random.load(input);
+        self.progress.warp.load(input);
+        between[0].load(input);
         self.dropped.load(input);
-        self.designed = input.count(1 << 31) as u32;
-        self.unfitted = input.count(1 << 27) as u32;
+        between[1].load(input);
+        // `refit_is_due` multiplies it.
+        self.progress.unfitted = input.count(1 << 27) as u32;
     }
 }

@@ -1,18 +1,26 @@
-//! Rescales results to about [0, 1] before they are fitted, so that neither their size nor their offset matters.
+//! Rescales results to about [0, 1] before they are fitted, so that neither their size nor their
+//! offset matters.
 
-use crate::linalg::extremes;
-use crate::snapshot::persist;
-use crate::{Constraint, Real};
+use crate::linalg::{extremes, ranked};
+use crate::math::{Real, ln_1p};
+use crate::problem::Constraint;
+use crate::stream::persist;
+use crate::tuning::warp::{LINEAR_REACH, PLATEAU_BEND, USUAL_QUANTILE};
+
+/// The least 1 + c, in units of ε, that keeps some digits of the greatest value's image.
+const LEAST_GROWTH: f64 = 16.0;
 
 /// A rising map of the values onto [0, 1].
 ///
-/// With t the value's place between the least and the greatest, ln y and −ln(−y) are both ln(1 + ct) up to scale, and
-/// −1/y is t/(1 + ct), for c = range/least. Any other c > −1 is the same transform of shifted values.
+/// With t the value's place between the least and the greatest, ln y and −ln(−y) are both ln(1 +
+/// ct) up to scale, and −1/y is t/(1 + ct), for c = range/least. Any other c > −1 is the same
+/// transform of shifted values.
 #[derive(Clone, Copy)]
 pub(crate) struct Warp<T> {
     /// Halved, like the range, which could otherwise overflow.
     half_least: T,
     half_range: T,
+    /// c.
     bend: T,
     reciprocal: bool,
     /// The unscaled image of t = 1.
@@ -21,16 +29,11 @@ pub(crate) struct Warp<T> {
 
 persist!(Warp<T> { half_least, half_range, bend, reciprocal, top });
 
-pub(crate) fn ln_1p<T: Real>(x: T) -> T {
-    let sum = T::ONE + x;
-    // The quotient undoes the rounding of the sum.
-    if sum == T::ONE { x } else { sum.ln() * (x / (sum - T::ONE)) }
-}
-
 impl<T: Real> Warp<T> {
     /// The straight map.
     pub(crate) fn spanning(values: &[T]) -> Self {
-        let (least, greatest) = if values.is_empty() { (T::ZERO, T::ZERO) } else { extremes(values) };
+        let (least, greatest) =
+            if values.is_empty() { (T::ZERO, T::ZERO) } else { extremes(values) };
         Self::between(least, greatest)
     }
 
@@ -38,24 +41,35 @@ impl<T: Real> Warp<T> {
     pub(crate) fn between(least: T, greatest: T) -> Self {
         let half_range = greatest * T::HALF - least * T::HALF;
         let half_range = if half_range > T::ZERO { half_range } else { T::HALF };
-        Self { half_least: least * T::HALF, half_range, bend: T::ZERO, reciprocal: false, top: T::ONE }
+        Self {
+            half_least: least * T::HALF,
+            half_range,
+            bend: T::ZERO,
+            reciprocal: false,
+            top: T::ONE,
+        }
     }
 
     /// The c of the unshifted transforms, if all values have one sign.
     pub(crate) fn natural_bend(&self) -> Option<T> {
-        Some(self.half_range / self.half_least).filter(|&bend| bend > -T::ONE && bend.finite() && bend != T::ZERO)
+        Some(self.half_range / self.half_least)
+            .filter(|&bend| bend > -T::ONE && bend.finite() && bend != T::ZERO)
     }
 
     #[must_use]
     pub(crate) fn bent(self, bend: T, reciprocal: bool) -> Self {
-        let bend = bend.within(T::of(16.0) * T::EPSILON - T::ONE, T::HUGE.sqrt().sqrt() * T::HUGE.sqrt());
+        let bend = bend.within(
+            T::of(LEAST_GROWTH) * T::EPSILON - T::ONE,
+            T::HUGE.sqrt().sqrt() * T::HUGE.sqrt(),
+        );
         let unscaled = Self { bend, reciprocal, top: T::ONE, ..self };
         Self { top: unscaled.curve(T::ONE), ..unscaled }
     }
 
-    /// Half the level that the values approach from below, if the map takes them for wells in a plateau.
+    /// Half the level that the values approach from below, if the map takes them for wells in a
+    /// plateau.
     pub(crate) fn half_plateau(&self) -> Option<T> {
-        (self.bend < T::of(-0.5)).then(|| self.half_least - self.half_range / self.bend)
+        (self.bend < T::of(PLATEAU_BEND)).then(|| self.half_least - self.half_range / self.bend)
     }
 
     pub(crate) fn place(&self, value: T) -> T {
@@ -71,10 +85,14 @@ impl<T: Real> Warp<T> {
     }
 
     pub(crate) fn apply_all(&self, values: &[T], targets: &mut [T]) {
-        targets.iter_mut().zip(values).for_each(|(target, &value)| *target = self.curve(self.place(value)));
+        targets
+            .iter_mut()
+            .zip(values)
+            .for_each(|(target, &value)| *target = self.curve(self.place(value)));
     }
 
-    /// The logarithm of the map's slope at `value`, which makes likelihoods under different maps comparable.
+    /// The logarithm of the map's slope at `value`, which makes likelihoods under different maps
+    /// comparable.
     pub(crate) fn log_slope(&self, value: T) -> T {
         let growth = T::ONE + self.bend * self.place(value);
         match self.bend {
@@ -99,34 +117,41 @@ impl<T: Real> Warp<T> {
     }
 }
 
-/// A rising map for a constraint: straight around its limits, where accuracy counts, and logarithmic far from them.
+/// A rising map for a constraint: straight around its limits, where accuracy counts, and
+/// logarithmic far from them.
 #[derive(Clone, Copy)]
-pub(crate) struct Squeeze<T> {
+pub(crate) struct ConstraintWarp<T> {
     half_centre: T,
     half_reach: T,
 }
 
-impl<T: Real> Squeeze<T> {
+impl<T: Real> ConstraintWarp<T> {
     /// `scratch` is as long as `values`.
     pub(crate) fn new(range: Constraint<T>, values: &[T], scratch: &mut [T]) -> Self {
         let half_centre = match (range.lower.finite(), range.upper.finite()) {
-            (true, true) => range.lower * T::of(0.25) + range.upper * T::of(0.25),
+            (true, true) => range.lower * T::HALF.square() + range.upper * T::HALF.square(),
             (true, false) => range.lower * T::HALF,
             (false, true) => range.upper * T::HALF,
             (false, false) => T::ZERO,
         };
-        scratch.iter_mut().zip(values).for_each(|(gap, &value)| *gap = (value * T::HALF - half_centre).abs());
+        scratch
+            .iter_mut()
+            .zip(values)
+            .for_each(|(gap, &value)| *gap = (value * T::HALF - half_centre).abs());
         let widest = extremes(scratch).1;
-        // Only what lies far beyond nearly all the others is squeezed: a pole, or a simulation that blew up.
-        let usual = crate::linalg::ranked(scratch, values.len() * 4 / 5) * T::of(300.0);
+        // Only what lies far beyond nearly all the others is compressed: a pole, or a simulation
+        // that blew up.
+        let usual = ranked(scratch, values.len() * USUAL_QUANTILE.0 / USUAL_QUANTILE.1)
+            * T::of(LINEAR_REACH);
         let half_reach = if usual > T::ZERO { usual.at_most(widest) } else { widest };
         Self { half_centre, half_reach: half_reach.at_least(T::TINY) }
     }
 
     pub(crate) fn apply(&self, value: T) -> T {
         let t = (value * T::HALF - self.half_centre) / self.half_reach;
-        let squeezed = if t.abs() > T::ONE && value.finite() { T::ONE + t.abs().ln() } else { t.abs() };
-        if t < T::ZERO { -squeezed } else { squeezed }
+        let magnitude =
+            if t.abs() > T::ONE && value.finite() { T::ONE + t.abs().ln() } else { t.abs() };
+        if t < T::ZERO { -magnitude } else { magnitude }
     }
 }
 
@@ -139,7 +164,10 @@ mod tests {
         let warp = straight.bent(straight.natural_bend().unwrap(), reciprocal);
         let (mut targets, [low, middle, high]) = ([0.0; 3], values.map(transform));
         warp.apply_all(&values, &mut targets);
-        assert!((targets[1] - (middle - low) / (high - low)).abs() < 1e-12 && (targets[2] - 1.0).abs() < 1e-12);
+        assert!(
+            (targets[1] - (middle - low) / (high - low)).abs() < 1e-12
+                && (targets[2] - 1.0).abs() < 1e-12
+        );
         let slope = (transform(values[1] + 1e-6) - transform(values[1] - 1e-6)) / 2e-6;
         let expected = slope / (high - low) * (values[2] - values[0]);
         assert!((warp.log_slope(values[1]) - expected.ln()).abs() < 1e-7);

@@ -1,8 +1,10 @@
 //! Little-endian words and floats over the caller's stream, with a running CRC-32.
 
-use super::{SnapshotError, StreamError};
-use crate::Real;
-use crate::space::Space;
+mod error;
+
+pub use error::{SnapshotError, StreamError};
+
+use crate::math::{Real, all_finite};
 
 /// The CRC of zlib and Ethernet, half a byte at a time: the table takes 64 bytes of flash.
 #[derive(Clone, Copy)]
@@ -38,12 +40,12 @@ pub(crate) struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    pub(super) fn new(write: &'a mut dyn FnMut(&[u8]) -> Result<(), StreamError>) -> Self {
+    pub(crate) fn new(write: &'a mut dyn FnMut(&[u8]) -> Result<(), StreamError>) -> Self {
         Self { write, crc: Crc::START, len: 0, failed: false }
     }
 
     /// The CRC and the length of what `content` writes.
-    pub(super) fn measure(content: &dyn Fn(&mut Writer<'_>)) -> (u32, usize) {
+    pub(crate) fn measure(content: &dyn Fn(&mut Writer<'_>)) -> (u32, usize) {
         let mut discard = |_: &[u8]| Ok(());
         let mut out = Writer::new(&mut discard);
         content(&mut out);
@@ -60,7 +62,8 @@ impl<'a> Writer<'a> {
         words.iter().for_each(|&word| self.word(word));
     }
 
-    /// Targets disagree on the sign and payload of a NaN, so all are written as the positive quiet one.
+    /// Targets disagree on the sign and payload of a NaN, so all are written as the positive quiet
+    /// one.
     pub(crate) fn float<T: Real>(&mut self, value: T) {
         let quiet = T::INFINITY.bits() | 1 << (T::FRACTION_BITS - 1);
         let bits = if value.abs() <= T::INFINITY { value.bits() } else { quiet };
@@ -75,12 +78,12 @@ impl<'a> Writer<'a> {
     }
 
     /// Ends a section with the CRC of its bytes.
-    pub(super) fn seal(&mut self) {
+    pub(crate) fn seal(&mut self) {
         self.word(!self.crc.0);
         self.crc = Crc::START;
     }
 
-    pub(super) fn finish(self) -> Result<usize, SnapshotError> {
+    pub(crate) fn finish(self) -> Result<usize, SnapshotError> {
         if self.failed { Err(SnapshotError::Write) } else { Ok(self.len) }
     }
 }
@@ -89,12 +92,12 @@ impl<'a> Writer<'a> {
 pub(crate) struct Reader<'a> {
     read: &'a mut dyn FnMut(&mut [u8]) -> Result<(), StreamError>,
     crc: Crc,
-    pub(super) len: usize,
-    pub(super) status: Result<(), SnapshotError>,
+    pub(crate) len: usize,
+    pub(crate) status: Result<(), SnapshotError>,
 }
 
 impl<'a> Reader<'a> {
-    pub(super) fn new(read: &'a mut dyn FnMut(&mut [u8]) -> Result<(), StreamError>) -> Self {
+    pub(crate) fn new(read: &'a mut dyn FnMut(&mut [u8]) -> Result<(), StreamError>) -> Self {
         Self { read, crc: Crc::START, len: 0, status: Ok(()) }
     }
 
@@ -111,7 +114,9 @@ impl<'a> Reader<'a> {
 
     pub(crate) fn word(&mut self) -> u32 {
         let mut bytes = [0; 4];
-        self.status = self.status.and_then(|()| (self.read)(&mut bytes).map_err(|_| SnapshotError::Truncated));
+        self.status = self
+            .status
+            .and_then(|()| (self.read)(&mut bytes).map_err(|_| SnapshotError::Truncated));
         let word = if self.is_sound() { u32::from_le_bytes(bytes) } else { 0 };
         self.crc.add(word);
         self.len += 4;
@@ -147,14 +152,14 @@ impl<'a> Reader<'a> {
         values.iter_mut().for_each(|value| *value = self.float());
     }
 
-    /// A point that must be within the bounds.
-    pub(crate) fn point<T: Real>(&mut self, space: &Space<'_, T>, x: &mut [T]) {
-        self.floats(x);
-        self.check(space.check_point(x).is_ok());
+    /// Floats that must be finite.
+    pub(crate) fn finite_floats<T: Real>(&mut self, values: &mut [T]) {
+        self.floats(values);
+        self.check(all_finite(values));
     }
 
     /// Ends a section, and reports the first thing that was wrong so far.
-    pub(super) fn unseal(&mut self) -> Result<(), SnapshotError> {
+    pub(crate) fn unseal(&mut self) -> Result<(), SnapshotError> {
         let expected = !self.crc.0;
         let found = self.word();
         self.check(found == expected);
@@ -187,37 +192,32 @@ impl Persist for bool {
     }
 }
 
+/// Any float but NaN.
 impl<T: Real> Persist for T {
     fn save(&self, out: &mut Writer<'_>) {
         out.float(*self);
     }
     fn load(&mut self, input: &mut Reader<'_>) {
         *self = input.float();
-    }
-}
-
-impl<P: Persist> Persist for [P] {
-    fn save(&self, out: &mut Writer<'_>) {
-        self.iter().for_each(|element| element.save(out));
-    }
-    fn load(&mut self, input: &mut Reader<'_>) {
-        self.iter_mut().for_each(|element| element.load(input));
+        input.check(self.abs() <= T::INFINITY);
     }
 }
 
 /// Implements [`Persist`] over the listed fields, so that saving and loading cannot drift apart.
 macro_rules! persist {
-    ($name:ident $(<$life:lifetime>)? { $($field:ident),+ }) => {
-        impl $crate::snapshot::Persist for $name $(<$life>)? { persist!(@body $($field),+); }
+    ($name:ident { $($field:ident),+ $(,)? }) => {
+        impl $crate::stream::Persist for $name { persist!(@body $($field),+); }
     };
-    ($name:ident <$($life:lifetime,)? T> { $($field:ident),+ }) => {
-        impl<T: $crate::Real> $crate::snapshot::Persist for $name<$($life,)? T> { persist!(@body $($field),+); }
+    ($name:ident<T> { $($field:ident),+ $(,)? }) => {
+        impl<T: $crate::math::Real> $crate::stream::Persist for $name<T> {
+            persist!(@body $($field),+);
+        }
     };
     (@body $($field:ident),+) => {
-        fn save(&self, out: &mut $crate::snapshot::Writer<'_>) {
+        fn save(&self, out: &mut $crate::stream::Writer<'_>) {
             $(self.$field.save(out);)+
         }
-        fn load(&mut self, input: &mut $crate::snapshot::Reader<'_>) {
+        fn load(&mut self, input: &mut $crate::stream::Reader<'_>) {
             $(self.$field.load(input);)+
         }
     };

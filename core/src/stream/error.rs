@@ -2,7 +2,8 @@
 
 use core::fmt;
 
-/// The failure of a stream given to [`save`](crate::Solver::save) or [`restore`](crate::Solver::restore).
+/// The failure of a stream given to [`save`](crate::Solver::save) or
+/// [`restore`](crate::Solver::restore).
 ///
 /// It carries no cause: a closure that has one keeps it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,6 +37,8 @@ pub enum SnapshotError {
     TooLarge,
     /// This solver has trials of its own, which a restore would lose.
     AlreadyStarted,
+    /// A solver that owns its storage has not been given a problem yet.
+    NotStarted,
 }
 
 impl fmt::Display for StreamError {
@@ -56,8 +59,11 @@ impl fmt::Display for SnapshotError {
             Self::OtherPrecision => "the snapshot is in another precision",
             Self::OtherProblem => "the snapshot is of another problem",
             Self::OtherSettings => "the snapshot has another seed or other settings",
-            Self::TooLarge => "the snapshot needs a larger capacity, or room for more open trials or first points",
+            Self::TooLarge => {
+                "the snapshot needs a larger capacity, or room for more open trials or first points"
+            }
             Self::AlreadyStarted => "only a new solver can be restored",
+            Self::NotStarted => "the solver has not been started",
         })
     }
 }

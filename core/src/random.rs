@@ -1,7 +1,7 @@
 //! Seeded random numbers.
 
-use crate::Real;
-use crate::snapshot::persist;
+use crate::math::Real;
+use crate::stream::persist;
 
 /// Murmur3's finalizer: each input bit flips about half of the output bits.
 pub(crate) fn mix(mut word: u32) -> u32 {
@@ -10,7 +10,8 @@ pub(crate) fn mix(mut word: u32) -> u32 {
     word ^ (word >> 16)
 }
 
-/// A counter passed through two keyed rounds of [`mix`]. It needs no 64-bit product, which small parts lack.
+/// A counter passed through two keyed rounds of [`mix`]. It needs no 64-bit product, which small
+/// parts lack.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Random {
     counter: u32,
@@ -25,6 +26,8 @@ impl Random {
         Self { counter, key: mix((seed >> 32) as u32 ^ counter) }
     }
 
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn word(&mut self) -> u32 {
         self.counter = self.counter.wrapping_add(0x9e37_79b9);
         mix(mix(self.counter) ^ self.key)

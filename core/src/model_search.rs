@@ -1,0 +1,360 @@
+//! Ask and tell for any solver with a model. The solver adds a [`Strategy`], which says what to
+//! look for next.
+
+use crate::answer::Stop;
+use crate::error::{Error, require};
+use crate::limits::{MOST_POINTS, MOST_POINTS_BY_DEFAULT};
+use crate::math::{Real, smaller};
+use crate::model::{ModelShape, Profile};
+use crate::options::Options;
+use crate::problem::Problem;
+use crate::random::Random;
+use crate::run::{Archive, Column, Driver, Outcome, Proposal, Run, Search, UNTRACKED};
+use crate::sampler::{Design, DesignStep, Sampler, SamplerLayout, SamplerState};
+use crate::space::{Definition, Space, check};
+use crate::storage::{Shape, layout};
+use crate::stream::{Persist, Reader, Writer, persist};
+use crate::surrogate::{Surrogate, SurrogateLayout, SurrogateState, model_shape};
+
+/// A strategy's answer.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Choice {
+    /// The sampler's point is the one, and its result should come back with this tag.
+    Point(u32),
+    /// The model has nothing to offer.
+    None,
+    Stop(Stop),
+}
+
+/// What a solver looks for next. `storage` is always the strategy's own part.
+pub(crate) trait Strategy<T: Real>: Sync {
+    const KIND: u32;
+    const REVISION: u32;
+    /// Whether its kernels may need a linear tail.
+    const LINEAR_TAIL: bool;
+
+    fn reset(&mut self, shape: &Shape, storage: &mut [T]);
+    /// Brings the model up to date. It has at least two results.
+    fn fit(&mut self, surrogate: &mut Surrogate<'_, T>, storage: &mut [T]);
+    fn choose(
+        &mut self,
+        sampler: &mut Sampler<'_, T>,
+        run: &Run<'_, T>,
+        storage: &mut [T],
+    ) -> Choice;
+    /// Sees a new result, or a failure if the row is not among the fitted ones.
+    fn observe(
+        &mut self,
+        _surrogate: &mut Surrogate<'_, T>,
+        _storage: &mut [T],
+        _row: usize,
+        _tag: u32,
+    ) {
+    }
+
+    /// Writes the settings that affect the points.
+    fn describe(&self, out: &mut Writer<'_>);
+    fn save(&self, shape: &Shape, storage: &[T], out: &mut Writer<'_>);
+    fn load(&mut self, shape: &Shape, storage: &mut [T], input: &mut Reader<'_>);
+}
+
+layout! {
+    /// What lies before the strategy's part.
+    struct SearchLayout { surrogate: SurrogateLayout, sampler: SamplerLayout }
+}
+
+impl SearchLayout<usize> {
+    #[inline(always)]
+    const fn of<T: Real>(shape: &Shape, model: &ModelShape) -> Self {
+        Self {
+            surrogate: SurrogateLayout::of::<T>(shape, model),
+            sampler: SamplerLayout::of::<T>(model),
+        }
+    }
+}
+
+/// With noise, progress is judged by the model: its best estimate so far, and the trials since.
+#[derive(Clone, Copy)]
+struct Record<T> {
+    estimate: T,
+    trials_since: u32,
+}
+
+persist!(Record<T> { estimate, trials_since });
+
+impl<T: Real> Record<T> {
+    const NONE: Self = Self { estimate: T::INFINITY, trials_since: 0 };
+}
+
+/// The sizes, and the least capacity: the open trials, a linear tail's worth of results, and some
+/// to drop.
+#[inline(always)]
+pub(crate) const fn shape<T: Real>(
+    problem: &Problem<'_, T>,
+    options: &Options<T>,
+) -> (Shape, usize) {
+    let shape = Shape::of(problem, options);
+    let least = shape.open + shape.params + 4;
+    let usual = smaller(shape.capacity, MOST_POINTS_BY_DEFAULT);
+    (Shape { capacity: options.capacity_or(usual, least, MOST_POINTS), ..shape }, least)
+}
+
+/// Checks the storage, the options and the problem.
+#[inline(always)]
+pub(crate) fn define<T: Real>(
+    problem: &Problem<'_, T>,
+    options: &Options<T>,
+    storage: &[T],
+    needed: usize,
+) -> Result<Definition<T>, Error> {
+    let (shape, least) = shape(problem, options);
+    require(storage.len() >= needed, Error::StorageTooSmall { needed })?;
+    options.check(least, MOST_POINTS)?;
+    Ok(Definition::new(problem, shape, check(problem)?))
+}
+
+/// Makes the sample that the model rates best the incumbent.
+type Recommend<T, S> = fn(&mut ModelSearch<T, S>, &mut Run<'_, T>, &mut [T]);
+
+pub(crate) struct ModelSearch<T, S> {
+    surrogate: SurrogateState<T>,
+    sampler: SamplerState,
+    strategy: S,
+    /// The first design, and its size.
+    design: (DesignStep<T>, usize),
+    record: Record<T>,
+    /// Linked only for noise.
+    recommend: Option<Recommend<T, S>>,
+}
+
+impl<T: Real, S: Strategy<T>> ModelSearch<T, S> {
+    /// The storage for a whole run, given what the strategy takes.
+    pub(crate) const fn storage_len(shape: &Shape, strategy: usize) -> usize {
+        let shared = SearchLayout::of::<T>(shape, &model_shape(shape, S::LINEAR_TAIL)).total();
+        Driver::<T, Self>::storage_len(shape, shared.saturating_add(strategy))
+    }
+
+    #[inline(always)]
+    pub(crate) fn new(shape: &Shape, profile: Profile<T>, design: Design, strategy: S) -> Self {
+        Self {
+            surrogate: SurrogateState::new(shape, profile),
+            sampler: SamplerState::default(),
+            strategy,
+            design: (design.step(), design.size(shape.dim)),
+            record: Record::NONE,
+            recommend: shape.noisy.then_some(Self::recommend_by_model),
+        }
+    }
+
+    /// Lends `work` the sampler, the strategy and the strategy's storage.
+    #[inline(always)]
+    fn with_view<'a, R>(
+        &mut self,
+        run: &mut Run<'a, T>,
+        storage: &mut [T],
+        work: impl FnOnce(&mut Sampler<'_, T>, &mut S, &mut Run<'a, T>, &mut [T]) -> R,
+    ) -> R {
+        let mut storage = &mut *storage;
+        let mut sampler = sampler_view(
+            &mut self.surrogate,
+            &mut self.sampler,
+            &run.space,
+            S::LINEAR_TAIL,
+            &mut storage,
+        );
+        let result = work(&mut sampler, &mut self.strategy, run, storage);
+        let stats = &mut run.ledger.tally.stats;
+        stats.recoveries = stats.recoveries.saturating_add(sampler.surrogate.model.recoveries);
+        result
+    }
+
+    fn recommend_by_model(&mut self, run: &mut Run<'_, T>, storage: &mut [T]) {
+        let estimate =
+            self.with_view(run, storage, |Sampler { surrogate, .. }, strategy, run, storage| {
+                if !surrogate.model.can_be_fitted() || !run.ledger.tally.best.is_feasible() {
+                    return None;
+                }
+                strategy.fit(surrogate, storage);
+                let (row, estimate) = surrogate.incumbent();
+                if surrogate.violation(row) > T::ZERO || !estimate.finite() {
+                    return None;
+                }
+                surrogate.copy_given(row, run.ledger.best_x, run.ledger.best_constraints);
+                Some(surrogate.warp().unscale(estimate))
+            });
+        let Some(estimate) = estimate else { return };
+        if estimate < self.record.estimate {
+            self.record = Record { estimate, trials_since: 0 };
+        }
+        (run.ledger.tally.best.value, run.ledger.tally.stale) =
+            (estimate, self.record.trials_since);
+    }
+
+    /// The buffers to read from, and the strategy's storage.
+    #[inline(never)]
+    fn buffers<'a>(
+        shape: &Shape,
+        mut storage: &'a [T],
+    ) -> (ModelShape, SurrogateLayout<&'a [T]>, &'a [T]) {
+        let model = model_shape(shape, S::LINEAR_TAIL);
+        (model, SearchLayout::of::<T>(shape, &model).carve(&mut storage).surrogate, storage)
+    }
+}
+
+#[inline(never)]
+fn sampler_view<'a, T: Real>(
+    surrogate: &'a mut SurrogateState<T>,
+    sampler: &'a mut SamplerState,
+    space: &Space<'a, T>,
+    linear_tail: bool,
+    storage: &mut &'a mut [T],
+) -> Sampler<'a, T> {
+    let model = model_shape(space.shape(), linear_tail);
+    let buffers = SearchLayout::of::<T>(space.shape(), &model).carve(storage);
+    Sampler::view(
+        Surrogate::view(surrogate, space, &model, buffers.surrogate),
+        sampler,
+        buffers.sampler,
+    )
+}
+
+impl<T: Real, S: Strategy<T>> Archive<T> for ModelSearch<T, S> {
+    fn slots(&self) -> usize {
+        self.surrogate.model.counts.len
+    }
+
+    fn holds_result(&self, space: &Space<'_, T>, storage: &[T], slot: usize) -> bool {
+        let (shape, buffers, _) = Self::buffers(space.shape(), storage);
+        self.surrogate.holds_result(&shape, &buffers, slot)
+    }
+
+    fn number(&self, space: &Space<'_, T>, storage: &[T], slot: usize, column: Column) -> T {
+        let (shape, buffers, _) = Self::buffers(space.shape(), storage);
+        self.surrogate.number(space, &shape, &buffers, slot, column)
+    }
+}
+
+impl<T: Real, S: Strategy<T>> Search<T> for ModelSearch<T, S> {
+    const KIND: u32 = S::KIND;
+    const REVISION: u32 = S::REVISION;
+
+    fn reset(&mut self, space: &Space<'_, T>, seed: u64, storage: &mut [T]) {
+        self.sampler = SamplerState { random: Random::new(seed), designed: 0 };
+        self.record = Record::NONE;
+        let mut storage = &mut *storage;
+        sampler_view(&mut self.surrogate, &mut self.sampler, space, S::LINEAR_TAIL, &mut storage)
+            .surrogate
+            .reset();
+        self.strategy.reset(space.shape(), storage);
+    }
+
+    fn propose(&mut self, run: &mut Run<'_, T>, storage: &mut [T]) -> Proposal {
+        let (design_step, design_size) = self.design;
+        self.with_view(run, storage, |sampler, strategy, run, storage| {
+            if sampler.surrogate.samples().is_full() && !run.may_drop() {
+                return Proposal::Stop(Stop::Full);
+            }
+            let taken = run.ledger.tally.asked().saturating_add(run.ledger.tally.stats.known);
+            let choice = if design_step(sampler, design_size, taken as usize) {
+                Choice::Point(UNTRACKED)
+            } else if sampler.surrogate.model.can_be_fitted() {
+                strategy.choose(sampler, run, storage)
+            } else {
+                Choice::None
+            };
+            let tag = match choice {
+                Choice::Point(tag) => tag,
+                Choice::None if sampler.fill_gap() => UNTRACKED,
+                Choice::None => return Proposal::Pass,
+                Choice::Stop(stop) => return Proposal::Stop(stop),
+            };
+            let (surrogate, point) = sampler.selected();
+            if !surrogate.make_room(run) {
+                return Proposal::Pass;
+            }
+            run.space.decode(point, run.ledger.next_x_mut());
+            surrogate.open(point, run.ledger.next_x());
+            Proposal::Point(tag)
+        })
+    }
+
+    fn adopt(&mut self, run: &mut Run<'_, T>, storage: &mut [T]) -> Proposal {
+        self.with_view(run, storage, |sampler, _, run, _| {
+            sampler.select_given(run.ledger.next_x());
+            let (surrogate, point) = sampler.selected();
+            if !surrogate.is_new(point) {
+                return Proposal::Pass;
+            }
+            if !surrogate.make_room(run) {
+                return Proposal::Stop(Stop::Full);
+            }
+            surrogate.open(point, run.ledger.next_x());
+            Proposal::Point(UNTRACKED)
+        })
+    }
+
+    fn observe(
+        &mut self,
+        run: &mut Run<'_, T>,
+        storage: &mut [T],
+        index: usize,
+        tag: u32,
+        outcome: &Outcome<'_, T>,
+    ) {
+        self.with_view(run, storage, |Sampler { surrogate, .. }, strategy, run, storage| {
+            if let Some(row) = surrogate.find_open(run.ledger.open_x(index)) {
+                let row = surrogate.close(row, outcome);
+                strategy.observe(surrogate, storage, row, tag);
+            }
+        });
+        self.record.trials_since = self.record.trials_since.saturating_add(1);
+    }
+
+    fn learn(
+        &mut self,
+        run: &mut Run<'_, T>,
+        storage: &mut [T],
+        x: &[T],
+        outcome: &Outcome<'_, T>,
+    ) -> Result<(), Error> {
+        self.with_view(run, storage, |sampler, strategy, run, storage| {
+            sampler.select_given(x);
+            let (surrogate, point) = sampler.selected();
+            require(surrogate.make_room(run), Error::Full)?;
+            let row = surrogate.open(point, x);
+            let row = surrogate.close(row, outcome);
+            strategy.observe(surrogate, storage, row, UNTRACKED);
+            Ok(())
+        })
+    }
+
+    fn recommend(&mut self, run: &mut Run<'_, T>, storage: &mut [T]) {
+        if let Some(recommend) = self.recommend {
+            recommend(self, run, storage);
+        }
+    }
+
+    fn describe(&self, out: &mut Writer<'_>) {
+        out.float(self.surrogate.model.profile.label());
+        self.strategy.describe(out);
+    }
+
+    fn save(&self, space: &Space<'_, T>, storage: &[T], out: &mut Writer<'_>) {
+        let (shape, buffers, storage) = Self::buffers(space.shape(), storage);
+        self.surrogate.save(&shape, &buffers, [&self.sampler.random, &self.sampler.designed], out);
+        self.strategy.save(space.shape(), storage, out);
+        self.record.save(out);
+    }
+
+    fn load(&mut self, run: &mut Run<'_, T>, storage: &mut [T], input: &mut Reader<'_>) {
+        let mut loaded = SamplerState::default();
+        self.with_view(run, storage, |sampler, strategy, run, storage| {
+            sampler.surrogate.load([&mut loaded.random, &mut loaded.designed], input);
+            strategy.load(run.space.shape(), storage, input);
+        });
+        // The corners are counted in it.
+        input.check(loaded.designed <= 1 << 31);
+        self.sampler = loaded;
+        self.record.load(input);
+    }
+}

@@ -1,0 +1,260 @@
+//! Ask and tell around any search.
+
+use super::ledger::{LedgerLayout, LedgerReader, Tally};
+use super::outcome::Outcome;
+use super::search::{Proposal, Run, Search};
+use super::trials::Trials;
+use crate::answer::{Ask, Point, Stop};
+use crate::error::{Error, require};
+use crate::math::Real;
+use crate::options::Options;
+use crate::problem::Problem;
+use crate::space::{Definition, ProblemView, Space, SpaceLayout};
+use crate::storage::{Shape, layout};
+
+layout! {
+    /// Where a restore puts what it has read. It lies at the end of the storage.
+    pub(crate) struct InboxLayout { x, constraints }
+}
+
+impl InboxLayout<usize> {
+    #[inline(always)]
+    pub(crate) const fn of(shape: &Shape) -> Self {
+        Self { x: shape.params, constraints: shape.constraints }
+    }
+}
+
+/// Offers a search the queued points until it takes one.
+type DrainQueue<T, S> = fn(&mut S, &mut Run<'_, T>, &mut [T]) -> Proposal;
+
+/// All of a solver but its storage, which each call is lent. That holds the space, the ledger, and
+/// then the search's own part.
+pub(crate) struct Driver<T, S> {
+    pub(crate) definition: Definition<T>,
+    pub(crate) options: Options<T>,
+    pub(crate) tally: Tally<T>,
+    /// The search's own reason to stop, once it has given one.
+    pub(crate) ended: Option<Stop>,
+    pub(crate) search: S,
+    /// Set along with the first queued point, so that a program which queues none does not link it.
+    drain_queue: Option<DrainQueue<T, S>>,
+}
+
+impl<T: Real, S: Search<T>> Driver<T, S> {
+    /// The storage for everything, given what the search takes.
+    pub(crate) const fn storage_len(shape: &Shape, search: usize) -> usize {
+        let books =
+            SpaceLayout::of(shape).total().saturating_add(LedgerLayout::of::<T>(shape).total());
+        books.saturating_add(search).saturating_add(InboxLayout::of(shape).total())
+    }
+
+    /// Starts a run of a problem that has been checked, in a storage that is long enough.
+    #[inline(always)]
+    pub(crate) fn start(
+        problem: &Problem<'_, T>,
+        definition: Definition<T>,
+        options: &Options<T>,
+        search: S,
+        storage: &mut [T],
+    ) -> Self {
+        definition.write(problem, storage);
+        Self::over(definition, options, search, storage)
+    }
+
+    /// Starts a run in a storage that holds its space.
+    #[inline(always)]
+    pub(crate) fn over(
+        definition: Definition<T>,
+        options: &Options<T>,
+        search: S,
+        storage: &mut [T],
+    ) -> Self {
+        let mut driver = Self {
+            definition,
+            options: *options,
+            tally: Tally::new(),
+            ended: None,
+            search,
+            drain_queue: None,
+        };
+        driver.reset(storage);
+        driver
+    }
+
+    /// The run, the search, and the search's part of the storage.
+    #[inline(always)]
+    pub(crate) fn view<'a>(
+        &'a mut self,
+        mut storage: &'a mut [T],
+    ) -> (Run<'a, T>, &'a mut S, &'a mut [T]) {
+        let run = Run::carve(&self.definition, &mut self.tally, &self.options, &mut storage);
+        (run, &mut self.search, storage)
+    }
+
+    /// The same, to read from.
+    #[inline]
+    pub(crate) fn read<'a>(
+        &'a self,
+        mut storage: &'a [T],
+    ) -> (Space<'a, T>, LedgerReader<'a, T>, &'a [T]) {
+        let shape = &self.definition.shape;
+        let space = self.definition.view(SpaceLayout::of(shape).carve(&mut storage));
+        (space, LedgerReader::carve(&self.tally, shape, &mut storage), storage)
+    }
+
+    /// It lends out no part of the driver, so that a new one is built in its place and need not be
+    /// copied there.
+    #[inline(always)]
+    pub(crate) fn reset(&mut self, storage: &mut [T]) {
+        (self.tally, self.ended) = (Tally::new(), None);
+        let (definition, options, mut tally, mut storage) =
+            (self.definition, self.options, self.tally, &mut *storage);
+        let mut run = Run::carve(&definition, &mut tally, &options, &mut storage);
+        run.ledger.clear();
+        self.search.reset(&run.space, options.seed, storage);
+    }
+
+    /// The stop that the options call for, if any.
+    #[inline]
+    fn limit_reached(&self) -> Option<Stop> {
+        let Self { options, tally, definition, .. } = self;
+        let reached =
+            |target| tally.best.is_feasible() && tally.best.value <= definition.signed(target);
+        if options.target.is_some_and(reached) {
+            Some(Stop::Target)
+        } else if tally.asked() >= options.budget {
+            Some(Stop::Budget)
+        } else {
+            (tally.stale >= options.patience).then_some(Stop::NoProgress)
+        }
+    }
+
+    #[inline]
+    pub(crate) fn stop(&self) -> Option<Stop> {
+        self.limit_reached().or(self.ended).filter(|_| self.tally.open() == 0)
+    }
+
+    #[inline]
+    pub(crate) fn ask<'a>(&'a mut self, mut storage: &'a mut [T]) -> Ask<'a, T> {
+        let (id, open, drain_queue) = (self.tally.asked(), self.tally.open(), self.drain_queue);
+        if self.limit_reached().or(self.ended).is_some() || open == self.definition.shape.open {
+            return self.stop().map_or(Ask::Wait, Ask::Stop);
+        }
+        let Self { definition, tally, options, search, ended, .. } = self;
+        let mut run = Run::carve(definition, tally, options, &mut storage);
+        let proposal = match drain_queue.map(|drain| drain(search, &mut run, storage)) {
+            None | Some(Proposal::Pass) => search.propose(&mut run, storage),
+            Some(proposal) => proposal,
+        };
+        let stop = match proposal {
+            Proposal::Point(tag) => {
+                run.ledger.push_open(id, tag);
+                return Ask::Trial { id, x: run.ledger.into_newest_x() };
+            }
+            _ if open > 0 => return Ask::Wait,
+            Proposal::Stop(stop) => stop,
+            Proposal::Pass => Stop::Exhausted,
+        };
+        *ended = Some(stop);
+        Ask::Stop(stop)
+    }
+
+    #[inline]
+    pub(crate) fn tell(
+        &mut self,
+        storage: &mut [T],
+        id: u32,
+        value: T,
+        constraints: &[T],
+    ) -> Result<(), Error> {
+        let (mut run, search, storage) = self.view(storage);
+        let mut tickets = run.ledger.tickets().iter().enumerate();
+        let (index, &[_, tag]) =
+            tickets.find(|(_, ticket)| ticket[0] == id).ok_or(Error::UnknownTrial { id })?;
+        let outcome = Outcome::new(&run.space, value, constraints)?;
+        run.ledger.enter(index, &outcome);
+        search.observe(&mut run, storage, index, tag, &outcome);
+        run.ledger.remove_open(index);
+        search.recommend(&mut run, storage);
+        Ok(())
+    }
+
+    /// Links the code for queued points.
+    pub(crate) fn expect_queue(&mut self) {
+        self.drain_queue = Some(drain_queue);
+    }
+
+    pub(crate) fn try_first(&mut self, storage: &mut [T], x: &[T]) -> Result<(), Error> {
+        let (mut run, ..) = self.view(storage);
+        run.space.check_point(x)?;
+        let broken = run.space.broken_linear(x);
+        require(broken.is_none(), Error::BreaksLinear { linear: broken.unwrap_or_default() })?;
+        run.ledger.enqueue(x)?;
+        self.expect_queue();
+        self.ended = None;
+        Ok(())
+    }
+
+    pub(crate) fn add_known(
+        &mut self,
+        storage: &mut [T],
+        x: &[T],
+        value: T,
+        constraints: &[T],
+    ) -> Result<(), Error> {
+        let (mut run, search, storage) = self.view(storage);
+        let outcome = Outcome::at(&run.space, x, value, constraints)?;
+        search.learn(&mut run, storage, x, &outcome)?;
+        run.ledger.tally.stats.known = run.ledger.tally.stats.known.saturating_add(1);
+        run.ledger.offer(x, &outcome);
+        search.recommend(&mut run, storage);
+        Ok(())
+    }
+
+    #[inline]
+    pub(crate) fn open_trial<'a>(
+        &'a self,
+        storage: &'a [T],
+        index: usize,
+    ) -> Option<(u32, &'a [T])> {
+        (index < self.tally.open()).then(|| self.read(storage).1.open_trial(index)).flatten()
+    }
+
+    /// The best point, if it is `feasible`, or else if it is not.
+    pub(crate) fn incumbent<'a>(
+        &'a self,
+        storage: &'a [T],
+        feasible: bool,
+    ) -> Option<Point<'a, T>> {
+        let ((space, ledger, _), best) = (self.read(storage), self.tally.best);
+        (best.value.finite() && best.is_feasible() == feasible).then(|| ledger.best(&space))
+    }
+
+    pub(crate) fn problem<'a>(&'a self, storage: &'a [T]) -> ProblemView<'a, T> {
+        ProblemView(self.read(storage).0)
+    }
+
+    pub(crate) fn trials<'a>(&'a self, storage: &'a [T]) -> Trials<'a, T> {
+        let (space, _, storage) = self.read(storage);
+        Trials::new(space, &self.search, storage)
+    }
+}
+
+#[inline]
+fn drain_queue<T: Real, S: Search<T>>(
+    search: &mut S,
+    run: &mut Run<'_, T>,
+    storage: &mut [T],
+) -> Proposal {
+    while run.ledger.tally.queued > 0 {
+        run.ledger.peek_queue();
+        let proposal = search.adopt(run, storage);
+        if !matches!(proposal, Proposal::Stop(_)) {
+            run.ledger.pop_queue();
+        }
+        if !matches!(proposal, Proposal::Pass) {
+            return proposal;
+        }
+    }
+    Proposal::Pass
+}

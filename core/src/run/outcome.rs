@@ -1,0 +1,54 @@
+//! The one gate for NaN.
+
+use crate::error::{Error, require};
+use crate::math::Real;
+use crate::space::Space;
+
+/// A result in the solvers' terms. All results pass through [`Outcome::new`].
+#[derive(Clone, Copy)]
+pub(crate) struct Outcome<'a, T> {
+    /// To be minimized; NaN for a failure.
+    pub(crate) value: T,
+    /// Empty for a failure.
+    pub(crate) constraints: &'a [T],
+    /// The sum of the violations: 0 if feasible, infinite for a failure.
+    pub(crate) violation: T,
+}
+
+impl<'a, T: Real> Outcome<'a, T> {
+    #[inline]
+    pub(crate) fn new(space: &Space<'_, T>, value: T, constraints: &'a [T]) -> Result<Self, Error> {
+        let failure = Self { value: T::NAN, constraints: &[], violation: T::INFINITY };
+        if !value.finite() {
+            return Ok(failure);
+        }
+        let expected = space.constraints();
+        require(constraints.len() == expected, Error::ConstraintCount { expected })?;
+        let value = space.signed(value);
+        Ok(space.violation(constraints).map_or(failure, |violation| Self {
+            value,
+            constraints,
+            violation,
+        }))
+    }
+
+    /// For a point that the solver did not choose, and that may therefore break a linear
+    /// constraint.
+    pub(crate) fn at(
+        space: &Space<'_, T>,
+        x: &[T],
+        value: T,
+        constraints: &'a [T],
+    ) -> Result<Self, Error> {
+        space.check_point(x)?;
+        let mut outcome = Self::new(space, value, constraints)?;
+        for index in (0..space.linear_count()).filter(|_| value.finite()) {
+            outcome.violation += space.linear_excess(index, x).abs().at_most(T::HUGE);
+        }
+        Ok(outcome)
+    }
+
+    pub(crate) fn failed(&self) -> bool {
+        !self.value.finite()
+    }
+}

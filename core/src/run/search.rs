@@ -1,0 +1,107 @@
+//! The part in which solvers differ.
+
+use super::ledger::{Ledger, Tally};
+use super::outcome::Outcome;
+use crate::answer::Stop;
+use crate::error::Error;
+use crate::math::Real;
+use crate::options::{Options, WhenFull};
+use crate::space::{Definition, Space};
+use crate::stream::{Reader, Writer};
+
+/// The part of a run that a search may look at.
+pub(crate) struct Run<'a, T> {
+    pub(crate) space: Space<'a, T>,
+    pub(crate) ledger: Ledger<'a, T>,
+    pub(crate) options: &'a Options<T>,
+}
+
+impl<'a, T: Real> Run<'a, T> {
+    /// Takes the space and the ledger from the front of `storage`.
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
+    pub(super) fn carve(
+        definition: &'a Definition<T>,
+        tally: &'a mut Tally<T>,
+        options: &'a Options<T>,
+        storage: &mut &'a mut [T],
+    ) -> Self {
+        let space = definition.carve(storage);
+        Self { space, ledger: Ledger::carve(tally, &definition.shape, storage), options }
+    }
+
+    pub(crate) fn may_drop(&self) -> bool {
+        self.options.when_full == WhenFull::Drop
+    }
+}
+
+/// The tag of a trial that its search does not keep track of. Its result is taken like a known one.
+pub(crate) const UNTRACKED: u32 = u32::MAX;
+
+/// A search's answer when it is asked for a point.
+#[derive(Clone, Copy)]
+pub(crate) enum Proposal {
+    /// The point is in the ledger's `next_x`, and the search knows it by this tag.
+    Point(u32),
+    /// Nothing now; for a queued point, that it needs no evaluation.
+    Pass,
+    Stop(Stop),
+}
+
+/// One number of a result.
+#[derive(Clone, Copy)]
+pub(crate) enum Column {
+    Param(usize),
+    /// The value to minimize, or from 1 on a costly constraint. NaN for a failure.
+    Output(usize),
+}
+
+/// The results that a search remembers, in numbered slots. `storage` is always the search's own
+/// part.
+pub(crate) trait Archive<T> {
+    /// The capacity in use.
+    fn slots(&self) -> usize;
+    fn holds_result(&self, space: &Space<'_, T>, storage: &[T], slot: usize) -> bool;
+    fn number(&self, space: &Space<'_, T>, storage: &[T], slot: usize, column: Column) -> T;
+}
+
+/// A search's state outside the storage, and its steps.
+pub(crate) trait Search<T: Real>: Archive<T> + Sync {
+    /// Names the solver in a snapshot.
+    const KIND: u32;
+    /// Rises whenever the points or the saved state change.
+    const REVISION: u32;
+
+    /// Starts from nothing, whatever the storage holds.
+    fn reset(&mut self, space: &Space<'_, T>, seed: u64, storage: &mut [T]);
+    /// Chooses a point.
+    fn propose(&mut self, run: &mut Run<'_, T>, storage: &mut [T]) -> Proposal;
+    /// Takes the user's point in the ledger's `next_x` as a trial.
+    fn adopt(&mut self, run: &mut Run<'_, T>, storage: &mut [T]) -> Proposal;
+    /// Takes the result of the open trial at `index`. The incumbent has been offered it already.
+    fn observe(
+        &mut self,
+        run: &mut Run<'_, T>,
+        storage: &mut [T],
+        index: usize,
+        tag: u32,
+        outcome: &Outcome<'_, T>,
+    );
+    /// Takes a result that was not asked for.
+    fn learn(
+        &mut self,
+        run: &mut Run<'_, T>,
+        storage: &mut [T],
+        x: &[T],
+        outcome: &Outcome<'_, T>,
+    ) -> Result<(), Error>;
+    /// Has the last word on the incumbent after each result.
+    fn recommend(&mut self, _run: &mut Run<'_, T>, _storage: &mut [T]) {}
+
+    /// Writes the settings that affect the points.
+    fn describe(&self, out: &mut Writer<'_>);
+    /// Writes all the state, derived or not.
+    fn save(&self, space: &Space<'_, T>, storage: &[T], out: &mut Writer<'_>);
+    /// Reads what `save` wrote, and rejects state that could not have arisen.
+    fn load(&mut self, run: &mut Run<'_, T>, storage: &mut [T], input: &mut Reader<'_>);
+}

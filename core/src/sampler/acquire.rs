@@ -1,0 +1,195 @@
+//! Searching the model for the point with the least cost: batches of random candidates, then BFGS
+//! from the best.
+//!
+//! Each search is confined to a box around one sample, its anchor.
+
+use super::Sampler;
+use crate::linalg::{BfgsLimits, LANES};
+use crate::math::{Real, Total};
+use crate::run::Run;
+use crate::surrogate::Criterion;
+use crate::tuning::acquisition::*;
+use crate::tuning::for_dimension;
+
+/// Where random candidates are drawn.
+#[derive(Clone, Copy)]
+enum Draw<T> {
+    /// Evenly in the box.
+    Anywhere,
+    /// Some axes of the sample in a row are moved, by at most about a radius, as in DYCORS (Regis
+    /// and Shoemaker 2013).
+    Near(usize, T),
+}
+
+impl<T: Real> Sampler<'_, T> {
+    /// Confines the next search to within `radius` of the anchor, along each axis.
+    fn confine(&mut self, anchor: usize, radius: T) {
+        for axis in 0..self.candidate.len() {
+            let u = self.surrogate.samples().coordinate(anchor, axis);
+            self.bfgs.bound(axis, ((u - radius).at_least(-T::HALF), (u + radius).at_most(T::HALF)));
+        }
+    }
+
+    /// Chooses the best point that is found within `radius` of the anchor, and returns its cost.
+    pub(crate) fn acquire(
+        &mut self,
+        run: &Run<'_, T>,
+        criterion: Criterion<T>,
+        anchor: usize,
+        radius: T,
+    ) -> Option<T> {
+        self.confine(anchor, radius);
+        let (rough, mut least) =
+            (cfg!(feature = "micromath") && run.options.fast_ranking, T::INFINITY);
+        for near in [false, true] {
+            let (draw, count) = if near {
+                (Draw::Near(anchor, radius), LOCAL_CANDIDATES)
+            } else {
+                (Draw::Anywhere, GLOBAL_CANDIDATES)
+            };
+            let mut leading =
+                self.screen(criterion, draw, for_dimension(count, run.space.dim()), rough);
+            if leading < T::INFINITY {
+                if rough {
+                    // The guessed cost is good for ranking only.
+                    self.candidate.assign(self.leader);
+                    leading = self.surrogate.appraise(criterion, self.candidate);
+                }
+                leading = self.polish(criterion, leading);
+            }
+            if leading < least {
+                least = leading;
+                self.point.assign(self.leader);
+            }
+        }
+        (least < T::INFINITY).then_some(least)
+    }
+
+    /// Sets the candidate to a random one.
+    fn draw(&mut self, draw: Draw<T>) {
+        let Self { surrogate, candidate, random, bfgs, .. } = self;
+        let dim = candidate.len();
+        let near = match draw {
+            Draw::Anywhere => None,
+            Draw::Near(anchor, radius) => {
+                let shrink = ((random.side::<T>() - T::HALF) * T::of(MOVE_E_FOLDS)).exp();
+                Some((anchor, radius.at_most(T::of(WIDEST_MOVE)) * shrink))
+            }
+        };
+        let (always, moved) = (random.below(dim), 1 + random.below(dim));
+        for (along, (u, axis)) in candidate.iter_mut().zip(surrogate.space.axes()).enumerate() {
+            let Some((anchor, deviation)) = near else {
+                let (lower, upper) = bfgs.bounds(along);
+                *u = (lower + upper) * T::HALF + random.side::<T>() * (upper - lower + axis.step());
+                continue;
+            };
+            *u = surrogate.samples().coordinate(anchor, along);
+            if along == always && axis.is_choice() {
+                *u = random.side();
+            } else if along == always {
+                *u += random.bell::<T>() * deviation.at_least(axis.step());
+            } else if random.below(dim) < moved {
+                *u += random.bell::<T>() * deviation;
+            }
+        }
+    }
+
+    /// Prices `count` random candidates. Sets the leader, and returns its cost.
+    fn screen(&mut self, criterion: Criterion<T>, draw: Draw<T>, count: usize, rough: bool) -> T {
+        let mut leading = T::INFINITY;
+        for _ in 0..count / LANES {
+            let mut repaired = [false; LANES];
+            for (lane, repaired) in repaired.iter_mut().enumerate() {
+                self.draw(draw);
+                *repaired = self.surrogate.repair(self.candidate);
+                self.batch
+                    .candidates
+                    .iter_mut()
+                    .zip(&*self.candidate)
+                    .for_each(|(lanes, &u)| lanes.set(lane, u));
+            }
+            let variances = self.surrogate.predict_batch(&mut self.batch, rough);
+            for lane in (0..LANES).filter(|&lane| repaired.at(lane)) {
+                let cost = self.surrogate.lane_cost(
+                    criterion,
+                    &self.batch,
+                    lane,
+                    variances.at(lane),
+                    leading,
+                );
+                if cost < leading {
+                    self.candidate
+                        .iter_mut()
+                        .zip(&*self.batch.candidates)
+                        .for_each(|(u, lanes)| *u = lanes.at(lane));
+                    let cost = cost + self.surrogate.surcharge(self.candidate);
+                    leading = self.challenge(cost, leading);
+                }
+            }
+        }
+        leading
+    }
+
+    /// Makes the candidate the leader if it costs less, and returns the leader's cost.
+    fn challenge(&mut self, cost: T, leading: T) -> T {
+        if cost < leading {
+            self.leader.assign(self.candidate);
+        }
+        cost.at_most(leading)
+    }
+
+    /// Improves the leader, which costs `leading`, and returns its cost then.
+    fn polish(&mut self, criterion: Criterion<T>, leading: T) -> T {
+        let Self { surrogate, candidate, leader, bfgs, .. } = self;
+        candidate.assign(leader);
+        let first_step =
+            surrogate.nearest_square(candidate).sqrt().at_least(T::of(LEAST_POLISH_DISTANCE))
+                * T::HALF;
+        let evaluations = for_dimension(POLISH_EVALUATIONS, candidate.len())
+            + EVALUATIONS_PER_CONSTRAINT
+                * surrogate.space.constraints().min(MOST_COUNTED_CONSTRAINTS);
+        let limits = BfgsLimits { evaluations, first_step, tolerance: T::of(POLISH_TOLERANCE) };
+        bfgs.minimize(candidate, limits, &mut |u, gradient| {
+            surrogate.cost(criterion, u, Some(gradient))
+                + surrogate.linear_penalty(u, T::of(LINEAR_PENALTY) / first_step, gradient)
+        });
+        let cost = surrogate.appraise(criterion, candidate);
+        self.challenge(cost, leading)
+    }
+
+    /// Chooses the model's minimum within `radius` of the anchor, if that is more than `gap` from
+    /// all samples. That takes no account of costly constraints or open trials, so with those it
+    /// does not.
+    pub(crate) fn take_minimum(
+        &mut self,
+        run: &Run<'_, T>,
+        anchor: usize,
+        radius: T,
+        gap: T,
+    ) -> bool {
+        if run.space.constraints() > 0 || run.ledger.tally.open() > 0 {
+            return false;
+        }
+        self.minimize_mean(anchor, radius);
+        self.surrogate.admit_if_likely(self.point)
+            && self.surrogate.nearest_square(self.point) > gap.square()
+    }
+
+    /// Problem (24): sets the point to a minimum of the model within `radius` of the anchor, and
+    /// returns the model's value there. The point has yet to be admitted.
+    pub(crate) fn minimize_mean(&mut self, anchor: usize, radius: T) -> T {
+        self.confine(anchor, radius);
+        let Self { surrogate, point, bfgs, .. } = self;
+        surrogate.samples().copy_point(anchor, point);
+        let evaluations = for_dimension(MINIMUM_EVALUATIONS, point.len());
+        let limits = BfgsLimits {
+            evaluations,
+            first_step: T::of(MINIMUM_FIRST_STEP),
+            tolerance: T::EPSILON,
+        };
+        bfgs.minimize(point, limits, &mut |u, gradient| {
+            surrogate.mean(u, gradient)
+                + surrogate.linear_penalty(u, T::of(LINEAR_PENALTY), gradient)
+        })
+    }
+}

@@ -1,0 +1,98 @@
+//! The ways to choose a point from what a [`Surrogate`] knows. Each sets the sampler's point, and
+//! says whether it could.
+
+mod acquire;
+mod design;
+
+pub use design::Design;
+pub(crate) use design::DesignStep;
+
+use crate::linalg::Bfgs;
+use crate::math::{Real, Total};
+use crate::model::{Batch, BatchLayout, ModelShape};
+use crate::random::Random;
+use crate::storage::layout;
+use crate::surrogate::Surrogate;
+
+layout! {
+    /// All of it is scratch.
+    pub(crate) struct SamplerLayout {
+        /// The point to ask for.
+        point,
+        /// The point being looked at, and the best of its kind so far.
+        candidate,
+        leader,
+        bfgs,
+        batch: BatchLayout,
+    }
+}
+
+impl SamplerLayout<usize> {
+    #[inline(always)]
+    pub(crate) const fn of<T: Real>(shape: &ModelShape) -> Self {
+        let dim = shape.dim;
+        Self {
+            point: dim,
+            candidate: dim,
+            leader: dim,
+            bfgs: Bfgs::<T>::len(dim),
+            batch: BatchLayout::of(shape),
+        }
+    }
+}
+
+/// The numbers that are kept outside the storage.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct SamplerState {
+    pub(crate) random: Random,
+    /// How far the first design has come.
+    pub(crate) designed: u32,
+}
+
+pub(crate) struct Sampler<'a, T> {
+    pub(crate) surrogate: Surrogate<'a, T>,
+    pub(crate) random: &'a mut Random,
+    designed: &'a mut u32,
+    point: &'a mut [T],
+    candidate: &'a mut [T],
+    leader: &'a mut [T],
+    bfgs: Bfgs<'a, T>,
+    batch: Batch<'a, T>,
+}
+
+impl<'a, T: Real> Sampler<'a, T> {
+    #[inline(always)]
+    pub(crate) fn view(
+        surrogate: Surrogate<'a, T>,
+        state: &'a mut SamplerState,
+        buffers: SamplerLayout<&'a mut [T]>,
+    ) -> Self {
+        let SamplerLayout { point, candidate, leader, bfgs, batch } = buffers;
+        let (SamplerState { random, designed }, bfgs) = (state, Bfgs::new(point.len(), bfgs));
+        Self {
+            surrogate,
+            random,
+            designed,
+            point,
+            candidate,
+            leader,
+            bfgs,
+            batch: Batch::view(batch),
+        }
+    }
+
+    /// Sets the point to one that the surrogate has admitted.
+    pub(crate) fn select(&mut self, u: &[T]) {
+        self.point.assign(u);
+    }
+
+    /// Sets the point to the user's `x`.
+    pub(crate) fn select_given(&mut self, x: &[T]) {
+        self.surrogate.space.encode(x, self.point);
+    }
+
+    /// The surrogate, and the point that was chosen.
+    pub(crate) fn selected(&mut self) -> (&mut Surrogate<'a, T>, &mut [T]) {
+        (&mut self.surrogate, self.point)
+    }
+}

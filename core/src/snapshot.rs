@@ -1,0 +1,209 @@
+//! Snapshots, as laid out in docs/snapshot-format.md.
+//!
+//! There are three sections, each ending in its CRC: a header, the trials in the user's terms, and
+//! the search's own state. A release whose search has another revision skips the last, and rebuilds
+//! from the trials.
+
+use crate::answer::Stop;
+use crate::error::require;
+use crate::math::{Real, Total};
+use crate::run::{Driver, InboxLayout, Outcome, Proposal, Search, UNTRACKED};
+use crate::stream::{Persist, Reader, SnapshotError, StreamError, Writer, persist};
+
+const MAGIC: u32 = u32::from_le_bytes(*b"FRUG");
+const VERSION: u32 = 1;
+
+/// The search's own stops, by their number in a snapshot. A full storage is left out: the capacity
+/// may grow.
+const ENDINGS: [Option<Stop>; 3] = [None, Some(Stop::Exhausted), Some(Stop::SmallImprovement)];
+
+#[derive(Default)]
+struct Header {
+    solver: u32,
+    float_bytes: u32,
+    params: u32,
+    constraints: u32,
+    problem: u32,
+    seed_low: u32,
+    seed_high: u32,
+    open: u32,
+    queued: u32,
+    trials: u32,
+    revision: u32,
+    settings: u32,
+    occupied: u32,
+    state_bytes: u32,
+}
+
+persist!(Header {
+    solver,
+    float_bytes,
+    params,
+    constraints,
+    problem,
+    seed_low,
+    seed_high,
+    open,
+    queued,
+    trials,
+    revision,
+    settings,
+    occupied,
+    state_bytes
+});
+
+impl Header {
+    fn of<T: Real, S: Search<T>>(driver: &Driver<T, S>, storage: &[T]) -> Self {
+        let (Driver { options, tally, search, .. }, (space, ..)) = (driver, driver.read(storage));
+        let settings = |out: &mut Writer<'_>| {
+            out.word(options.fast_ranking.into());
+            search.describe(out);
+        };
+        Self {
+            solver: S::KIND,
+            float_bytes: size_of::<T>() as u32,
+            params: space.params() as u32,
+            constraints: space.constraints() as u32,
+            problem: Writer::measure(&|out| space.describe(out)).0,
+            seed_low: options.seed as u32,
+            seed_high: (options.seed >> 32) as u32,
+            open: tally.stats.open,
+            queued: tally.queued as u32,
+            trials: driver.trials(storage).count() as u32,
+            revision: S::REVISION,
+            settings: Writer::measure(&settings).0,
+            occupied: search.slots() as u32,
+            state_bytes: Writer::measure(&|out| save_state(driver, storage, out)).1 as u32,
+        }
+    }
+
+    /// Whether a solver with the header `own` can continue this run.
+    fn suits(&self, own: &Self) -> Result<(), SnapshotError> {
+        require(self.solver == own.solver, SnapshotError::OtherSolver)?;
+        require(self.float_bytes == own.float_bytes, SnapshotError::OtherPrecision)?;
+        let problem = |header: &Self| (header.params, header.constraints, header.problem);
+        require(problem(self) == problem(own), SnapshotError::OtherProblem)?;
+        require(
+            (self.seed_low, self.seed_high) == (own.seed_low, own.seed_high),
+            SnapshotError::OtherSettings,
+        )?;
+        require(
+            self.revision != own.revision || self.settings == own.settings,
+            SnapshotError::OtherSettings,
+        )
+    }
+}
+
+fn save_state<T: Real, S: Search<T>>(driver: &Driver<T, S>, storage: &[T], out: &mut Writer<'_>) {
+    let (space, ledger, storage) = driver.read(storage);
+    out.word(ENDINGS.iter().position(|&ending| ending == driver.ended).unwrap_or_default() as u32);
+    ledger.tickets().iter().for_each(|&[_, tag]| out.word(tag));
+    driver.search.save(&space, storage, out);
+}
+
+pub(crate) fn save<T: Real, S: Search<T>>(
+    driver: &Driver<T, S>,
+    storage: &[T],
+    write: &mut dyn FnMut(&[u8]) -> Result<(), StreamError>,
+) -> Result<usize, SnapshotError> {
+    let mut out = Writer::new(write);
+    out.words(&[MAGIC, VERSION]);
+    Header::of(driver, storage).save(&mut out);
+    out.seal();
+    let (space, ledger, _) = driver.read(storage);
+    ledger.save(&space, &mut out);
+    for trial in driver.trials(storage) {
+        trial.x().for_each(|x| out.float(x));
+        out.float(trial.value().unwrap_or(T::NAN));
+        trial.constraints().for_each(|constraint| out.float(constraint));
+    }
+    out.seal();
+    save_state(driver, storage, &mut out);
+    out.seal();
+    out.finish()
+}
+
+pub(crate) fn restore<T: Real, S: Search<T>>(
+    driver: &mut Driver<T, S>,
+    storage: &mut [T],
+    read: &mut dyn FnMut(&mut [u8]) -> Result<(), StreamError>,
+) -> Result<(), SnapshotError> {
+    require(
+        driver.tally.asked() == 0 && driver.tally.stats.known == 0,
+        SnapshotError::AlreadyStarted,
+    )?;
+    let mut input = Reader::new(read);
+    let header = read_header(&mut input)?;
+    header.suits(&Header::of(driver, storage))?;
+    let (shape, rebuild) = (driver.definition.shape, header.revision != S::REVISION);
+    let needed = if rebuild { header.trials.saturating_add(header.open) } else { header.occupied };
+    let fits = needed as usize <= shape.capacity
+        && header.open as usize <= shape.open
+        && header.queued as usize <= shape.first;
+    require(fits, SnapshotError::TooLarge)?;
+    driver.expect_queue();
+    read_body(driver, storage, &header, rebuild, &mut input).inspect_err(|_| driver.reset(storage))
+}
+
+fn read_header(input: &mut Reader<'_>) -> Result<Header, SnapshotError> {
+    let magic = input.word();
+    input.status.and(require(magic == MAGIC, SnapshotError::Foreign))?;
+    let version = input.word();
+    input.check(version > 0);
+    require(version <= VERSION, SnapshotError::NewerVersion)?;
+    let mut header = Header::default();
+    header.load(input);
+    input.unseal().map(|()| header)
+}
+
+fn read_body<T: Real, S: Search<T>>(
+    driver: &mut Driver<T, S>,
+    storage: &mut [T],
+    header: &Header,
+    rebuild: bool,
+    input: &mut Reader<'_>,
+) -> Result<(), SnapshotError> {
+    let inbox = InboxLayout::of(&driver.definition.shape);
+    let (storage, mut end) = storage.cut(storage.len().saturating_sub(inbox.total()));
+    let InboxLayout { x, constraints } = inbox.carve(&mut end);
+    let (mut run, search, storage) = driver.view(storage);
+    run.ledger.load(&run.space, header.open as usize, header.queued as usize, input);
+    for _ in 0..header.trials {
+        run.space.read_point(input, x);
+        let value = input.float();
+        input.floats(constraints);
+        input.status?;
+        if rebuild {
+            let outcome = Outcome::at(&run.space, x, value, constraints)
+                .map_err(|_| SnapshotError::Corrupt)?;
+            search.learn(&mut run, storage, x, &outcome).map_err(|_| SnapshotError::TooLarge)?;
+        }
+    }
+    input.unseal()?;
+
+    let (start, mut ended) = (input.len, None);
+    if rebuild {
+        for index in 0..header.open as usize {
+            run.ledger.tally.stats.open = header.open;
+            let [id, _] = run.ledger.tickets().at(index);
+            run.ledger.tally.stats.open = index as u32;
+            let tag = if let Proposal::Point(tag) = search.adopt(&mut run, storage) {
+                tag
+            } else {
+                UNTRACKED
+            };
+            run.ledger.push_open(id, tag);
+        }
+        for _ in 0..header.state_bytes / 4 {
+            input.word();
+            input.status?;
+        }
+    } else {
+        ended = ENDINGS.at(input.count(ENDINGS.len() - 1));
+        run.ledger.tickets().iter_mut().for_each(|[_, tag]| *tag = input.word());
+        search.load(&mut run, storage, input);
+    }
+    driver.ended = ended;
+    input.check(input.len - start == header.state_bytes as usize);
+    input.unseal()
+}

@@ -1,0 +1,208 @@
+//! The ask-and-tell interface that all solvers share.
+
+mod holders;
+
+pub use holders::Resettable;
+pub(crate) use holders::{Hosted, Slot, impl_solver, solver_types};
+
+use crate::answer::{Ask, Point, Stats, Stop};
+use crate::error::Error;
+use crate::math::Real;
+use crate::options::Options;
+use crate::run::Trials;
+use crate::space::ProblemView;
+use crate::stream::{SnapshotError, StreamError};
+
+/// Keeps other crates from implementing [`Solver`], so that it can gain methods.
+pub trait Sealed {}
+
+/// A global optimizer that never calls the objective: it is asked for a point and told the result.
+///
+/// The trait is sealed, and can be used as `dyn Solver<T>`.
+// Release 0.1.0 of `frugalopt` implements it and accepts any 0.1 core, so each later method needs a
+// default.
+pub trait Solver<T: Real>: Sealed {
+    /// The next point to evaluate. This is where the thinking is done, except that with
+    /// [noise](crate::Problem::noise) `tell` fits the model, to keep the recommendation up to date.
+    fn ask(&mut self) -> Ask<'_, T>;
+
+    /// Answers trial `id` with its value and one value per costly constraint. NaN or an infinity
+    /// anywhere makes it a failed trial. Open trials may be told in any order.
+    ///
+    /// # Errors
+    /// [`Error::UnknownTrial`] for a stale or repeated answer, and [`Error::ConstraintCount`].
+    fn tell(&mut self, id: u32, value: T, constraints: &[T]) -> Result<(), Error>;
+
+    /// Answers that trial `id` gave no result. It counts against the budget, and the search keeps
+    /// away from there.
+    ///
+    /// # Errors
+    /// [`Error::UnknownTrial`] for a stale or repeated answer.
+    fn tell_failed(&mut self, id: u32) -> Result<(), Error> {
+        self.tell(id, T::NAN, &[])
+    }
+
+    /// Queues a point, such as today's safe settings, to be asked for before any of the solver's
+    /// own. Without noise it is skipped if its result is already known or on its way.
+    ///
+    /// # Errors
+    /// If the point is outside the bounds or breaks a linear constraint, and [`Error::Full`] beyond
+    /// [`Options::first_points`](crate::Options::first_points).
+    fn try_first(&mut self, x: &[T]) -> Result<(), Error>;
+
+    /// Adds a result that is already in hand; NaN marks a failure. It does not count against the
+    /// budget.
+    ///
+    /// # Errors
+    /// If the point is outside the bounds, [`Error::ConstraintCount`], and [`Error::Full`] under
+    /// [`WhenFull::Stop`](crate::WhenFull::Stop).
+    fn add_known(&mut self, x: &[T], value: T, constraints: &[T]) -> Result<(), Error>;
+
+    /// The id and point of one of the open trials, for `index` below [`Stats::open`]. After a
+    /// restore these are the trials to repeat.
+    fn open_trial(&self, index: usize) -> Option<(u32, &[T])>;
+
+    /// The best feasible point so far. With noise it is the one that the model rates best, not the
+    /// luckiest.
+    fn best(&self) -> Option<Point<'_, T>>;
+
+    /// While nothing is feasible, the point with the least sum of violations.
+    fn least_violating(&self) -> Option<Point<'_, T>>;
+
+    /// Why the run ended, once it has and no trial is open.
+    fn stop(&self) -> Option<Stop>;
+
+    /// Counts over the whole run.
+    fn stats(&self) -> Stats;
+
+    /// The results in hand, in no particular order: those told, failed ones too, and those that
+    /// were known. What was dropped to make room is gone, and the open trials are in
+    /// [`open_trial`](Self::open_trial).
+    ///
+    /// ```
+    /// # use frugalopt_core::{Auto, Options, Param, Problem, Solver};
+    /// # const PROBLEM: Problem<f32> = Problem::new(&[Param::real(0.0, 4.0)]);
+    /// # const OPTIONS: Options<f32> = Options::new(10);
+    /// # let mut storage = [0.0; Auto::storage_len(&PROBLEM, &OPTIONS)];
+    /// # let mut solver = Auto::new(&PROBLEM, &OPTIONS, &mut storage)?;
+    /// solver.minimize(|x| 2.0 * x[0])?;
+    /// assert_eq!(solver.trials().count(), 10);
+    /// for trial in solver.trials() {
+    ///     assert_eq!(trial.value(), Some(2.0 * trial.x().sum::<f32>()));
+    /// }
+    /// # Ok::<(), frugalopt_core::Error>(())
+    /// ```
+    fn trials(&self) -> Trials<'_, T> {
+        Trials::none()
+    }
+
+    /// The problem that is being solved; none before a solver that owns its storage is started.
+    ///
+    /// ```
+    /// # use frugalopt_core::{Auto, Options, Param, Problem, Solver};
+    /// const PROBLEM: Problem<f32> = Problem::new(&[Param::log(0.1, 10.0), Param::choice(3)]);
+    /// # const OPTIONS: Options<f32> = Options::new(10);
+    /// # let mut storage = [0.0; Auto::storage_len(&PROBLEM, &OPTIONS)];
+    /// let solver = Auto::new(&PROBLEM, &OPTIONS, &mut storage)?;
+    /// let bounds: Vec<_> = solver.problem().unwrap().params().map(|param| param.bounds()).collect();
+    /// assert_eq!(bounds, [(0.1, 10.0), (0.0, 2.0)]);
+    /// # Ok::<(), frugalopt_core::Error>(())
+    /// ```
+    fn problem(&self) -> Option<ProblemView<'_, T>> {
+        None
+    }
+
+    /// The options as they were given; none before a solver that owns its storage is started.
+    fn options(&self) -> Option<Options<T>> {
+        None
+    }
+
+    /// Streams a snapshot to `write`, a few bytes at a time, and returns its length.
+    ///
+    /// # Errors
+    /// [`SnapshotError::Write`] once `write` fails.
+    fn save(
+        &self,
+        write: &mut dyn FnMut(&[u8]) -> Result<(), StreamError>,
+    ) -> Result<usize, SnapshotError>;
+
+    /// Continues the run in a snapshot; `read` fills each buffer that it is given, or fails.
+    ///
+    /// The solver must be new, and of the same kind, problem, settings and seed. The budget, the
+    /// stops and the capacity may differ. It then asks for the same points as the solver that was
+    /// saved.
+    ///
+    /// # Errors
+    /// The [`SnapshotError`] names the cause. A solver that was new is new again, with an empty
+    /// queue.
+    fn restore(
+        &mut self,
+        read: &mut dyn FnMut(&mut [u8]) -> Result<(), StreamError>,
+    ) -> Result<(), SnapshotError>;
+
+    /// The length in bytes of a snapshot taken now.
+    fn snapshot_len(&self) -> usize {
+        self.save(&mut |_| Ok(())).unwrap_or_default()
+    }
+
+    /// Saves to the start of `bytes`, and returns the length used.
+    ///
+    /// # Errors
+    /// [`SnapshotError::Write`] if `bytes` is shorter than [`snapshot_len`](Self::snapshot_len).
+    fn save_to_slice(&self, bytes: &mut [u8]) -> Result<usize, SnapshotError> {
+        let mut rest = bytes.iter_mut();
+        self.save(&mut |chunk| {
+            chunk.iter().try_for_each(|&byte| rest.next().map(|to| *to = byte).ok_or(StreamError))
+        })
+    }
+
+    /// Restores from the start of `bytes`.
+    ///
+    /// # Errors
+    /// As for [`restore`](Self::restore).
+    fn restore_from_slice(&mut self, bytes: &[u8]) -> Result<(), SnapshotError> {
+        let mut rest = bytes.iter();
+        self.restore(&mut |chunk| {
+            chunk.iter_mut().try_for_each(|to| rest.next().map(|&b| *to = b).ok_or(StreamError))
+        })
+    }
+
+    /// Asks, evaluates and tells until the run stops. The result is then in [`best`](Self::best).
+    ///
+    /// # Errors
+    /// [`Error::ConstraintCount`] if the problem has costly constraints.
+    fn minimize(&mut self, mut objective: impl FnMut(&[T]) -> T) -> Result<Stop, Error>
+    where
+        Self: Sized,
+    {
+        self.minimize_constrained(&mut [], |x, _| objective(x))
+    }
+
+    /// Like [`minimize`](Self::minimize), for an objective that also fills in `constraints`, which
+    /// has one element per costly constraint. Trials that are open already, as after a restore, are
+    /// evaluated first.
+    ///
+    /// # Errors
+    /// [`Error::ConstraintCount`] if `constraints` has another length.
+    fn minimize_constrained(
+        &mut self,
+        constraints: &mut [T],
+        mut objective: impl FnMut(&[T], &mut [T]) -> T,
+    ) -> Result<Stop, Error>
+    where
+        Self: Sized,
+    {
+        loop {
+            let (id, value) = match self.open_trial(0) {
+                Some((id, x)) => (id, objective(x, constraints)),
+                None => match self.ask() {
+                    Ask::Trial { id, x } => (id, objective(x, constraints)),
+                    Ask::Stop(stop) => return Ok(stop),
+                    // With no trial open there is nothing to wait for.
+                    Ask::Wait => return Ok(Stop::Exhausted),
+                },
+            };
+            self.tell(id, value, constraints)?;
+        }
+    }
+}

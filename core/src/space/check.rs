@@ -1,0 +1,54 @@
+//! Checks a problem before any of it is written to a storage, so that a refusal loses no earlier
+//! run.
+
+use super::linear::{excludes, weighted_sum};
+use crate::error::{Error, require};
+use crate::limits::{MAX_CONSTRAINTS, MAX_PARAMETERS};
+use crate::math::{Real, all_finite};
+use crate::problem::{Constraint, Linear, Noise, Param, Problem};
+
+/// Returns the number of free parameters. For a constant problem only the checks that it needs are
+/// linked.
+#[inline(always)]
+pub(crate) fn check<T: Real>(problem: &Problem<'_, T>) -> Result<usize, Error> {
+    let Problem { params, constraints, linear, noise, .. } = *problem;
+    require((1..=MAX_PARAMETERS).contains(&params.len()), Error::ParameterCount)?;
+    require(constraints.len().max(linear.len()) <= MAX_CONSTRAINTS, Error::TooManyConstraints)?;
+    if let Noise::Given(level) = noise {
+        require(level >= T::ZERO && level.finite(), Error::Setting { name: "noise" })?;
+    }
+    let dim = count_free(params)?;
+    if !constraints.is_empty() {
+        check_limits(constraints)?;
+    }
+    if !linear.is_empty() {
+        check_linear(params, linear)?;
+    }
+    Ok(dim)
+}
+
+fn count_free<T: Real>(params: &[Param<T>]) -> Result<usize, Error> {
+    params
+        .iter()
+        .enumerate()
+        .try_fold(0, |free, (index, param)| Ok(free + usize::from(param.check(index)?)))
+}
+
+fn check_limits<T: Real>(constraints: &[Constraint<T>]) -> Result<(), Error> {
+    let unsound = constraints.iter().position(|range| !range.is_sound());
+    unsound.map_or(Ok(()), |constraint| Err(Error::ConstraintLimits { constraint }))
+}
+
+fn check_linear<T: Real>(params: &[Param<T>], rows: &[Linear<'_, T>]) -> Result<(), Error> {
+    for (linear, row) in rows.iter().enumerate() {
+        let complete = row.coefficients.len() == params.len() && all_finite(row.coefficients);
+        require(complete && row.range.is_sound(), Error::LinearMalformed { linear })?;
+    }
+    for (linear, row) in rows.iter().enumerate() {
+        let terms = || row.coefficients.iter().zip(params.iter().map(Param::bounds));
+        let at_lowest = weighted_sum(terms().map(|(&a, (lower, _))| a * lower));
+        let changes = terms().map(|(&a, (lower, upper))| (T::ZERO, a * (upper - lower)));
+        require(!excludes(row.range, at_lowest, changes), Error::LinearImpossible { linear })?;
+    }
+    Ok(())
+}

@@ -1,0 +1,65 @@
+//! Reading a problem back from its solver.
+
+use core::fmt;
+
+use super::Space;
+use crate::math::{Real, Total};
+use crate::problem::{Constraint, Linear, Noise, Param};
+
+/// The [`Problem`](crate::Problem) that a solver has copied, from
+/// [`Solver::problem`](crate::Solver::problem).
+///
+/// A parameter with equal bounds reads back as [fixed](Param::fixed), and noise of level 0 as none.
+#[derive(Clone, Copy)]
+pub struct ProblemView<'a, T>(pub(crate) Space<'a, T>);
+
+impl<'a, T: Real> ProblemView<'a, T> {
+    /// The parameters.
+    pub fn params(&self) -> impl ExactSizeIterator<Item = Param<T>> + use<'a, T> {
+        let space = self.0;
+        (0..space.params()).map(move |param| match space.axes().find(|axis| axis.param == param) {
+            Some(axis) => Param::from_bounds(axis.kind, axis.lower, axis.upper),
+            None => Param::fixed(space.lowest.at(param)),
+        })
+    }
+
+    /// The costly constraints.
+    pub fn constraints(&self) -> impl ExactSizeIterator<Item = Constraint<T>> + use<'a, T> {
+        let space = self.0;
+        (0..space.constraints()).map(move |constraint| space.range(constraint))
+    }
+
+    /// The linear constraints.
+    pub fn linear(&self) -> impl ExactSizeIterator<Item = Linear<'a, T>> + use<'a, T> {
+        let space = self.0;
+        (0..space.linear_count()).map(move |index| {
+            let (coefficients, range) = space.linear(index);
+            Linear::new(coefficients, range)
+        })
+    }
+
+    /// Whether the largest value is sought.
+    pub fn is_maximizing(&self) -> bool {
+        self.0.definition.maximize
+    }
+
+    /// Whether the same point can give different values.
+    pub fn noise(&self) -> Noise<T> {
+        self.0.noise()
+    }
+}
+
+impl<T: Real> fmt::Debug for ProblemView<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ProblemView")
+            .field("params", &fmt::from_fn(|f| f.debug_list().entries(self.params()).finish()))
+            .field(
+                "constraints",
+                &fmt::from_fn(|f| f.debug_list().entries(self.constraints()).finish()),
+            )
+            .field("linear", &fmt::from_fn(|f| f.debug_list().entries(self.linear()).finish()))
+            .field("maximize", &self.is_maximizing())
+            .field("noise", &self.noise())
+            .finish()
+    }
+}

@@ -1,0 +1,97 @@
+//! What the samples around a point say of it without the model: how far it is from them, whether it
+//! is new, and whether it may fail.
+
+use super::Surrogate;
+use crate::linalg::{extremes, ranked};
+use crate::math::{Real, Total};
+
+impl<T: Real> Surrogate<'_, T> {
+    /// The squared distance from `u` to each sample.
+    fn squares_from(&mut self, u: &[T]) -> &[T] {
+        let squares = self.workspace.vector(self.model.samples.len());
+        self.model.samples.distances(|axis| u.at(axis), squares);
+        squares
+    }
+
+    /// The squared distance from `u` to the nearest sample.
+    pub(crate) fn nearest_square(&mut self, u: &[T]) -> T {
+        extremes(self.squares_from(u)).0
+    }
+
+    /// The distance from a sample to the one with `rank` others nearer.
+    pub(crate) fn neighbourhood(&mut self, row: usize, rank: usize) -> T {
+        let samples = &self.model.samples;
+        let squares = self.workspace.vector(samples.len());
+        samples.distances(|axis| samples.coordinate(row, axis), squares);
+        ranked(squares, rank.min(squares.len().saturating_sub(1))).sqrt()
+    }
+
+    /// The chance that `u` fails: the share of failures among the results, weighted by the eighth
+    /// inverse power of the distance (Shepard 1968). It stays apart from the model, which therefore
+    /// never sees a made-up value.
+    pub(crate) fn risk(&mut self, u: &[T]) -> T {
+        let samples = &self.model.samples;
+        if (samples.fitted()..samples.len()).all(|row| samples.is_open(row)) {
+            return T::ZERO;
+        }
+        let squares = self.workspace.vector(samples.len());
+        samples.distances(|axis| u.at(axis), squares);
+        let nearest = extremes(squares).0.at_least(T::TINY);
+        let (mut failed, mut all) = (T::ZERO, T::TINY);
+        for (row, &square) in squares.iter().enumerate() {
+            let weight = if samples.is_open(row) {
+                T::ZERO
+            } else {
+                (nearest / square.at_least(nearest)).square().square()
+            };
+            all += weight;
+            failed += if row < samples.fitted() { T::ZERO } else { weight };
+        }
+        failed / all
+    }
+
+    /// Whether `u` differs from every point so far. With noise a point may be repeated.
+    pub(crate) fn is_new(&mut self, u: &[T]) -> bool {
+        let (space, samples) = (&self.space, &self.model.samples);
+        if space.is_noisy() && space.dim() > 0 {
+            return true;
+        }
+        let gaps = self.workspace.vector(samples.len());
+        gaps.fill(-T::ONE);
+        for (along, (axis, &u)) in space.axes().zip(u).enumerate() {
+            let resolution = axis.resolution();
+            for (gap, &other) in gaps.iter_mut().zip(samples.coordinates(along, samples.len())) {
+                *gap = gap.at_least((u - other).abs() - resolution);
+            }
+        }
+        gaps.iter().all(|&gap| gap > T::ZERO) && !self.dropped.contains(space, u)
+    }
+
+    /// Whether `u`, as it is, meets the linear constraints.
+    pub(crate) fn meets_linear(&mut self, u: &[T]) -> bool {
+        self.parts.broken_linear.is_none_or(|broken| {
+            self.space.decode(u, self.x);
+            broken(&self.space, self.x).is_none()
+        })
+    }
+
+    /// Moves `u` into the cube, onto whole numbers and within the linear constraints, and says
+    /// whether that worked.
+    pub(crate) fn repair(&mut self, u: &mut [T]) -> bool {
+        let Some(repair) = self.parts.repair else {
+            self.space.snap(u);
+            return true;
+        };
+        repair(&self.space, u, self.x)
+    }
+
+    /// Repairs `u`, and says whether it may then be asked for.
+    pub(crate) fn admit(&mut self, u: &mut [T]) -> bool {
+        self.repair(u) && self.is_new(u)
+    }
+
+    /// Like [`admit`](Self::admit), and the point must be more likely to succeed than to fail.
+    pub(crate) fn admit_if_likely(&mut self, u: &mut [T]) -> bool {
+        self.admit(u) && self.risk(u) < T::HALF
+    }
+}

@@ -1,0 +1,347 @@
+//! The tuned constants of all solvers.
+//!
+//! Each was chosen by experiment, on BBOB instances and seeds that the benchmarks do not report,
+//! unless it names a source. None is critical, but any change moves the points, and so raises a
+//! `REVISION`. A constant that follows from the mathematics or from rounding stands beside its
+//! formula instead.
+//!
+//! Lengths are in the unit cube, unless they are said to be in a trust region's measure. A pair is
+//! a range or, where it says so, the terms of a + b·x.
+
+/// Moving a point onto the linear constraints.
+pub(crate) mod repair {
+    /// Passes over the constraints before a repair gives up.
+    pub(crate) const SWEEPS: usize = 24;
+    /// The over-relaxation that each sweep adds.
+    pub(crate) const OVERSHOOT_PER_SWEEP: f64 = 0.04;
+}
+
+pub(crate) mod bfgs {
+    /// Trial steps along one direction.
+    pub(crate) const BACKTRACKS: usize = 8;
+    /// The safeguard on each backtracking factor (Dennis and Schnabel 1983, section 6.3.2).
+    pub(crate) const BACKTRACK_RANGE: (f64, f64) = (0.1, 0.5);
+}
+
+pub(crate) mod direct {
+    /// Steps without a point to evaluate, beyond those that known results explain, before the
+    /// search gives up.
+    pub(crate) const IDLE_STEPS: u32 = 50_000;
+    /// The best point touches a box if it is within this share of each side.
+    pub(crate) const RIM_REACH: f64 = 0.2;
+    /// The rim is looked for every 2 + boxes/this iterations.
+    pub(crate) const BOXES_PER_RIM_WAIT: u32 = 1024;
+    /// A full pool drops up to one in this many boxes of a class at once, which pays for the pass
+    /// over it.
+    pub(crate) const THINNING: u32 = 8;
+    /// Times that the threshold for dropping moves up to the mean of the values above it.
+    pub(crate) const THRESHOLD_ROUNDS: usize = 4;
+}
+
+/// The interpolation system.
+pub(crate) mod kriging {
+    /// Σθ of DACE before any fit.
+    pub(crate) const FIRST_THETA_SUM: f64 = 16.0;
+    /// The jitter on the diagonal, in units of ε: for `f32`, and for `f64`, which can afford more.
+    pub(crate) const JITTER_F32: f64 = 8.0;
+    pub(crate) const JITTER_F64: f64 = 256.0;
+    /// After a lost pivot the jitter grows by this factor, at most so many times in a row.
+    pub(crate) const JITTER_GROWTH: f64 = 4.0;
+    pub(crate) const JITTER_TRIES: usize = 8;
+    /// The separation of two alternatives of a choice: that of points half a side apart.
+    pub(crate) const NOMINAL_SEPARATION: f64 = 0.25;
+    /// The shape parameters γ of two of the paper's kernels.
+    pub(crate) const MULTIQUADRIC_GAMMA: f64 = 0.1;
+    pub(crate) const GAUSSIAN_GAMMA: f64 = 20.0;
+}
+
+/// Fitting θ and the noise.
+pub(crate) mod likelihood {
+    pub(crate) const LOG_THETA_RANGE: (f64, f64) = (-7.0, 9.0);
+    /// The noise's variance over the process's: its range, and where the fits of DACE and of an RBF
+    /// start.
+    pub(crate) const NOISE_RANGE: (f64, f64) = (1e-7, 10.0);
+    pub(crate) const FIRST_DACE_NOISE: f64 = 0.01;
+    pub(crate) const FIRST_RBF_NOISE: f64 = 1e-3;
+    /// An RBF's noise moves by this factor.
+    pub(crate) const NOISE_FACTOR: f64 = 3.0;
+    /// A given noise variance is kept within this range, in the units of the targets.
+    pub(crate) const GIVEN_VARIANCE_RANGE: (f64, f64) = (1e-12, 1e4);
+    /// A gain in −2 ln L that is not worth a step.
+    pub(crate) const TOLERANCE: f64 = 0.05;
+    /// The prior: the precision of each ln θ around their mean, and that of the mean around
+    /// ln(`PRIOR_THETA_SUM`/d).
+    pub(crate) const PRIOR_SPREAD_WEIGHT: f64 = 0.6;
+    pub(crate) const PRIOR_LEVEL_WEIGHT: f64 = 0.25;
+    pub(crate) const PRIOR_THETA_SUM: f64 = 18.0;
+    /// Evaluations of the likelihood in a solver's fit, with fewer than `FEW_POINTS` and with more.
+    pub(crate) const EVALUATIONS_WITH_FEW: usize = 16;
+    pub(crate) const EVALUATIONS_WITH_MANY: usize = 8;
+    pub(crate) const FEW_POINTS: usize = 32;
+    /// A `DaceModel` starts each fit from nothing.
+    pub(crate) const EVALUATIONS_AFRESH: usize = 60;
+    /// A fit is O(n³), so it is made after every n/this results, which keeps the average at O(n²).
+    pub(crate) const REFITS_PER_DOUBLING: usize = 12;
+}
+
+/// Transforms of the values and of the constraints.
+pub(crate) mod warp {
+    /// What a transform must gain in −2 ln L over none.
+    pub(crate) const PENALTY: f64 = 3.0;
+    /// The mildest of the logarithms that flatten high walls bends at the median over this.
+    pub(crate) const MILD_BEND: f64 = 0.1;
+    /// The sharpest bends at the lower quartile, but not below this share of the median.
+    pub(crate) const LEAST_QUARTILE: f64 = 1e-6;
+    /// The bends that bring out wells in a plateau, and the one below which a warp is taken to have
+    /// found such wells.
+    pub(crate) const WELL_BENDS: [f64; 2] = [-0.9, -0.99];
+    pub(crate) const PLATEAU_BEND: f64 = -0.5;
+    /// A constraint is fitted as it is up to this many times the usual distance from its limit,
+    /// which is the given quantile of those distances.
+    pub(crate) const LINEAR_REACH: f64 = 300.0;
+    pub(crate) const USUAL_QUANTILE: (usize, usize) = (4, 5);
+}
+
+/// Points that are chosen without a model.
+pub(crate) mod design {
+    /// Candidates of which the furthest from all points is taken: in the first design, in a gap, in
+    /// a gap once that found nothing, and along an axis.
+    pub(crate) const CANDIDATES: usize = 16;
+    pub(crate) const GAP_CANDIDATES: [usize; 2] = [32, 256];
+    pub(crate) const AXIS_CANDIDATES: usize = 8;
+    /// A sure failure shortens a candidate's distance by this share.
+    pub(crate) const RISK_DISCOUNT: f64 = 0.9;
+    /// Corners that are looked at for one point. Under linear constraints many can be repaired to
+    /// the same one.
+    pub(crate) const CORNER_TRIES: usize = 4096;
+    /// Points of the lattice that one search for an untried point visits, beyond those that it
+    /// knows.
+    pub(crate) const LATTICE_TRIES: usize = 1 << 16;
+}
+
+/// Minimizing a criterion over the model.
+pub(crate) mod acquisition {
+    /// Random candidates in the whole region and near the anchor, as a + b·d. Both are multiples of
+    /// every batch size.
+    pub(crate) const GLOBAL_CANDIDATES: (usize, usize) = (64, 16);
+    pub(crate) const LOCAL_CANDIDATES: (usize, usize) = (32, 16);
+    /// The standard deviation of a move from the anchor is at most this, and even in its logarithm
+    /// over so many e-folds.
+    pub(crate) const WIDEST_MOVE: f64 = 0.3;
+    pub(crate) const MOVE_E_FOLDS: f64 = 6.0;
+    /// The least variance that a prediction is given, as a share of the nugget.
+    pub(crate) const VARIANCE_FLOOR: f64 = 0.05;
+    /// A criterion is weighted by the chance of success to this power.
+    pub(crate) const SUCCESS_POWER: f64 = 4.0;
+    /// A candidate more likely to fail than this pays so much that it is taken only if there is no
+    /// other.
+    pub(crate) const MOST_RISK: f64 = 0.4;
+    pub(crate) const LAST_RESORT_COST: f64 = 1e6;
+    /// Evaluations of the criterion in BFGS, as a + b·d.
+    pub(crate) const POLISH_EVALUATIONS: (usize, usize) = (8, 2);
+    /// Its first step is half the distance to the nearest sample, which counts as at least this.
+    pub(crate) const LEAST_POLISH_DISTANCE: f64 = 1e-5;
+    /// A relative gain in the criterion that is not worth a step.
+    pub(crate) const POLISH_TOLERANCE: f64 = 2e-3;
+    /// Evaluations in the search for the model's own minimum, as a + b·d, and its first step.
+    pub(crate) const MINIMUM_EVALUATIONS: (usize, usize) = (16, 4);
+    pub(crate) const MINIMUM_FIRST_STEP: f64 = 0.02;
+    /// The weight on the distance beyond a linear constraint.
+    pub(crate) const LINEAR_PENALTY: f64 = 30.0;
+    /// Any BFGS on the models gets so many more evaluations for each costly constraint, up to so
+    /// many constraints.
+    pub(crate) const EVALUATIONS_PER_CONSTRAINT: usize = 8;
+    pub(crate) const MOST_COUNTED_CONSTRAINTS: usize = 4;
+}
+
+/// Making room in a full model.
+pub(crate) mod forgetting {
+    /// Points thin out with their distance from the focus to this power: nearly in proportion, so
+    /// that each scale keeps some while the finest still gather.
+    pub(crate) const DISTANCE_POWER: f64 = 0.85;
+    /// A failure beside a success marks the edge of the failing region, so the pair counts for this
+    /// much more.
+    pub(crate) const EDGE_WEIGHT: f64 = 4.0;
+}
+
+/// Where a descent starts.
+pub(crate) mod basins {
+    /// The worst of the fresh samples is this many e-folds less attractive than the best.
+    pub(crate) const RANK_DECAY: f64 = 10.0;
+}
+
+pub(crate) mod rbf {
+    /// Half the side of a descent's box: at its start, at most, and the least that it has after a
+    /// miss.
+    pub(crate) const FIRST_RADIUS: f64 = 0.1;
+    pub(crate) const MOST_RADIUS: f64 = 0.2;
+    pub(crate) const LEAST_RADIUS: f64 = 0.003;
+    /// The box shrinks by this many e-folds over d + 1 misses, which it takes to show that no
+    /// direction leads down.
+    pub(crate) const MISS_E_FOLDS: f64 = 1.5;
+    /// After a success it keeps at least this share.
+    pub(crate) const LEAST_KEPT: f64 = 0.7;
+    /// The model's minimum is tried only this share of the radius from every sample.
+    pub(crate) const LEAST_GAP: f64 = 0.1;
+    /// A sample this far from anything better is in a basin of its own.
+    pub(crate) const BASIN_DISTANCE: f64 = 0.7;
+    /// Exploring trials after a descent, in units of d + 1, and the share of them that move along
+    /// one axis.
+    pub(crate) const EXPLORING_ROUNDS: u32 = 2;
+    pub(crate) const ALIGNED_SHARE: f64 = 0.7;
+}
+
+pub(crate) mod ego {
+    /// Every so many steps one is local, and every so many it is the model's minimum.
+    pub(crate) const LOCAL_PERIOD: u32 = 3;
+    pub(crate) const MINIMUM_PERIOD: u32 = 6;
+}
+
+/// How auto shares the trials between descents and the global search.
+pub(crate) mod auto {
+    /// Global trials before a descent, in units of d + 1: before the first, before the first under
+    /// costly constraints, between two, and between two that edges may hold up.
+    pub(crate) const FIRST_ROUNDS: f64 = 4.0;
+    pub(crate) const FIRST_CONSTRAINED_ROUNDS: f64 = 10.0;
+    pub(crate) const LATER_ROUNDS: f64 = 1.5;
+    pub(crate) const LATER_ROUNDS_WITH_EDGES: f64 = 4.0;
+    /// Each basin that is found suggests more, and adds this many.
+    pub(crate) const TRIALS_PER_BASIN: f64 = 4.0;
+    /// A trial that is chosen without the results of others teaches less, and counts as this much.
+    pub(crate) const PARALLEL_WORTH: f64 = 0.5;
+    /// The share of the global trials after a descent that explore without the model, without and
+    /// with edges, and the share of those that move along one axis.
+    pub(crate) const EXPLORING_SHARE: f64 = 0.8;
+    pub(crate) const EXPLORING_SHARE_WITH_EDGES: f64 = 0.2;
+    pub(crate) const ALIGNED_SHARE: f64 = 0.9;
+    /// A descent's first radius over the global model's correlation length, and its most in the
+    /// first descent and in later ones.
+    pub(crate) const RADIUS_IN_LENGTHS: f64 = 0.55;
+    pub(crate) const MOST_FIRST_RADIUS: f64 = 0.25;
+    pub(crate) const MOST_LATER_RADIUS: f64 = 0.3;
+    /// A sample this many first radii from anything better is in a basin of its own.
+    pub(crate) const BASIN_RADII: f64 = 5.0;
+    /// The share of the values' spread that a descent need not gain. Digits come slowly along a
+    /// constraint, and once there are several basins, finding the best matters more than the last
+    /// of them.
+    pub(crate) const FIRST_TOLERANCE: f64 = 1e-12;
+    pub(crate) const LATER_TOLERANCE: f64 = 1e-9;
+    pub(crate) const CONSTRAINED_TOLERANCE: f64 = 1e-7;
+}
+
+/// The local model of a descent.
+pub(crate) mod local {
+    /// The prior variances of the Taylor series' terms, beside the Hessian's 1: the gradient, a
+    /// multiple of I, and a diagonal.
+    pub(crate) const GRADIENT_WEIGHT: f64 = 1e4;
+    pub(crate) const BOWL_WEIGHT: f64 = 2.5;
+    pub(crate) const DIAGONAL_WEIGHT: f64 = 4.0;
+    /// Those that go with the roughness or, for the quartic terms, its square.
+    pub(crate) const CUBIC_WEIGHT: f64 = 0.2;
+    pub(crate) const QUARTIC_WEIGHT: f64 = 0.15;
+    pub(crate) const SPLINE_WEIGHT: f64 = 0.1;
+    pub(crate) const REMAINDER_WEIGHT: f64 = 0.1;
+    /// The jitter on the diagonal, relative, in units of ε.
+    pub(crate) const JITTER: f64 = 32.0;
+    /// The most samples, as a + b·d. The fit is cubic in them.
+    pub(crate) const MOST_SAMPLES: (usize, usize) = (200, 2);
+    /// Samples further away than this, in the region's measure, would only add rounding errors.
+    pub(crate) const FURTHEST: f64 = 90.0;
+    /// An output's unit is its median change, but at least this share of its greatest.
+    pub(crate) const LEAST_UNIT: f64 = 1e-6;
+    /// The logarithm of a well's depth is followed until this share of the depth is lost.
+    pub(crate) const MOST_DEPTH_LOST: f64 = 0.99;
+}
+
+/// A trust-region descent. Steps are in the region's measure.
+pub(crate) mod descent {
+    /// The roughness that a descent starts with and its prior is centred on, that prior's weight,
+    /// the range, and the factor by which a fit moves it.
+    pub(crate) const USUAL_ROUGHNESS: f64 = 0.07;
+    pub(crate) const ROUGHNESS_PRIOR: f64 = 0.45;
+    pub(crate) const ROUGHNESS_RANGE: (f64, f64) = (1e-12, 4.0);
+    pub(crate) const ROUGHNESS_FACTOR: f64 = 0.25;
+    /// The power of the region's size by which the roughness goes: 2, if it were all third
+    /// derivatives.
+    pub(crate) const ROUGHNESS_POWER: f64 = 1.7;
+    /// The part of the way to the Hessian's shape that the region goes with each trial.
+    pub(crate) const RESHAPING: f64 = 0.35;
+    /// A curvature below this share of the Hessian's norm is not trusted to be any smaller.
+    pub(crate) const FLATTEST: f64 = 0.015;
+
+    /// A geometry step: its candidates per dimension, its length, and the weight of its standard
+    /// error against its value.
+    pub(crate) const GEOMETRY_CANDIDATES: usize = 6;
+    pub(crate) const GEOMETRY_LENGTH: f64 = 1.1;
+    pub(crate) const GEOMETRY_ERROR_WEIGHT: f64 = 3.75;
+    /// The geometry is adequate while the variance on the region's edge is below a + b · roughness.
+    pub(crate) const ADEQUATE_VARIANCE: (f64, f64) = (0.15, 1.4);
+    /// At this multiple of that, a geometry step comes before any other; and at this, it fills the
+    /// wait for an open step.
+    pub(crate) const URGENT_VARIANCE: f64 = 5.0;
+    pub(crate) const IDLE_VARIANCE: f64 = 0.3;
+
+    /// A step is bad, or good, if it gains this share of its predicted reduction: Powell's η₁ and
+    /// η₂, which NEWUOA has at 0.1 and 0.7.
+    pub(crate) const BAD_RATIO: f64 = 0.1;
+    pub(crate) const GOOD_RATIO: f64 = 0.65;
+    /// The region then becomes twice the step, but changes by a factor within these ranges.
+    pub(crate) const AFTER_BAD: (f64, f64) = (0.35, 0.8);
+    pub(crate) const AFTER_FAIR: (f64, f64) = (0.5, 1.2);
+    pub(crate) const AFTER_GOOD: (f64, f64) = (0.5, 1.8);
+    /// A shorter step is not worth a trial.
+    pub(crate) const SHORT_STEP: f64 = 1e-3;
+    /// Times that one choice may shrink the region and try again.
+    pub(crate) const ATTEMPTS: usize = 12;
+
+    /// A step toward failures is shortened by this factor, at most so many times.
+    pub(crate) const RETREAT: f64 = 0.45;
+    pub(crate) const RETREATS: usize = 3;
+    /// The model knows nothing of a failing region's edge, so it cannot slide along one, and gives
+    /// up after this many blocked steps.
+    pub(crate) const MOST_BLOCKED: u32 = 6;
+
+    /// The final radius, Powell's ρ_end. A local minimum of the violation is not worth many digits.
+    pub(crate) const FINAL_RADIUS: f64 = 1e-8;
+    pub(crate) const FINAL_INFEASIBLE_RADIUS: f64 = 1e-4;
+    /// What a descent may still gain: so many predicted reductions, and so many standard errors on
+    /// the region's edge.
+    pub(crate) const GAIN_IN_STEPS: f64 = 10.0;
+    pub(crate) const GAIN_IN_ERRORS: f64 = 0.7;
+    /// The values' spread is measured up to this quantile.
+    pub(crate) const SPREAD_QUANTILE: (usize, usize) = (9, 10);
+    /// A descent whose step is shorter than `INTERIOR_STEP` ends unless it may gain this multiple
+    /// of the way to the best value.
+    pub(crate) const CATCH_UP: f64 = 3.0;
+    pub(crate) const INTERIOR_STEP: f64 = 0.9;
+}
+
+/// The trust-region subproblem.
+pub(crate) mod step {
+    /// Updates of the multipliers, the first penalty parameter, and its growth with each.
+    pub(crate) const ROUNDS: usize = 6;
+    pub(crate) const FIRST_PENALTY: f64 = 8.0;
+    pub(crate) const PENALTY_GROWTH: f64 = 4.0;
+    /// BFGS in each round: its evaluations as a + b·d, its first step, and its tolerance in units
+    /// of √ε.
+    pub(crate) const EVALUATIONS: (usize, usize) = (20, 3);
+    pub(crate) const FIRST_STEP: f64 = 0.3;
+    pub(crate) const TOLERANCE: f64 = 1e-3;
+    /// The scaled violation that ends the rounds. A costly constraint has to be met to well within
+    /// its margin.
+    pub(crate) const RESIDUAL: f64 = 1e-3;
+    pub(crate) const CONSTRAINED_RESIDUAL: f64 = MARGIN_RANGE.0 / 5.0;
+    /// The step stays inside each costly constraint by this many standard errors, and by a share of
+    /// its change across the region that is within this range.
+    pub(crate) const MARGIN_IN_ERRORS: f64 = 0.5;
+    pub(crate) const MARGIN_RANGE: (f64, f64) = (1e-4, 0.3);
+    /// An output's change across the region is its slope plus this, for where the slope vanishes.
+    pub(crate) const LEAST_CHANGE: f64 = 0.3;
+    /// A coordinate beyond this that a side of the cube holds is put on that side.
+    pub(crate) const NEAR_SIDE: f64 = 0.49;
+}
+
+/// a + b·d.
+pub(crate) const fn for_dimension((a, b): (usize, usize), dim: usize) -> usize {
+    a + b * dim
+}
