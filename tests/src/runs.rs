@@ -85,6 +85,6 @@ pub fn final_error<T: Precision>(
             let (value, constraints) = test.evaluate(&widen(x));
             solver.tell(id, T::from_f64(value + jitter()), &narrow(&constraints)).expect("the trial is open");
         }
-        solver.best().map_or(f64::INFINITY, |best| (test.objective)(&widen(best.x())) - test.minimum)
+        solver.best().map_or(f64::INFINITY, |best| test.evaluate(&widen(best.x())).0 - test.minimum)
     })
 }

@@ -17,6 +17,7 @@ const GOMEZ_3: TestProblem = TestProblem {
     constraints: &[|x| 2.0 * (TAU * x[1]).sin().powi(2) - (2.0 * TAU * x[0]).sin()],
     minimum: -0.9711,
     minimizer: &[0.10926, -0.62345],
+    mirrored: 0,
 };
 
 /// The feasible set is a sliver between two circles, 0.007% of the box.
@@ -31,6 +32,7 @@ const G06: TestProblem = TestProblem {
     ],
     minimum: -6961.8139,
     minimizer: &[14.095, 0.84296],
+    mirrored: 0,
 };
 
 /// The objective is 0/0 on one edge.
@@ -42,6 +44,7 @@ const G08: TestProblem = TestProblem {
     constraints: &[|x| x[0] * x[0] - x[1] + 1.0, |x| 1.0 - x[0] + (x[1] - 4.0).powi(2)],
     minimum: -0.095825,
     minimizer: &[1.22797, 4.24537],
+    mirrored: 0,
 };
 
 /// The feasible set is two lobes that touch at a point.
@@ -56,6 +59,7 @@ const G24: TestProblem = TestProblem {
     ],
     minimum: -5.50801,
     minimizer: &[2.32952, 3.17849],
+    mirrored: 0,
 };
 
 const G04: TestProblem = TestProblem {
@@ -73,6 +77,7 @@ const G04: TestProblem = TestProblem {
     ],
     minimum: -30665.539,
     minimizer: &[78.0, 33.0, 29.99526, 45.0, 36.77581],
+    mirrored: 0,
 };
 
 fn g04_u(x: &[f64]) -> f64 {
@@ -100,6 +105,7 @@ const TRUSS: TestProblem = TestProblem {
     ],
     minimum: 263.8958,
     minimizer: &[0.788675, 0.408248],
+    mirrored: 0,
 };
 
 /// The two wall thicknesses come in sixteenths of an inch.
@@ -120,4 +126,5 @@ const PRESSURE_VESSEL: TestProblem = TestProblem {
     ],
     minimum: 6059.714,
     minimizer: &[13.0, 7.0, 42.0984456, 176.6365958],
+    mirrored: 0,
 };

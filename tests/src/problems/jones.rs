@@ -49,7 +49,8 @@ const fn in_box(
     minimum: f64,
     minimizer: &'static [f64],
 ) -> TestProblem {
-    TestProblem { name, bounds: Cow::Borrowed(bounds), integers: 0, objective, constraints: &[], minimum, minimizer }
+    let bounds = Cow::Borrowed(bounds);
+    TestProblem { name, bounds, integers: 0, objective, constraints: &[], minimum, minimizer, mirrored: 0 }
 }
 
 fn shekel<const WELLS: usize>(x: &[f64]) -> f64 {

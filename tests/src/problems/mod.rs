@@ -21,14 +21,16 @@ pub struct TestProblem {
     pub bounds: Cow<'static, [(f64, f64)]>,
     /// This many of the leading variables are integers.
     pub integers: usize,
-    /// The value to minimize.
+    /// The value to minimize, in the published coordinates. Only [`Self::evaluate`] heeds the mirrors of a shifted box.
     pub objective: Function,
     /// Each must be at most 0.
     pub constraints: &'static [Function],
     /// The published minimum.
     pub minimum: f64,
-    /// A published point that attains it.
-    pub minimizer: &'static [f64],
+    /// A point that attains it, in the published coordinates.
+    minimizer: &'static [f64],
+    /// Bit `i` is set if axis `i` runs the other way than published.
+    mirrored: u64,
 }
 
 impl TestProblem {
@@ -49,7 +51,21 @@ impl TestProblem {
 
     /// The value and the constraints at `x`.
     pub fn evaluate(&self, x: &[f64]) -> (f64, Vec<f64>) {
-        ((self.objective)(x), self.constraints.iter().map(|constraint| constraint(x)).collect())
+        let x = self.mirror(x);
+        ((self.objective)(&x), self.constraints.iter().map(|constraint| constraint(&x)).collect())
+    }
+
+    /// A point that attains the minimum.
+    pub fn minimizer(&self) -> Vec<f64> {
+        self.mirror(self.minimizer)
+    }
+
+    /// Maps a point to the published coordinates, or back.
+    fn mirror(&self, x: &[f64]) -> Vec<f64> {
+        let coordinate = |(axis, (&x, &(lower, upper))): (usize, (&f64, &(f64, f64)))| {
+            if self.mirrored >> axis & 1 == 1 { lower + upper - x } else { x }
+        };
+        x.iter().zip(self.bounds.iter()).enumerate().map(coordinate).collect()
     }
 
     /// The value that lies a relative `tolerance` above the minimum.
@@ -57,7 +73,8 @@ impl TestProblem {
         self.minimum + tolerance * self.minimum.abs()
     }
 
-    /// Moves the box by up to a quarter of each side, with the minimizer kept 5% inside it.
+    /// Moves the box by up to a quarter of each side, with the minimizer kept 5% inside it, and mirrors each axis
+    /// (x → lower + upper − x) with probability one half. So neither the centre nor a corner is a lucky start.
     ///
     /// The minima of Jones's problems are global over all space, so they stay the same.
     #[must_use]
@@ -71,8 +88,17 @@ impl TestProblem {
             let shift = width * (least + draw * (most - least));
             (lower + shift, upper + shift)
         });
-        Self { bounds: bounds.collect(), ..self.clone() }
+        let hash = self.name.bytes().fold(mix(seed), |hash, byte| mix(hash ^ u64::from(byte)));
+        Self { bounds: bounds.collect(), mirrored: hash % (1 << self.dimension()), ..self.clone() }
     }
+}
+
+/// One step of Steele, Lea and Flood's SplitMix64: each bit of the result depends on every bit of `state`.
+fn mix(state: u64) -> u64 {
+    let z = state.wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let z = (z ^ z >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    z ^ z >> 31
 }
 
 /// Variables with these bounds, the first `integers` of them whole numbers.
@@ -94,7 +120,7 @@ mod tests {
     #[test]
     fn published_minimizers_are_feasible_and_attain_the_published_minima() {
         for problem in JONES.iter().chain(&CONSTRAINED) {
-            let (value, constraints) = problem.evaluate(problem.minimizer);
+            let (value, constraints) = problem.evaluate(&problem.minimizer());
             assert!((value / problem.minimum - 1.0).abs() < 2e-5, "{}: {value}", problem.name);
             assert!(constraints.iter().all(|&c| c < 1e-3), "{}: {constraints:?}", problem.name);
         }
@@ -107,7 +133,36 @@ mod tests {
                 let shifted = problem.shifted(seed);
                 assert_eq!(shifted.dimension(), problem.dimension());
                 assert_ne!(shifted.bounds, problem.bounds);
-                assert!(shifted.bounds.iter().zip(problem.minimizer).all(|((lower, upper), x)| lower < x && x < upper));
+                let minimizer = shifted.minimizer();
+                assert!(shifted.bounds.iter().zip(&minimizer).all(|((lower, upper), x)| lower < x && x < upper));
+                assert!((shifted.evaluate(&minimizer).0 / problem.minimum - 1.0).abs() < 2e-5, "{}", problem.name);
+            }
+        }
+    }
+
+    #[test]
+    fn a_mirrored_axis_swaps_its_ends() {
+        let mirrored = TestProblem { mirrored: 0b01, ..BRANIN };
+        assert_eq!(mirrored.evaluate(&[-5.0, 1.0]), BRANIN.evaluate(&[10.0, 1.0]));
+        assert_eq!(mirrored.evaluate(&[9.0, 15.0]), BRANIN.evaluate(&[-4.0, 15.0]));
+    }
+
+    #[test]
+    fn mirrors_are_independent_between_axes_problems_and_seeds() {
+        const SEEDS: u64 = 4000;
+        let tosses = |problem: &TestProblem, axis: usize, first: u64| -> Vec<bool> {
+            (first..first + SEEDS).map(|seed| problem.shifted(seed).mirrored >> axis & 1 == 1).collect()
+        };
+        // Agreement with a constant shows a bias, and with the next seed's toss a pattern.
+        let mut coins = vec![vec![true; SEEDS as usize]];
+        for problem in &JONES {
+            coins.extend((0..problem.dimension()).flat_map(|axis| [1, 2].map(|first| tosses(problem, axis, first))));
+        }
+        for (index, coin) in coins.iter().enumerate() {
+            for other in &coins[..index] {
+                let agreement = coin.iter().zip(other).filter(|(a, b)| a == b).count() as f64 / SEEDS as f64;
+                // Five standard deviations.
+                assert!((agreement - 0.5).abs() < 0.04, "coin {index}: {agreement}");
             }
         }
     }

@@ -61,7 +61,7 @@ pub(crate) fn jones<T: Precision>(selection: &Selection) {
 }
 
 pub(crate) fn shifted<T: Precision>(selection: &Selection) {
-    success_rates::<T>(selection, "Jones on shifted boxes", TestProblem::shifted);
+    success_rates::<T>(selection, "Jones on shifted and mirrored boxes", TestProblem::shifted);
 }
 
 fn success_rates<T: Precision>(selection: &Selection, title: &str, vary: fn(&TestProblem, u64) -> TestProblem) {

@@ -16,7 +16,7 @@ usage: figures [SUITE]... [--solver NAME]... [--problem PART-OF-NAME]... [--seed
   direct       DIRECT's evaluations beside the published counts
   ego          EGO's evaluations beside the published counts
   jones        Jones's nine problems in 150 evaluations
-  shifted      the same on shifted boxes
+  shifted      the same on boxes that are shifted and mirrored at random
   constrained  the seven constrained problems
   parallel     four open trials against one
   room         room for 48 points in a run of 300
