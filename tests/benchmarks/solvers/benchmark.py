@@ -18,7 +18,7 @@ from optimizers import TITLES, optimizer, results_file
 from recording import record
 from results import Result, Results
 
-SUITES = ("bbob", "jones", "shifted", "constrained", "suggestion", "overhead", "alone")
+SUITES = ("bbob", "shifted", "jones", "constrained", "suggestion", "overhead", "alone")
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -36,7 +36,7 @@ def parse_arguments() -> argparse.Namespace:
 
 def count_evaluations(arguments: argparse.Namespace) -> tables.Runs:
     """Makes the runs that the results folder lacks."""
-    chosen = [suite for suite in ("jones", "shifted", "constrained") if suite in arguments.suites]
+    chosen = [suite for suite in ("shifted", "jones", "constrained") if suite in arguments.suites]
     if "bbob" in arguments.suites:
         chosen += [f"bbob-{dimension}" for dimension in arguments.dimensions]
     finished: dict[suites.Run, Result] = {}

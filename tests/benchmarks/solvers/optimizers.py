@@ -6,9 +6,11 @@ from functools import partial
 import ours
 from peers import PEERS
 from recording import Objective
+from suites import EDITION
 
 TITLES = {
     "auto": "frugalopt auto",
+    "auto-f32": "frugalopt auto, f32",
     "rbf": "frugalopt rbf",
     "ego": "frugalopt ego",
     "direct": "frugalopt direct",
@@ -31,4 +33,4 @@ def optimizer(name: str) -> Callable[[Objective], None]:
 
 
 def results_file(name: str) -> str:
-    return f"{name}.jsonl" if name in PEERS else f"{name}-{ours.build_id()}.jsonl"
+    return f"{name}-v{EDITION}.jsonl" if name in PEERS else f"{name}-v{EDITION}-{ours.build_id()}.jsonl"

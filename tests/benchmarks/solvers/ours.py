@@ -9,7 +9,7 @@ from pathlib import Path
 from recording import Objective
 
 ROOT = Path(__file__).resolve().parents[3]
-SOLVERS = ("auto", "rbf", "ego", "direct", "direct-l")
+SOLVERS = ("auto", "auto-f32", "rbf", "ego", "direct", "direct-l")
 
 
 @cache
@@ -28,7 +28,8 @@ def build_id() -> str:
 
 def optimize(serve: Path, solver: str, f: Objective) -> None:
     problem = f.problem
-    command = [str(serve), solver, str(f.budget), str(f.seed), str(problem.integers), str(len(problem.constraints))]
+    command = [str(serve), solver.removesuffix("-f32"), "f32" if solver.endswith("-f32") else "f64"]
+    command += [str(f.budget), str(f.seed), str(problem.integers), str(len(problem.constraints))]
     command += [repr(float(bound)) for side in problem.bounds for bound in side]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as server:
         assert server.stdout

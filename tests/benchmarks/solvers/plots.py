@@ -14,6 +14,7 @@ from tables import Runs, bbob_hits, bbob_suites, hits, select
 # Ours are solid and the peers broken, in Okabe and Ito's colours.
 STYLES = {
     "auto": ("#000000", "-", 2.4),
+    "auto-f32": ("#777777", "-", 1.3),
     "rbf": ("#0072b2", "-", 1.3),
     "ego": ("#d55e00", "-", 1.3),
     "bobyqa": ("#009e73", "--", 1.3),
@@ -52,6 +53,6 @@ def plot(runs: Runs, panels: Mapping[str, str], counts: Callable[[Runs], Vector]
 def draw(runs: Runs, folder: Path) -> None:
     bbob = {suite: f"BBOB, {bbob_dimension(suite)}-D" for suite in bbob_suites(runs)}
     plot(runs, bbob, lambda chosen: bbob_hits(chosen.values()), "Share of targets reached", folder / "bbob.svg")
-    titles = {"jones": "Jones's nine problems", "shifted": "The same on shifted boxes"}
+    titles = {"shifted": "Jones's nine problems, shifted and mirrored", "jones": "On the published boxes"}
     jones = {suite: title for suite, title in titles.items() if any(run.suite == suite for run in runs)}
     plot(runs, jones, lambda chosen: hits(chosen, JONES, 1e-4), "Share of runs within 0.01%", folder / "jones.svg")

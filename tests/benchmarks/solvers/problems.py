@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import partial, reduce
 from typing import TypeAlias
 
 import cocoex
@@ -31,14 +31,35 @@ class Problem:
     def upper(self) -> Vector:
         return np.array([high for _, high in self.bounds], dtype=float)
 
-    def shifted(self, seed: int) -> "Problem":
-        """Moves the box by up to a quarter of each side, with the minimizer kept 5% inside it."""
+    def shifted(self, name: str, seed: int) -> "Problem":
+        """Moves the box by up to a quarter of each side, with the minimizer kept 5% inside it, and mirrors each axis
+        with probability one half. The mirrors depend on the problem's name too."""
         width = self.upper - self.lower
         place = (np.array(self.minimizer) - self.lower) / width
         least, most = np.maximum(-0.25, place - 0.95), np.minimum(0.25, place - 0.05)
         draw = seed * np.sqrt([2, 3, 5, 7, 11, 13][: len(width)]) % 1
         shift = width * (least + draw * (most - least))
-        return replace(self, bounds=list(zip(self.lower + shift, self.upper + shift, strict=True)))
+        lower, upper = self.lower + shift, self.upper + shift
+        tosses = reduce(lambda state, byte: mix(state ^ byte), name.encode(), mix(seed))
+        mirrored = [tosses >> axis & 1 for axis in range(len(width))]
+
+        def mirror(x: Vector) -> Vector:
+            return np.where(mirrored, lower + upper - x, x)
+
+        return replace(
+            self,
+            objective=lambda x: self.objective(mirror(x)),
+            bounds=list(zip(lower, upper, strict=True)),
+            minimizer=list(mirror(np.array(self.minimizer))),
+        )
+
+
+def mix(state: int) -> int:
+    """One step of Steele, Lea and Flood's SplitMix64."""
+    z = (state + 0x9E3779B97F4A7C15) % 2**64
+    z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+    z = (z ^ z >> 27) * 0x94D049BB133111EB % 2**64
+    return z ^ z >> 31
 
 
 def branin(x: Vector) -> float:
@@ -112,7 +133,7 @@ JONES = {
     "Hartman 6": Problem(
         partial(hartman, HARTMAN_6), [(0, 1)] * 6, -3.32236801141551, [0.2017, 0.15, 0.4769, 0.2753, 0.3117, 0.6573]
     ),
-    "Branin": Problem(branin, [(-5, 10), (0, 15)], 0.397887357729739, [3.1416, 2.275]),
+    "Branin": Problem(branin, [(-5, 10), (0, 15)], 0.397887357729739, [np.pi, 2.275]),
     "Goldstein-Price": Problem(goldstein_price, [(-2, 2)] * 2, 3, [0, -1]),
     "Six-hump camel": Problem(camel, [(-3, 3), (-2, 2)], -1.031628453489877, [0.0898, -0.7127]),
     "Shubert": Problem(shubert, [(-10, 10)] * 2, -186.730908831024, [-1.4251, -0.8003]),

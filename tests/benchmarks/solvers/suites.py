@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from problems import CONSTRAINED, JONES, bbob
 from recording import Task
 
+EDITION = 2  # Raise it when the tasks of a suite change, so that stored runs of the old ones are not reused.
 SEEDS = 20
 JONES_BUDGET = 150
 DIRECT_BUDGET = 10_000
@@ -43,7 +44,7 @@ class Run:
             return Task(problem, budget, self.repeat, goal=1e-2 * abs(problem.minimum))
         problem = JONES[self.problem]
         if self.suite == "shifted":
-            problem = problem.shifted(self.repeat)
+            problem = problem.shifted(self.problem, self.repeat)
         return Task(problem, JONES_BUDGET, self.repeat, goal=1e-4 * abs(problem.minimum))
 
 

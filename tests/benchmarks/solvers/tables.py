@@ -117,10 +117,10 @@ def jones_table(runs: Runs) -> str:
         ]
 
     rows = [
-        [title, *cells(select(runs, "jones", solver)), *cells(select(runs, "shifted", solver))]
+        [title, *cells(select(runs, "shifted", solver)), *cells(select(runs, "jones", solver))]
         for solver, title in TITLES.items()
     ]
-    header = ["Optimizer", "1%", "0.01%", "Runs", "Shifted: 1%", "0.01%", "Runs"]
+    header = ["Optimizer", "Shifted and mirrored: 1%", "0.01%", "Runs", "Published boxes: 1%", "0.01%", "Runs"]
     return markdown(f"Jones: runs that come this close in {JONES_BUDGET} evaluations", header, rows)
 
 
@@ -130,7 +130,7 @@ def median_cell(counts: Vector) -> str:
     return (f"{median:g}" if math.isfinite(median) else "-") + (f" ({solved})" if 0 < solved < len(counts) else "")
 
 
-def median_table(runs: Runs, suite: str, problems: Mapping[str, Problem], tolerance: float) -> str:
+def median_table(runs: Runs, suite: str, heading: str, problems: Mapping[str, Problem], tolerance: float) -> str:
     def row(solver: str) -> list[str]:
         chosen = select(runs, suite, solver)
         cells = []
@@ -139,7 +139,7 @@ def median_table(runs: Runs, suite: str, problems: Mapping[str, Problem], tolera
             cells.append(median_cell(counts) if len(counts) else "")
         return [TITLES[solver], *cells, str(len({run.repeat for run in chosen}) or "")]
 
-    title = f"{suite.capitalize()}: median evaluations to {100 * tolerance:g}%"
+    title = f"{heading}: median evaluations to {100 * tolerance:g}%"
     return markdown(title, ["Optimizer", *problems, "Seeds"], map(row, TITLES))
 
 
@@ -156,8 +156,8 @@ def report(runs: Runs, by_function: bool) -> str:
             bbob_group_table(runs),
             bbob_function_table(runs) if by_function else "",
             jones_table(runs),
-            median_table(runs, "jones", JONES, 1e-4),
-            median_table(runs, "constrained", CONSTRAINED, 1e-2),
+            median_table(runs, "shifted", "Jones, shifted and mirrored", JONES, 1e-4),
+            median_table(runs, "constrained", "Constrained", CONSTRAINED, 1e-2),
             mishap_table(runs),
         ]
     )

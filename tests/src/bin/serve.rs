@@ -10,31 +10,39 @@ use std::{env, io};
 use cpu_time::ProcessTime;
 use frugalopt_core::{Ask, Constraint, Options, Problem, Solver};
 use frugalopt_tests::problems::params;
-use frugalopt_tests::solvers::Kind;
+use frugalopt_tests::runs::{narrow, widen};
+use frugalopt_tests::solvers::{Kind, Precision};
+
+const USAGE: &str = "usage: serve SOLVER f32|f64 BUDGET SEED INTEGERS CONSTRAINTS LOWER UPPER [LOWER UPPER]...";
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let arguments: Vec<String> = env::args().skip(1).collect();
-    let [solver, budget, seed, integers, constraints, bounds @ ..] = arguments.as_slice() else {
-        return Err("usage: serve SOLVER BUDGET SEED INTEGERS CONSTRAINTS LOWER UPPER [LOWER UPPER]...".into());
-    };
-    let bounds: Vec<_> = numbers(&bounds.join(" "))?.chunks_exact(2).map(|side| (side[0], side[1])).collect();
-    let params = params(&bounds, integers.parse()?);
-    let limits = vec![Constraint::at_most(0.0); constraints.parse()?];
-    let options = Options::new(budget.parse()?).seed(seed.parse()?);
-    solver.parse::<Kind>()?.with(&Problem::new(&params).constraints(&limits), &options, serve)
+    match env::args().skip(1).collect::<Vec<_>>().as_slice() {
+        [solver, precision, task @ ..] if precision == "f32" => start::<f32>(solver.parse()?, task),
+        [solver, precision, task @ ..] if precision == "f64" => start::<f64>(solver.parse()?, task),
+        _ => Err(USAGE.into()),
+    }
 }
 
-fn serve(solver: &mut dyn Solver<f64>) -> Result<(), Box<dyn Error>> {
+fn start<T: Precision>(kind: Kind, task: &[String]) -> Result<(), Box<dyn Error>> {
+    let [budget, seed, integers, constraints, bounds @ ..] = task else { return Err(USAGE.into()) };
+    let bounds: Vec<_> = numbers(&bounds.join(" "))?.chunks_exact(2).map(|side| (side[0], side[1])).collect();
+    let params = params(&bounds, integers.parse()?);
+    let limits = vec![Constraint::at_most(T::from_f64(0.0)); constraints.parse()?];
+    let options = Options::new(budget.parse()?).seed(seed.parse()?);
+    kind.with(&Problem::new(&params).constraints(&limits), &options, serve)
+}
+
+fn serve<T: Precision>(solver: &mut dyn Solver<T>) -> Result<(), Box<dyn Error>> {
     let mut answers = io::stdin().lines();
     let mut telling = Duration::ZERO;
     loop {
         let start = ProcessTime::now();
         let Ask::Trial { id, x } = solver.ask() else { return Ok(()) };
         let seconds = (telling + start.elapsed()).as_secs_f64();
-        println!("{seconds} {}", x.iter().map(f64::to_string).collect::<Vec<_>>().join(" "));
+        println!("{seconds} {}", widen(x).iter().map(f64::to_string).collect::<Vec<_>>().join(" "));
 
         let Some(answer) = answers.next() else { return Ok(()) };
-        let answer = numbers(&answer?)?;
+        let answer = narrow(&numbers(&answer?)?);
         let (&value, constraints) = answer.split_first().ok_or("the answer is empty")?;
         let start = ProcessTime::now();
         solver.tell(id, value, constraints)?;

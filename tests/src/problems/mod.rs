@@ -140,6 +140,23 @@ mod tests {
         }
     }
 
+    /// The Python benchmark checks its boxes against the same file.
+    #[test]
+    fn shifted_boxes_match_those_in_python() {
+        let mut rows = include_str!("../../fixtures/shifted-boxes.csv").lines().skip(1);
+        for problem in &JONES {
+            for seed in 1..=20 {
+                let (case, value) = rows.next().unwrap().rsplit_once(',').unwrap();
+                assert_eq!(case, format!("{},{seed}", problem.name));
+                // The point lies 1/3, 1/4, ... of the way along the sides, so each mirror moves it.
+                let shifted = problem.shifted(seed);
+                let sides = shifted.bounds.iter().zip(3..);
+                let x: Vec<_> = sides.map(|((lower, upper), n)| lower + (upper - lower) / f64::from(n)).collect();
+                assert!((shifted.evaluate(&x).0 / value.parse::<f64>().unwrap() - 1.0).abs() < 1e-9, "{case}");
+            }
+        }
+    }
+
     #[test]
     fn a_mirrored_axis_swaps_its_ends() {
         let mirrored = TestProblem { mirrored: 0b01, ..BRANIN };
