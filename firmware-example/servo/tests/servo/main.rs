@@ -1,6 +1,7 @@
 //! The firmware's library, on the host.
 
 mod control;
+mod fixtures;
 mod power_loss;
 mod tuning;
 
