@@ -1,0 +1,338 @@
+// frugalopt: global optimization of costly functions, in the caller's memory.
+//
+// Generated from core/capi/src. To bring it up to date: UPDATE_HEADER=1 cargo test -p frugalopt-capi
+//
+// Null and misaligned pointers, and arrays that are too short, are refused with a status. Any other pointer must be
+// valid for the length that goes with it, and what a function writes must not overlap its other arguments. An array of
+// length 0 may be null. A solver may be used by one thread or interrupt at a time.
+
+#ifndef FRUGALOPT_H
+#define FRUGALOPT_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+// The most parameters of a problem.
+#define FRUGALOPT_MAX_PARAMS 32
+
+// The most costly constraints of a problem, and also the most linear ones.
+#define FRUGALOPT_MAX_CONSTRAINTS 16
+
+// A kind of parameter: any value within the bounds.
+#define FRUGALOPT_REAL 0
+
+// A kind of parameter: searched on a log scale, between positive bounds.
+#define FRUGALOPT_LOG 1
+
+// A kind of parameter: whole numbers, between whole bounds.
+#define FRUGALOPT_INTEGER 2
+
+// A kind of parameter: alternatives that have no order, numbered from `lower`, which is 0, to `upper`.
+#define FRUGALOPT_CHOICE 3
+
+// A flag: look for the highest value.
+#define FRUGALOPT_MAXIMIZE 1
+
+// A flag: the same point may give different values.
+#define FRUGALOPT_NOISY 2
+
+// A flag: stop once a value is as good as `target`.
+#define FRUGALOPT_STOP_AT_TARGET 4
+
+// A flag: stop when the capacity is used up, and do not forget points to go on.
+#define FRUGALOPT_STOP_WHEN_FULL 8
+
+// The alignment of a solver's buffer.
+#define FRUGALOPT_ALIGN 8
+
+// A count: trials told, failed ones included.
+#define FRUGALOPT_COUNT_EVALUATIONS 0
+
+// A count: trials that failed.
+#define FRUGALOPT_COUNT_FAILED 1
+
+// A count: results given through frugalopt_add_known.
+#define FRUGALOPT_COUNT_KNOWN 2
+
+// A count: trials asked for and not yet told.
+#define FRUGALOPT_COUNT_OPEN 3
+
+// A count: points or boxes forgotten to make room.
+#define FRUGALOPT_COUNT_DROPPED 4
+
+// A count: times that numerical trouble was worked around.
+#define FRUGALOPT_COUNT_RECOVERIES 5
+
+// Errors are negative. Later releases may add codes.
+enum frugalopt_status
+#if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+  : int32_t
+#endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+ {
+    // Success.
+    FRUGALOPT_STATUS_OK = 0,
+    // An open trial must be told first.
+    FRUGALOPT_STATUS_WAIT = 1,
+    // There is no such point.
+    FRUGALOPT_STATUS_NONE = 2,
+    // The run is over.
+    FRUGALOPT_STATUS_STOP_OTHER = 10,
+    // The budget is spent.
+    FRUGALOPT_STATUS_STOP_BUDGET = 11,
+    // The target is reached.
+    FRUGALOPT_STATUS_STOP_TARGET = 12,
+    // There is no more progress.
+    FRUGALOPT_STATUS_STOP_NO_PROGRESS = 13,
+    // No untried point is left.
+    FRUGALOPT_STATUS_STOP_EXHAUSTED = 14,
+    // The storage is full.
+    FRUGALOPT_STATUS_STOP_FULL = 15,
+    // The call is refused.
+    FRUGALOPT_STATUS_OTHER_ERROR = -1,
+    // A pointer is null.
+    FRUGALOPT_STATUS_NULL = -2,
+    // A pointer is misaligned.
+    FRUGALOPT_STATUS_MISALIGNED = -3,
+    // A buffer is too short.
+    FRUGALOPT_STATUS_TOO_SHORT = -4,
+    // The solver was never initialized, or has been moved.
+    FRUGALOPT_STATUS_NOT_A_SOLVER = -5,
+    // The config's size field is not sizeof(frugalopt_config).
+    FRUGALOPT_STATUS_CONFIG_SIZE = -6,
+    // There are no parameters, or too many parameters or constraints.
+    FRUGALOPT_STATUS_BAD_COUNT = -7,
+    // A parameter's kind or bounds are wrong.
+    FRUGALOPT_STATUS_BAD_PARAM = -8,
+    // A constraint's limits are wrong.
+    FRUGALOPT_STATUS_BAD_CONSTRAINT = -9,
+    // A linear constraint is malformed or cannot be met.
+    FRUGALOPT_STATUS_BAD_LINEAR = -10,
+    // An option is out of range.
+    FRUGALOPT_STATUS_BAD_OPTION = -11,
+    // The capacity is too small for this problem.
+    FRUGALOPT_STATUS_CAPACITY_TOO_SMALL = -12,
+    // The trial is not open: it was answered already, or never asked.
+    FRUGALOPT_STATUS_UNKNOWN_TRIAL = -13,
+    // An array's length is not the number of parameters or constraints.
+    FRUGALOPT_STATUS_WRONG_LENGTH = -14,
+    // The point is outside its bounds or breaks a linear constraint.
+    FRUGALOPT_STATUS_BAD_POINT = -15,
+    // There is no room for another point.
+    FRUGALOPT_STATUS_FULL = -16,
+    // The snapshot could not be written.
+    FRUGALOPT_STATUS_WRITE_FAILED = -20,
+    // The snapshot is cut short.
+    FRUGALOPT_STATUS_SNAPSHOT_TRUNCATED = -21,
+    // The bytes are not a snapshot, or it is damaged.
+    FRUGALOPT_STATUS_SNAPSHOT_CORRUPT = -22,
+    // The snapshot is from a later release.
+    FRUGALOPT_STATUS_SNAPSHOT_NEWER = -23,
+    // The snapshot is of another method, precision, problem or seed.
+    FRUGALOPT_STATUS_SNAPSHOT_MISMATCH = -24,
+    // The snapshot needs a larger capacity, or room for more trials.
+    FRUGALOPT_STATUS_SNAPSHOT_TOO_LARGE = -25,
+    // Only a new solver can be restored.
+    FRUGALOPT_STATUS_ALREADY_STARTED = -26,
+};
+#ifndef __cplusplus
+#if __STDC_VERSION__ >= 202311L
+typedef enum frugalopt_status frugalopt_status;
+#else
+typedef int32_t frugalopt_status;
+#endif // __STDC_VERSION__ >= 202311L
+#endif // __cplusplus
+
+// A solver. It lives in its buffer and needs no freeing.
+typedef struct frugalopt_solver frugalopt_solver;
+
+// A kind of solver.
+typedef struct frugalopt_method frugalopt_method;
+
+// A parameter. Equal bounds hold it fixed.
+typedef struct frugalopt_param {
+    // FRUGALOPT_REAL, FRUGALOPT_LOG, FRUGALOPT_INTEGER or FRUGALOPT_CHOICE.
+    uint32_t kind;
+    // The lowest value.
+    float lower;
+    // The highest value.
+    float upper;
+} frugalopt_param;
+
+// The values that a constraint allows.
+typedef struct frugalopt_range {
+    // The lowest, or -INFINITY.
+    float lower;
+    // The highest, or INFINITY.
+    float upper;
+} frugalopt_range;
+
+// A limit on a weighted sum of the parameters. No point that is asked for breaks it.
+typedef struct frugalopt_linear {
+    // One for each parameter.
+    const float *coefficients;
+    // The sums that are allowed.
+    struct frugalopt_range range;
+} frugalopt_linear;
+
+// A problem and how to solve it. The fields after `budget` may be left 0.
+//
+// The solver keeps a copy of everything, so none of this need outlive frugalopt_init.
+typedef struct frugalopt_config {
+    // sizeof(frugalopt_config), by which a later release knows which of its fields are here.
+    size_t size;
+    // From frugalopt_auto() or one of its like.
+    const struct frugalopt_method *method;
+    // What is to be tuned.
+    const struct frugalopt_param *params;
+    // The length of `params`.
+    size_t param_count;
+    // The most trials to ask for.
+    uint32_t budget;
+    // The sum of any of FRUGALOPT_MAXIMIZE, FRUGALOPT_NOISY, FRUGALOPT_STOP_AT_TARGET and FRUGALOPT_STOP_WHEN_FULL.
+    uint32_t flags;
+    // With the results, this fixes every point, on any machine.
+    uint64_t seed;
+    // Limits on values that each trial measures beside its own.
+    const struct frugalopt_range *constraints;
+    // The length of `constraints`.
+    size_t constraint_count;
+    // Limits that are known without a trial.
+    const struct frugalopt_linear *linear;
+    // The length of `linear`.
+    size_t linear_count;
+    // How many points, or boxes of DIRECT, are kept. 0 follows the budget.
+    uint32_t capacity;
+    // How many trials may be open at once. 0 means 1.
+    uint32_t open_trials;
+    // How many points frugalopt_try_first can queue. 0 means 4.
+    uint32_t first_points;
+    // Stop after so many trials in a row without progress. 0 means never.
+    uint32_t patience;
+    // With FRUGALOPT_STOP_AT_TARGET, the value that is good enough.
+    float target;
+    // With FRUGALOPT_NOISY, the standard deviation of a value. 0 has it estimated.
+    float noise;
+} frugalopt_config;
+
+// Takes the next `len` bytes of a snapshot, and returns 0 on success. It must not use the solver.
+typedef int (*frugalopt_write)(void *context, const uint8_t *bytes, size_t len);
+
+// Fills in the next `len` bytes of a snapshot, and returns 0 on success. It must not use the solver.
+typedef int (*frugalopt_read)(void *context, uint8_t *bytes, size_t len);
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+// Gives the size in bytes of the buffer that `config` needs. It differs between targets and between releases.
+//
+// The config is checked in full only by frugalopt_init.
+frugalopt_status frugalopt_size(const struct frugalopt_config *config, size_t *size);
+
+// Builds a solver in `buffer`, which must be aligned to FRUGALOPT_ALIGN and must then be neither moved nor touched.
+//
+// On an error `*solver` is null. If a parameter or constraint is at fault and `culprit` is not null, `*culprit` is
+// its index.
+frugalopt_status frugalopt_init(const struct frugalopt_config *config,
+                                void *buffer,
+                                size_t size,
+                                struct frugalopt_solver **solver,
+                                size_t *culprit);
+
+// The default: the fewest trials on most problems.
+const struct frugalopt_method *frugalopt_auto(void);
+
+// DIRECT: the least code and the least work for each trial, but more trials.
+const struct frugalopt_method *frugalopt_direct(void);
+
+// DIRECT-L: DIRECT with a bias toward local search.
+const struct frugalopt_method *frugalopt_direct_l(void);
+
+// The radial basis function method.
+const struct frugalopt_method *frugalopt_rbf(void);
+
+// EGO: kriging and expected improvement.
+const struct frugalopt_method *frugalopt_ego(void);
+
+// Gives the best point that meets the constraints, or returns FRUGALOPT_STATUS_NONE.
+//
+// With a `constraints_len` of 0, the constraints' values are left out.
+frugalopt_status frugalopt_best(const struct frugalopt_solver *solver,
+                                float *x,
+                                size_t x_len,
+                                float *value,
+                                float *constraints,
+                                size_t constraints_len);
+
+// Like frugalopt_best, while no point meets the constraints: gives the one that comes nearest.
+frugalopt_status frugalopt_least_violating(const struct frugalopt_solver *solver,
+                                           float *x,
+                                           size_t x_len,
+                                           float *value,
+                                           float *constraints,
+                                           size_t constraints_len);
+
+// Gives one of the counts FRUGALOPT_COUNT_*, over the whole run.
+frugalopt_status frugalopt_count(const struct frugalopt_solver *solver, uint32_t which, uint32_t *count);
+
+// Gives the size in bytes of a snapshot taken now. It grows as the run goes on.
+frugalopt_status frugalopt_snapshot_size(const struct frugalopt_solver *solver, size_t *size);
+
+// Writes a snapshot to `bytes`, and its size to `*used`. If `size` is too little, only `*used` is written.
+frugalopt_status frugalopt_save(const struct frugalopt_solver *solver, void *bytes, size_t size, size_t *used);
+
+// Continues the run in a snapshot. Any bytes after its end are ignored.
+//
+// The solver must be new, and of the same method, problem and seed; the budget, the stops and the capacity may differ.
+// If the snapshot is refused, the solver is new again.
+frugalopt_status frugalopt_restore(struct frugalopt_solver *solver, const void *bytes, size_t size);
+
+// Like frugalopt_save, a few bytes at a time, so that a snapshot can go to flash without a buffer.
+frugalopt_status frugalopt_save_stream(const struct frugalopt_solver *solver, frugalopt_write write, void *context);
+
+// Like frugalopt_restore, a few bytes at a time.
+frugalopt_status frugalopt_restore_stream(struct frugalopt_solver *solver, frugalopt_read read, void *context);
+
+// A sentence for a status, or for any other number. The text is constant.
+const char *frugalopt_status_text(int32_t status);
+
+// Gives the next trial: its id, and a value for each parameter in `x`. This is where the thinking is done.
+//
+// Returns FRUGALOPT_STATUS_WAIT while an open trial must be told first, and one of FRUGALOPT_STATUS_STOP_* once the
+// run is over.
+frugalopt_status frugalopt_ask(struct frugalopt_solver *solver, uint32_t *id, float *x, size_t x_len);
+
+// Answers a trial with its value, and one for each costly constraint. NaN or an infinity makes it a failed trial.
+frugalopt_status frugalopt_tell(struct frugalopt_solver *solver,
+                                uint32_t id,
+                                float value,
+                                const float *constraints,
+                                size_t constraint_count);
+
+// Answers that a trial gave no result. It counts against the budget, and the search keeps away from there.
+frugalopt_status frugalopt_tell_failed(struct frugalopt_solver *solver, uint32_t id);
+
+// Queues a point, such as today's safe settings, to be asked for before any of the solver's own.
+frugalopt_status frugalopt_try_first(struct frugalopt_solver *solver, const float *x, size_t x_len);
+
+// Adds a result that is already in hand; NaN marks a failure. It does not count against the budget.
+frugalopt_status frugalopt_add_known(struct frugalopt_solver *solver,
+                                     const float *x,
+                                     size_t x_len,
+                                     float value,
+                                     const float *constraints,
+                                     size_t constraint_count);
+
+// Gives one of the open trials, counting from 0, or returns FRUGALOPT_STATUS_NONE. After a restore, these are the
+// trials to repeat.
+frugalopt_status frugalopt_open_trial(const struct frugalopt_solver *solver,
+                                      size_t index,
+                                      uint32_t *id,
+                                      float *x,
+                                      size_t x_len);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* FRUGALOPT_H */
