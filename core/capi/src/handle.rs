@@ -5,14 +5,11 @@ use core::{ffi::c_void, ptr::NonNull, slice};
 use frugalopt_core::{Options, Problem, Solver};
 
 use crate::{
-    Config, Method, Status,
+    Config, FRUGALOPT_ALIGN, Method, Status,
     method::Erased,
     pointer,
     status::{Refusal, status_of},
 };
-
-/// The alignment of a solver's buffer.
-pub const FRUGALOPT_ALIGN: usize = 8;
 
 /// A solver. It lives in its buffer and needs no freeing.
 #[repr(align(8))]

@@ -4,7 +4,8 @@ use core::ptr::NonNull;
 
 use frugalopt_core::{Auto, Direct, DirectSettings, Ego, Error, Options, Problem, Rbf, Solver};
 
-use crate::FRUGALOPT_ALIGN;
+/// The alignment of a solver's buffer.
+pub const FRUGALOPT_ALIGN: usize = 8;
 
 pub(crate) type Erased = NonNull<dyn Solver<f32>>;
 
