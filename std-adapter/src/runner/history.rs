@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::Outcome;
+use super::outcome::Measurement;
 use super::problem::NamedProblem;
 
 /// One thing that happened, as a journal's line says it.
@@ -28,6 +29,16 @@ pub(super) enum Event {
     },
     /// The solver was started afresh, knowing all results so far.
     Rebuild,
+}
+
+/// A point that stands out, such as the best, and where it came from.
+#[derive(Clone, Debug)]
+pub(super) struct Finding {
+    /// The index of its entry in the history.
+    pub(super) entry: Option<usize>,
+    pub(super) trial: Option<u32>,
+    pub(super) x: Box<[f64]>,
+    pub(super) measured: Measurement,
 }
 
 #[derive(Debug)]

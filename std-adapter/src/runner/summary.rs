@@ -5,8 +5,7 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
-use super::history::History;
-use super::outcome::Measurement;
+use super::history::{Finding, History};
 use super::problem::NamedProblem;
 use super::search::Search;
 use super::trial::write_rows;
@@ -29,15 +28,6 @@ pub struct Summary {
     pub(super) solver: String,
     /// Whether the best value is the model's estimate.
     is_smoothed: bool,
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct Finding {
-    /// The index of its entry in the history.
-    pub(super) entry: Option<usize>,
-    pub(super) trial: Option<u32>,
-    pub(super) x: Box<[f64]>,
-    pub(super) measured: Measurement,
 }
 
 impl Summary {

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use serde_json::{Map, Value};
 
 use super::error::{excerpt, unknown};
-use super::problem::NamedConstraint;
+use super::inequality::NamedConstraint;
 use super::{Error, number};
 use keys::Shape;
 pub(super) use keys::Topic;

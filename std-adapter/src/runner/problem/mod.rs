@@ -1,6 +1,6 @@
 //! The problem in the user's words: parameters and constraints by name.
 
-mod constraint;
+mod linear;
 mod param;
 #[cfg(test)]
 mod tests;
@@ -10,9 +10,10 @@ use std::fmt::Display;
 
 use serde_json::{Map, Value};
 
-use super::error::{excerpt, unknown};
-use super::{Config, Error, limits, number};
-pub(super) use constraint::{LinearConstraint, NamedConstraint};
+use super::error::unknown;
+use super::inequality::NamedConstraint;
+use super::{Config, Error, limits};
+pub(super) use linear::LinearConstraint;
 pub(super) use param::{Domain, NamedParam};
 
 #[derive(Debug)]
@@ -146,17 +147,4 @@ fn difference<T: PartialEq + Display>(kind: &str, earlier: &[T], now: &[T]) -> O
 fn repeated<'a>(mut names: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     let mut seen = HashSet::new();
     names.find(|&name| !seen.insert(name))
-}
-
-fn check_name(name: &str, forbidden: &str) -> Result<String, String> {
-    let name = name.trim();
-    if name.is_empty() || name.len() > limits::NAME {
-        Err(format!("a name must have 1 to {} bytes", limits::NAME))
-    } else if number::parse(name).is_some_and(f64::is_finite) {
-        Err(format!("`{name}` is a number, not a name"))
-    } else if let Some(c) = name.chars().find(|&c| c.is_control() || forbidden.contains(c)) {
-        Err(format!("the name `{}` cannot hold {c:?}", excerpt(name)))
-    } else {
-        Ok(name.to_owned())
-    }
 }

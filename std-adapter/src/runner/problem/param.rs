@@ -5,8 +5,8 @@ use std::fmt;
 use frugalopt_core::{Param, Real};
 use serde_json::Value;
 
-use super::check_name;
 use crate::runner::error::{excerpt, unknown};
+use crate::runner::name::check_name;
 use crate::runner::number;
 
 #[derive(Clone, Debug, PartialEq)]

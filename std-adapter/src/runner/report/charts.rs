@@ -5,9 +5,8 @@ use maud::Markup;
 use super::surrogate::{Surrogate, View};
 use crate::output::{Axis, Chart, Colour};
 use crate::runner::Outcome;
-use crate::runner::history::{Entry, History};
+use crate::runner::history::{Entry, Finding, History};
 use crate::runner::problem::{Domain, NamedProblem};
-use crate::runner::summary::Finding;
 
 pub(super) struct Charts<'a> {
     problem: &'a NamedProblem,

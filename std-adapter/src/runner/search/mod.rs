@@ -12,10 +12,9 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::history::{History, Step};
+use super::history::{Finding, History, Step};
 use super::outcome::Measurement;
 use super::problem::NamedProblem;
-use super::summary::Finding;
 use super::{Config, Error};
 use crate::Stop;
 use cache::Cache;
