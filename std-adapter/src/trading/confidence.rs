@@ -1,8 +1,8 @@
 //! Lower limits of a 90% confidence interval for a hit rate, in percent.
 
-use special::Beta;
+use std::iter::Sum;
 
-use super::Score;
+use special::Beta;
 
 /// The lower end of a two-sided 90% interval.
 const QUANTILE: f64 = 0.05;
@@ -23,17 +23,21 @@ pub(super) fn exact_limit(hits: u64, scored: u64) -> f64 {
 ///
 /// A day's signals stay together, since stocks move together, and so do the days of a block, since returns over
 /// `horizon` overlap. The seed is fixed: the limit is a function of the data.
-pub(super) fn block_limit(days: &[Score], horizon: usize) -> Option<f64> {
+pub(super) fn block_limit<S: Copy + Sum>(
+    days: &[S],
+    horizon: usize,
+    hit_rate: impl Fn(S) -> Option<f64>,
+) -> Option<f64> {
     let block = horizon.saturating_mul(4).max(20);
     if days.len() / block < LEAST_BLOCKS {
         return None;
     }
-    let blocks: Vec<Score> =
+    let blocks: Vec<S> =
         (0..days.len()).map(|start| (start..start + block).map(|day| days[day % days.len()]).sum()).collect();
     let mut random = fastrand::Rng::with_seed(0);
     let mut resample =
-        || (0..days.len() / block).map(|_| blocks[random.u64(..blocks.len() as u64) as usize]).sum::<Score>();
-    let mut rates: Vec<_> = (0..RESAMPLES).filter_map(|_| resample().hit_rate()).collect();
+        || (0..days.len() / block).map(|_| blocks[random.u64(..blocks.len() as u64) as usize]).sum::<S>();
+    let mut rates: Vec<_> = (0..RESAMPLES).filter_map(|_| hit_rate(resample())).collect();
     rates.sort_by(f64::total_cmp);
     rates.get((QUANTILE * rates.len() as f64) as usize).copied()
 }
@@ -41,6 +45,7 @@ pub(super) fn block_limit(days: &[Score], horizon: usize) -> Option<f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::trading::Score;
 
     #[test]
     fn exact_limits_are_those_of_the_papers_table_1() {
@@ -66,12 +71,12 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(1);
         let days: Vec<_> = (0..4000).map(|_| Score::of_return(if random.bool() { 1.0 } else { 0.5 }, 0.75)).collect();
         let total: Score = days.iter().copied().sum();
-        let limit = block_limit(&days, 5).unwrap();
+        let limit = block_limit(&days, 5, Score::hit_rate).unwrap();
         assert!((limit - total.lower_90().unwrap()).abs() < 0.25);
 
         // A hundred stocks that move as one are no more evidence than one of them.
         let copies: Vec<Score> = days.iter().map(|&day| std::iter::repeat_n(day, 100).sum()).collect();
-        assert!((block_limit(&copies, 5).unwrap() - limit).abs() < 1e-9);
-        assert_eq!(block_limit(&days[..99], 5), None);
+        assert!((block_limit(&copies, 5, Score::hit_rate).unwrap() - limit).abs() < 1e-9);
+        assert_eq!(block_limit(&days[..99], 5, Score::hit_rate), None);
     }
 }

@@ -29,8 +29,8 @@ mod time;
 pub use portfolio::{Backtest, Exit, Performance, Portfolio, Trade};
 pub use prices::{Bar, DateOrder, Field, PriceError, Prices, Reader, Remedy, Repeats, Stock, Warning, WarningKind};
 pub use report::Report;
-pub use rules::{Indicator, Parameter, Rule, RuleError, Template};
-pub use score::{Assessment, Score, Scorer, Side};
+pub use rules::{Indicator, Parameter, Rule, RuleError, Side, Template};
+pub use score::{Assessment, Score, Scorer};
 pub use study::{Findings, Length, MethodFindings, Objective, Study, Support, Verdict, WindowFindings};
 pub use time::{Date, Period, Time};
 

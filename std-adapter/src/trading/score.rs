@@ -7,23 +7,13 @@ use std::ops::Range;
 use super::confidence::{block_limit, exact_limit};
 use super::indicators::above;
 use super::signals::Screen;
-use super::{Period, Prices, Rule, Stock};
+use super::{Period, Prices, Rule, Side, Stock};
 
 /// The paper predicts five days ahead.
 pub(super) const DEFAULT_HORIZON: NonZeroUsize = NonZeroUsize::new(5).unwrap();
 
 /// Stocks whose series fit a core's cache together.
 const GROUP: usize = 20;
-
-/// What a signal predicts.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Side {
-    /// A rise.
-    #[default]
-    Buy,
-    /// A fall.
-    Sell,
-}
 
 /// The counts behind a hit rate. Scores add up with [`Iterator::sum`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -100,7 +90,7 @@ impl Assessment {
 
     /// From the score of each trading day.
     pub(super) fn of_days(days: &[Score], horizon_days: usize) -> Self {
-        Self { score: days.iter().copied().sum(), block_lower_90: block_limit(days, horizon_days) }
+        Self { score: days.iter().copied().sum(), block_lower_90: block_limit(days, horizon_days, Score::hit_rate) }
     }
 }
 

@@ -3,11 +3,13 @@
 mod market;
 mod performance;
 mod simulation;
+mod timeline;
 
 use std::num::{NonZeroU32, NonZeroUsize};
 
 pub(super) use market::Market;
-pub use performance::{Backtest, Exit, Performance, Trade};
+pub use performance::{Backtest, Performance, Trade};
+pub use simulation::Exit;
 
 use super::{Period, Prices, Rule, SettingError};
 

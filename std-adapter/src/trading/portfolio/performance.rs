@@ -1,9 +1,7 @@
 //! What came of a portfolio.
 
-use std::fmt;
-
-use super::Market;
-use super::simulation::{Run, Sale};
+use super::simulation::{Exit, Run, Sale};
+use super::timeline::Timeline;
 use crate::trading::Time;
 use crate::trading::time::MILLIS_PER_DAY;
 
@@ -81,28 +79,6 @@ impl Performance {
     }
 }
 
-/// Why a position was closed. It displays as `rule`, `time` or `end`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Exit {
-    /// The sell rule fired.
-    Rule,
-    /// It had been held as long as allowed.
-    Time,
-    /// The period or the stock's prices ended.
-    End,
-}
-
-impl fmt::Display for Exit {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Rule => "rule",
-            Self::Time => "time",
-            Self::End => "end",
-        })
-    }
-}
-
 /// A purchase and its sale.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -143,10 +119,10 @@ pub struct Backtest {
 }
 
 impl Backtest {
-    pub(super) fn new(market: &Market<'_>, description: String, runs: &[Run], buy_and_hold: &Run) -> Self {
+    pub(super) fn new(timeline: &Timeline<'_>, description: String, runs: &[Run], buy_and_hold: &Run) -> Self {
         let median = &runs[(runs.len() - 1) / 2];
         let trade = |&Sale { position, price, proceeds }: &Sale| {
-            let listing = &market.listings[position.listing];
+            let listing = &timeline.listings[position.listing];
             Trade {
                 symbol: listing.stock.symbol().to_owned(),
                 bought: listing.stock.times[listing.first_row + position.entry_bar],
@@ -164,13 +140,13 @@ impl Backtest {
         };
         Self {
             description,
-            runs: runs.iter().map(|run| Performance::of(run, &market.calendar)).collect(),
-            buy_and_hold: Performance::of(buy_and_hold, &market.calendar),
+            runs: runs.iter().map(|run| Performance::of(run, &timeline.calendar)).collect(),
+            buy_and_hold: Performance::of(buy_and_hold, &timeline.calendar),
             trades: median.sales.iter().map(trade).collect(),
-            times: market.calendar.clone(),
+            times: timeline.calendar.clone(),
             equity: median.equity.clone(),
             buy_and_hold_equity: buy_and_hold.equity.clone(),
-            equity_range: (0..market.calendar.len()).map(range).collect(),
+            equity_range: (0..timeline.calendar.len()).map(range).collect(),
         }
     }
 

@@ -1,10 +1,34 @@
 //! One run of a portfolio through the calendar. A *bar* here is a row counted from the stock's first in the period.
 
-use super::market::{Listing, Market};
-use super::{Exit, Portfolio};
+use std::fmt;
+
+use super::Portfolio;
+use super::timeline::Timeline;
 
 /// A purchase is left out when the cash covers less than this part of its size.
 const LEAST_PART: f64 = 0.1;
+
+/// Why a position was closed. It displays as `rule`, `time` or `end`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Exit {
+    /// The sell rule fired.
+    Rule,
+    /// It had been held as long as allowed.
+    Time,
+    /// The period or the stock's prices ended.
+    End,
+}
+
+impl fmt::Display for Exit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Rule => "rule",
+            Self::Time => "time",
+            Self::End => "end",
+        })
+    }
+}
 
 /// A strategy's signals, which are the same in all runs.
 pub(super) struct Orders {
@@ -15,11 +39,11 @@ pub(super) struct Orders {
 }
 
 impl Orders {
-    pub(super) fn new(market: &Market<'_>, buy_signals: &[Vec<usize>], sell_signals: Vec<Vec<usize>>) -> Self {
-        let mut purchases = vec![Vec::new(); market.calendar.len()];
+    pub(super) fn new(timeline: &Timeline<'_>, buy_signals: &[Vec<usize>], sell_signals: Vec<Vec<usize>>) -> Self {
+        let mut purchases = vec![Vec::new(); timeline.calendar.len()];
         for (listing, signals) in buy_signals.iter().enumerate() {
             for bar in signals.iter().map(|signal| signal + 1) {
-                if let Some(&step) = market.listings[listing].steps.get(bar) {
+                if let Some(&step) = timeline.listings[listing].steps.get(bar) {
                     purchases[step].push((listing, bar));
                 }
             }
@@ -28,12 +52,12 @@ impl Orders {
     }
 
     /// When and why a position that is opened on `bar` will be closed.
-    fn exit(&self, market: &Market<'_>, listing: usize, bar: usize, hold: Option<usize>) -> (usize, Exit) {
+    fn exit(&self, timeline: &Timeline<'_>, listing: usize, bar: usize, hold: Option<usize>) -> (usize, Exit) {
         let signals = self.sell_signals.get(listing).map_or(&[][..], Vec::as_slice);
         let by_rule =
             signals.get(signals.partition_point(|&signal| signal < bar)).map(|signal| (signal + 1, Exit::Rule));
         let by_time = hold.map(|rows| (bar.saturating_add(rows), Exit::Time));
-        let last = market.listings[listing].steps.len() - 1;
+        let last = timeline.listings[listing].steps.len() - 1;
         let first = by_rule.into_iter().chain(by_time).min_by_key(|exit| exit.0);
         first.filter(|exit| exit.0 <= last).unwrap_or((last, Exit::End))
     }
@@ -85,33 +109,23 @@ pub(super) struct Run {
     held: Vec<Position>,
 }
 
-impl Listing<'_> {
-    fn close(&self, bar: usize) -> f64 {
-        self.stock.close[self.first_row + bar]
-    }
-
-    fn first_price(&self, bar: usize) -> f64 {
-        Some(self.stock.open[self.first_row + bar]).filter(|open| !open.is_nan()).unwrap_or_else(|| self.close(bar))
-    }
-}
-
 impl Run {
     pub(super) fn simulate(
-        market: &Market<'_>,
+        timeline: &Timeline<'_>,
         orders: &Orders,
         terms: &Terms<'_>,
         random: &mut fastrand::Rng,
     ) -> Self {
         let mut run = Self { cash: terms.portfolio.cash, ..Self::default() };
         // A signal from a close at which the stock was held is no reason to buy it again.
-        let mut busy_until = vec![0; market.listings.len()];
+        let mut busy_until = vec![0; timeline.listings.len()];
         let mut wanted = Vec::new();
         for (step, purchases) in orders.purchases.iter().enumerate() {
             for position in &mut run.held {
                 position.bar +=
-                    usize::from(market.listings[position.listing].steps.get(position.bar + 1) == Some(&step));
+                    usize::from(timeline.listings[position.listing].steps.get(position.bar + 1) == Some(&step));
             }
-            run.sell_due(market, terms.portfolio, false);
+            run.sell_due(timeline, terms.portfolio, false);
             wanted.clear();
             wanted.extend(purchases.iter().filter(|&&(listing, bar)| bar > busy_until[listing]));
             let size = match terms.sizing {
@@ -123,16 +137,16 @@ impl Run {
             run.drew_lots |= wanted.len() > 1 && is_short && places > 0 && run.cash >= LEAST_PART * size;
             while !wanted.is_empty() && run.held.len() < terms.positions && run.cash >= LEAST_PART * size {
                 let (listing, bar) = wanted.swap_remove(random.u64(..wanted.len() as u64) as usize);
-                let exit = orders.exit(market, listing, bar, terms.hold);
-                match run.buy(market, terms.portfolio, (listing, bar), exit, size) {
+                let exit = orders.exit(timeline, listing, bar, terms.hold);
+                match run.buy(timeline, terms.portfolio, (listing, bar), exit, size) {
                     true => busy_until[listing] = exit.0,
                     false => run.left_out += 1,
                 }
             }
             run.left_out += wanted.len();
-            run.sell_due(market, terms.portfolio, true);
+            run.sell_due(timeline, terms.portfolio, true);
             let holdings: f64 =
-                run.held.iter().map(|held| held.shares * market.listings[held.listing].close(held.bar)).sum();
+                run.held.iter().map(|held| held.shares * timeline.listings[held.listing].close(held.bar)).sum();
             run.equity.push(run.cash + holdings);
         }
         run
@@ -145,14 +159,14 @@ impl Run {
     /// Spends up to `size`, costs included. False if that buys nothing.
     fn buy(
         &mut self,
-        market: &Market<'_>,
+        timeline: &Timeline<'_>,
         portfolio: &Portfolio,
         order: (usize, usize),
         exit: (usize, Exit),
         size: f64,
     ) -> bool {
         let ((listing, bar), (exit_bar, exit)) = (order, exit);
-        let entry_price = market.listings[listing].first_price(bar) * (1.0 + portfolio.slippage / 100.0);
+        let entry_price = timeline.listings[listing].first_price(bar) * (1.0 + portfolio.slippage / 100.0);
         let cost_per_share = entry_price * (1.0 + portfolio.commission / 100.0);
         let affordable = (size.min(self.cash) - portfolio.fee) / cost_per_share;
         let shares = if portfolio.whole_shares { affordable.floor() } else { affordable };
@@ -165,10 +179,10 @@ impl Run {
     }
 
     /// Sells what is due at the open, or else what has reached its last close.
-    fn sell_due(&mut self, market: &Market<'_>, portfolio: &Portfolio, at_close: bool) {
+    fn sell_due(&mut self, timeline: &Timeline<'_>, portfolio: &Portfolio, at_close: bool) {
         let is_due = |held: &mut Position| held.bar == held.exit_bar && (held.exit == Exit::End) == at_close;
         for position in self.held.extract_if(.., is_due) {
-            let listing = &market.listings[position.listing];
+            let listing = &timeline.listings[position.listing];
             let quote = if at_close { listing.close(position.bar) } else { listing.first_price(position.bar) };
             let price = quote * (1.0 - portfolio.slippage / 100.0);
             // Shares that are worth less than the fee are given up.

@@ -2,9 +2,20 @@
 
 use std::sync::LazyLock;
 
-use super::DateOrder;
 use crate::trading::time::Clock;
 use crate::trading::{Date, Time};
+
+/// The order of the parts of a date such as `01/02/03`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DateOrder {
+    /// 1 February 2003.
+    DayMonthYear,
+    /// 2 January 2003.
+    MonthDayYear,
+    /// 3 February 2001.
+    YearMonthDay,
+}
 
 /// How the names of the months begin, in English and the commoner European languages.
 const MONTHS: [&str; 12] = [

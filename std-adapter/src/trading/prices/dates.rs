@@ -1,23 +1,11 @@
 //! A column of dates. Its spelling is decided from all of its cells, and never guessed.
 
-use super::date_cell::{DateCell, parse_clock};
+use super::date_cell::{DateCell, DateOrder, parse_clock};
 use super::problem::quoted;
 use super::{PriceError, Remedy};
 use crate::table::{Decimal, Row};
 use crate::trading::Time;
 use crate::trading::time::{Clock, MILLIS_PER_DAY};
-
-/// The order of the parts of a date such as `01/02/03`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum DateOrder {
-    /// 1 February 2003.
-    DayMonthYear,
-    /// 2 January 2003.
-    MonthDayYear,
-    /// 3 February 2001.
-    YearMonthDay,
-}
 
 const ORDERS: [DateOrder; 3] = [DateOrder::DayMonthYear, DateOrder::MonthDayYear, DateOrder::YearMonthDay];
 

@@ -6,9 +6,18 @@ use std::collections::btree_map::Entry;
 use super::dates::read_times;
 use super::layout::{Columns, Layout};
 use super::problem::quoted;
-use super::{Bar, Field, PriceError, Reader, Warning, WarningKind};
+use super::{Bar, DateOrder, Field, PriceError, Warning, WarningKind};
 use crate::table::{Decimal, Row, Table, is_missing};
 use crate::trading::Time;
+
+/// What the user has decided about reading cells.
+#[derive(Clone, Debug)]
+pub(super) struct Choices {
+    pub(super) adjusted: bool,
+    pub(super) date_order: Option<DateOrder>,
+    pub(super) decimal: Option<Decimal>,
+    pub(super) columns: Vec<(Field, String)>,
+}
 
 /// What one file holds.
 pub(super) struct Contents {
@@ -40,7 +49,7 @@ impl<'a> Incidents<'a> {
 }
 
 struct Extraction<'a> {
-    reader: &'a Reader,
+    choices: &'a Choices,
     table: &'a Table,
     rows: &'a [Row<'a>],
     width: usize,
@@ -50,12 +59,12 @@ struct Extraction<'a> {
 }
 
 impl Contents {
-    pub(super) fn extract(file: &str, bytes: &[u8], reader: &Reader) -> Result<Self, PriceError> {
+    pub(super) fn extract(file: &str, bytes: &[u8], choices: &Choices) -> Result<Self, PriceError> {
         let table = Table::parse(bytes)?;
         let rows = table.rows();
-        let layout = Layout::detect(&rows, &reader.columns)?;
+        let layout = Layout::detect(&rows, &choices.columns)?;
         let mut extraction = Extraction {
-            reader,
+            choices,
             table: &table,
             rows: &rows[layout.first_data_row..],
             width: layout.width,
@@ -96,7 +105,7 @@ type BySymbol<'a> = BTreeMap<Option<&'a str>, Vec<(Bar, usize)>>;
 impl<'a> Extraction<'a> {
     fn times(&self, columns: &Columns) -> Result<Vec<Option<Time>>, PriceError> {
         let clock = columns.get(&Field::Time).copied();
-        let times = read_times(self.rows, columns[&Field::Date], clock, self.reader.date_order)?;
+        let times = read_times(self.rows, columns[&Field::Date], clock, self.choices.date_order)?;
         // A note in the margin is harmless, but a number there was pushed out by a separator inside another cell.
         let overflows = |row: &Row<'_>| Decimal::Point.amount(row.cell(self.width)).is_some();
         match self.rows.iter().zip(&times).find(|(row, time)| time.is_some() && overflows(row)) {
@@ -112,7 +121,7 @@ impl<'a> Extraction<'a> {
 
     fn bars(&mut self, columns: &Columns, times: &[Option<Time>]) -> Result<BySymbol<'a>, PriceError> {
         let column = |field| columns.get(&field).copied();
-        let adjusted = column(Field::AdjustedClose).filter(|_| self.reader.adjusted || column(Field::Close).is_none());
+        let adjusted = column(Field::AdjustedClose).filter(|_| self.choices.adjusted || column(Field::Close).is_none());
         let price_column = adjusted.unwrap_or_else(|| columns[&Field::Close]);
         let close = self.numbers(Some(price_column))?;
         let plain_close = self.numbers(adjusted.and(column(Field::Close)))?;
@@ -148,7 +157,7 @@ impl<'a> Extraction<'a> {
     fn numbers(&mut self, column: Option<usize>) -> Result<Vec<f64>, PriceError> {
         let Some(column) = column else { return Ok(vec![f64::NAN; self.rows.len()]) };
         let fits = |mark: Decimal, cell| mark.amount(cell).is_some() || super::columns::rough_number(cell).is_none();
-        let mark = match self.reader.decimal {
+        let mark = match self.choices.decimal {
             Some(stated) if self.rows.iter().all(|row| fits(stated, row.cell(column))) => stated,
             stated => self.table.decimal(self.rows, column).or_else(|unclear| stated.ok_or(unclear))?,
         };

@@ -6,7 +6,7 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use super::extract::Contents;
-use super::{Bar, PriceError, Prices, Reader, Remedy, Stock, Warning, WarningKind};
+use super::{Bar, PriceError, Prices, Remedy, Stock, Warning, WarningKind};
 use crate::trading::Date;
 
 /// What to do when a symbol has a date twice, with different values. Exact repeats are always dropped.
@@ -25,7 +25,7 @@ pub enum Repeats {
 /// The bars that one file has of a symbol, with their lines.
 type Part<'a> = (&'a str, Vec<(Bar, usize)>);
 
-pub(super) fn merge(mut files: Vec<Contents>, reader: &Reader) -> Result<Prices, PriceError> {
+pub(super) fn merge(mut files: Vec<Contents>, repeats: Repeats, daily: bool) -> Result<Prices, PriceError> {
     let mut warnings: Vec<_> = files.iter_mut().flat_map(|contents| contents.warnings.drain(..)).collect();
     let mut skipped_rows = files.iter().map(|contents| contents.skipped_rows).sum();
     let fallbacks = fallback_symbols(&files);
@@ -35,15 +35,15 @@ pub(super) fn merge(mut files: Vec<Contents>, reader: &Reader) -> Result<Prices,
             parts.entry(symbol.unwrap_or_else(|| fallback.clone())).or_default().push((&contents.file, bars));
         }
     }
-    let joined: Vec<_> = parts.into_par_iter().map(|(symbol, parts)| join(&symbol, &parts, reader)).collect();
+    let joined: Vec<_> = parts.into_par_iter().map(|(symbol, parts)| join(&symbol, &parts, repeats, daily)).collect();
     let mut stocks = Vec::new();
     for result in joined {
-        let (stock, repeats) = result?;
-        if repeats > 0 {
-            let message = format!("{}: rows skipped as repeats of a date: {repeats}", stock.symbol());
+        let (stock, repeated) = result?;
+        if repeated > 0 {
+            let message = format!("{}: rows skipped as repeats of a date: {repeated}", stock.symbol());
             warnings.push(Warning::new(WarningKind::SkippedRows, message));
         }
-        skipped_rows += repeats;
+        skipped_rows += repeated;
         stocks.push(stock);
     }
     let mut prices = Prices::new(stocks).map_err(PriceError::new)?;
@@ -72,7 +72,7 @@ fn fallback_symbols(files: &[Contents]) -> Vec<String> {
 }
 
 /// One symbol's series, and the number of repeats left out of it.
-fn join(symbol: &str, parts: &[Part<'_>], reader: &Reader) -> Result<(Stock, usize), PriceError> {
+fn join(symbol: &str, parts: &[Part<'_>], repeats: Repeats, daily: bool) -> Result<(Stock, usize), PriceError> {
     let mut rows: Vec<_> =
         parts.iter().flat_map(|(file, bars)| bars.iter().map(move |&(bar, line)| (bar, *file, line))).collect();
     if !is_intraday(rows.iter().map(|row| &row.0)) {
@@ -82,7 +82,7 @@ fn join(symbol: &str, parts: &[Part<'_>], reader: &Reader) -> Result<(Stock, usi
     let mut bars = Vec::with_capacity(rows.len());
     for same_time in rows.chunk_by(|a, b| a.0.time.instant() == b.0.time.instant()) {
         let (first, first_file, first_line) = same_time[0];
-        match (reader.repeats, same_time[1..].iter().find(|(bar, ..)| !agree(bar, &first))) {
+        match (repeats, same_time[1..].iter().find(|(bar, ..)| !agree(bar, &first))) {
             (Repeats::Refuse, Some((_, file, line))) => {
                 let other_file = if *file == first_file { String::new() } else { format!(" of {first_file}") };
                 let time = first.time;
@@ -94,11 +94,11 @@ fn join(symbol: &str, parts: &[Part<'_>], reader: &Reader) -> Result<(Stock, usi
             _ => bars.push(first),
         }
     }
-    let repeats = rows.len() - bars.len();
-    if reader.daily {
+    let repeated = rows.len() - bars.len();
+    if daily {
         bars = bars.chunk_by(|a, b| a.time.date() == b.time.date()).map(whole_day).collect();
     }
-    Ok((Stock::from_ordered(symbol, &bars), repeats))
+    Ok((Stock::from_ordered(symbol, &bars), repeated))
 }
 
 /// Daily files often carry a clock time too, so what counts is whether days usually have several.

@@ -18,7 +18,7 @@ mod reader;
 
 use std::ops::Range;
 
-pub use dates::DateOrder;
+pub use date_cell::DateOrder;
 pub use merge::Repeats;
 pub use names::Field;
 pub use problem::{PriceError, Remedy, Warning, WarningKind};

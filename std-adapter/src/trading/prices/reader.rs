@@ -4,7 +4,7 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use super::extract::Contents;
+use super::extract::{Choices, Contents};
 use super::merge::merge;
 use super::{DateOrder, Field, PriceError, Prices, Repeats, Warning, WarningKind, files};
 use crate::table::Decimal;
@@ -27,12 +27,9 @@ use crate::table::Decimal;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Reader {
-    pub(super) adjusted: bool,
-    pub(super) date_order: Option<DateOrder>,
-    pub(super) decimal: Option<Decimal>,
-    pub(super) repeats: Repeats,
-    pub(super) columns: Vec<(Field, String)>,
-    pub(super) daily: bool,
+    choices: Choices,
+    repeats: Repeats,
+    daily: bool,
 }
 
 impl Default for Reader {
@@ -45,28 +42,26 @@ impl Reader {
     /// A reader that takes adjusted prices and guesses nothing.
     pub fn new() -> Self {
         Self {
-            adjusted: true,
-            date_order: None,
-            decimal: None,
+            choices: Choices { adjusted: true, date_order: None, decimal: None, columns: Vec::new() },
             repeats: Repeats::Refuse,
-            columns: Vec::new(),
             daily: false,
         }
     }
 
     /// Whether to take the adjusted close and volume where a file has them, and scale open, high and low to match.
     pub fn adjusted(self, adjusted: bool) -> Self {
-        Self { adjusted, ..self }
+        Self { choices: Choices { adjusted, ..self.choices }, ..self }
     }
 
     /// The order of dates in files that do not show theirs.
     pub fn date_order(self, order: DateOrder) -> Self {
-        Self { date_order: Some(order), ..self }
+        Self { choices: Choices { date_order: Some(order), ..self.choices }, ..self }
     }
 
     /// Whether the decimal mark is a comma or a point, in columns that do not show theirs.
     pub fn decimal_comma(self, comma: bool) -> Self {
-        Self { decimal: Some(if comma { Decimal::Comma } else { Decimal::Point }), ..self }
+        let decimal = Some(if comma { Decimal::Comma } else { Decimal::Point });
+        Self { choices: Choices { decimal, ..self.choices }, ..self }
     }
 
     /// What to do when a date comes twice with different values.
@@ -76,7 +71,7 @@ impl Reader {
 
     /// Takes `field` from the column with this name, or this number from 1, in the files that have such a column.
     pub fn column(mut self, field: Field, name: &str) -> Self {
-        self.columns.push((field, name.trim().to_owned()));
+        self.choices.columns.push((field, name.trim().to_owned()));
         self
     }
 
@@ -106,7 +101,7 @@ impl Reader {
             let no_files = || PriceError::new(format!("there are no price files in {}", names.join(", ")));
             return Err(passed_over.into_iter().next().unwrap_or_else(no_files));
         }
-        let mut prices = merge(contents, self)?;
+        let mut prices = merge(contents, self.repeats, self.daily)?;
         let warning = |error| Warning::new(WarningKind::SkippedFile, format!("skipped {error}"));
         prices.warnings.splice(..0, passed_over.into_iter().map(warning));
         Ok(prices)
@@ -114,7 +109,7 @@ impl Reader {
 
     /// Reads one file from memory. Its `name` appears in messages, and gives the symbol if the file has none.
     pub fn read_bytes(&self, name: &str, bytes: &[u8]) -> Result<Prices, PriceError> {
-        merge(vec![self.extract(name, bytes)?], self)
+        merge(vec![self.extract(name, bytes)?], self.repeats, self.daily)
     }
 
     /// Reads the file behind [`Prices::sample`] with these settings.
@@ -124,7 +119,7 @@ impl Reader {
 
     fn extract(&self, name: &str, bytes: &[u8]) -> Result<Contents, PriceError> {
         files::unpacked(bytes)
-            .and_then(|bytes| Contents::extract(name, &bytes, self))
+            .and_then(|bytes| Contents::extract(name, &bytes, &self.choices))
             .map_err(|error| error.in_file(name))
     }
 }

@@ -15,7 +15,7 @@ use serde_json::Value;
 use sheet::Sheet;
 
 use super::time::MILLIS_PER_DAY;
-use super::{Date, Time};
+use super::{Date, Period, Time};
 use crate::output::{Axis, page};
 
 /// Stands where there is no value.
@@ -107,6 +107,13 @@ fn two_decimals(value: impl Into<Option<f64>>) -> String {
 
 fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// A calendar year by its number, and any other period by its first day.
+fn label(period: Period) -> String {
+    let (first, last) = (period.first(), period.last());
+    let is_year = (first.month(), first.day()) == (1, 1) && last.year() == first.year() && last.month() == 12;
+    if is_year { first.year().to_string() } else { first.to_string() }
 }
 
 /// Where a time lies on a [`time_axis`].

@@ -6,9 +6,9 @@ use serde_json::{Value, json};
 use super::backtest::performance_json;
 use super::score::{assessment_json, score_json};
 use super::study_charts::{equity_chart, limits_chart, window_charts};
-use super::{Block, NONE, Report, Sheet, counted, sheet_of, two_decimals};
+use super::{Block, NONE, Report, Sheet, counted, label, sheet_of, two_decimals};
 use crate::trading::{
-    Backtest, Findings, MethodFindings, Objective, Performance, Period, Score, Side, Verdict, WindowFindings,
+    Backtest, Findings, MethodFindings, Objective, Performance, Score, Side, Verdict, WindowFindings,
 };
 
 impl Report {
@@ -46,13 +46,6 @@ impl Report {
         });
         Self { title: "Trading study".to_owned(), blocks, csv: csv(&json), json }
     }
-}
-
-/// A calendar year by its number, and any other period by its first day.
-pub(super) fn label(period: Period) -> String {
-    let (first, last) = (period.first(), period.last());
-    let is_year = (first.month(), first.day()) == (1, 1) && last.year() == first.year() && last.month() == 12;
-    if is_year { first.year().to_string() } else { first.to_string() }
 }
 
 fn introduction(findings: &Findings) -> String {

@@ -1,7 +1,6 @@
 //! The charts of a study's page.
 
-use super::study::label;
-use super::{position, thinned, time_axis};
+use super::{label, position, thinned, time_axis};
 use crate::output::{Axis, Chart, Colour};
 use crate::trading::{Backtest, Findings, MethodFindings, Score, WindowFindings};
 

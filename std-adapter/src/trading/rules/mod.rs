@@ -16,6 +16,16 @@ pub(super) use tree::{Node, Operator, Pattern};
 
 use super::Stock;
 
+/// What a signal predicts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Side {
+    /// A rise.
+    #[default]
+    Buy,
+    /// A fall.
+    Sell,
+}
+
 /// A condition on a stock's rows, such as `mavx(5, 83) and gvol(10) > 0.33`. It displays as it was written.
 ///
 /// | | |

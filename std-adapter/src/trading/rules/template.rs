@@ -5,9 +5,9 @@ use std::str::FromStr;
 
 use super::parse::{Slot, parse};
 use super::token::{Token, tokens};
-use super::{Rule, RuleError, functions};
+use super::{Rule, RuleError, Side, functions};
 use crate::output::rounded;
-use crate::trading::{SettingError, Side};
+use crate::trading::SettingError;
 
 /// A named number and its bounds, parsed from `name=low:high`, with `:int` or `:log` after it if wanted.
 ///
