@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use crate::coach::{AXLES, BOGIES, Coach, Coordinates, body_lift, dot};
-use crate::track::Track;
+use crate::track::{Track, Wheel};
 
 pub(crate) const TIME_STEP: f64 = 0.004;
 /// 200 km/h.
@@ -28,18 +28,15 @@ pub(crate) struct Ride {
 type State = [Coordinates; 2];
 
 pub(crate) fn simulate(coach: &Coach, track: &Track, step: f64) -> Ride {
-    let wheels_at = |time: f64| {
-        from_fn(|axle| {
-            let (height, slope) = track.at(SPEED * time + BOGIES[axle / 2] + AXLES[axle % 2]);
-            (height, SPEED * slope)
-        })
-    };
+    let mut axles = from_fn(|axle| track.wheel(BOGIES[axle / 2] + AXLES[axle % 2], SPEED * step / 2.0));
+    // Each call is half a step after the one before.
+    let mut next_wheels = || axles.each_mut().map(Wheel::roll).map(|(height, slope)| (height, SPEED * slope));
     let rate = |[position, velocity]: State, wheels| [velocity, coach.acceleration(&position, &velocity, wheels)];
     let advanced = |state: State, rate: State, by: f64| from_fn(|i| from_fn(|j| state[i][j] + by * rate[i][j]));
     let seats = [BOGIES[0], 0.0, BOGIES[1]].map(body_lift);
     let (mut floor, mut travel, mut load) = ([0.0; 3], [0.0; 2], [0.0; 4]);
 
-    let (mut state, mut wheels) = (State::default(), wheels_at(0.0));
+    let (mut state, mut wheels) = (State::default(), next_wheels());
     for time in (0..((SETTLING + MEASURED) / step).round() as u32).map(|index| f64::from(index) * step) {
         let k1 = rate(state, wheels);
         if time >= SETTLING {
@@ -48,8 +45,8 @@ pub(crate) fn simulate(coach: &Coach, track: &Track, step: f64) -> Ride {
             add_squares(&mut travel, |bogie| dot(&coach.air_springs[bogie].stretch, position));
             add_squares(&mut load, |axle| coach.axle_springs[axle].force(position, velocity, wheels[axle]));
         }
-        let halfway = wheels_at(time + step / 2.0);
-        wheels = wheels_at(time + step);
+        let halfway = next_wheels();
+        wheels = next_wheels();
         let k2 = rate(advanced(state, k1, step / 2.0), halfway);
         let k3 = rate(advanced(state, k2, step / 2.0), halfway);
         let k4 = rate(advanced(state, k3, step), wheels);
