@@ -29,6 +29,8 @@ mod output;
 #[cfg(feature = "runner")]
 pub mod runner;
 #[cfg(any(feature = "runner", feature = "trading"))]
+mod sort;
+#[cfg(any(feature = "runner", feature = "trading"))]
 #[cfg_attr(not(all(feature = "runner", feature = "trading")), allow(dead_code, unused_imports))]
 mod table;
 #[cfg(feature = "trading")]

@@ -1,6 +1,6 @@
 //! The sections of the report's page.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 
 use maud::{Markup, html};
 
@@ -11,6 +11,7 @@ use crate::runner::history::{Entry, History};
 use crate::runner::outcome::Fault;
 use crate::runner::problem::NamedProblem;
 use crate::runner::{Summary, columns};
+use crate::sort::sort_by;
 
 /// More rows than this make a browser crawl. The CSV has them all.
 const MOST_ROWS: usize = 5000;
@@ -56,7 +57,7 @@ pub(super) fn body(history: &History, summary: &Summary) -> Markup {
 
 fn importance(model: &Surrogate, problem: &NamedProblem) -> Markup {
     let mut shares: Vec<_> = model.views.iter().map(|view| (&problem.params[view.param], view.effect)).collect();
-    shares.sort_by(|a, b| b.1.total_cmp(&a.1));
+    sort_by(&mut shares, |a, b| b.1.total_cmp(&a.1));
     html! {
         h2 { "Which parameters matter" }
         p.note {
@@ -76,14 +77,14 @@ fn importance(model: &Surrogate, problem: &NamedProblem) -> Markup {
 }
 
 fn failures(history: &History) -> Markup {
-    let mut by_reason: BTreeMap<&str, (usize, &Entry, &Fault)> = BTreeMap::new();
+    let mut by_reason: HashMap<&str, (usize, &Entry, &Fault)> = HashMap::new();
     for (entry, outcome) in history.results() {
         if let Err(fault) = &outcome.result {
             by_reason.entry(&fault.reason).or_insert((0, entry, fault)).0 += 1;
         }
     }
     let mut kinds: Vec<_> = by_reason.into_values().collect();
-    kinds.sort_by_key(|&(count, ..)| std::cmp::Reverse(count));
+    sort_by(&mut kinds, |a, b| b.0.cmp(&a.0).then_with(|| a.2.reason.cmp(&b.2.reason)));
     html! {
         h2 { "Failures" }
         @if kinds.is_empty() { p { "None." } } @else {

@@ -2,6 +2,7 @@
 
 use crate::runner::history::History;
 use crate::runner::problem::{Domain, NamedParam, NamedProblem};
+use crate::sort::sort_by;
 use crate::{Correlation, DaceModel};
 
 /// The fit takes time in the cube of this.
@@ -65,7 +66,7 @@ fn selection<'a>(history: &'a History, problem: &NamedProblem) -> Vec<(&'a [f64]
     let measured = history.results().filter_map(|(entry, outcome)| Some((&*entry.x, outcome.measurement()?.value)));
     let mut results: Vec<_> = measured.collect();
     if results.len() > MOST_POINTS {
-        results.sort_by(|a, b| problem.cost(a.1).total_cmp(&problem.cost(b.1)));
+        sort_by(&mut results, |a, b| problem.cost(a.1).total_cmp(&problem.cost(b.1)));
         let (rest, picks) = (results.split_off(MOST_POINTS / 8), MOST_POINTS - MOST_POINTS / 8);
         results.extend((0..picks).map(|pick| rest[pick * (rest.len() - 1) / (picks - 1)]));
     }

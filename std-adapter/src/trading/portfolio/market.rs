@@ -3,6 +3,7 @@
 use super::simulation::{Orders, Run, Sizing, Terms};
 use super::timeline::Timeline;
 use super::{Backtest, Performance, Portfolio};
+use crate::sort::sort_by;
 use crate::trading::score::DEFAULT_HORIZON;
 use crate::trading::signals::Screen;
 use crate::trading::{Period, Prices, Rule, SettingError};
@@ -81,7 +82,7 @@ impl<'a> Market<'a> {
                 (1..portfolio.repeats.get()).map(|_| Run::simulate(&self.timeline, &orders, &terms, &mut random)),
             );
         }
-        runs.sort_by(|a, b| a.final_equity().total_cmp(&b.final_equity()));
+        sort_by(&mut runs, |a, b| a.final_equity().total_cmp(&b.final_equity()));
         runs
     }
 

@@ -1,7 +1,7 @@
 //! From the cells of one file to bars.
 
-use std::collections::BTreeMap;
-use std::collections::btree_map::Entry;
+use std::collections::hash_map::Entry;
+use std::collections::{BTreeMap, HashMap};
 
 use super::dates::read_times;
 use super::layout::{Columns, Layout};
@@ -73,7 +73,7 @@ impl Contents {
             unreadable: Incidents::default(),
         };
         let mut series = BTreeMap::new();
-        let mut times_by_column = BTreeMap::new();
+        let mut times_by_column = HashMap::new();
         for (ticker, columns) in &layout.groups {
             let times = match times_by_column.entry(columns[&Field::Date]) {
                 Entry::Occupied(known) => known.into_mut(),

@@ -1,6 +1,6 @@
 //! Finding a table's header, and what its names mean.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 
 use super::columns::{mostly, rough_number};
 use super::dates::{could_be_date, is_calendar_date, is_date};
@@ -50,7 +50,7 @@ pub(super) fn locate_header(
     let has_value = |row: &Row<'_>| row.cells().any(|cell| rough_number(cell).is_some() || is_date(cell));
     let fields_named = |row: &Row<'_>| {
         let by_user = |cell: &str| stated.iter().find(|(_, name)| name.eq_ignore_ascii_case(cell)).map(|pair| pair.0);
-        let fields: BTreeSet<_> = row.cells().filter_map(|cell| by_user(cell).or(Some(recognize(cell)?.0))).collect();
+        let fields: HashSet<_> = row.cells().filter_map(|cell| by_user(cell).or(Some(recognize(cell)?.0))).collect();
         if fields.iter().copied().any(is_close) && !row.cells().any(is_calendar_date) { fields.len() } else { 0 }
     };
     let best = top.iter().map(fields_named).enumerate().rev().max_by_key(|&(_, count)| count);
@@ -73,7 +73,7 @@ pub(super) fn locate_header(
         return Err(PriceError::no_prices(problem));
     };
     let above = first_data_row.saturating_sub(MAX_EXTRA_HEADER_ROWS)..first_data_row;
-    let distinct_cells = |&at: &usize| rows[at].cells().skip(1).collect::<BTreeSet<_>>().len();
+    let distinct_cells = |&at: &usize| rows[at].cells().skip(1).collect::<HashSet<_>>().len();
     let width = usual_width(&rows[first_data_row..]);
     let wide_enough = above.filter(|&at| rows[at].len() >= width.saturating_sub(1).max(2));
     Ok((wide_enough.max_by_key(distinct_cells), first_data_row))
@@ -169,7 +169,7 @@ impl<'a> Header<'a> {
     /// Takes the tickers out of names such as `AAPL.Close`.
     pub(super) fn split_affixes(&mut self, meanings: &mut [Option<Meaning>]) {
         let split: Vec<_> = self.names.iter().map(|name| recognize_with_affix(name)).collect();
-        let tickers: BTreeSet<_> = split.iter().flatten().filter(|found| is_close(found.0.0)).map(|f| f.1).collect();
+        let tickers: HashSet<_> = split.iter().flatten().filter(|found| is_close(found.0.0)).map(|f| f.1).collect();
         for (column, found) in split.into_iter().enumerate().filter(|_| !tickers.is_empty()) {
             if let Some((meaning, affix)) = found {
                 meanings[column] = Some(meaning);

@@ -9,6 +9,7 @@ use super::header::{Header, Meaning, NARROW, is_close, locate_header, usual_widt
 use super::names::{normalized, recognize};
 use super::problem::quoted;
 use super::{Field, PriceError, Remedy};
+use crate::sort::sort_by;
 use crate::table::Row;
 
 pub(super) type Columns = BTreeMap<Field, usize>;
@@ -79,7 +80,7 @@ fn shared_columns(data: &[Row<'_>], meanings: &[Option<Meaning>]) -> Option<Colu
 /// Those of `columns` that are named for `field`, the best name first.
 fn ranked(meanings: &[Option<Meaning>], columns: impl IntoIterator<Item = usize>, field: Field) -> Vec<usize> {
     let mut found: Vec<_> = columns.into_iter().filter(|&c| meanings[c].is_some_and(|m| m.0 == field)).collect();
-    found.sort_by_key(|&column| meanings[column]);
+    sort_by(&mut found, |&a, &b| meanings[a].cmp(&meanings[b]));
     found
 }
 
@@ -178,7 +179,7 @@ fn by_position(data: &[Row<'_>], width: usize, mut columns: Columns) -> Option<(
         _ => return None,
     }
     let mut in_order: Vec<_> = columns.iter().map(|(field, column)| (column + 1, field)).collect();
-    in_order.sort();
+    sort_by(&mut in_order, Ord::cmp);
     let read_as: Vec<_> = in_order.iter().map(|(number, field)| format!("{number} {field}")).collect();
     Some((vec![(None, columns.clone())], Some(format!("there is no header; columns read as {}", read_as.join(", ")))))
 }

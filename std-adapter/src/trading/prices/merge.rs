@@ -1,12 +1,13 @@
 //! From the bars of all files to one ordered series for each symbol.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
 use rayon::prelude::*;
 
 use super::extract::Contents;
 use super::{Bar, PriceError, Prices, Remedy, Stock, Warning, WarningKind};
+use crate::sort::sort_by;
 use crate::trading::Date;
 
 /// What to do when a symbol has a date twice, with different values. Exact repeats are always dropped.
@@ -60,12 +61,12 @@ fn fallback_symbols(files: &[Contents]) -> Vec<String> {
         let name = Path::new(contents.file.strip_suffix(".gz").unwrap_or(&contents.file));
         name.file_stem().unwrap_or_default().to_string_lossy().into_owned()
     };
-    let mut spans: BTreeMap<String, Vec<(Date, Date)>> = BTreeMap::new();
+    let mut spans: HashMap<String, Vec<(Date, Date)>> = HashMap::new();
     for contents in files {
         let dates = || contents.series.get(&None).into_iter().flatten().map(|(bar, _)| bar.time.date());
         spans.entry(stem(contents)).or_default().extend(dates().min().zip(dates().max()));
     }
-    spans.values_mut().for_each(|spans| spans.sort());
+    spans.values_mut().for_each(|spans| sort_by(spans, Ord::cmp));
     spans.retain(|_, spans| spans.array_windows().any(|[earlier, later]| later.0 < earlier.1));
     let symbol = |contents| Some(stem(contents)).filter(|stem| !spans.contains_key(stem));
     files.iter().map(|contents| symbol(contents).unwrap_or_else(|| contents.file.clone())).collect()

@@ -25,6 +25,7 @@ pub use problem::{PriceError, Remedy, Warning, WarningKind};
 pub use reader::Reader;
 
 use super::{Date, Period, SettingError, Time};
+use crate::sort::sort_by;
 
 /// One row of a stock. NaN stands for a missing value.
 #[derive(Clone, Copy, Debug)]
@@ -132,7 +133,7 @@ pub struct Prices {
 impl Prices {
     /// Fails if there are no stocks, or two with one symbol.
     pub fn new(mut stocks: Vec<Stock>) -> Result<Self, SettingError> {
-        stocks.sort_by(|a, b| a.symbol.cmp(&b.symbol));
+        sort_by(&mut stocks, |a, b| a.symbol.cmp(&b.symbol));
         if let Some([twin, _]) = stocks.array_windows().find(|[a, b]| a.symbol == b.symbol) {
             return Err(SettingError::new(format!("two stocks have the symbol {}", twin.symbol)));
         }

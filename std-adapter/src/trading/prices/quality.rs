@@ -1,6 +1,6 @@
 //! Signs of trouble in series that could be read.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 
 use super::problem::quoted;
 use super::{Stock, Warning, WarningKind};
@@ -32,7 +32,7 @@ pub(super) fn inspect(stocks: &[Stock]) -> Vec<Warning> {
 }
 
 fn similar_symbols(stocks: &[Stock]) -> impl Iterator<Item = Warning> {
-    let mut by_letters = BTreeMap::new();
+    let mut by_letters = HashMap::new();
     stocks.iter().filter_map(move |stock| {
         let letters: String = stock.symbol().to_lowercase().chars().filter(|c| c.is_alphanumeric()).collect();
         let twin = by_letters.insert(letters, stock.symbol())?;
