@@ -33,7 +33,7 @@ pub(super) struct Journal {
 /// Reads a journal that someone else may be writing.
 pub(super) fn peek(path: &Path) -> Result<Contents, Error> {
     let file = File::open(path).map_err(|cause| Error::file("read", path, &cause))?;
-    let (contents, _) = read::read(BufReader::new(file), path)?;
+    let (contents, _) = read::read(BufReader::new(&file), path)?;
     contents.ok_or_else(|| Error::input(format!("{} is empty", path.display())))
 }
 

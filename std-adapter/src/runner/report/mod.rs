@@ -27,7 +27,10 @@ impl Report {
     /// # Errors
     /// If it cannot be read, or is no journal.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let path = path.as_ref();
+        Self::read(path.as_ref())
+    }
+
+    fn read(path: &Path) -> Result<Self, Error> {
         let journal::Contents { problem, config, history } = journal::peek(path)?;
         let problem = Arc::new(problem);
         let start = Start::new(&config, &problem, &mut Vec::new())?;

@@ -21,7 +21,7 @@ pub(super) struct Source {
 }
 
 /// The files among `paths` and in their folders at any depth, each once. Hidden files and documents are passed over.
-pub(super) fn list<'a>(paths: impl Iterator<Item = &'a Path>) -> Result<Vec<Source>, PriceError> {
+pub(super) fn list(paths: &[&Path]) -> Result<Vec<Source>, PriceError> {
     const DOCUMENTS: [&str; 12] = ["md", "rst", "html", "pdf", "png", "jpg", "svg", "py", "ipynb", "r", "sh", "ini"];
     let is_wanted = |entry: &DirEntry| {
         let is_hidden = entry.file_name().to_string_lossy().starts_with(['.', '~']);
@@ -29,7 +29,7 @@ pub(super) fn list<'a>(paths: impl Iterator<Item = &'a Path>) -> Result<Vec<Sour
         entry.depth() == 0 || !(is_hidden || DOCUMENTS.iter().any(|document| extension.eq_ignore_ascii_case(document)))
     };
     let (mut sources, mut seen) = (Vec::new(), HashSet::new());
-    for path in paths {
+    for &path in paths {
         for entry in WalkDir::new(path).follow_links(true).sort_by_file_name().into_iter().filter_entry(is_wanted) {
             let entry = entry.map_err(|error| {
                 let cause = error.io_error().map_or_else(|| error.to_string(), ToString::to_string);

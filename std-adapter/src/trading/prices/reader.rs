@@ -82,7 +82,11 @@ impl Reader {
 
     /// Reads files and folders. A file in a folder that holds no prices is passed over with a warning.
     pub fn read(&self, paths: &[impl AsRef<Path>]) -> Result<Prices, PriceError> {
-        let sources = files::list(paths.iter().map(AsRef::as_ref))?;
+        self.read_paths(&paths.iter().map(AsRef::as_ref).collect::<Vec<_>>())
+    }
+
+    fn read_paths(&self, paths: &[&Path]) -> Result<Prices, PriceError> {
+        let sources = files::list(paths)?;
         let read_one = |source: &files::Source| {
             let name = source.path.display().to_string();
             self.extract(&name, &files::load(&source.path).map_err(|error| error.in_file(&name))?)
@@ -97,7 +101,7 @@ impl Reader {
             }
         }
         if contents.is_empty() {
-            let names: Vec<_> = paths.iter().map(|path| path.as_ref().display().to_string()).collect();
+            let names: Vec<_> = paths.iter().map(|path| path.display().to_string()).collect();
             let no_files = || PriceError::new(format!("there are no price files in {}", names.join(", ")));
             return Err(passed_over.into_iter().next().unwrap_or_else(no_files));
         }

@@ -171,6 +171,10 @@ impl Study {
         prices: &Prices,
         progress: impl Fn(usize, usize) + Sync,
     ) -> Result<Findings, SettingError> {
+        self.run_windows(prices, &progress)
+    }
+
+    fn run_windows(&self, prices: &Prices, progress: &(dyn Fn(usize, usize) + Sync)) -> Result<Findings, SettingError> {
         self.check()?;
         let (entrants, windows) = (self.entrants()?, self.usable_windows(prices)?);
         let tasks: Vec<_> = entrants.iter().flat_map(|entrant| windows.iter().map(move |&w| (entrant, w))).collect();
