@@ -5,7 +5,7 @@ use core::{ffi::c_void, ptr::NonNull, slice};
 use frugalopt_core::{Options, Problem, Solver};
 
 use crate::{
-    Config, FRUGALOPT_ALIGN, Method, Status,
+    Config, Method, Status,
     method::Erased,
     pointer,
     status::{Refusal, status_of},
