@@ -11,9 +11,6 @@ use crate::{
     status::{Refusal, status_of},
 };
 
-/// The alignment of a solver's buffer.
-pub const FRUGALOPT_ALIGN: usize = 8;
-
 /// A solver. It lives in its buffer and needs no freeing.
 #[repr(align(8))]
 pub struct Handle {
