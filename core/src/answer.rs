@@ -114,6 +114,7 @@ pub struct Stats {
     pub open: u32,
     /// Points or boxes forgotten to make room.
     pub dropped: u32,
-    /// Times that numerical trouble, such as a lost pivot, was worked around.
+    /// Times that numerical trouble was worked around: updates and factorizations of any model that
+    /// lost a pivot.
     pub recoveries: u32,
 }

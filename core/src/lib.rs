@@ -1,5 +1,9 @@
 //! Global optimization of costly functions, in as few trials as possible and without a heap.
 //!
+//! It implements Hellström and Holmström, *Global Optimization of Costly Nonconvex Functions, with
+//! Financial Applications*. "The paper", and numbers of sections and equations with no other
+//! source, refer to that.
+//!
 //! ```
 //! use frugalopt_core::{Ask, Auto, Options, Param, Problem, Solver};
 //! # fn step_response(gain: f32, damping: f32) -> f32 { (gain / 0.4).ln().powi(2) + (damping - 0.7).powi(2) }
@@ -46,11 +50,15 @@
 //! `static`, or a `Vec` on a desktop. It is never copied, and only what is in use is touched. When
 //! it is full, the solver drops what is least useful and goes on.
 //!
+//! [`OwnedAuto`], [`OwnedEgo`], [`OwnedRbf`] and [`OwnedDirect`] hold that array themselves, so
+//! they can lie in a struct or a `static`. All that decides the next point is in the solver and its
+//! storage; there is no global state.
+//!
 //! # The same bits everywhere
 //!
 //! A seed and a list of results fix every point, on every target and instruction set, so a device's
 //! run can be replayed on a desktop. A later release may choose better points; it still restores
-//! older snapshots, from their trials.
+//! older snapshots.
 //!
 //! # Features
 //!

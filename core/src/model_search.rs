@@ -16,6 +16,9 @@ use crate::storage::{Shape, layout};
 use crate::stream::{Persist, Reader, Writer, persist};
 use crate::surrogate::{Surrogate, SurrogateLayout, SurrogateState, model_shape};
 
+/// The most corners that a design counts through.
+const MOST_DESIGNED: u32 = 1 << 31;
+
 /// A strategy's answer.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Choice {
@@ -30,6 +33,7 @@ pub(crate) enum Choice {
 pub(crate) trait Strategy<T: Real>: Sync {
     const KIND: u32;
     const REVISION: u32;
+    const OLDEST_STATE: u32;
     /// Whether its kernels may need a linear tail.
     const LINEAR_TAIL: bool;
 
@@ -237,6 +241,7 @@ impl<T: Real, S: Strategy<T>> Archive<T> for ModelSearch<T, S> {
 impl<T: Real, S: Strategy<T>> Search<T> for ModelSearch<T, S> {
     const KIND: u32 = S::KIND;
     const REVISION: u32 = S::REVISION;
+    const OLDEST_STATE: u32 = S::OLDEST_STATE;
 
     fn reset(&mut self, space: &Space<'_, T>, seed: u64, storage: &mut [T]) {
         self.sampler = SamplerState { random: Random::new(seed), designed: 0 };
@@ -282,7 +287,7 @@ impl<T: Real, S: Strategy<T>> Search<T> for ModelSearch<T, S> {
         self.with_view(run, storage, |sampler, _, run, _| {
             sampler.select_given(run.ledger.next_x());
             let (surrogate, point) = sampler.selected();
-            if !surrogate.is_new(point) {
+            if surrogate.has_tried(point) {
                 return Proposal::Pass;
             }
             if !surrogate.make_room(run) {
@@ -334,6 +339,34 @@ impl<T: Real, S: Strategy<T>> Search<T> for ModelSearch<T, S> {
         }
     }
 
+    fn relearn(
+        &mut self,
+        run: &mut Run<'_, T>,
+        storage: &mut [T],
+        x: &[T],
+        outcome: &Outcome<'_, T>,
+    ) -> bool {
+        self.slots() < run.space.shape().capacity && self.learn(run, storage, x, outcome).is_ok()
+    }
+
+    fn reopen(&mut self, run: &mut Run<'_, T>, storage: &mut [T], index: usize) -> Option<u32> {
+        self.with_view(run, storage, |sampler, _, run, _| {
+            let x = run.ledger.open_x(index);
+            sampler.select_given(x);
+            let (surrogate, point) = sampler.selected();
+            (!surrogate.samples().is_full()).then(|| surrogate.open(point, x)).map(|_| UNTRACKED)
+        })
+    }
+
+    fn finish_rebuild(&mut self, run: &Run<'_, T>) {
+        let tally = &run.ledger.tally;
+        // A design that began again could not see that a point was dropped, or noisy.
+        self.sampler.designed = tally.asked().min(MOST_DESIGNED);
+        if tally.best.is_feasible() {
+            self.record = Record { estimate: tally.best.value, trials_since: tally.stale };
+        }
+    }
+
     fn describe(&self, out: &mut Writer<'_>) {
         out.float(self.surrogate.model.profile.label());
         self.strategy.describe(out);
@@ -352,8 +385,7 @@ impl<T: Real, S: Strategy<T>> Search<T> for ModelSearch<T, S> {
             sampler.surrogate.load([&mut loaded.random, &mut loaded.designed], input);
             strategy.load(run.space.shape(), storage, input);
         });
-        // The corners are counted in it.
-        input.check(loaded.designed <= 1 << 31);
+        input.check(loaded.designed <= MOST_DESIGNED);
         self.sampler = loaded;
         self.record.load(input);
     }

@@ -1,13 +1,13 @@
 //! Snapshots, as laid out in docs/snapshot-format.md.
 //!
 //! There are three sections, each ending in its CRC: a header, the trials in the user's terms, and
-//! the search's own state. A release whose search has another revision skips the last, and rebuilds
-//! from the trials.
+//! the search's own state. A release that cannot read the last skips it, and rebuilds from the
+//! trials.
 
 use crate::answer::Stop;
 use crate::error::require;
 use crate::math::{Real, Total};
-use crate::run::{Driver, InboxLayout, Outcome, Proposal, Search, UNTRACKED};
+use crate::run::{Driver, InboxLayout, Outcome, Run, Search};
 use crate::stream::{Persist, Reader, SnapshotError, StreamError, Writer, persist};
 
 const MAGIC: u32 = u32::from_le_bytes(*b"FRUG");
@@ -78,7 +78,7 @@ impl Header {
     }
 
     /// Whether a solver with the header `own` can continue this run.
-    fn suits(&self, own: &Self) -> Result<(), SnapshotError> {
+    fn suits(&self, own: &Self, rebuild: bool) -> Result<(), SnapshotError> {
         require(self.solver == own.solver, SnapshotError::OtherSolver)?;
         require(self.float_bytes == own.float_bytes, SnapshotError::OtherPrecision)?;
         let problem = |header: &Self| (header.params, header.constraints, header.problem);
@@ -87,10 +87,7 @@ impl Header {
             (self.seed_low, self.seed_high) == (own.seed_low, own.seed_high),
             SnapshotError::OtherSettings,
         )?;
-        require(
-            self.revision != own.revision || self.settings == own.settings,
-            SnapshotError::OtherSettings,
-        )
+        require(rebuild || self.settings == own.settings, SnapshotError::OtherSettings)
     }
 }
 
@@ -134,15 +131,19 @@ pub(crate) fn restore<T: Real, S: Search<T>>(
     )?;
     let mut input = Reader::new(read);
     let header = read_header(&mut input)?;
-    header.suits(&Header::of(driver, storage))?;
-    let (shape, rebuild) = (driver.definition.shape, header.revision != S::REVISION);
-    let needed = if rebuild { header.trials.saturating_add(header.open) } else { header.occupied };
-    let fits = needed as usize <= shape.capacity
+    let rebuild = !(S::OLDEST_STATE..=S::REVISION).contains(&header.revision);
+    header.suits(&Header::of(driver, storage), rebuild)?;
+    let shape = &driver.definition.shape;
+    let fits = (rebuild || header.occupied as usize <= shape.capacity)
         && header.open as usize <= shape.open
         && header.queued as usize <= shape.first;
     require(fits, SnapshotError::TooLarge)?;
     driver.expect_queue();
-    read_body(driver, storage, &header, rebuild, &mut input).inspect_err(|_| driver.reset(storage))
+    let queued = driver.tally.queued;
+    read_body(driver, storage, &header, rebuild, &mut input).inspect_err(|_| {
+        driver.reset(storage);
+        driver.tally.queued = queued;
+    })
 }
 
 fn read_header(input: &mut Reader<'_>) -> Result<Header, SnapshotError> {
@@ -165,9 +166,10 @@ fn read_body<T: Real, S: Search<T>>(
 ) -> Result<(), SnapshotError> {
     let inbox = InboxLayout::of(&driver.definition.shape);
     let (storage, mut end) = storage.cut(storage.len().saturating_sub(inbox.total()));
-    let InboxLayout { x, constraints } = inbox.carve(&mut end);
+    let InboxLayout { x, constraints, queue } = inbox.carve(&mut end);
     let (mut run, search, storage) = driver.view(storage);
-    run.ledger.load(&run.space, header.open as usize, header.queued as usize, input);
+    let queue = queue.head_mut(header.queued as usize * x.len());
+    run.ledger.load(&run.space, header.open as usize, queue, input);
     for _ in 0..header.trials {
         run.space.read_point(input, x);
         let value = input.float();
@@ -176,34 +178,42 @@ fn read_body<T: Real, S: Search<T>>(
         if rebuild {
             let outcome = Outcome::at(&run.space, x, value, constraints)
                 .map_err(|_| SnapshotError::Corrupt)?;
-            search.learn(&mut run, storage, x, &outcome).map_err(|_| SnapshotError::TooLarge)?;
+            require(search.relearn(&mut run, storage, x, &outcome), SnapshotError::TooLarge)?;
         }
     }
     input.unseal()?;
 
-    let (start, mut ended) = (input.len, None);
+    // Every revision's state begins with the search's own stop.
+    let start = input.len;
+    let ended = ENDINGS.get(input.word() as usize).copied();
+    input.check(rebuild || ended.is_some());
     if rebuild {
-        for index in 0..header.open as usize {
-            run.ledger.tally.stats.open = header.open;
-            let [id, _] = run.ledger.tickets().at(index);
-            run.ledger.tally.stats.open = index as u32;
-            let tag = if let Proposal::Point(tag) = search.adopt(&mut run, storage) {
-                tag
-            } else {
-                UNTRACKED
-            };
-            run.ledger.push_open(id, tag);
-        }
-        for _ in 0..header.state_bytes / 4 {
+        reopen_trials(search, &mut run, storage)?;
+        for _ in 1..header.state_bytes / 4 {
             input.word();
             input.status?;
         }
     } else {
-        ended = ENDINGS.at(input.count(ENDINGS.len() - 1));
         run.ledger.tickets().iter_mut().for_each(|[_, tag]| *tag = input.word());
         search.load(&mut run, storage, input);
     }
-    driver.ended = ended;
     input.check(input.len - start == header.state_bytes as usize);
-    input.unseal()
+    input.unseal()?;
+    run.ledger.replace_queue(queue, header.queued as usize);
+    driver.ended = ended.flatten();
+    Ok(())
+}
+
+/// Ends a rebuild, once the search has all the results.
+fn reopen_trials<T: Real, S: Search<T>>(
+    search: &mut S,
+    run: &mut Run<'_, T>,
+    storage: &mut [T],
+) -> Result<(), SnapshotError> {
+    for index in 0..run.ledger.tally.open() {
+        let tag = search.reopen(run, storage, index).ok_or(SnapshotError::TooLarge)?;
+        run.ledger.tickets().update(index, |[id, _]| [id, tag]);
+    }
+    search.finish_rebuild(run);
+    Ok(())
 }

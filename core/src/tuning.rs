@@ -214,6 +214,10 @@ pub(crate) mod auto {
     pub(crate) const EXPLORING_SHARE: f64 = 0.8;
     pub(crate) const EXPLORING_SHARE_WITH_EDGES: f64 = 0.2;
     pub(crate) const ALIGNED_SHARE: f64 = 0.9;
+    /// The first of those shares where the values are wells in a plateau: a blind trial lands on
+    /// the plateau, while the model follows the wells' flanks. It was tuned on Jones's problems,
+    /// with other seeds than the benchmarks'.
+    pub(crate) const EXPLORING_SHARE_AMONG_WELLS: f64 = 0.3;
     /// A descent's first radius over the global model's correlation length, and its most in the
     /// first descent and in later ones.
     pub(crate) const RADIUS_IN_LENGTHS: f64 = 0.55;

@@ -14,11 +14,23 @@ use crate::{
 /// A solver. It lives in its buffer and needs no freeing.
 #[repr(align(8))]
 pub struct Handle {
-    /// The complement of this handle's own address, which a copy or stray memory is unlikely to hold.
+    /// See [`seal`].
     seal: usize,
     solver: Erased,
     pub(crate) param_count: usize,
     pub(crate) constraint_count: usize,
+}
+
+/// What only a handle that this program built at this address is likely to hold.
+///
+/// A solver points to its storage and to code. Both are still there when retained RAM outlasts a reset, but not in a
+/// copy, in another build, or in a process that was loaded elsewhere. So the seal depends on the handle's address, on
+/// where the code and the constants lie, and on the release.
+fn seal(handle: *const Handle) -> usize {
+    static RELEASE: &str = env!("CARGO_PKG_VERSION");
+    let addresses = [handle.addr(), (frugalopt_init as *const ()).addr(), (&raw const RELEASE).addr()];
+    // Any odd multiplier keeps each step one to one.
+    addresses.into_iter().chain(RELEASE.bytes().map(usize::from)).fold(!0, |seal, part| (seal ^ part).wrapping_mul(31))
 }
 
 impl Handle {
@@ -27,7 +39,7 @@ impl Handle {
     pub(crate) unsafe fn open<'a>(handle: *const Self) -> Result<&'a Self, Status> {
         pointer::check(handle)?;
         // SAFETY: the pointer is checked, and a reference is made only once the seal shows a whole handle.
-        unsafe { if (*handle).seal == !handle.addr() { Ok(&*handle) } else { Err(Status::NotASolver) } }
+        unsafe { if (*handle).seal == seal(handle) { Ok(&*handle) } else { Err(Status::NotASolver) } }
     }
 
     /// # Safety
@@ -108,7 +120,7 @@ unsafe fn build(config: *const Config, handle: *mut Handle, size: usize) -> Resu
             let storage = slice::from_raw_parts_mut(handle.byte_add(offset).cast(), len);
             let solver = (method.build)(problem, options, storage, NonNull::new_unchecked(handle.add(1).cast()))?;
             let Config { param_count, constraint_count, .. } = config;
-            handle.write(Handle { seal: !handle.addr(), solver, param_count, constraint_count });
+            handle.write(Handle { seal: seal(handle), solver, param_count, constraint_count });
         }
         Ok(())
     };

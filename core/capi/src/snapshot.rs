@@ -46,7 +46,7 @@ pub unsafe extern "C" fn frugalopt_save(
 /// Continues the run in a snapshot. Any bytes after its end are ignored.
 ///
 /// The solver must be new, and of the same method, problem and seed; the budget, the stops and the capacity may differ.
-/// If the snapshot is refused, the solver is new again.
+/// If the snapshot is refused, the solver is as it was, and keeps the points of frugalopt_try_first.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frugalopt_restore(solver: *mut Handle, bytes: *const c_void, size: usize) -> Status {
     // SAFETY: the header's contract.

@@ -34,7 +34,7 @@ pub enum Status {
     Misaligned = -3,
     /// A buffer is too short.
     TooShort = -4,
-    /// The solver was never initialized, or has been moved.
+    /// The solver was never initialized, has been moved, or is another program's.
     NotASolver = -5,
     /// The config's size field is not sizeof(frugalopt_config).
     ConfigSize = -6,
@@ -92,7 +92,7 @@ pub extern "C" fn frugalopt_status_text(status: i32) -> *const c_char {
             (Status::Null, c"A pointer is null."),
             (Status::Misaligned, c"A pointer is misaligned."),
             (Status::TooShort, c"A buffer is too short."),
-            (Status::NotASolver, c"The solver was never initialized, or has been moved."),
+            (Status::NotASolver, c"The solver was never initialized, has been moved, or is another program's."),
             (Status::ConfigSize, c"The config's size field is not sizeof(frugalopt_config)."),
             (Status::BadCount, c"There are no parameters, or too many parameters or constraints."),
             (Status::BadParam, c"A parameter's kind or bounds are wrong."),

@@ -125,6 +125,11 @@ impl<'a, T: Real> Descent<'a, T> {
         self.progress.load(input);
     }
 
+    /// The local model's fits that lost a pivot, while this view has lasted.
+    pub(super) fn recoveries(&self) -> u32 {
+        self.local.recoveries
+    }
+
     /// Starts afresh in a ball.
     pub(super) fn begin(&mut self, radius: T, half_plateau: T) {
         self.region.reset(radius);

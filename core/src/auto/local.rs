@@ -121,6 +121,8 @@ type Scaling<T> = [T; SCALING_LEN];
 const SCALING_LEN: usize = 3;
 
 pub(super) struct Local<'a, T> {
+    /// Fits that lost a pivot, while this view has lasted.
+    pub(super) recoveries: u32,
     near: Neighbours<'a, T>,
     prior: Taylor<T>,
     factor: Triangle<'a, T>,
@@ -157,6 +159,7 @@ impl<'a, T: Real> Local<'a, T> {
                 z: Columns::new(z, room),
                 radii,
             },
+            recoveries: 0,
             prior: Taylor::default(),
             factor: Triangle(factor),
             targets: Columns::new(targets, room),
@@ -256,6 +259,7 @@ impl<'a, T: Real> Local<'a, T> {
     /// Fits all outputs for a roughness, and returns −2 ln L per output that varies.
     pub(super) fn fit(&mut self, roughness: T) -> T {
         self.prior = Taylor::new(roughness);
+        let mut sound = true;
         for row in 0..self.near.len {
             self.point.iter_mut().enumerate().for_each(|(axis, z)| *z = self.near.z.at(row, axis));
             let entries = self.factor.row_mut(row);
@@ -267,8 +271,9 @@ impl<'a, T: Real> Local<'a, T> {
             );
             let nugget = self.prior.nugget(self.near.radii.at(row), entries.at(row));
             entries.update(row, |variance| variance + nugget);
-            self.factor.extend(row, nugget);
+            sound &= self.factor.extend(row, nugget);
         }
+        self.recoveries += u32::from(!sound);
         let (n, mut logs, mut varying) = (self.near.fitted, T::ZERO, T::ZERO);
         for (output, [.., variance]) in self.scalings.iter_mut().enumerate() {
             let weights = self.weights.column_mut(output, n);

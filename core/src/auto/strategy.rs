@@ -123,23 +123,25 @@ impl<T: Real> AutoStrategy<T> {
         storage: &mut [T],
     ) -> Option<u32> {
         let (centre, tolerance) = (sampler.surrogate.centre()?, self.tolerance(run));
-        match Descent::view(&mut self.descent, run.space.shape(), storage)
-            .choose(sampler, run, centre, tolerance)
-        {
+        let mut descent = Descent::view(&mut self.descent, run.space.shape(), storage);
+        let chosen = descent.choose(sampler, run, centre, tolerance);
+        sampler.surrogate.model.recoveries += descent.recoveries();
+        match chosen {
             Move::Wait => None,
             Move::Finish => {
                 sampler.surrogate.set_mark(centre, Mark::Visited);
                 self.searched = T::ZERO;
                 None
             }
-            chosen => Some(self.tag(chosen == Move::TrustRegionStep)),
+            _ => Some(self.tag(chosen == Move::TrustRegionStep)),
         }
     }
 }
 
 impl<T: Real> Strategy<T> for AutoStrategy<T> {
     const KIND: u32 = 4;
-    const REVISION: u32 = 1;
+    const REVISION: u32 = 2;
+    const OLDEST_STATE: u32 = 1;
     const LINEAR_TAIL: bool = false;
 
     fn reset(&mut self, shape: &Shape, storage: &mut [T]) {
@@ -175,8 +177,11 @@ impl<T: Real> Strategy<T> for AutoStrategy<T> {
         self.searched += if alone { T::ONE } else { T::of(PARALLEL_WORTH) };
         // EGO keeps returning to a basin that it knows, so most trials explore without it unless it
         // has work left there.
-        let exploring =
-            if edges { T::of(EXPLORING_SHARE_WITH_EDGES) } else { T::of(EXPLORING_SHARE) };
+        let exploring = match sampler.surrogate.warp().half_plateau() {
+            _ if edges => T::of(EXPLORING_SHARE_WITH_EDGES),
+            Some(_) => T::of(EXPLORING_SHARE_AMONG_WELLS),
+            None => T::of(EXPLORING_SHARE),
+        };
         if self.descents > 0
             && sampler.random.chance(exploring)
             && sampler.explore(T::of(ALIGNED_SHARE))

@@ -76,6 +76,15 @@ fn a_quadratic_is_recovered_with_its_hessian() {
 }
 
 #[test]
+fn a_fit_that_loses_a_pivot_is_counted() {
+    let mut local = fitted(|z| z.x + z.y * z.z, 0.7);
+    assert_eq!(local.recoveries, 0);
+    // A negative weight makes the covariances indefinite, as rounding can.
+    local.fit(-1e3);
+    assert_eq!(local.recoveries, 1);
+}
+
+#[test]
 fn the_gradient_matches_differences() {
     let mut local = fitted(|z| (2.0 * z.x).sin() + z.y * z.z.exp(), 0.7);
     let (z, mut gradient) = (Vector3::new(0.3, -0.6, 0.4), [0.0; 3]);

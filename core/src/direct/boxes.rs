@@ -1,6 +1,6 @@
 //! The boxes between divisions: filing them, choosing the next, and making room.
 
-use super::envelope::{Envelope, Rates};
+use super::envelope::{Envelope, Rates, Relatives, compare_constraints};
 use super::grid::Ruler;
 use super::hull::{Heaps, Occupied};
 use super::known::Known;
@@ -41,22 +41,29 @@ impl BoxesLayout<usize> {
     }
 }
 
+/// Room for the divisions under way, and for a box or two to choose from.
+pub(super) const fn least_capacity(open: usize, dim: usize) -> usize {
+    open * (2 * dim + 1) + 2
+}
+
 type Select<T> = fn(&mut Boxes<'_, T>, &Run<'_, T>) -> usize;
-type LeastLikely<T> = fn(&Boxes<'_, T>, &Run<'_, T>) -> Option<u32>;
-type AddRates<T> = fn(&mut Rates<'_, T>, &[T], &[T], T);
+type FindVictim<T> = fn(&mut Boxes<'_, T>, &Run<'_, T>) -> Option<u32>;
+type CompareConstraints<T> = fn(&mut Pool<'_, T>, &mut Rates<'_, T>, Relatives, T);
 type IsExcluded<T> = fn(&Boxes<'_, T>, &Space<'_, T>, u32) -> bool;
 
-/// What does not change during a run.
+/// The settings, and the optional parts.
 #[derive(Clone, Copy)]
 pub(super) struct Rules<T> {
     pub(super) locally_biased: bool,
     pub(super) epsilon: T,
     /// The optional parts for constraints of either kind.
     select: Option<Select<T>>,
-    least_likely: Option<LeastLikely<T>>,
-    pub(super) add_rates: Option<AddRates<T>>,
+    least_likely: Option<FindVictim<T>>,
+    pub(super) compare_constraints: Option<CompareConstraints<T>>,
     /// The part for linear constraints.
     is_excluded: Option<IsExcluded<T>>,
+    /// The part for known results, which comes with the first of them.
+    pub(super) evict_known: Option<FindVictim<T>>,
 }
 
 impl<T: Real> Rules<T> {
@@ -66,6 +73,7 @@ impl<T: Real> Rules<T> {
         Self {
             locally_biased,
             epsilon,
+            evict_known: None,
             select: constrained.then_some(|boxes, run| {
                 let (goal, worst) = (boxes.goal(run), boxes.progress.worst);
                 let Boxes { pool, sizes, rates, chosen, .. } = boxes;
@@ -76,8 +84,7 @@ impl<T: Real> Rules<T> {
                 let Boxes { pool, sizes, rates, .. } = boxes;
                 Envelope { space: &run.space, sizes, rates, goal, worst }.least_likely(pool)
             }),
-            add_rates: constrained
-                .then_some(|rates, parent, child, distance| rates.add(parent, child, distance)),
+            compare_constraints: constrained.then_some(compare_constraints),
             is_excluded: linear.then_some(|boxes, space, record| boxes.is_excluded(space, record)),
         }
     }
@@ -177,7 +184,8 @@ impl<'a, T: Real> Boxes<'a, T> {
         self.pool.width() > 1
     }
 
-    #[inline(always)]
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(super) fn ruler(&self, axis: usize) -> Ruler {
         Ruler(self.rulers.at(axis))
     }
@@ -316,12 +324,27 @@ impl<'a, T: Real> Boxes<'a, T> {
             let first = self.progress.retired.0;
             self.progress.retired.0 = self.pool.right(first);
             Some(first)
+        } else if let Some(known) = self.rules.evict_known.and_then(|evict| evict(self, run)) {
+            Some(known)
         } else if let Some(least_likely) = self.rules.least_likely {
             least_likely(self, run)
         } else {
             return self.heaps.thin(&mut self.pool);
         };
         victim.map(|record| self.pool.release(record)).is_some().into()
+    }
+
+    /// Whether one more known result leaves the divisions the room that they need.
+    pub(super) fn has_room_for_known(&self, shape: &Shape) -> bool {
+        self.progress.known.len as usize + least_capacity(shape.open, shape.dim)
+            <= self.pool.capacity
+    }
+
+    /// Takes out a known result if those crowd out the boxes, as they can after a rebuild.
+    pub(super) fn evict_known(&mut self, shape: &Shape) -> Option<u32> {
+        let crowded = 2 * self.progress.known.len as usize > self.pool.capacity
+            || !self.has_room_for_known(shape);
+        crowded.then(|| self.progress.known.evict(&mut self.pool)).flatten()
     }
 
     pub(super) fn load(&mut self, input: &mut Reader<'_>) {

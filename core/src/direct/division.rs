@@ -1,6 +1,7 @@
 //! Dividing one box: which children to sample, and how the box is cut once their results are in.
 
 use super::boxes::Boxes;
+use super::envelope::Relatives;
 use super::grid::{self, Ruler};
 use super::pool::{NIL, Place, Status};
 use crate::math::{Real, Total};
@@ -169,33 +170,20 @@ fn compare<T: Real>(
     distance: T,
 ) {
     let Boxes { pool, rates, rules, .. } = boxes;
-    let (mut worst, last) = (NIL, pool.width() - 1);
+    let mut worst = NIL;
     for member in family.clone().filter(|&member| pool.has(member, Status::Measured)) {
         if worst == NIL || pool.value(member) > pool.value(worst) {
             worst = member;
         }
-        if let Some(add_rates) = rules.add_rates
-            && member != parent
-            && pool.has(parent, Status::Measured)
-        {
-            add_rates(rates, pool.results(parent), pool.results(member), distance);
-        }
     }
+    let source = if worst == NIL { parent } else { worst };
     for member in family {
-        let failed = pool.has(member, Status::Failed);
-        if pool.has(member, Status::Measured) {
-            continue;
+        if let Some(compare_constraints) = rules.compare_constraints {
+            compare_constraints(pool, rates, Relatives { member, parent, worst }, distance);
         }
-        let source = if worst == NIL { parent } else { worst };
-        for column in 0..last.max(1) {
-            let result = pool.results(source).at(column);
-            pool.results_mut(member).set(column, result);
-        }
-        if failed && last > 0 {
-            pool.results_mut(member).set(last, if worst == NIL { T::ONE } else { distance });
-        }
-        if failed && worst == NIL {
-            pool.results_mut(member).set(0, T::HUGE);
+        if !pool.has(member, Status::Measured) {
+            let ranks_last = worst == NIL && pool.has(member, Status::Failed);
+            pool.set_value(member, if ranks_last { T::HUGE } else { pool.value(source) });
         }
     }
 }

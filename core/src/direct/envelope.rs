@@ -5,7 +5,7 @@
 //! weights c_j change with every trial, so there is no order to keep, and each iteration passes
 //! over all boxes.
 
-use super::pool::{NIL, Place, Pool};
+use super::pool::{NIL, Place, Pool, Status};
 use super::sizes::Sizes;
 use crate::math::{Real, Total};
 use crate::space::Space;
@@ -15,7 +15,7 @@ use crate::space::Space;
 pub(super) struct Rates<'a, T>(pub(super) &'a mut [T]);
 
 impl<T: Real> Rates<'_, T> {
-    pub(super) fn add(&mut self, parent: &[T], child: &[T], distance: T) {
+    fn add(&mut self, parent: &[T], child: &[T], distance: T) {
         let last = self.0.len() - 1;
         for (index, ((sum, &parent), &child)) in
             self.0.iter_mut().zip(parent).zip(child).enumerate()
@@ -33,6 +33,40 @@ impl<T: Real> Rates<'_, T> {
         } else {
             T::ONE
         }
+    }
+}
+
+/// One box of a division, its parent, and the member with the worst measured value, which may be
+/// [`NIL`].
+#[derive(Clone, Copy)]
+pub(super) struct Relatives {
+    pub(super) member: u32,
+    pub(super) parent: u32,
+    pub(super) worst: u32,
+}
+
+/// Learns the rates from a measured child at `distance` from its parent, or gives a box without a
+/// result its worst relative's constraints. A failure counts as being that far from feasible, or as
+/// far as can be.
+pub(super) fn compare_constraints<T: Real>(
+    pool: &mut Pool<'_, T>,
+    rates: &mut Rates<'_, T>,
+    Relatives { member, parent, worst }: Relatives,
+    distance: T,
+) {
+    if pool.has(member, Status::Measured) {
+        if member != parent && pool.has(parent, Status::Measured) {
+            rates.add(pool.results(parent), pool.results(member), distance);
+        }
+        return;
+    }
+    let (source, last) = (if worst == NIL { parent } else { worst }, pool.width() - 1);
+    for column in 1..last {
+        let result = pool.results(source).at(column);
+        pool.results_mut(member).set(column, result);
+    }
+    if pool.has(member, Status::Failed) {
+        pool.results_mut(member).set(last, if worst == NIL { T::ONE } else { distance });
     }
 }
 

@@ -106,13 +106,14 @@ impl Ruler {
         })
     }
 
-    #[inline(always)]
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(super) fn can_cut(self, cell: u32) -> bool {
         if self.values() == 0 {
-            level(cell) < level(self.0)
-        } else {
-            self.child(cell, true).is_some()
+            return level(cell) < level(self.0);
         }
+        let (first, last) = self.range(cell);
+        first < last
     }
 
     /// The lower or upper third of a side that can be cut. Two integers have only an upper part.

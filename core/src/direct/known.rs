@@ -24,6 +24,8 @@ struct Link {
     right: bool,
 }
 
+const ROOT: Link = Link { owner: NIL, right: false };
+
 pub(super) fn same_centre(a: &[u32], b: impl Iterator<Item = u32>) -> bool {
     a.iter().zip(b).all(|(&a, b)| position(a) == position(b))
 }
@@ -47,14 +49,15 @@ impl Known {
         }
     }
 
-    /// The link that holds, or would hold, the result at the centre of `record`.
-    fn find<T: Real>(&self, pool: &Pool<'_, T>, record: u32) -> Link {
+    /// Follows the path of `record`'s centre to its end or, if `to_match`, to a result at that
+    /// centre.
+    fn find<T: Real>(&self, pool: &Pool<'_, T>, record: u32, to_match: bool) -> Link {
         let cells = pool.cells(record);
         let mut path = cells.iter().fold(0, |hash, &cell| mix(hash ^ position(cell)));
-        let mut link = Link { owner: NIL, right: false };
+        let mut link = ROOT;
         for _ in 0..pool.used() {
             let owner = self.follow(pool, link);
-            if owner == NIL || same_centre(pool.cells(owner), cells.iter().copied()) {
+            if owner == NIL || (to_match && same_centre(pool.cells(owner), cells.iter().copied())) {
                 break;
             }
             link = Link { owner, right: path & 1 == 1 };
@@ -63,34 +66,43 @@ impl Known {
         link
     }
 
-    /// Keeps `record`, or releases it if its point is here already.
+    /// Keeps `record`, even if its point is here already.
     pub(super) fn insert<T: Real>(&mut self, pool: &mut Pool<'_, T>, record: u32) {
-        let link = self.find(pool, record);
-        if self.follow(pool, link) == NIL {
-            self.attach(pool, link, record);
-            self.len += 1;
-        } else {
-            pool.release(record);
+        self.attach(pool, self.find(pool, record, false), record);
+        self.len += 1;
+    }
+
+    /// Detaches a leaf at or below `link`, which holds a record, and returns it. The way leads
+    /// through the poorer results.
+    fn take_leaf<T: Real>(&mut self, pool: &mut Pool<'_, T>, mut link: Link) -> u32 {
+        let mut leaf = self.follow(pool, link);
+        for _ in 0..pool.used() {
+            let (left, right) = (pool.left(leaf), pool.right(leaf));
+            let goes_right = left == NIL || (right != NIL && pool.value(right) > pool.value(left));
+            match if goes_right { right } else { left } {
+                NIL => break,
+                below => (link, leaf) = (Link { owner: leaf, right: goes_right }, below),
+            }
         }
+        self.attach(pool, link, NIL);
+        self.len = self.len.saturating_sub(1);
+        leaf
+    }
+
+    /// Takes out a poor result, if there is any.
+    pub(super) fn evict<T: Real>(&mut self, pool: &mut Pool<'_, T>) -> Option<u32> {
+        (self.root != NIL).then(|| self.take_leaf(pool, ROOT))
     }
 
     /// Moves the result at the centre of `record` into it, and says whether there was one.
     pub(super) fn claim<T: Real>(&mut self, pool: &mut Pool<'_, T>, record: u32) -> bool {
-        let link = self.find(pool, record);
+        let link = self.find(pool, record, true);
         let found = self.follow(pool, link);
         if found == NIL {
             return false;
         }
         // Any leaf below can take the place of a node, as it has the same path so far.
-        let (mut to_leaf, mut leaf) = (link, found);
-        for _ in 0..pool.used() {
-            let next = Link { owner: leaf, right: pool.left(leaf) == NIL };
-            match self.follow(pool, next) {
-                NIL => break,
-                below => (to_leaf, leaf) = (next, below),
-            }
-        }
-        self.attach(pool, to_leaf, NIL);
+        let leaf = self.take_leaf(pool, link);
         if leaf != found {
             pool.set_left(leaf, pool.left(found));
             pool.set_right(leaf, pool.right(found));
@@ -98,7 +110,6 @@ impl Known {
         }
         pool.copy_results(found, record);
         pool.release(found);
-        self.len = self.len.saturating_sub(1);
         true
     }
 }

@@ -3,6 +3,7 @@
 mod boxes;
 mod division;
 mod envelope;
+mod given;
 mod grid;
 mod hull;
 mod known;
@@ -84,7 +85,7 @@ solver_types! {
 #[inline(always)]
 const fn shape<T: Real>(problem: &Problem<'_, T>, options: &Options<T>) -> (Shape, usize) {
     let shape = Shape::of(problem, options);
-    let least = search::least_capacity(shape.open, shape.params);
+    let least = boxes::least_capacity(shape.open, shape.params);
     // A box whose centre breaks a linear constraint takes room but no trial.
     let usual =
         shape.capacity.saturating_mul(if shape.linear > 0 { 4 } else { 1 }).saturating_add(1);

@@ -28,7 +28,7 @@ pub(super) enum Place {
     Dividing = 2,
     /// Too small to divide.
     Retired = 3,
-    /// Not a box yet: a result that the user gave.
+    /// Not a box yet: a result that the user gave, or that will come from a point that they gave.
     Known = 4,
 }
 

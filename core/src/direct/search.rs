@@ -3,8 +3,8 @@
 
 use super::boxes::{Boxes, BoxesLayout, BoxesState, Rules};
 use super::division::Division;
+use super::given;
 use super::grid::{self, Ruler};
-use super::known::same_centre;
 use super::pool::{NIL, Place, Status};
 use crate::answer::Stop;
 use crate::error::{Error, require};
@@ -40,15 +40,13 @@ impl SearchLayout<usize> {
     }
 }
 
-/// Room for the divisions under way, and for a box or two to choose from.
-pub(super) const fn least_capacity(open: usize, dim: usize) -> usize {
-    open * (2 * dim + 1) + 2
-}
-
-/// Moves a known result into the new box at its point, and says whether there was one.
+/// The code for points that the user gave: whether the next point is open, moving a known result
+/// into the new box at its point, and taking the result of an adopted trial. The last two say
+/// whether they applied.
+type IsOpen<T> = fn(&Run<'_, T>) -> bool;
 type Claim<T> = fn(&mut Boxes<'_, T>, u32) -> bool;
-/// Takes the result of the adopted trial at an index.
-type ObserveAdopted<T> = fn(&mut Divider<'_, T>, &mut Run<'_, T>, usize, &Outcome<'_, T>);
+type ObserveAdopted<T> =
+    fn(&mut Boxes<'_, T>, &mut Run<'_, T>, usize, u32, &Outcome<'_, T>) -> bool;
 /// The distance of a point from the linear constraints, unless it meets them.
 type LinearDistance<T> = fn(&Space<'_, T>, &[T]) -> Option<T>;
 
@@ -63,6 +61,7 @@ struct Cursor<T> {
     /// Whether only one side is cut at a time, as in constrained DIRECT.
     one_side: bool,
     /// The optional parts for points that the user gave, which come with the first such point.
+    is_open: Option<IsOpen<T>>,
     claim: Option<Claim<T>>,
     observe_adopted: Option<ObserveAdopted<T>>,
     /// The part for linear constraints.
@@ -88,6 +87,7 @@ impl<T: Real> DirectSearch<T> {
             started: false,
             adopted: false,
             one_side: false,
+            is_open: None,
             claim: None,
             observe_adopted: None,
             linear_distance: (shape.linear > 0).then_some(linear_distance),
@@ -119,11 +119,9 @@ impl<T: Real> DirectSearch<T> {
         self.cursor.claim = Some(|boxes, record| {
             boxes.progress.known.len > 0 && boxes.progress.known.claim(&mut boxes.pool, record)
         });
-        self.cursor.observe_adopted = Some(|divider, run, index, outcome| {
-            if divider.can_remember(run) {
-                divider.remember(&run.space, run.ledger.open_x(index), outcome);
-            }
-        });
+        self.cursor.is_open = Some(|run| run.ledger.next_is_open());
+        self.cursor.observe_adopted = Some(given::observe);
+        self.rules.evict_known = Some(|boxes, run| boxes.evict_known(run.space.shape()));
         self.view(shape, storage)
     }
 }
@@ -199,7 +197,7 @@ impl<T: Real> Divider<'_, T> {
             let axis = run.space.axis(along);
             x.set(axis.param, boxes.ruler(along).value(&axis, cell));
         }
-        if cursor.adopted && run.ledger.next_is_open() {
+        if cursor.is_open.is_some_and(|is_open| cursor.adopted && is_open(run)) {
             return Some(Proposal::Pass);
         }
         let mut record = parent;
@@ -257,42 +255,6 @@ impl<T: Real> Divider<'_, T> {
             }
         }
     }
-
-    /// Keeps a result in a pool that has room, for when the grid reaches its point.
-    #[cold]
-    fn remember(&mut self, space: &Space<'_, T>, x: &[T], outcome: &Outcome<'_, T>) {
-        let Boxes { pool, rulers, .. } = &mut self.boxes;
-        let record = pool.take(Place::Known);
-        pool.cells_mut(record)
-            .iter_mut()
-            .zip(locate(rulers, space, x))
-            .for_each(|(cell, found)| *cell = found);
-        self.boxes.record(record, outcome);
-        self.boxes.progress.known.insert(&mut self.boxes.pool, record);
-    }
-
-    /// Whether a result can be remembered while the divisions keep the room that they need.
-    #[cold]
-    fn can_remember(&mut self, run: &mut Run<'_, T>) -> bool {
-        let reserved = least_capacity(run.space.shape().open, run.space.dim()) - 1;
-        let room = self.boxes.progress.known.len as usize + reserved < self.boxes.pool.capacity
-            && self.boxes.make_room(run);
-        let dropped = !room && run.may_drop();
-        run.ledger.tally.count_dropped(dropped.into());
-        room
-    }
-}
-
-/// The finest cells that hold `x`.
-fn locate<'s, T: Real>(
-    rulers: &'s [u32],
-    space: &'s Space<'_, T>,
-    x: &'s [T],
-) -> impl Iterator<Item = u32> + 's {
-    rulers
-        .iter()
-        .zip(space.axes())
-        .map(|(&ruler, axis)| Ruler(ruler).locate(&axis, x.at(axis.param)))
 }
 
 impl<T: Real> Archive<T> for DirectSearch<T> {
@@ -320,7 +282,8 @@ impl<T: Real> Archive<T> for DirectSearch<T> {
 
 impl<T: Real> Search<T> for DirectSearch<T> {
     const KIND: u32 = 1;
-    const REVISION: u32 = 1;
+    const REVISION: u32 = 2;
+    const OLDEST_STATE: u32 = 1;
 
     #[inline(always)]
     fn reset(&mut self, space: &Space<'_, T>, _: u64, storage: &mut [T]) {
@@ -328,7 +291,7 @@ impl<T: Real> Search<T> for DirectSearch<T> {
         self.cursor =
             Cursor { current: NIL, started: false, adopted: false, one_side, ..self.cursor };
         self.boxes = BoxesState::new();
-        // Through a copy, for the reason in `Driver::reset`.
+        // Through a copy, so that a new solver is built in its place and need not be copied there.
         let mut copy = Self { ..*self };
         let mut divider = copy.view(space.shape(), storage);
         divider.boxes.clear(space);
@@ -349,18 +312,16 @@ impl<T: Real> Search<T> for DirectSearch<T> {
 
     #[cold]
     fn adopt(&mut self, run: &mut Run<'_, T>, storage: &mut [T]) -> Proposal {
-        let Divider { boxes: Boxes { pool, rulers, .. }, cursor, .. } =
-            self.view_given(run.space.shape(), storage);
-        let has_result = |record| {
-            !pool.has(record, Status::Untried)
-                && same_centre(pool.cells(record), locate(rulers, &run.space, run.ledger.next_x()))
-        };
-        if !run.space.is_noisy() && (run.ledger.next_is_open() || (0..pool.used()).any(has_result))
+        let Divider { mut boxes, cursor, .. } = self.view_given(run.space.shape(), storage);
+        if !run.space.is_noisy()
+            && (run.ledger.next_is_open()
+                || given::has_result(&boxes, &run.space, run.ledger.next_x()))
         {
             return Proposal::Pass;
         }
         cursor.adopted = true;
-        Proposal::Point(UNTRACKED)
+        boxes.make_room(run);
+        Proposal::Point(given::reserve(&mut boxes))
     }
 
     #[inline]
@@ -373,10 +334,11 @@ impl<T: Real> Search<T> for DirectSearch<T> {
         outcome: &Outcome<'_, T>,
     ) {
         let mut divider = self.view(run.space.shape(), storage);
-        if record != UNTRACKED {
+        let observe_adopted = divider.cursor.observe_adopted;
+        if !observe_adopted
+            .is_some_and(|observe| observe(&mut divider.boxes, run, index, record, outcome))
+        {
             divider.observe(&run.space, record, outcome);
-        } else if let Some(observe) = divider.cursor.observe_adopted {
-            observe(&mut divider, run, index, outcome);
         }
     }
 
@@ -387,12 +349,35 @@ impl<T: Real> Search<T> for DirectSearch<T> {
         x: &[T],
         outcome: &Outcome<'_, T>,
     ) -> Result<(), Error> {
-        let mut divider = self.view_given(run.space.shape(), storage);
-        if divider.can_remember(run) {
-            divider.remember(&run.space, x, outcome);
-            return Ok(());
+        let boxes = &mut self.view_given(run.space.shape(), storage).boxes;
+        if boxes.has_room_for_known(run.space.shape()) && boxes.make_room(run) {
+            given::remember(boxes, &run.space, UNTRACKED, x, outcome);
+        } else {
+            require(run.may_drop(), Error::Full)?;
+            run.ledger.tally.count_dropped(1);
         }
-        require(run.may_drop(), Error::Full)
+        Ok(())
+    }
+
+    fn relearn(
+        &mut self,
+        run: &mut Run<'_, T>,
+        storage: &mut [T],
+        x: &[T],
+        outcome: &Outcome<'_, T>,
+    ) -> bool {
+        given::remember(
+            &mut self.view_given(run.space.shape(), storage).boxes,
+            &run.space,
+            UNTRACKED,
+            x,
+            outcome,
+        )
+    }
+
+    fn reopen(&mut self, run: &mut Run<'_, T>, storage: &mut [T], _: usize) -> Option<u32> {
+        self.cursor.adopted = true;
+        Some(given::reserve(&mut self.view_given(run.space.shape(), storage).boxes))
     }
 
     fn describe(&self, out: &mut Writer<'_>) {

@@ -8,7 +8,7 @@ use crate::run::{Run, UNTRACKED};
 use crate::sampler::Sampler;
 use crate::storage::Shape;
 use crate::stream::{Persist, Reader, Writer};
-use crate::surrogate::{FitLayout, Surrogate, Transform, transforms};
+use crate::surrogate::{FitLayout, Mark, Surrogate, Transform, transforms};
 use crate::tuning::ego::{LOCAL_PERIOD, MINIMUM_PERIOD};
 
 /// A valid model has all standardized leave-one-out residuals within this (Jones, Schonlau and
@@ -84,7 +84,11 @@ impl<T: Real> EgoStrategy<T> {
         let surrogate = &mut sampler.surrogate;
         self.fit(surrogate, storage);
         let (best, target) = surrogate.incumbent();
-        let criterion = surrogate.improvement((best, target));
+        // Where a descent has been, the model's error is all jitter. A gain has to exceed that, or
+        // most steps would land on old samples.
+        let jitter = (surrogate.model.nugget() * surrogate.model.variance(0)).sqrt();
+        let margin = if surrogate.has_mark(best, Mark::Visited) { jitter } else { T::ZERO };
+        let criterion = surrogate.improvement((best, target - margin));
         self.steps = self.steps.wrapping_add(1);
         // Searching only the best point's neighbourhood now and then gains the digits that the
         // global search is slow at, as in TREGO (Diouane, Picheny, Le Riche and Scotto Di Perrotolo
@@ -123,7 +127,8 @@ impl<T: Real> EgoStrategy<T> {
 
 impl<T: Real> Strategy<T> for EgoStrategy<T> {
     const KIND: u32 = 3;
-    const REVISION: u32 = 1;
+    const REVISION: u32 = 2;
+    const OLDEST_STATE: u32 = 1;
     const LINEAR_TAIL: bool = false;
 
     fn reset(&mut self, _: &Shape, _: &mut [T]) {

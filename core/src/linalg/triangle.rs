@@ -94,6 +94,7 @@ impl<T: Real> Triangle<'_, T> {
     /// Turns `row`, which holds that row of the matrix, into the factor's, in O(n²). The matrix is
     /// positive semidefinite plus `nugget` on the diagonal. If rounding loses the pivot it is
     /// replaced by a safe one, as if that diagonal element were larger, and the result is false.
+    #[must_use = "a lost pivot is counted in the statistics"]
     pub(crate) fn extend(&mut self, row: usize, nugget: T) -> bool {
         let (above, new) = self.split(row);
         above.solve(new.head_mut(row));

@@ -162,7 +162,7 @@ impl<T: Real> Covariance<'_, T> {
 pub(crate) struct Kriging<'a, T> {
     pub(crate) samples: Samples<'a, T>,
     pub(crate) covariance: Covariance<'a, T>,
-    /// Times that this view has worked around numerical trouble.
+    /// Updates and factorizations that lost a pivot, while this view has lasted.
     pub(crate) recoveries: u32,
     pub(super) nugget: &'a mut Nugget<T>,
     pub(super) tail: usize,
@@ -270,6 +270,7 @@ impl<'a, T: Real> Kriging<'a, T> {
     /// lost.
     pub(crate) fn factorize(&mut self, rows: usize) -> bool {
         self.nugget.degraded = (0..rows).filter(|&row| !self.factorize_row(row)).count() > 0;
+        self.recoveries += u32::from(self.nugget.degraded);
         !self.nugget.degraded
     }
 
@@ -281,7 +282,6 @@ impl<'a, T: Real> Kriging<'a, T> {
             }
             self.nugget.jitter = (self.nugget.jitter * T::of(JITTER_GROWTH)).at_most(T::ONE);
             self.factorize(self.samples.len());
-            self.recoveries += 1;
         }
     }
 
@@ -289,7 +289,10 @@ impl<'a, T: Real> Kriging<'a, T> {
     pub(crate) fn push_open(&mut self, u: &[T]) {
         invariant!(u.iter().all(|u| u.abs() <= T::HALF), "{u:?} is outside the cube");
         self.samples.push_open(u);
-        self.nugget.degraded |= !self.factorize_row(self.samples.len() - 1);
+        if !self.factorize_row(self.samples.len() - 1) {
+            self.nugget.degraded = true;
+            self.recoveries += 1;
+        }
     }
 
     fn exchange_with_next(&mut self, row: usize) {
@@ -335,7 +338,7 @@ impl<'a, T: Real> Kriging<'a, T> {
             }
             let ridge = T::of(TAIL_RIDGE) * T::EPSILON * (T::ONE + self.gram.diagonal(term));
             self.gram.row_mut(term).update(term, |square| square + ridge);
-            self.gram.extend(term, ridge);
+            self.recoveries += u32::from(!self.gram.extend(term, ridge));
         }
     }
 

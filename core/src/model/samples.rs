@@ -48,7 +48,8 @@ impl<'a, T: Real> Samples<'a, T> {
     }
 
     /// One coordinate of the first `rows` points.
-    #[inline(always)]
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn coordinates(&self, axis: usize, rows: usize) -> &[T] {
         self.table.column(axis, rows)
     }
@@ -59,6 +60,8 @@ impl<'a, T: Real> Samples<'a, T> {
         self.table.at(row, axis)
     }
 
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn copy_point(&self, row: usize, u: &mut [T]) {
         u.iter_mut().enumerate().for_each(|(axis, u)| *u = self.coordinate(row, axis));
     }

@@ -286,6 +286,20 @@ fn the_likelihoods_gradient_matches_differences() {
     }
 }
 
+#[test]
+fn lost_pivots_are_counted_in_the_factor_and_in_the_tail() {
+    let known = points(10, DIM, 7);
+    let (mut model, _) = fitted(dace(Matern52), &known);
+    assert_eq!(model.recoveries, 0);
+    // A repeated point's pivot is twice the nugget.
+    model.nugget.noise = -1e-3;
+    model.push_open(&known[3]);
+    assert_eq!(model.recoveries, 1);
+    model.whitened.set(0, 0, f64::MAX);
+    model.factorize_tail();
+    assert_eq!(model.recoveries, 2);
+}
+
 #[cfg(feature = "std")]
 #[test]
 fn every_instruction_set_asks_for_the_same_bits() {

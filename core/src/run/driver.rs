@@ -14,13 +14,24 @@ use crate::storage::{Shape, layout};
 
 layout! {
     /// Where a restore puts what it has read. It lies at the end of the storage.
-    pub(crate) struct InboxLayout { x, constraints }
+    pub(crate) struct InboxLayout {
+        /// One result.
+        x,
+        constraints,
+        /// The snapshot's first points, which replace the solver's own only once all of it has
+        /// proved sound.
+        queue,
+    }
 }
 
 impl InboxLayout<usize> {
     #[inline(always)]
     pub(crate) const fn of(shape: &Shape) -> Self {
-        Self { x: shape.params, constraints: shape.constraints }
+        Self {
+            x: shape.params,
+            constraints: shape.constraints,
+            queue: shape.first.saturating_mul(shape.params),
+        }
     }
 }
 
@@ -77,7 +88,7 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
             search,
             drain_queue: None,
         };
-        driver.reset(storage);
+        clear(&definition, options, &mut driver.search, storage);
         driver
     }
 
@@ -102,16 +113,9 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
         (space, LedgerReader::carve(&self.tally, shape, &mut storage), storage)
     }
 
-    /// It lends out no part of the driver, so that a new one is built in its place and need not be
-    /// copied there.
-    #[inline(always)]
     pub(crate) fn reset(&mut self, storage: &mut [T]) {
         (self.tally, self.ended) = (Tally::new(), None);
-        let (definition, options, mut tally, mut storage) =
-            (self.definition, self.options, self.tally, &mut *storage);
-        let mut run = Run::carve(&definition, &mut tally, &options, &mut storage);
-        run.ledger.clear();
-        self.search.reset(&run.space, options.seed, storage);
+        clear(&self.definition, &self.options, &mut self.search, storage);
     }
 
     /// The stop that the options call for, if any.
@@ -187,7 +191,8 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
     pub(crate) fn try_first(&mut self, storage: &mut [T], x: &[T]) -> Result<(), Error> {
         let (mut run, ..) = self.view(storage);
         run.space.check_point(x)?;
-        let broken = run.space.broken_linear(x);
+        let broken = (0..run.space.linear_count())
+            .find(|&index| run.space.given_excess(index, x) != T::ZERO);
         require(broken.is_none(), Error::BreaksLinear { linear: broken.unwrap_or_default() })?;
         run.ledger.enqueue(x)?;
         self.expect_queue();
@@ -238,6 +243,21 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
         let (space, _, storage) = self.read(storage);
         Trials::new(space, &self.search, storage)
     }
+}
+
+/// Prepares the search and the storage for a new run. It takes no part of a driver by address, so
+/// that a new one is built in its place and need not be copied there.
+#[inline(always)]
+fn clear<T: Real, S: Search<T>>(
+    definition: &Definition<T>,
+    options: &Options<T>,
+    search: &mut S,
+    storage: &mut [T],
+) {
+    let (mut tally, mut storage) = (Tally::new(), &mut *storage);
+    let mut run = Run::carve(definition, &mut tally, options, &mut storage);
+    run.ledger.clear();
+    search.reset(&run.space, options.seed, storage);
 }
 
 #[inline]

@@ -199,13 +199,19 @@ impl<'a, T: Real> Ledger<'a, T> {
         }
     }
 
-    /// Reads what [`LedgerReader::save`] wrote. The counts are from the header, and there is room
-    /// for them.
+    /// Replaces the queue by these points, for which there is room.
+    pub(crate) fn replace_queue(&mut self, points: &[T], count: usize) {
+        self.queue.assign(points);
+        self.tally.queued = count;
+    }
+
+    /// Reads what [`LedgerReader::save`] wrote, with `open` trials, for which there is room. The
+    /// first points go to `queue`, which is as long as they are.
     pub(crate) fn load(
         &mut self,
         space: &Space<'_, T>,
         open: usize,
-        queued: usize,
+        queue: &mut [T],
         input: &mut Reader<'_>,
     ) {
         let Tally {
@@ -230,10 +236,7 @@ impl<'a, T: Real> Ledger<'a, T> {
             space.read_point(input, self.next_x_mut());
             self.push_open(id, 0);
         }
-        self.tally.queued = queued;
-        for index in 0..queued {
-            space.read_point(input, self.queue.row_mut(index, space.params()));
-        }
+        queue.chunks_mut(space.params().max(1)).for_each(|x| space.read_point(input, x));
     }
 }
 

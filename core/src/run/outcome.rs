@@ -43,7 +43,7 @@ impl<'a, T: Real> Outcome<'a, T> {
         space.check_point(x)?;
         let mut outcome = Self::new(space, value, constraints)?;
         for index in (0..space.linear_count()).filter(|_| value.finite()) {
-            outcome.violation += space.linear_excess(index, x).abs().at_most(T::HUGE);
+            outcome.violation += space.given_excess(index, x).abs().at_most(T::HUGE);
         }
         Ok(outcome)
     }

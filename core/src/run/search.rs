@@ -71,6 +71,9 @@ pub(crate) trait Search<T: Real>: Archive<T> + Sync {
     const KIND: u32;
     /// Rises whenever the points or the saved state change.
     const REVISION: u32;
+    /// The oldest revision whose saved state [`load`](Self::load) reads. Older ones are rebuilt
+    /// from their trials, which do not say what was dropped.
+    const OLDEST_STATE: u32;
 
     /// Starts from nothing, whatever the storage holds.
     fn reset(&mut self, space: &Space<'_, T>, seed: u64, storage: &mut [T]);
@@ -97,6 +100,21 @@ pub(crate) trait Search<T: Real>: Archive<T> + Sync {
     ) -> Result<(), Error>;
     /// Has the last word on the incumbent after each result.
     fn recommend(&mut self, _run: &mut Run<'_, T>, _storage: &mut [T]) {}
+
+    /// Takes a result from a snapshot of another revision, without dropping any. Says whether there
+    /// was room.
+    fn relearn(
+        &mut self,
+        run: &mut Run<'_, T>,
+        storage: &mut [T],
+        x: &[T],
+        outcome: &Outcome<'_, T>,
+    ) -> bool;
+    /// Likewise takes the open trial at `index`, even if its point has a result, and returns its
+    /// tag.
+    fn reopen(&mut self, run: &mut Run<'_, T>, storage: &mut [T], index: usize) -> Option<u32>;
+    /// Follows all of those, and takes from the ledger what it would have counted itself.
+    fn finish_rebuild(&mut self, _run: &Run<'_, T>) {}
 
     /// Writes the settings that affect the points.
     fn describe(&self, out: &mut Writer<'_>);

@@ -152,16 +152,16 @@ impl<T: Real> Sampler<'_, T> {
         }
     }
 
+    /// A random coordinate in a stratum that no point has taken. A point on the edge between two,
+    /// as the centre can be, belongs to the upper in either precision.
     fn free_stratum(&mut self, axis: usize, strata: usize) -> T {
         let samples = self.surrogate.samples();
-        let (taken, width) = (samples.coordinates(axis, samples.len()), T::ONE / T::count(strata));
-        let middle = |stratum: usize| (T::count(stratum) + T::HALF) * width - T::HALF;
-        let is_free = |&middle: &T| {
-            taken.iter().all(|&u| u < middle - T::HALF * width || u >= middle + T::HALF * width)
-        };
+        let (taken, count) = (samples.coordinates(axis, samples.len()), T::count(strata));
+        let stratum_of = |u: T| (((u + T::HALF) * count).to_u32() as usize).min(strata - 1);
+        let is_free = |&stratum: &usize| taken.iter().all(|&u| stratum_of(u) != stratum);
         let first = self.random.below(strata);
-        (first..strata).chain(0..first).map(middle).find(is_free).unwrap_or(middle(first))
-            + self.random.side::<T>() * width
+        let stratum = (first..strata).chain(0..first).find(is_free).unwrap_or(first);
+        (T::count(stratum) + T::HALF + self.random.side()) / count - T::HALF
     }
 
     /// The last resort: counts through the lattice of distinct points until one may be asked for.

@@ -88,7 +88,9 @@ impl<'a, T: Real> Sampler<'a, T> {
 
     /// Sets the point to the user's `x`.
     pub(crate) fn select_given(&mut self, x: &[T]) {
-        self.surrogate.space.encode(x, self.point);
+        for (u, axis) in self.point.iter_mut().zip(self.surrogate.space.axes()) {
+            *u = axis.exact_coordinate(x.at(axis.param));
+        }
     }
 
     /// The surrogate, and the point that was chosen.

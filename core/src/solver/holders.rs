@@ -120,6 +120,17 @@ macro_rules! solver_types {
             }
 
             /// Ends the solver, and gives back all the storage that it was lent.
+            ///
+            /// ```
+            #[doc = concat!("# use frugalopt_core::{", stringify!($name), " as Any, *};")]
+            /// # const PROBLEM: Problem<f32> = Problem::new(&[Param::real(0.0, 4.0)]);
+            /// # const OPTIONS: Options<f32> = Options::new(20);
+            /// # let mut storage = [0.0; Any::storage_len(&PROBLEM, &OPTIONS)];
+            /// # let solver = Any::new(&PROBLEM, &OPTIONS, &mut storage)?;
+            /// let next = Direct::new(&PROBLEM, &OPTIONS, solver.into_storage())?;
+            /// assert_eq!(next.stats().evaluations, 0);
+            /// # Ok::<(), Error>(())
+            /// ```
             pub fn into_storage(self) -> &'a mut [T] {
                 self.storage
             }

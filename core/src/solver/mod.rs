@@ -6,7 +6,7 @@ pub use holders::Resettable;
 pub(crate) use holders::{Hosted, Slot, impl_solver, solver_types};
 
 use crate::answer::{Ask, Point, Stats, Stop};
-use crate::error::Error;
+use crate::error::{Error, require};
 use crate::math::Real;
 use crate::options::Options;
 use crate::run::Trials;
@@ -24,6 +24,27 @@ pub trait Sealed {}
 pub trait Solver<T: Real>: Sealed {
     /// The next point to evaluate. This is where the thinking is done, except that with
     /// [noise](crate::Problem::noise) `tell` fits the model, to keep the recommendation up to date.
+    ///
+    /// # Examples
+    /// ```
+    /// # use frugalopt_core::*;
+    /// # const PROBLEM: Problem<f32> = Problem::new(&[Param::real(0.0, 4.0)]);
+    /// # const OPTIONS: Options<f32> = Options::new(20);
+    /// # let mut storage = [0.0; Auto::storage_len(&PROBLEM, &OPTIONS)];
+    /// # let mut solver = Auto::new(&PROBLEM, &OPTIONS, &mut storage)?;
+    /// let stop = loop {
+    ///     match solver.ask() {
+    ///         Ask::Trial { id, x } => {
+    ///             let value = (x[0] - 1.0).abs();
+    ///             solver.tell(id, value, &[])?;
+    ///         }
+    ///         Ask::Wait => unreachable!("each trial is told at once"),
+    ///         Ask::Stop(stop) => break stop,
+    ///     }
+    /// };
+    /// assert_eq!(stop, Stop::Budget);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     fn ask(&mut self) -> Ask<'_, T>;
 
     /// Answers trial `id` with its value and one value per costly constraint. NaN or an infinity
@@ -31,6 +52,22 @@ pub trait Solver<T: Real>: Sealed {
     ///
     /// # Errors
     /// [`Error::UnknownTrial`] for a stale or repeated answer, and [`Error::ConstraintCount`].
+    ///
+    /// # Examples
+    /// ```
+    /// # use frugalopt_core::*;
+    /// # const PROBLEM: Problem<f32> = Problem::new(&[Param::real(0.0, 4.0)]).constraints(&[Constraint::at_most(5.0)]);
+    /// # const OPTIONS: Options<f32> = Options::new(20).open_trials(2);
+    /// # let mut storage = [0.0; Auto::storage_len(&PROBLEM, &OPTIONS)];
+    /// # let mut solver = Auto::new(&PROBLEM, &OPTIONS, &mut storage)?;
+    /// // With one costly constraint, and room for two open trials.
+    /// let Ask::Trial { id: first, .. } = solver.ask() else { panic!() };
+    /// let Ask::Trial { id: second, .. } = solver.ask() else { panic!() };
+    /// solver.tell(second, 0.8, &[3.0])?;
+    /// solver.tell(first, 0.9, &[2.0])?;
+    /// assert_eq!(solver.tell(first, 0.9, &[2.0]), Err(Error::UnknownTrial { id: first }));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     fn tell(&mut self, id: u32, value: T, constraints: &[T]) -> Result<(), Error>;
 
     /// Answers that trial `id` gave no result. It counts against the budget, and the search keeps
@@ -38,16 +75,42 @@ pub trait Solver<T: Real>: Sealed {
     ///
     /// # Errors
     /// [`Error::UnknownTrial`] for a stale or repeated answer.
+    ///
+    /// # Examples
+    /// ```
+    /// # use frugalopt_core::*;
+    /// # const PROBLEM: Problem<f32> = Problem::new(&[Param::real(0.0, 4.0)]);
+    /// # const OPTIONS: Options<f32> = Options::new(20);
+    /// # let mut storage = [0.0; Auto::storage_len(&PROBLEM, &OPTIONS)];
+    /// # let mut solver = Auto::new(&PROBLEM, &OPTIONS, &mut storage)?;
+    /// let Ask::Trial { id, .. } = solver.ask() else { panic!() };
+    /// solver.tell_failed(id)?;
+    /// assert_eq!((solver.stats().failed, solver.best()), (1, None));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     fn tell_failed(&mut self, id: u32) -> Result<(), Error> {
         self.tell(id, T::NAN, &[])
     }
 
     /// Queues a point, such as today's safe settings, to be asked for before any of the solver's
-    /// own. Without noise it is skipped if its result is already known or on its way.
+    /// own. Without noise it is skipped if the solver has or awaits a result there, as far as it
+    /// [resolves](crate::Trial::x) points.
     ///
     /// # Errors
-    /// If the point is outside the bounds or breaks a linear constraint, and [`Error::Full`] beyond
-    /// [`Options::first_points`](crate::Options::first_points).
+    /// If the point is outside the bounds or breaks a linear constraint by more than rounding, and
+    /// [`Error::Full`] beyond [`Options::first_points`](crate::Options::first_points).
+    ///
+    /// # Examples
+    /// ```
+    /// # use frugalopt_core::*;
+    /// # const PROBLEM: Problem<f32> = Problem::new(&[Param::real(0.0, 4.0)]);
+    /// # const OPTIONS: Options<f32> = Options::new(20);
+    /// # let mut storage = [0.0; Auto::storage_len(&PROBLEM, &OPTIONS)];
+    /// # let mut solver = Auto::new(&PROBLEM, &OPTIONS, &mut storage)?;
+    /// solver.try_first(&[0.25])?;
+    /// assert_eq!(solver.ask(), Ask::Trial { id: 0, x: &[0.25] });
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     fn try_first(&mut self, x: &[T]) -> Result<(), Error>;
 
     /// Adds a result that is already in hand; NaN marks a failure. It does not count against the
@@ -56,14 +119,59 @@ pub trait Solver<T: Real>: Sealed {
     /// # Errors
     /// If the point is outside the bounds, [`Error::ConstraintCount`], and [`Error::Full`] under
     /// [`WhenFull::Stop`](crate::WhenFull::Stop).
+    ///
+    /// # Examples
+    /// ```
+    /// # use frugalopt_core::*;
+    /// # const PROBLEM: Problem<f32> = Problem::new(&[Param::real(0.0, 4.0)]);
+    /// # const OPTIONS: Options<f32> = Options::new(20);
+    /// # let mut storage = [0.0; Auto::storage_len(&PROBLEM, &OPTIONS)];
+    /// # let mut solver = Auto::new(&PROBLEM, &OPTIONS, &mut storage)?;
+    /// solver.add_known(&[0.25], 7.5, &[])?;
+    /// assert_eq!(solver.best().map(|best| best.value()), Some(7.5));
+    /// assert_eq!((solver.stats().known, solver.stats().evaluations), (1, 0));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     fn add_known(&mut self, x: &[T], value: T, constraints: &[T]) -> Result<(), Error>;
 
     /// The id and point of one of the open trials, for `index` below [`Stats::open`]. After a
     /// restore these are the trials to repeat.
+    ///
+    /// # Examples
+    /// ```
+    /// # use frugalopt_core::*;
+    /// # const PROBLEM: Problem<f32> = Problem::new(&[Param::real(0.0, 4.0)]);
+    /// # const OPTIONS: Options<f32> = Options::new(20);
+    /// # let mut storage = [0.0; Auto::storage_len(&PROBLEM, &OPTIONS)];
+    /// # let mut solver = Auto::new(&PROBLEM, &OPTIONS, &mut storage)?;
+    /// solver.ask();
+    /// while let Some((id, x)) = solver.open_trial(0) {
+    ///     let value = x[0].sqrt();
+    ///     solver.tell(id, value, &[])?;
+    /// }
+    /// assert_eq!(solver.stats().evaluations, 1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     fn open_trial(&self, index: usize) -> Option<(u32, &[T])>;
 
     /// The best feasible point so far. With noise it is the one that the model rates best, not the
     /// luckiest.
+    ///
+    /// # Examples
+    /// ```
+    /// # use frugalopt_core::*;
+    /// # const PROBLEM: Problem<f32> = Problem::new(&[Param::real(0.0, 4.0)]).constraints(&[Constraint::at_most(5.0)]);
+    /// # const OPTIONS: Options<f32> = Options::new(20);
+    /// # let mut storage = [0.0; Auto::storage_len(&PROBLEM, &OPTIONS)];
+    /// # let mut solver = Auto::new(&PROBLEM, &OPTIONS, &mut storage)?;
+    /// // The constraint is at most 5.
+    /// solver.add_known(&[1.0], 0.1, &[9.0])?;
+    /// assert_eq!(solver.best(), None);
+    /// assert_eq!(solver.least_violating().map(|point| point.x()), Some(&[1.0][..]));
+    /// solver.add_known(&[2.0], 0.7, &[4.0])?;
+    /// assert_eq!(solver.best().map(|point| point.x()), Some(&[2.0][..]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     fn best(&self) -> Option<Point<'_, T>>;
 
     /// While nothing is feasible, the point with the least sum of violations.
@@ -121,6 +229,22 @@ pub trait Solver<T: Real>: Sealed {
     ///
     /// # Errors
     /// [`SnapshotError::Write`] once `write` fails.
+    ///
+    /// # Examples
+    /// ```
+    /// # use frugalopt_core::*;
+    /// # const PROBLEM: Problem<f32> = Problem::new(&[Param::real(0.0, 4.0)]);
+    /// # const OPTIONS: Options<f32> = Options::new(20);
+    /// # let mut storage = [0.0; Auto::storage_len(&PROBLEM, &OPTIONS)];
+    /// # let mut solver = Auto::new(&PROBLEM, &OPTIONS, &mut storage)?;
+    /// let mut flash = Vec::new();
+    /// let len = solver.save(&mut |bytes| {
+    ///     flash.extend_from_slice(bytes); // A write that fails returns `Err(StreamError)`.
+    ///     Ok(())
+    /// })?;
+    /// assert_eq!((len, flash.len()), (solver.snapshot_len(), len));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     fn save(
         &self,
         write: &mut dyn FnMut(&[u8]) -> Result<(), StreamError>,
@@ -130,11 +254,34 @@ pub trait Solver<T: Real>: Sealed {
     ///
     /// The solver must be new, and of the same kind, problem, settings and seed. The budget, the
     /// stops and the capacity may differ. It then asks for the same points as the solver that was
-    /// saved.
+    /// saved, whose queue replaces its own. A snapshot of another release keeps every result, count
+    /// and open trial, but the points that follow may differ.
     ///
     /// # Errors
-    /// The [`SnapshotError`] names the cause. A solver that was new is new again, with an empty
-    /// queue.
+    /// The [`SnapshotError`] names the cause. A solver that was new is as it was, and still has the
+    /// points that were [queued](Self::try_first).
+    ///
+    /// # Examples
+    /// ```
+    /// # use frugalopt_core::*;
+    /// # const PROBLEM: Problem<f32> = Problem::new(&[Param::real(0.0, 4.0)]);
+    /// # const OPTIONS: Options<f32> = Options::new(20);
+    /// # let mut storage = [0.0; Auto::storage_len(&PROBLEM, &OPTIONS)];
+    /// # let mut solver = Auto::new(&PROBLEM, &OPTIONS, &mut storage)?;
+    /// # solver.minimize(|x| x[0])?;
+    /// # let mut flash = vec![0; solver.snapshot_len()];
+    /// # solver.save_to_slice(&mut flash)?;
+    /// // After a reset. Should the flash hold no sound snapshot, the run begins with the safe point.
+    /// let mut solver = Auto::new(&PROBLEM, &OPTIONS, &mut storage)?;
+    /// solver.try_first(&[0.25])?;
+    /// let mut unread = flash.as_slice();
+    /// let restored = solver.restore(&mut |bytes| {
+    ///     bytes.copy_from_slice(unread.split_off(..bytes.len()).ok_or(StreamError)?);
+    ///     Ok(())
+    /// });
+    /// assert_eq!((restored, solver.stats().evaluations), (Ok(()), 20));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     fn restore(
         &mut self,
         read: &mut dyn FnMut(&mut [u8]) -> Result<(), StreamError>,
@@ -149,6 +296,23 @@ pub trait Solver<T: Real>: Sealed {
     ///
     /// # Errors
     /// [`SnapshotError::Write`] if `bytes` is shorter than [`snapshot_len`](Self::snapshot_len).
+    ///
+    /// # Examples
+    /// ```
+    /// # use frugalopt_core::*;
+    /// # const PROBLEM: Problem<f32> = Problem::new(&[Param::real(0.0, 4.0)]);
+    /// # const OPTIONS: Options<f32> = Options::new(20);
+    /// # let mut storage = [0.0; Auto::storage_len(&PROBLEM, &OPTIONS)];
+    /// # let mut solver = Auto::new(&PROBLEM, &OPTIONS, &mut storage)?;
+    /// let Ask::Trial { id, .. } = solver.ask() else { panic!() };
+    /// let mut bytes = [0; 1024];
+    /// let len = solver.save_to_slice(&mut bytes)?;
+    ///
+    /// solver.reset();
+    /// solver.restore_from_slice(&bytes[..len])?;
+    /// assert_eq!(solver.open_trial(0).map(|(id, _)| id), Some(id));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     fn save_to_slice(&self, bytes: &mut [u8]) -> Result<usize, SnapshotError> {
         let mut rest = bytes.iter_mut();
         self.save(&mut |chunk| {
@@ -170,7 +334,20 @@ pub trait Solver<T: Real>: Sealed {
     /// Asks, evaluates and tells until the run stops. The result is then in [`best`](Self::best).
     ///
     /// # Errors
-    /// [`Error::ConstraintCount`] if the problem has costly constraints.
+    /// [`Error::ConstraintCount`] if the problem has costly constraints, before anything is
+    /// evaluated.
+    ///
+    /// # Examples
+    /// ```
+    /// # use frugalopt_core::*;
+    /// # const PROBLEM: Problem<f32> = Problem::new(&[Param::real(0.0, 4.0)]);
+    /// # const OPTIONS: Options<f32> = Options::new(20);
+    /// # let mut storage = [0.0; Auto::storage_len(&PROBLEM, &OPTIONS)];
+    /// # let mut solver = Auto::new(&PROBLEM, &OPTIONS, &mut storage)?;
+    /// assert_eq!(solver.minimize(|x| (x[0] - 1.0).powi(2))?, Stop::Budget);
+    /// assert!(solver.best().is_some_and(|best| best.value() < 1e-6));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     fn minimize(&mut self, mut objective: impl FnMut(&[T]) -> T) -> Result<Stop, Error>
     where
         Self: Sized,
@@ -183,7 +360,24 @@ pub trait Solver<T: Real>: Sealed {
     /// evaluated first.
     ///
     /// # Errors
-    /// [`Error::ConstraintCount`] if `constraints` has another length.
+    /// [`Error::ConstraintCount`] if `constraints` has another length, before anything is
+    /// evaluated.
+    ///
+    /// # Examples
+    /// ```
+    /// # use frugalopt_core::*;
+    /// # const PROBLEM: Problem<f32> = Problem::new(&[Param::real(0.0, 4.0)]).constraints(&[Constraint::at_most(5.0)]);
+    /// # const OPTIONS: Options<f32> = Options::new(20);
+    /// # let mut storage = [0.0; Auto::storage_len(&PROBLEM, &OPTIONS)];
+    /// # let mut solver = Auto::new(&PROBLEM, &OPTIONS, &mut storage)?;
+    /// // The constraint is at most 5.
+    /// solver.minimize_constrained(&mut [0.0], |x, constraints| {
+    ///     constraints[0] = x[0] * x[0];
+    ///     -x[0]
+    /// })?;
+    /// assert!(solver.best().is_some_and(|best| (best.x()[0] - 5f32.sqrt()).abs() < 0.01));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     fn minimize_constrained(
         &mut self,
         constraints: &mut [T],
@@ -192,6 +386,9 @@ pub trait Solver<T: Real>: Sealed {
     where
         Self: Sized,
     {
+        let expected =
+            self.problem().map_or(constraints.len(), |problem| problem.constraints().len());
+        require(constraints.len() == expected, Error::ConstraintCount { expected })?;
         loop {
             let (id, value) = match self.open_trial(0) {
                 Some((id, x)) => (id, objective(x, constraints)),

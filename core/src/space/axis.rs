@@ -91,6 +91,26 @@ impl<T: Real> Axis<T> {
         ((value - self.centre) / self.half * T::HALF).within(-T::HALF, T::HALF)
     }
 
+    /// Like [`coordinate`](Self::coordinate), but one that gives `value` back to the last bit, if
+    /// bisection finds any. A point that the solver once chose has one, so it comes through a
+    /// rebuild unchanged.
+    pub(crate) fn exact_coordinate(&self, value: T) -> T {
+        /// The bracket, in units of the resolution, and enough halvings for a coordinate near 0.
+        const REACH: f64 = 4.0;
+        const BISECTIONS: usize = 64;
+        let (near, reach) = (self.coordinate(value), T::of(REACH) * self.resolution());
+        let (mut low, mut middle, mut high) = (near - reach, near, near + reach);
+        for _ in 0..BISECTIONS {
+            match self.value(middle) {
+                found if found == value => return middle.within(-T::HALF, T::HALF),
+                found if found < value => low = middle,
+                _ => high = middle,
+            }
+            middle = (low + high) * T::HALF;
+        }
+        near
+    }
+
     /// The derivative of the value by the coordinate, at `value`.
     pub(crate) fn slope(&self, value: T) -> T {
         T::TWO * self.half * if self.is_log() { value } else { T::ONE }

@@ -58,6 +58,14 @@ impl<'a, T: Real> Space<'a, T> {
         if range.lower == range.upper && excess.abs() <= rounding { T::ZERO } else { excess }
     }
 
+    /// The same for a point that the user gave, which is allowed the rounding of any constraint:
+    /// 0.3 + 0.4 is above 0.7 in `f32`.
+    pub(crate) fn given_excess(&self, index: usize, x: &[T]) -> T {
+        let (sum, rounding) = self.linear_sum(index, x);
+        let excess = self.linear(index).1.excess(sum);
+        if excess.abs() <= rounding && rounding.finite() { T::ZERO } else { excess }
+    }
+
     /// The first linear constraint that `x` breaks.
     pub(crate) fn broken_linear(&self, x: &[T]) -> Option<usize> {
         (0..self.linear_count()).find(|&index| self.linear_excess(index, x) != T::ZERO)

@@ -10,6 +10,14 @@ const BITS: u32 = 4096;
 /// saw.
 const MOST_HASHED: u32 = 1024;
 
+/// Whether a point was dropped.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Recall {
+    No,
+    Perhaps,
+    Yes,
+}
+
 /// The dropped points: one bit each in a space of at most 4,096 points, and otherwise a filter of
 /// Bloom (1970).
 pub(super) struct Dropped<'a> {
@@ -68,8 +76,15 @@ impl<'a> Dropped<'a> {
         *self.count = self.count.saturating_add(1);
     }
 
-    pub(super) fn contains<T: Real>(&self, space: &Space<'_, T>, u: &[T]) -> bool {
+    pub(super) fn recall<T: Real>(&self, space: &Space<'_, T>, u: &[T]) -> Recall {
+        if *self.count == 0 {
+            return Recall::No;
+        }
         let is_set = |bit: &u32| self.bits.at(*bit as usize / 32) >> (bit % 32) & 1 == 1;
-        *self.count > 0 && Self::positions(space, u).0.iter().all(is_set)
+        match Self::positions(space, u) {
+            (positions, _) if !positions.iter().all(is_set) => Recall::No,
+            (_, true) => Recall::Yes,
+            (_, false) => Recall::Perhaps,
+        }
     }
 }

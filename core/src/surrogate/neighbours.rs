@@ -2,6 +2,7 @@
 //! is new, and whether it may fail.
 
 use super::Surrogate;
+use super::dropped::Recall;
 use crate::linalg::{extremes, ranked};
 use crate::math::{Real, Total};
 
@@ -50,12 +51,25 @@ impl<T: Real> Surrogate<'_, T> {
         failed / all
     }
 
-    /// Whether `u` differs from every point so far. With noise a point may be repeated.
+    /// Whether `u` differs from every point so far, or may be repeated as there is noise. A few new
+    /// points are taken for dropped ones, which costs a search nothing.
     pub(crate) fn is_new(&mut self, u: &[T]) -> bool {
+        self.may_repeat() || !(self.holds(u) || self.dropped.recall(&self.space, u) != Recall::No)
+    }
+
+    /// Whether there is surely no need to evaluate `u`. The user's points must not be skipped on a
+    /// guess.
+    pub(crate) fn has_tried(&mut self, u: &[T]) -> bool {
+        !self.may_repeat() && (self.holds(u) || self.dropped.recall(&self.space, u) == Recall::Yes)
+    }
+
+    fn may_repeat(&self) -> bool {
+        self.space.is_noisy() && self.space.dim() > 0
+    }
+
+    /// Whether some sample is at `u`, as far as the parameters resolve.
+    fn holds(&mut self, u: &[T]) -> bool {
         let (space, samples) = (&self.space, &self.model.samples);
-        if space.is_noisy() && space.dim() > 0 {
-            return true;
-        }
         let gaps = self.workspace.vector(samples.len());
         gaps.fill(-T::ONE);
         for (along, (axis, &u)) in space.axes().zip(u).enumerate() {
@@ -64,7 +78,7 @@ impl<T: Real> Surrogate<'_, T> {
                 *gap = gap.at_least((u - other).abs() - resolution);
             }
         }
-        gaps.iter().all(|&gap| gap > T::ZERO) && !self.dropped.contains(space, u)
+        gaps.iter().any(|&gap| gap <= T::ZERO)
     }
 
     /// Whether `u`, as it is, meets the linear constraints.

@@ -65,6 +65,7 @@ impl Run {
         let mut start = Start::new(&config, &problem, &mut notices)?;
         let room = start.room(&history);
         let (search, is_rebuilt) = Search::resume(&config, &problem, &history, room, path.as_deref())?;
+        Search::check_first(&config, &problem, &start.new_first_points(&history))?;
         notices.extend(unused_settings(&config));
 
         let mut journal = match (journal, &path) {

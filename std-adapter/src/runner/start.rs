@@ -42,6 +42,11 @@ impl Start {
         }
     }
 
+    /// The points to try first that `history` does not have yet.
+    pub(super) fn new_first_points(&self, history: &History) -> Vec<&[f64]> {
+        self.first.iter().filter(|x| !history.first_points.contains(x)).map(|x| &**x).collect()
+    }
+
     /// Takes out what `history` does not have yet, so that the same command can be given again.
     pub(super) fn take_new_events(&mut self, history: &History) -> Vec<Event> {
         let key = |x: &[f64], outcome: &Outcome| -> Vec<u64> {

@@ -108,6 +108,19 @@ fn first_points_come_first_and_only_once() {
 }
 
 #[test]
+fn a_first_point_on_a_linear_limit_is_tried_despite_rounding() {
+    for solver in SOLVERS {
+        for (precision, x, y, limit) in [("f32", 0.3, 0.4, 0.7), ("f64", 0.1, 0.2, 0.3)] {
+            let sandbox = Sandbox::new();
+            let flags = format!("--solver {solver} --precision {precision} --linear x+y<={limit} --first x={x},y={y}");
+            sandbox.minimize(&format!("{PLANE} {flags} --journal j --budget 2"), &BOWL);
+            let first = &sandbox.points("j")[0];
+            assert!((number(&first["x"]) - x).abs() + (number(&first["y"]) - y).abs() < 1e-7, "{flags}: {first}");
+        }
+    }
+}
+
+#[test]
 fn with_nothing_feasible_the_least_violating_point_stands_apart() {
     let flags = "minimize --json --param n=1:5:int --constraint c<=0";
     let result = Sandbox::new().run(flags, &["echo", "-{n}", "{n}"]).expect(1, "feasible").json();
@@ -130,6 +143,7 @@ fn bad_usage_names_the_cause_and_leaves_nothing_behind() {
         ("--param x=0:1 --solver ego --capacity 4000000000", "smaller `capacity`"),
         ("--param gain=0:1 --linear gian<=1", "did you mean `gain`?"),
         ("--param x=0:1 --linear x<=0.5 --first x=1", "breaks the linear constraint `x<=0.5`"),
+        ("--param x=0:1 --linear x<=0.5 --first x=0.5000001", "breaks the linear constraint `x<=0.5`"),
         ("--param x=0:1 --import absent.csv", "absent.csv"),
         (&(0..257).map(|index| format!(" --param x{index}=0:1")).collect::<String>(), "the limit is 256"),
     ] {

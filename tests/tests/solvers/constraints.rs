@@ -5,8 +5,9 @@ use std::f64::consts::SQRT_2;
 use frugalopt_core::{Ask, Error, Stop};
 use frugalopt_tests::solvers::{Kind, Precision};
 
-use crate::session::Variable::{Fixed, Integer, Log, Real};
-use crate::session::{Case, UNIT, assert_below, bowl};
+use crate::case::Variable::{Fixed, Integer, Log, Real};
+use crate::case::{Case, UNIT, bowl};
+use crate::session::assert_below;
 
 const NO_LOWER: f64 = f64::NEG_INFINITY;
 const NO_UPPER: f64 = f64::INFINITY;
@@ -74,11 +75,12 @@ fn integers_under_a_linear_constraint_are_exhausted<T: Precision>(kind: Kind) {
 fn linear_constraints_that_exclude_everything_cost_nothing<T: Precision>(kind: Kind) {
     let case =
         Case::<T>::new(kind, &[UNIT; 2], 20).linear(&[1.0, 1.0], NO_LOWER, 0.5).linear(&[1.0, 1.0], 1.5, NO_UPPER);
-    // To refuse the problem is as good as to stop at once.
-    if let Ok(mut solver) = case.try_solver(0.0) {
-        assert!(matches!(solver.ask(), Ask::Stop(Stop::Exhausted)));
-        assert!(solver.best().is_none());
-    }
+    // Each can be met alone, so the problem is accepted.
+    let mut solver = case.solver();
+    assert_eq!(solver.ask(), Ask::Stop(Stop::Exhausted));
+    assert_eq!((solver.best(), solver.stats().evaluations), (None, 0));
+    let impossible = case.linear(&[1.0, -1.0], 1.5, NO_UPPER).try_solver(0.0);
+    assert_eq!(impossible.err(), Some(Error::LinearImpossible { linear: 2 }));
 }
 
 fn a_two_sided_costly_constraint_holds_on_each_side<T: Precision>(kind: Kind) {

@@ -3,7 +3,8 @@
 use frugalopt_core::{Ask, Stop};
 use frugalopt_tests::solvers::{Kind, Precision};
 
-use crate::session::{Case, UNIT, assert_below, bowl};
+use crate::case::{Case, UNIT, bowl};
+use crate::session::assert_below;
 
 test_solvers!(all:
     a_failing_region_is_avoided,

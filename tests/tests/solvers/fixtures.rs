@@ -6,11 +6,13 @@ use std::fs;
 use std::path::Path;
 
 use frugalopt_core::{Ask, Stop};
-use frugalopt_tests::runs::{narrow, widen};
+use frugalopt_tests::runs::widen;
 use frugalopt_tests::solvers::{Kind, Precision};
 
-use crate::session::Case;
-use crate::session::Variable::{Choice, Fixed, Integer, Log, Real};
+use crate::case::Case;
+use crate::case::Variable::{Choice, Fixed, Integer, Log, Real};
+use crate::format::Snapshot;
+use crate::session::{assert_below, held};
 
 const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/fixtures/snapshots");
 
@@ -43,9 +45,18 @@ fn file_name<T>(kind: Kind) -> String {
 fn stored_snapshots_open_and_go_on<T: Precision>(kind: Kind) {
     let releases: Vec<_> = fs::read_dir(FOLDER).unwrap().map(|entry| entry.unwrap().path()).collect();
     assert!(!releases.is_empty());
-    for release in releases {
+    // Each as it is, and as it will be read once its state no longer can be.
+    let stored = releases.iter().map(|release| Snapshot(fs::read(release.join(file_name::<T>(kind))).unwrap()));
+    for snapshot in stored.flat_map(|snapshot| [snapshot.clone(), snapshot.of_another_revision()]) {
         let mut solver = case::<T>(kind).solver();
-        solver.restore_from_slice(&fs::read(release.join(file_name::<T>(kind))).unwrap()).unwrap();
+        solver.restore_from_slice(&snapshot.0).unwrap();
+
+        let held = held(&*solver);
+        assert_eq!([held.len(), snapshot.result_count()], [TOLD as usize + 1; 2]);
+        assert_eq!(held.iter().filter(|sample| sample.failed()).count(), 1);
+        for sample in held.iter().filter(|sample| !sample.failed()) {
+            assert_below((sample.value - objective(&sample.x)[0]).abs(), 1e-3);
+        }
 
         let (stats, best) = (solver.stats(), solver.best().unwrap());
         assert_eq!((stats.evaluations, stats.failed, stats.known, stats.open), (TOLD, 1, 1, 1));
@@ -69,14 +80,14 @@ fn stored_snapshots_open_and_go_on<T: Precision>(kind: Kind) {
 fn snapshot<T: Precision>(kind: Kind) -> Vec<u8> {
     let mut run = case::<T>(kind).start();
     run.add_known(&OPTIMUM, objective(&OPTIMUM));
-    run.solver.try_first(&narrow(&FAILING)).unwrap();
+    run.try_first(&FAILING).unwrap();
     for _ in 0..TOLD {
         let id = run.ask().unwrap();
         run.tell(id, objective);
     }
-    run.solver.try_first(&narrow(&OPEN)).unwrap();
+    run.try_first(&OPEN).unwrap();
     run.ask().unwrap();
-    run.solver.try_first(&narrow(&QUEUED)).unwrap();
+    run.try_first(&QUEUED).unwrap();
     run.snapshot()
 }
 

@@ -7,12 +7,12 @@ use std::fs;
 use std::path::PathBuf;
 
 use frugalopt_core::{Correlation, Design, EgoSettings, Kernel, Noise, RbfSettings};
-use frugalopt_tests::runs::narrow;
 use frugalopt_tests::solvers::{Kind, Precision, Settings};
 
+use crate::case::Variable::{Choice, Fixed, Integer, Log, Real};
+use crate::case::{Case, UNIT, bowl};
 use crate::format::Snapshot;
-use crate::session::Variable::{Choice, Fixed, Integer, Log, Real};
-use crate::session::{Case, Session, UNIT, bowl};
+use crate::session::Session;
 
 const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/fixtures/golden");
 /// Each checksum covers this many trials, so that a failure shows where two runs part.
@@ -46,7 +46,7 @@ fn runs<T: Precision>(kind: Kind) -> Vec<(&'static str, Session<T>)> {
 
     let mut given = case(&[UNIT; 2], 40).start();
     [[0.5, 0.5], [0.2, 0.9]].iter().for_each(|x| given.add_known(x, bowl(x)));
-    given.solver.try_first(&narrow(&[0.7, 0.1])).unwrap();
+    given.try_first(&[0.7, 0.1]).unwrap();
     given.finish(bowl);
 
     let mut runs = vec![

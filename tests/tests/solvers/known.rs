@@ -1,11 +1,12 @@
 //! A start from points to try first and from results already in hand.
 
-use frugalopt_core::Stop;
+use frugalopt_core::{Error, Stop};
 use frugalopt_tests::runs::narrow;
 use frugalopt_tests::solvers::{Kind, Precision};
 
-use crate::session::Variable::{Integer, Log, Real};
-use crate::session::{Case, UNIT, assert_below, bowl, rounded};
+use crate::case::Variable::{Integer, Log, Real};
+use crate::case::{Case, UNIT, bowl, rounded};
+use crate::session::{assert_below, held};
 
 test_solvers!(all:
     points_to_try_come_first_and_unchanged,
@@ -15,6 +16,9 @@ test_solvers!(all:
     a_point_may_be_given_twice,
     a_known_infeasible_result_is_not_the_best,
     points_outside_the_space_are_refused,
+    no_first_point_is_skipped_however_many_were_dropped,
+    a_given_point_may_lie_on_a_linear_constraint,
+    the_results_in_hand_are_listed,
 );
 test_solvers!(surrogates: known_results_lead_to_a_narrow_well);
 
@@ -22,7 +26,7 @@ fn points_to_try_come_first_and_unchanged<T: Precision>(kind: Kind) {
     let first = [[0.123, 0.7, 3.0], [-5.0, 10.0, 9.0]];
     let mut run = Case::<T>::new(kind, &[Real(-5.0, 7.0), Log(0.01, 10.0), Integer(0, 9)], 20).start();
     for x in &first {
-        run.solver.try_first(&narrow(x)).unwrap();
+        run.try_first(x).unwrap();
     }
     run.finish(bowl);
     assert_eq!(run.asked[..2], first.map(|x| x.map(rounded::<T>)));
@@ -101,4 +105,44 @@ fn known_results_lead_to_a_narrow_well<T: Precision>(kind: Kind) {
     }
     run.finish(peak);
     assert_below(bowl(&run.best().x), 5e-4);
+}
+
+fn no_first_point_is_skipped_however_many_were_dropped<T: Precision>(kind: Kind) {
+    let capacity = if kind.is_direct() { 200 } else { 12 };
+    let mut run = Case::<T>::new(kind, &[UNIT; 2], 1000).options(|options| options.capacity(capacity)).start();
+    run.advance(800, bowl);
+    assert!(run.solver.stats().dropped > 500);
+    for step in 0..200 {
+        let x = [0.003 + 0.0049 * f64::from(step), 0.05];
+        run.try_first(&x).unwrap();
+        run.advance(1, bowl);
+        assert_eq!(run.asked.last().unwrap(), &x.map(rounded::<T>));
+    }
+}
+
+fn a_given_point_may_lie_on_a_linear_constraint<T: Precision>(kind: Kind) {
+    // The first sum is above its limit in `f32`, and the second in `f64`.
+    for (x, limit) in [([0.3, 0.4], 0.7), ([0.1, 0.2], 0.3)] {
+        let case = Case::<T>::new(kind, &[UNIT; 2], 10).linear(&[1.0, 1.0], f64::NEG_INFINITY, limit);
+        let (mut first, mut known) = (case.start(), case.start());
+        assert_eq!(first.try_first(&[x[0] + 1e-5, x[1]]), Err(Error::BreaksLinear { linear: 0 }));
+        first.try_first(&x).unwrap();
+        first.advance(1, bowl);
+        known.add_known(&x, bowl(&x));
+        assert_eq!([first.best().x, known.best().x], [x.map(rounded::<T>); 2]);
+    }
+}
+
+fn the_results_in_hand_are_listed<T: Precision>(kind: Kind) {
+    let objective = |x: &[f64]| [if x[0] > 0.7 { f64::NAN } else { -bowl(x) }, x[1]];
+    let case = Case::<T>::new(kind, &[UNIT, Log(0.01, 1.0), Integer(-2, 2)], 30).maximize().limit(0.0, 0.5);
+    let mut run = case.options(|options| options.open_trials(3)).start();
+    run.advance(20, objective);
+    assert!(!run.open.is_empty() && run.solver.stats().failed > 0);
+    let [told, listed] = [run.results.clone(), held(&*run.solver)].map(|mut samples| {
+        samples.sort_by(|a, b| a.x.partial_cmp(&b.x).unwrap());
+        samples.iter_mut().filter(|sample| sample.failed()).for_each(|sample| sample.constraints.clear());
+        format!("{samples:?}")
+    });
+    assert_eq!(listed, told);
 }

@@ -34,16 +34,19 @@ macro_rules! test_solvers {
     };
 }
 
+mod case;
 mod constraints;
 mod counts;
 mod failures;
 mod fixtures;
 mod format;
 mod golden;
+mod holders;
 mod known;
 mod noise;
 mod open_trials;
 mod properties;
+mod rebuilds;
 mod session;
 mod settings;
 mod snapshots;

@@ -4,8 +4,9 @@ use frugalopt_core::{Noise, Stop};
 use frugalopt_tests::runs::{median, normal_noise};
 use frugalopt_tests::solvers::{Kind, Precision};
 
-use crate::session::Variable::Integer;
-use crate::session::{Case, UNIT, assert_below, bowl};
+use crate::case::Variable::Integer;
+use crate::case::{Case, UNIT, bowl};
+use crate::session::assert_below;
 
 const DEVIATION: f64 = 0.03;
 

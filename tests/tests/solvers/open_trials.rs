@@ -5,8 +5,9 @@ use frugalopt_tests::problems::BRANIN;
 use frugalopt_tests::runs::{median, widen};
 use frugalopt_tests::solvers::{Kind, Precision};
 
-use crate::session::Variable::Real;
-use crate::session::{Case, UNIT, assert_below, bowl};
+use crate::case::Variable::Real;
+use crate::case::{Case, UNIT, bowl};
+use crate::session::assert_below;
 
 test_solvers!(all:
     results_may_come_in_any_order,

@@ -1,13 +1,14 @@
 //! Random spaces, objectives and orders of asking and telling. The session checks each step: no panic, inside the
-//! bounds, within the budget, no point twice without noise. `PROPTEST_CASES` and `PROPTEST_RNG_SEED` search further.
+//! bounds, within the budget, no point twice without noise, no first point passed over, nothing lost in a rebuild. `PROPTEST_CASES` and `PROPTEST_RNG_SEED` search further.
 
 use frugalopt_core::{Error, Noise, Stop};
 use frugalopt_tests::solvers::{Kind, Precision};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner, contextualize_config};
-use proptest::{collection, option, sample};
+use proptest::{array, collection, option, sample};
 
-use crate::session::{Case, Session, Variable, bowl};
+use crate::case::{Case, Variable, bowl};
+use crate::session::Session;
 
 test_solvers!(papers_too: any_run_keeps_its_promises_and_can_be_resumed);
 
@@ -40,11 +41,24 @@ impl Shape {
 }
 
 /// What the user does next.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 enum Move {
     Ask,
     Tell(usize),
+    AddKnown(Given),
+    TryFirst(Given),
     Resume,
+    /// An upgrade to a release with another revision.
+    Rebuild,
+}
+
+/// A point of the user's.
+#[derive(Clone, Debug)]
+enum Given {
+    /// At these eighths of the ranges, which DIRECT's grid and the first designs meet now and then.
+    At([u8; 5]),
+    /// One that was asked for, and may still be open.
+    Asked(usize),
 }
 
 #[derive(Clone, Debug)]
@@ -81,7 +95,15 @@ fn variable() -> impl Strategy<Value = Variable> {
 }
 
 fn next_move() -> impl Strategy<Value = Move> {
-    prop_oneof![5 => Just(Move::Ask), 4 => (0..5usize).prop_map(Move::Tell), 1 => Just(Move::Resume)]
+    let given = || prop_oneof![array::uniform5(0..=8u8).prop_map(Given::At), (0..70usize).prop_map(Given::Asked)];
+    prop_oneof![
+        20 => Just(Move::Ask),
+        16 => (0..5usize).prop_map(Move::Tell),
+        2 => given().prop_map(Move::AddKnown),
+        2 => given().prop_map(Move::TryFirst),
+        4 => Just(Move::Resume),
+        1 => Just(Move::Rebuild),
+    ]
 }
 
 prop_compose! {
@@ -95,7 +117,11 @@ prop_compose! {
         (budget, spare_capacity) in (1..70u32, option::weighted(0.3, 0..12usize)),
         (open_trials, seed) in (1..=5usize, any::<u64>()),
         moves in collection::vec(next_move(), 0..150),
+        plain in any::<bool>(),
     ) -> Scenario {
+        // Half of the runs have only the solver's own points, and no upgrade.
+        let is_plain = |next: &Move| matches!(next, Move::Ask | Move::Tell(_) | Move::Resume);
+        let moves = moves.into_iter().filter(|next| !plain || is_plain(next)).collect();
         Scenario {
             variables, shape, scale, fails_beyond, constraints, linear_share, maximize, noisy, budget, spare_capacity,
             open_trials, seed, moves,
@@ -135,6 +161,22 @@ impl Scenario {
         [value].into_iter().chain(self.constraints.iter().map(|shape| shape.at(&unit))).collect()
     }
 
+    fn point<T: Precision>(&self, given: &Given, run: &Session<T>) -> Vec<f64> {
+        let eighths = match *given {
+            Given::Asked(pick) if !run.asked.is_empty() => {
+                return run.asked[run.asked.len() - 1 - pick % run.asked.len()].clone();
+            }
+            Given::Asked(_) => [4; 5],
+            Given::At(eighths) => eighths,
+        };
+        let value = |(variable, eighths): (&Variable, u8)| {
+            let (lower, upper) = variable.bounds();
+            let value = (lower + f64::from(eighths) / 8.0 * (upper - lower)).min(upper);
+            if matches!(variable, Variable::Integer(..) | Variable::Choice(_)) { value.round() + 0.0 } else { value }
+        };
+        self.variables.iter().zip(eighths).map(value).collect()
+    }
+
     fn play<T: Precision>(&self, kind: Kind, with_breaks: bool) -> Session<T> {
         let case = self.case(kind);
         let mut run = case.start();
@@ -144,6 +186,15 @@ impl Scenario {
                 Move::Tell(pick) if !run.open.is_empty() => {
                     run.tell(run.open[pick % run.open.len()], |x| self.evaluate(x))
                 }
+                Move::AddKnown(ref given) => {
+                    let x = self.point(given, &run);
+                    run.add_known(&x, self.evaluate(&x));
+                }
+                Move::TryFirst(ref given) => {
+                    let queued = run.try_first(&self.point(given, &run));
+                    assert!(matches!(queued, Ok(()) | Err(Error::Full | Error::BreaksLinear { .. })), "{queued:?}");
+                }
+                Move::Rebuild => run.rebuild(),
                 Move::Resume if with_breaks => run.resume_as(&case),
                 Move::Tell(_) | Move::Resume => {}
             }
@@ -165,14 +216,14 @@ impl Scenario {
 fn any_run_keeps_its_promises_and_can_be_resumed<T: Precision>(kind: Kind) {
     let seed = RngSeed::Fixed(kind as u64 + 10 * size_of::<T>() as u64);
     let config =
-        Config { cases: 48, rng_seed: seed, failure_persistence: None, max_shrink_iters: 300, ..Config::default() };
+        Config { cases: 64, rng_seed: seed, failure_persistence: None, max_shrink_iters: 300, ..Config::default() };
     let outcome = TestRunner::new(contextualize_config(config)).run(&scenarios(), |scenario| {
         let (unbroken, resumed) = (scenario.play::<T>(kind, false), scenario.play::<T>(kind, true));
         prop_assert!(resumed.asked == unbroken.asked, "the resumed run differs");
         match unbroken.ending() {
             (trials, Stop::Budget) => prop_assert_eq!(trials, scenario.budget as usize),
             (_, Stop::Exhausted) if scenario.linear_share.is_some() => prop_assert!(scenario.size().is_finite()),
-            (trials, Stop::Exhausted) => prop_assert!(trials as f64 >= scenario.size()),
+            (_, Stop::Exhausted) => prop_assert!(unbroken.results.len() as f64 >= scenario.size()),
             (_, Stop::Full) => prop_assert!(kind.is_direct() && unbroken.solver.stats().dropped > 0),
             ending => prop_assert!(false, "{ending:?}"),
         }

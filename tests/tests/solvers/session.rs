@@ -1,147 +1,29 @@
 //! A solver under audit: whatever else a test asks of it, each trial and result is checked against the promises
 //! that hold for every run.
 
-use frugalopt_core::{Ask, Constraint, Linear, Noise, Options, Param, Point, Problem, Solver, Stop};
+use frugalopt_core::{Ask, Noise, Point, Solver, Stop};
 use frugalopt_tests::runs::{narrow, widen};
-use frugalopt_tests::solvers::{Kind, Precision, Settings};
+use frugalopt_tests::solvers::{Precision, Settings};
 
-/// A `Param` that the audit can look into.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Variable {
-    Real(f64, f64),
-    Log(f64, f64),
-    Integer(i64, i64),
-    Choice(u32),
-    Fixed(f64),
-}
+use crate::case::{Case, rounded, within};
+use crate::format::Snapshot;
 
-pub(crate) const UNIT: Variable = Variable::Real(0.0, 1.0);
-
-impl Variable {
-    fn param<T: Precision>(self) -> Param<T> {
-        match self {
-            Self::Real(lower, upper) => Param::real(T::from_f64(lower), T::from_f64(upper)),
-            Self::Log(lower, upper) => Param::log(T::from_f64(lower), T::from_f64(upper)),
-            Self::Integer(lower, upper) => Param::integer(lower, upper),
-            Self::Choice(count) => Param::choice(count),
-            Self::Fixed(value) => Param::fixed(T::from_f64(value)),
-        }
-    }
-
-    pub(crate) fn bounds(self) -> (f64, f64) {
-        match self {
-            Self::Real(lower, upper) | Self::Log(lower, upper) => (lower, upper),
-            Self::Integer(lower, upper) => (lower as f64, upper as f64),
-            Self::Choice(count) => (0.0, f64::from(count - 1)),
-            Self::Fixed(value) => (value, value),
-        }
-    }
-
-    fn admits<T: Precision>(self, x: f64) -> bool {
-        let whole = matches!(self, Self::Integer(..) | Self::Choice(_));
-        within::<T>(x, self.bounds()) && (!whole || x.fract() == 0.0)
-    }
-}
-
-pub(crate) fn rounded<T: Precision>(x: f64) -> f64 {
-    T::from_f64(x).to_f64()
-}
-
-fn within<T: Precision>(x: f64, (lower, upper): (f64, f64)) -> bool {
-    (rounded::<T>(lower)..=rounded::<T>(upper)).contains(&x)
-}
-
-fn constraint<T: Precision>((lower, upper): (f64, f64)) -> Constraint<T> {
-    match (lower.is_finite(), upper.is_finite()) {
-        (true, true) => Constraint::between(T::from_f64(lower), T::from_f64(upper)),
-        (true, false) => Constraint::at_least(T::from_f64(lower)),
-        (false, _) => Constraint::at_most(T::from_f64(upper)),
-    }
-}
-
-/// A bowl with the value 0 at a point of the unit cube that no solver would hit by symmetry.
-pub(crate) fn bowl(x: &[f64]) -> f64 {
-    x.iter().zip(0..).map(|(x, i)| x - (0.31 + 0.41 * f64::from(i)).fract()).map(|offset| offset * offset).sum()
-}
-
-/// A solver, a problem and options.
-#[derive(Clone)]
-pub(crate) struct Case<T: Precision> {
-    settings: Settings<T>,
-    pub(crate) variables: Vec<Variable>,
-    pub(crate) limits: Vec<(f64, f64)>,
-    pub(crate) linear: Vec<(Vec<f64>, (f64, f64))>,
-    pub(crate) maximize: bool,
-    pub(crate) noise: Noise<T>,
-    budget: u32,
-    options: Options<T>,
-}
+/// The solvers with a model remember this many dropped points.
+const REMEMBERED: u32 = 1024;
 
 impl<T: Precision> Case<T> {
-    pub(crate) fn new(kind: Kind, variables: &[Variable], budget: u32) -> Self {
-        let (settings, variables, options) = (kind.settings(), variables.to_vec(), Options::new(budget).seed(1));
-        Self {
-            settings,
-            variables,
-            limits: vec![],
-            linear: vec![],
-            maximize: false,
-            noise: Noise::None,
-            budget,
-            options,
-        }
-    }
-
-    /// DIRECT fits no model, so it gets five times the evaluations for the same result.
-    pub(crate) fn with_fair_budget(kind: Kind, variables: &[Variable], budget: u32) -> Self {
-        Self::new(kind, variables, if kind.is_direct() { 5 * budget } else { budget })
-    }
-
-    pub(crate) fn options(self, change: impl FnOnce(Options<T>) -> Options<T>) -> Self {
-        Self { options: change(self.options), ..self }
-    }
-
-    pub(crate) fn settings(self, settings: Settings<T>) -> Self {
-        Self { settings, ..self }
-    }
-
-    pub(crate) fn limit(mut self, lower: f64, upper: f64) -> Self {
-        self.limits.push((lower, upper));
-        self
-    }
-
-    pub(crate) fn linear(mut self, coefficients: &[f64], lower: f64, upper: f64) -> Self {
-        self.linear.push((coefficients.to_vec(), (lower, upper)));
-        self
-    }
-
-    pub(crate) fn maximize(self) -> Self {
-        Self { maximize: true, ..self }
-    }
-
-    pub(crate) fn noise(self, noise: Noise<T>) -> Self {
-        Self { noise, ..self }
-    }
-
-    /// A new solver, in storage that is full of `rubbish`.
-    pub(crate) fn try_solver(&self, rubbish: f64) -> Result<Box<dyn Solver<T>>, frugalopt_core::Error> {
-        let params: Vec<_> = self.variables.iter().map(|variable| variable.param()).collect();
-        let limits: Vec<_> = self.limits.iter().copied().map(constraint).collect();
-        let rows: Vec<Vec<T>> = self.linear.iter().map(|(row, _)| narrow(row)).collect();
-        let linear = rows.iter().zip(&self.linear).map(|(row, (_, limit))| Linear::new(row, constraint(*limit)));
-        let linear: Vec<_> = linear.collect();
-        let problem = Problem::new(&params).constraints(&limits).linear(&linear).noise(self.noise);
-        let problem = if self.maximize { problem.maximize() } else { problem };
-        let storage = vec![T::from_f64(rubbish); self.settings.storage_len(&problem, &self.options)].leak();
-        T::start(self.settings, &problem, &self.options, storage)
-    }
-
-    pub(crate) fn solver(&self) -> Box<dyn Solver<T>> {
-        self.try_solver(f64::NAN).expect("the case is valid")
-    }
-
     pub(crate) fn start(&self) -> Session<T> {
-        Session { case: self.clone(), solver: self.solver(), asked: vec![], open: vec![], results: vec![], known: 0 }
+        Session {
+            case: self.clone(),
+            solver: self.solver(),
+            asked: vec![],
+            open: vec![],
+            results: vec![],
+            known: 0,
+            queued: vec![],
+            off_grid: vec![],
+            forgotten: vec![],
+        }
     }
 
     /// A whole run.
@@ -209,13 +91,17 @@ pub(crate) struct Session<T: Precision> {
     /// In the order told, known results included.
     pub(crate) results: Vec<Sample>,
     known: usize,
+    /// Points to try first that have not been asked for or skipped yet.
+    queued: Vec<Vec<f64>>,
+    /// Points that DIRECT holds outside its boxes: those given, and all after a rebuild.
+    off_grid: Vec<Vec<f64>>,
+    /// Points that had been dropped when the solver was rebuilt.
+    forgotten: Vec<Vec<f64>>,
 }
 
 impl<T: Precision> Session<T> {
     /// Opens a trial, unless the solver waits or has stopped.
     pub(crate) fn ask(&mut self) -> Option<u32> {
-        // A solver cannot steer clear of points that it has had to forget.
-        let may_repeat = !matches!(self.case.noise, Noise::None) || self.solver.stats().dropped > 0;
         let (id, x) = match self.solver.ask() {
             Ask::Trial { id, x } => (id, widen(x)),
             Ask::Wait => {
@@ -234,11 +120,52 @@ impl<T: Precision> Session<T> {
         let admitted = self.case.variables.iter().zip(&x).all(|(variable, &x)| variable.admits::<T>(x));
         assert!(admitted, "trial {id} is outside the space: {x:?}");
         assert!(self.meets_linear_constraints(&x), "trial {id} breaks a linear constraint: {x:?}");
-        let repeats = self.asked.contains(&x) || self.results.iter().any(|result| result.x == x);
-        assert!(may_repeat || !repeats, "trial {id} repeats {x:?}");
+        self.audit_novelty(id, &x);
         self.asked.push(x);
         self.open.push(id);
         Some(id)
+    }
+
+    fn tried(&self) -> impl Iterator<Item = &Vec<f64>> {
+        self.asked.iter().chain(self.results.iter().map(|result| &result.x))
+    }
+
+    /// Whether two points are too close for every solver to tell apart. DIRECT's grid is the coarsest.
+    fn is_unresolved(&self, a: &[f64], b: &[f64]) -> bool {
+        self.case.variables.iter().zip(a.iter().zip(b)).all(|(variable, (a, b))| {
+            let (lower, upper) = variable.bounds();
+            (a - b).abs() <= (1e-8 + 16.0 * T::ROUNDING) * (lower.abs() + upper.abs())
+        })
+    }
+
+    /// No queued point is passed over unless it has been tried, and no point comes twice unless the solver could not know.
+    fn audit_novelty(&mut self, id: u32, x: &[f64]) {
+        let position = self.queued.iter().position(|queued| queued == x);
+        for skipped in &self.queued[..position.unwrap_or(self.queued.len())] {
+            assert!(
+                self.tried().any(|tried| self.is_unresolved(tried, skipped)),
+                "trial {id} passes over the first point {skipped:?}"
+            );
+        }
+        self.queued.drain(..position.map_or(self.queued.len(), |position| position + 1));
+
+        let (dropped, among) =
+            (self.solver.stats().dropped, |points: &[Vec<f64>]| points.iter().any(|point| point == x));
+        let could_not_know = match self.case.settings {
+            // Its result is gone, and the user asks for it.
+            _ if position.is_some() => dropped > 0,
+            Settings::Direct(_) => dropped > 0 && among(&self.off_grid),
+            _ => dropped > REMEMBERED || among(&self.forgotten),
+        };
+        let may_repeat = could_not_know || !matches!(self.case.noise, Noise::None);
+        assert!(may_repeat || self.tried().all(|tried| tried != x), "trial {id} repeats {x:?}");
+    }
+
+    pub(crate) fn try_first(&mut self, x: &[f64]) -> Result<(), frugalopt_core::Error> {
+        self.solver.try_first(&narrow(x))?;
+        self.queued.push(widen(&narrow::<T>(x)));
+        self.off_grid.push(widen(&narrow::<T>(x)));
+        Ok(())
     }
 
     pub(crate) fn tell<A: Answer>(&mut self, id: u32, objective: impl FnOnce(&[f64]) -> A) {
@@ -260,6 +187,7 @@ impl<T: Precision> Session<T> {
         let added = self.solver.add_known(&narrow(x), T::from_f64(sample.value), &narrow(&sample.constraints));
         added.expect("the point is in the space");
         self.known += 1;
+        self.off_grid.push(sample.x.clone());
         self.results.push(sample);
         self.audit_results();
     }
@@ -300,6 +228,18 @@ impl<T: Precision> Session<T> {
         self.audit_results();
     }
 
+    /// Goes on with a new solver, from a snapshot whose state it cannot read. Nothing may be lost.
+    pub(crate) fn rebuild(&mut self) {
+        let (before, held) = (Facts::of(&*self.solver), held(&*self.solver));
+        let snapshot = Snapshot(self.snapshot()).of_another_revision();
+        self.solver = self.case.solver();
+        self.solver.restore_from_slice(&snapshot.0).expect("the snapshot is whole");
+        Facts::of(&*self.solver).assert_keeps(&before);
+        let points = self.results.iter().map(|result| &result.x);
+        self.forgotten.extend(points.filter(|&x| held.iter().all(|sample| sample.x != *x)).cloned());
+        self.off_grid.extend(self.asked.clone());
+    }
+
     pub(crate) fn best(&self) -> Sample {
         Sample::of(&self.solver.best().expect("some point is feasible"))
     }
@@ -333,6 +273,8 @@ impl<T: Precision> Session<T> {
         let stats = self.solver.stats();
         assert_eq!(stats.evaluations as usize, self.results.len() - self.known);
         assert_eq!(stats.open as usize, self.open.len());
+        let (held, least) = (self.solver.trials().count(), self.results.len().saturating_sub(stats.dropped as usize));
+        assert!((least..=self.results.len()).contains(&held), "{held} of {} results are held", self.results.len());
 
         let sign = if self.case.maximize { -1.0 } else { 1.0 };
         let feasible = || self.results.iter().filter(|sample| self.is_feasible(sample));
@@ -349,6 +291,43 @@ impl<T: Precision> Session<T> {
         } else {
             assert!(feasible().any(|sample| sample.x == best.x), "{best:?} was never feasible");
         }
+    }
+}
+
+/// The results that a solver holds.
+pub(crate) fn held<T: Precision>(solver: &dyn Solver<T>) -> Vec<Sample> {
+    let sample = |trial: frugalopt_core::Trial<'_, T>| Sample {
+        x: trial.x().map(T::to_f64).collect(),
+        value: trial.value().map_or(f64::NAN, T::to_f64),
+        constraints: trial.constraints().map(T::to_f64).collect(),
+    };
+    solver.trials().map(sample).collect()
+}
+
+/// All that a solver says of its run.
+pub(crate) struct Facts {
+    stats: frugalopt_core::Stats,
+    /// Written out, so that NaN equals NaN.
+    rest: Vec<String>,
+}
+
+impl Facts {
+    pub(crate) fn of<T: Precision>(solver: &dyn Solver<T>) -> Self {
+        let mut rest: Vec<_> = held(solver).iter().map(|sample| format!("{sample:?}")).collect();
+        rest.extend((0..).map_while(|index| solver.open_trial(index)).map(|trial| format!("open: {trial:?}")));
+        rest.push(format!("best: {:?}, {:?}", solver.best(), solver.least_violating()));
+        // A full storage is not saved, as the capacity may grow.
+        rest.push(format!("stop: {:?}", solver.stop().filter(|&stop| stop != Stop::Full)));
+        rest.sort();
+        Self { stats: solver.stats(), rest }
+    }
+
+    /// A rebuild may meet numerical trouble of its own.
+    pub(crate) fn assert_keeps(mut self, before: &Self) {
+        self.stats.recoveries = self.stats.recoveries.min(before.stats.recoveries);
+        assert_eq!(self.stats, before.stats);
+        let lost: Vec<_> = before.rest.iter().filter(|fact| !self.rest.contains(fact)).collect();
+        assert!(self.rest == before.rest, "lost: {lost:#?}");
     }
 }
 

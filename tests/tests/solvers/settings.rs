@@ -3,7 +3,8 @@
 use frugalopt_core::{Correlation, Design, EgoSettings, Kernel, RbfSettings, Stop};
 use frugalopt_tests::solvers::{Kind, Precision, Settings};
 
-use crate::session::{Case, UNIT, assert_below, bowl};
+use crate::case::{Case, UNIT, bowl};
+use crate::session::assert_below;
 
 test_solvers!(rbf Rbf: every_kernel_finds_the_minimum, the_first_design_is_the_one_asked_for);
 test_solvers!(ego Ego: every_correlation_finds_the_minimum, a_small_expected_improvement_ends_the_run);

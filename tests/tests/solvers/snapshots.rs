@@ -1,11 +1,11 @@
 //! Saving a run and going on from the bytes.
 
 use frugalopt_core::{Ask, Noise, Options, SnapshotError, Stop, StreamError};
-use frugalopt_tests::runs::narrow;
 use frugalopt_tests::solvers::{Kind, Precision};
 
-use crate::session::Variable::{Choice, Integer, Log, Real};
-use crate::session::{Case, UNIT, assert_below, bowl};
+use crate::case::Variable::{Choice, Integer, Log, Real};
+use crate::case::{Case, UNIT, bowl};
+use crate::format::Snapshot;
 
 test_solvers!(papers_too: a_run_resumed_at_every_step_is_the_unbroken_run);
 test_solvers!(all:
@@ -18,10 +18,10 @@ test_solvers!(all:
     every_flipped_bit_is_refused,
     foreign_bytes_are_refused,
     a_later_format_is_named,
-    another_release_rebuilds_from_the_trials,
     forged_state_is_refused_or_harmless,
     a_snapshot_of_another_run_is_refused,
     a_refused_snapshot_leaves_the_solver_usable,
+    the_queue_outlasts_any_refused_snapshot,
 );
 
 fn plain<T: Precision>(kind: Kind, budget: u32) -> Case<T> {
@@ -55,7 +55,7 @@ fn everything_at_once_survives_a_snapshot<T: Precision>(kind: Kind) {
         let [unbroken, resumed] = [false, true].map(|interrupt| {
             let mut run = case.start();
             run.add_known(&[0.2, 0.2, 1.0, 1.0], objective(&[0.2, 0.2, 1.0, 1.0]));
-            run.solver.try_first(&narrow(&[0.1, 0.5, 0.0, 2.0])).unwrap();
+            run.try_first(&[0.1, 0.5, 0.0, 2.0]).unwrap();
             while run.solver.stop().is_none() || !run.open.is_empty() {
                 if interrupt {
                     run.resume_as(&case);
@@ -158,42 +158,16 @@ fn a_later_format_is_named<T: Precision>(kind: Kind) {
     assert_eq!(restore(&case, &bytes), Err(SnapshotError::NewerVersion));
 }
 
-fn another_release_rebuilds_from_the_trials<T: Precision>(kind: Kind) {
-    // Where docs/snapshot-format.md puts the revision of the derived state, and the header's checksum.
-    const REVISION: usize = 48;
-    const CHECKSUM: usize = 64;
-    let case =
-        Case::<T>::with_fair_budget(kind, &[UNIT; 2], 70).limit(0.0, 0.9).options(|options| options.open_trials(3));
-    let objective = |x: &[f64]| [if x[0] > 0.8 { f64::NAN } else { bowl(x) }, x[1]];
-    let mut run = case.start();
-    run.advance(20, objective);
-    let (mut bytes, best) = (run.snapshot(), run.best());
-    bytes[REVISION] ^= 0x80;
-    let checksum = crc32fast::hash(&bytes[..CHECKSUM]);
-    bytes[CHECKSUM..][..4].copy_from_slice(&checksum.to_le_bytes());
-
-    run.solver = case.solver();
-    run.solver.restore_from_slice(&bytes).unwrap();
-    assert_eq!(run.best(), best);
-    run.finish(objective);
-    assert_eq!(run.ending().1, Stop::Budget);
-    assert_below(run.best().value, 1e-4);
-}
-
 /// Fuzzing found a broken link in DIRECT's heaps this way: a wrong word behind a right checksum.
 fn forged_state_is_refused_or_harmless<T: Precision>(kind: Kind) {
-    const STATE_BYTES: usize = 60;
     let options = |budget| Options::new(budget).capacity(if kind.is_direct() { 20 } else { 8 });
     let [saved, resumed] = [24, 28].map(|budget| plain::<T>(kind, budget).options(|_| options(budget)));
-    let sound = saved.run(bowl).snapshot();
-    let end = sound.len() - 4;
-    let start = end - u32::from_le_bytes(sound[STATE_BYTES..][..4].try_into().unwrap()) as usize;
-    for word in (start..end).step_by(4) {
-        let (mut bytes, mut solver) = (sound.clone(), resumed.solver());
-        bytes[word..][..4].fill(0xff);
-        let checksum = crc32fast::hash(&bytes[start..end]);
-        bytes[end..].copy_from_slice(&checksum.to_le_bytes());
-        if solver.restore_from_slice(&bytes).is_ok() {
+    let sound = Snapshot(saved.run(bowl).snapshot());
+    for word in sound.state_range().step_by(4) {
+        let (mut forged, mut solver) = (sound.clone(), resumed.solver());
+        forged.0[word..][..4].fill(0xff);
+        forged.seal(sound.state_range());
+        if solver.restore_from_slice(&forged.0).is_ok() {
             while let Ask::Trial { id, x } = solver.ask() {
                 assert!(x.iter().all(|x| (0.0..=1.0).contains(&x.to_f64())), "{x:?} after forging byte {word}");
                 solver.tell(id, T::from_f64(1.0), &[]).unwrap();
@@ -243,4 +217,25 @@ fn a_refused_snapshot_leaves_the_solver_usable<T: Precision>(kind: Kind) {
     assert!(solver.restore_from_slice(&bytes[..bytes.len() / 2]).is_err());
     solver.restore_from_slice(&bytes).unwrap();
     assert_eq!(solver.stats(), unbroken.solver.stats());
+}
+
+fn the_queue_outlasts_any_refused_snapshot<T: Precision>(kind: Kind) {
+    // The snapshot's own queue is full, and comes before most of the places that can be damaged.
+    let case = plain::<T>(kind, 12);
+    let mut saved = case.start();
+    saved.advance(6, bowl);
+    (1..=4).for_each(|step| saved.try_first(&[0.2 * f64::from(step), 0.9]).unwrap());
+    let (bytes, mut run) = (saved.snapshot(), case.start());
+    run.try_first(&[0.125, 0.25]).unwrap();
+    let before = run.snapshot();
+    for word in (0..bytes.len()).step_by(4) {
+        let mut damaged = bytes.clone();
+        damaged[word] ^= 1;
+        for refused in [&damaged, &bytes[..word]] {
+            assert!(run.solver.restore_from_slice(refused).is_err());
+            assert!(run.snapshot() == before, "after damage at byte {word}");
+        }
+    }
+    run.ask();
+    assert_eq!(run.asked, [[0.125, 0.25]]);
 }

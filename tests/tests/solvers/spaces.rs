@@ -3,8 +3,9 @@
 use frugalopt_core::Stop;
 use frugalopt_tests::solvers::{Kind, Precision};
 
-use crate::session::Variable::{Choice, Fixed, Integer, Log, Real};
-use crate::session::{Case, UNIT, assert_below, bowl};
+use crate::case::Variable::{Choice, Fixed, Integer, Log, Real};
+use crate::case::{Case, UNIT, bowl};
+use crate::session::assert_below;
 
 test_solvers!(papers_too:
     a_space_of_one_point_takes_one_evaluation,

@@ -3,7 +3,7 @@
 use frugalopt_core::{Ask, Stop};
 use frugalopt_tests::solvers::{Kind, Precision};
 
-use crate::session::{Case, UNIT, bowl};
+use crate::case::{Case, UNIT, bowl};
 
 test_solvers!(papers_too: a_small_budget_is_spent_exactly, the_points_do_not_depend_on_the_budget);
 test_solvers!(all:

@@ -5,8 +5,9 @@ use frugalopt_tests::problems::HARTMAN_6;
 use frugalopt_tests::runs::{median, normal_noise};
 use frugalopt_tests::solvers::{Kind, Precision};
 
-use crate::session::Variable::Integer;
-use crate::session::{Case, UNIT, assert_below, bowl};
+use crate::case::Variable::Integer;
+use crate::case::{Case, UNIT, bowl};
+use crate::session::assert_below;
 
 test_solvers!(all:
     a_full_solver_goes_on_improving,

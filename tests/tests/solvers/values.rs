@@ -3,7 +3,8 @@
 use frugalopt_core::Stop;
 use frugalopt_tests::solvers::{Kind, Precision};
 
-use crate::session::{Case, UNIT, assert_below, bowl};
+use crate::case::{Case, UNIT, bowl};
+use crate::session::assert_below;
 
 test_solvers!(papers_too: a_constant_objective_gets_distinct_points, the_largest_finite_values_are_taken);
 test_solvers!(all:
@@ -75,8 +76,9 @@ fn three_of_24_parameters_may_matter<T: Precision>(kind: Kind) {
         run.best().value
     });
     bests.sort_by(f64::total_cmp);
-    // The centre of the box has 0.22, and as many random points would give about 0.013.
-    assert_below(bests[1], if kind.is_direct() { 0.1 } else { 0.01 });
+    // The centre of the box has 0.22, and 120 random points would give about 0.013. DIRECT samples every axis alike,
+    // so it does worse than those: it gets each of the three into its best third, which gives 0.0347.
+    assert_below(bests[1], if kind.is_direct() { 0.035 } else { 1e-4 });
 }
 
 fn maximizing_mirrors_minimizing<T: Precision>(kind: Kind) {

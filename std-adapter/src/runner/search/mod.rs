@@ -71,6 +71,20 @@ impl Search {
         Ok((search, true))
     }
 
+    /// Whether the solver takes these points to try first. It knows its own rounding, so it has the last word.
+    pub(super) fn check_first(config: &Config, problem: &Arc<NamedProblem>, points: &[&[f64]]) -> Result<(), Error> {
+        if points.is_empty() {
+            return Ok(());
+        }
+        let mut engine = engine::new(config, problem, Room { results: 1, open: 1, first: points.len() })?;
+        points.iter().try_for_each(|x| engine.try_first(x)).map_err(|error| match error {
+            crate::Error::BreaksLinear { linear } => {
+                config.fault("first", format!("a point breaks the linear constraint `{}`", problem.linear[linear]))
+            }
+            error => config.fault("first", error),
+        })
+    }
+
     /// Loads the snapshot if it is of this history and has at least `least_steps`. Returns how many it has.
     fn restore(&mut self, history: &History, least_steps: usize) -> Option<usize> {
         let saved = self.cache.as_ref()?.load(history).filter(|saved| saved.steps >= least_steps)?;
@@ -105,7 +119,7 @@ impl Search {
                 let asked = self.ask(history).filter(|(_, x)| *x == history.entries[entry].x);
                 asked.map(|(ticket, _)| self.assign(entry, ticket)).is_some()
             }
-            // The solver refuses only a point that breaks a linear constraint by a rounding error.
+            // New points pass `check_first`. An old journal may hold one that the solver refuses, as it did then.
             Step::First(index) => {
                 let _ = self.engine.try_first(&history.first_points[index]);
                 true

@@ -6,7 +6,9 @@ mod trap;
 
 use core::hint::black_box;
 
-use frugalopt_core::{Auto, Direct, Ego, Rbf, Real, Solver};
+use frugalopt_core::{Auto, Direct, Ego, OwnedAuto, OwnedDirect, OwnedEgo, OwnedRbf, Rbf, Real, Solver};
+
+const STORAGE: usize = 1000;
 
 /// Once this function escapes, so does the whole table of methods, and the optimizer knows nothing of their callers.
 fn erase<T: Real, S: Solver<T>>(solver: &mut S) -> &mut dyn Solver<T> {
@@ -24,6 +26,13 @@ fn link_solvers<T: Real>() {
     black_box(erase::<T, Rbf<T>> as *const ());
     black_box(erase::<T, Ego<T>> as *const ());
     black_box(erase::<T, Auto<T>> as *const ());
+
+    black_box(OwnedDirect::<T, STORAGE>::start_with as *const ());
+    black_box(OwnedRbf::<T, STORAGE>::start_with as *const ());
+    black_box(OwnedEgo::<T, STORAGE>::start_with as *const ());
+    black_box(OwnedAuto::<T, STORAGE>::start as *const ());
+    black_box(OwnedAuto::<T, STORAGE>::reset as *const ());
+    black_box(erase::<T, OwnedAuto<T, STORAGE>> as *const ());
 }
 
 #[trap::entry]
