@@ -6,7 +6,7 @@
 //! serves both `storage_len` and the division.
 
 use crate::limits::{MAX_CONSTRAINTS, MAX_OPEN_TRIALS, MAX_PARAMETERS};
-use crate::math::{Real, smaller};
+use crate::math::{Real, Total, smaller};
 use crate::options::Options;
 use crate::problem::{Noise, Problem};
 
@@ -51,12 +51,14 @@ pub(crate) const fn words<T>(count: usize) -> usize {
 
 #[inline(always)]
 pub(crate) fn as_words<T: Real>(buffer: &[T], count: usize) -> &[u32] {
-    bytemuck::try_cast_slice(buffer).unwrap_or_default().get(..count).unwrap_or_default()
+    let words: &[u32] = bytemuck::try_cast_slice(buffer).unwrap_or_default();
+    words.head(count.min(words.len()))
 }
 
 #[inline(always)]
 pub(crate) fn as_words_mut<T: Real>(buffer: &mut [T], count: usize) -> &mut [u32] {
-    bytemuck::try_cast_slice_mut(buffer).unwrap_or_default().get_mut(..count).unwrap_or_default()
+    let words: &mut [u32] = bytemuck::try_cast_slice_mut(buffer).unwrap_or_default();
+    words.head_mut(count.min(words.len()))
 }
 
 /// A storage for a test, full of NaN to show that none is read unset.
@@ -76,7 +78,7 @@ impl<T> Buffer for &[T] {
     #[cfg_attr(not(feature = "std"), inline(never))]
     fn take(&mut self, len: usize) -> Self {
         debug_assert!(len <= self.len());
-        self.split_off(..len).unwrap_or_default()
+        self.split_off(..len.min(self.len())).unwrap_or_default()
     }
 }
 
@@ -85,6 +87,7 @@ impl<T> Buffer for &mut [T] {
     #[cfg_attr(not(feature = "std"), inline(never))]
     fn take(&mut self, len: usize) -> Self {
         debug_assert!(len <= self.len());
+        let len = len.min(self.len());
         let (taken, rest) = core::mem::take(self).split_at_mut_checked(len).unwrap_or_default();
         *self = rest;
         taken

@@ -170,20 +170,20 @@ fn compare<T: Real>(
     distance: T,
 ) {
     let Boxes { pool, rates, rules, .. } = boxes;
-    let mut worst = NIL;
+    let (mut worst, mut stand_in) = (NIL, pool.value(parent));
     for member in family.clone().filter(|&member| pool.has(member, Status::Measured)) {
-        if worst == NIL || pool.value(member) > pool.value(worst) {
-            worst = member;
+        let value = pool.value(member);
+        if worst == NIL || value > stand_in {
+            (worst, stand_in) = (member, value);
         }
     }
-    let source = if worst == NIL { parent } else { worst };
     for member in family {
         if let Some(compare_constraints) = rules.compare_constraints {
             compare_constraints(pool, rates, Relatives { member, parent, worst }, distance);
         }
         if !pool.has(member, Status::Measured) {
             let ranks_last = worst == NIL && pool.has(member, Status::Failed);
-            pool.set_value(member, if ranks_last { T::HUGE } else { pool.value(source) });
+            pool.set_value(member, if ranks_last { T::HUGE } else { stand_in });
         }
     }
 }

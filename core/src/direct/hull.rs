@@ -166,9 +166,10 @@ impl<'a> Heaps<'a> {
                 if record == NIL {
                     break;
                 }
-                if pool.value(record) >= threshold {
+                let value = pool.value(record);
+                if value >= threshold {
                     count += 1;
-                    mean += (pool.value(record) * T::HALF - mean) / T::count(count);
+                    mean += (value * T::HALF - mean) / T::count(count);
                 }
                 record = pool.right(record);
             }

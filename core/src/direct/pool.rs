@@ -178,8 +178,7 @@ impl<'a, T: Real> Pool<'a, T> {
         List(record)
     }
 
-    #[cfg_attr(feature = "std", inline(always))]
-    #[cfg_attr(not(feature = "std"), inline(never))]
+    #[inline(always)]
     pub(super) fn value(&self, record: u32) -> T {
         self.results.at(record as usize * self.width())
     }
@@ -234,8 +233,7 @@ impl<'a, T: Real> Pool<'a, T> {
     pub(super) fn set_left(&mut self, record: u32, link: u32) {
         self.words.set(record as usize * self.stride, link);
     }
-    #[cfg_attr(feature = "std", inline(always))]
-    #[cfg_attr(not(feature = "std"), inline(never))]
+    #[inline(always)]
     fn tagged(&self, record: u32) -> u32 {
         self.words.at(record as usize * self.stride + 1)
     }

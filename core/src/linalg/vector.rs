@@ -51,6 +51,17 @@ pub(crate) fn dot<T: Real>(a: &[T], b: &[T]) -> T {
 #[cfg_attr(feature = "std", inline(always))]
 #[cfg_attr(not(feature = "std"), inline(never))]
 pub(crate) fn add_scaled<T: Real>(sum: &mut [T], factor: T, addend: &[T]) {
+    let (mut sum, mut addend) = (sum, addend);
+    // An optimizer that saves flash does not unroll, and the loop would cost as much as its body.
+    if !cfg!(feature = "std") {
+        let len = sum.len().min(addend.len());
+        let (sums, addends);
+        ((sums, sum), (addends, addend)) =
+            (sum.head_mut(len).as_chunks_mut::<4>(), addend.head(len).as_chunks::<4>());
+        for (sum, addend) in sums.iter_mut().zip(addends) {
+            unrolled!(index in [0, 1, 2, 3] { sum[index] += factor * addend[index] });
+        }
+    }
     for (sum, &addend) in sum.iter_mut().zip(addend) {
         *sum += factor * addend;
     }
