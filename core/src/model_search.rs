@@ -9,7 +9,7 @@ use crate::model::{ModelShape, Profile};
 use crate::options::Options;
 use crate::problem::Problem;
 use crate::random::Random;
-use crate::run::{Archive, Column, Driver, Outcome, Proposal, Run, Search, UNTRACKED};
+use crate::run::{Archive, Column, Driver, Outcome, Proposal, Run, Search, Steps, UNTRACKED};
 use crate::sampler::{Design, DesignStep, Sampler, SamplerLayout, SamplerState};
 use crate::space::{Definition, Space, check};
 use crate::storage::{Shape, layout};
@@ -238,24 +238,12 @@ impl<T: Real, S: Strategy<T>> Archive<T> for ModelSearch<T, S> {
     }
 }
 
-impl<T: Real, S: Strategy<T>> Search<T> for ModelSearch<T, S> {
-    const KIND: u32 = S::KIND;
-    const REVISION: u32 = S::REVISION;
-    const OLDEST_STATE: u32 = S::OLDEST_STATE;
-
-    fn reset(&mut self, space: &Space<'_, T>, seed: u64, storage: &mut [T]) {
-        self.sampler = SamplerState { random: Random::new(seed), designed: 0 };
-        self.record = Record::NONE;
-        let mut storage = &mut *storage;
-        sampler_view(&mut self.surrogate, &mut self.sampler, space, S::LINEAR_TAIL, &mut storage)
-            .surrogate
-            .reset();
-        self.strategy.reset(space.shape(), storage);
-    }
-
-    fn propose(&mut self, run: &mut Run<'_, T>, storage: &mut [T]) -> Proposal {
-        let (design_step, design_size) = self.design;
-        self.with_view(run, storage, |sampler, strategy, run, storage| {
+/// Beside a model's work, dividing the storage at each step costs nothing.
+impl<T: Real, S: Strategy<T>> Steps<T> for (&mut ModelSearch<T, S>, &mut [T]) {
+    fn propose(&mut self, run: &mut Run<'_, T>) -> Proposal {
+        let (search, storage) = self;
+        let (design_step, design_size) = search.design;
+        search.with_view(run, storage, |sampler, strategy, run, storage| {
             if sampler.surrogate.samples().is_full() && !run.may_drop() {
                 return Proposal::Stop(Stop::Full);
             }
@@ -283,6 +271,45 @@ impl<T: Real, S: Strategy<T>> Search<T> for ModelSearch<T, S> {
         })
     }
 
+    fn observe(&mut self, run: &mut Run<'_, T>, index: usize, tag: u32, outcome: &Outcome<'_, T>) {
+        let (search, storage) = self;
+        search.with_view(run, storage, |Sampler { surrogate, .. }, strategy, run, storage| {
+            if let Some(row) = surrogate.find_open(run.ledger.open_x(index)) {
+                let row = surrogate.close(row, outcome);
+                strategy.observe(surrogate, storage, row, tag);
+            }
+        });
+        search.record.trials_since = search.record.trials_since.saturating_add(1);
+    }
+
+    fn recommend(&mut self, run: &mut Run<'_, T>) {
+        let (search, storage) = self;
+        if let Some(recommend) = search.recommend {
+            recommend(search, run, storage);
+        }
+    }
+}
+
+impl<T: Real, S: Strategy<T>> Search<T> for ModelSearch<T, S> {
+    const KIND: u32 = S::KIND;
+    const REVISION: u32 = S::REVISION;
+    const OLDEST_STATE: u32 = S::OLDEST_STATE;
+
+    fn reset(&mut self, space: &Space<'_, T>, seed: u64, storage: &mut [T]) {
+        self.sampler = SamplerState { random: Random::new(seed), designed: 0 };
+        self.record = Record::NONE;
+        let mut storage = &mut *storage;
+        sampler_view(&mut self.surrogate, &mut self.sampler, space, S::LINEAR_TAIL, &mut storage)
+            .surrogate
+            .reset();
+        self.strategy.reset(space.shape(), storage);
+    }
+
+    #[inline(always)]
+    fn steps<'a>(&'a mut self, _: &Shape, storage: &'a mut [T]) -> impl Steps<T> {
+        (self, storage)
+    }
+
     fn adopt(&mut self, run: &mut Run<'_, T>, storage: &mut [T]) -> Proposal {
         self.with_view(run, storage, |sampler, _, run, _| {
             sampler.select_given(run.ledger.next_x());
@@ -296,23 +323,6 @@ impl<T: Real, S: Strategy<T>> Search<T> for ModelSearch<T, S> {
             surrogate.open(point, run.ledger.next_x());
             Proposal::Point(UNTRACKED)
         })
-    }
-
-    fn observe(
-        &mut self,
-        run: &mut Run<'_, T>,
-        storage: &mut [T],
-        index: usize,
-        tag: u32,
-        outcome: &Outcome<'_, T>,
-    ) {
-        self.with_view(run, storage, |Sampler { surrogate, .. }, strategy, run, storage| {
-            if let Some(row) = surrogate.find_open(run.ledger.open_x(index)) {
-                let row = surrogate.close(row, outcome);
-                strategy.observe(surrogate, storage, row, tag);
-            }
-        });
-        self.record.trials_since = self.record.trials_since.saturating_add(1);
     }
 
     fn learn(
@@ -331,12 +341,6 @@ impl<T: Real, S: Strategy<T>> Search<T> for ModelSearch<T, S> {
             strategy.observe(surrogate, storage, row, UNTRACKED);
             Ok(())
         })
-    }
-
-    fn recommend(&mut self, run: &mut Run<'_, T>, storage: &mut [T]) {
-        if let Some(recommend) = self.recommend {
-            recommend(self, run, storage);
-        }
     }
 
     fn relearn(

@@ -9,7 +9,7 @@ use super::pool::{NIL, Place, Status};
 use crate::answer::Stop;
 use crate::error::{Error, require};
 use crate::math::{Real, Total};
-use crate::run::{Archive, Column, Driver, Outcome, Proposal, Run, Search, UNTRACKED};
+use crate::run::{Archive, Column, Driver, Outcome, Proposal, Run, Search, Steps, UNTRACKED};
 use crate::space::Space;
 use crate::storage::{Shape, as_words, as_words_mut, layout, words};
 use crate::stream::{Persist, Reader, Writer};
@@ -238,7 +238,7 @@ impl<T: Real> Divider<'_, T> {
 
     /// Takes the result of a child, and finishes its division if that was the last.
     #[inline]
-    fn observe(&mut self, space: &Space<'_, T>, record: u32, outcome: &Outcome<'_, T>) {
+    fn observe_child(&mut self, space: &Space<'_, T>, record: u32, outcome: &Outcome<'_, T>) {
         self.boxes.record(record, outcome);
         let slot = self.boxes.pool.left(record);
         self.boxes.pool.set_left(record, NIL);
@@ -253,6 +253,34 @@ impl<T: Real> Divider<'_, T> {
             if *division.awaited == 0 && slot != self.cursor.current {
                 division.finish(&mut self.boxes, space);
             }
+        }
+    }
+}
+
+impl<T: Real> Steps<T> for Divider<'_, T> {
+    #[inline]
+    fn propose(&mut self, run: &mut Run<'_, T>) -> Proposal {
+        let steps = IDLE_STEPS + 3 * self.boxes.pool.used();
+        match (0..steps).find_map(|_| self.step(run)).unwrap_or(Proposal::Pass) {
+            // With no box left, the space is exhausted only if none was dropped.
+            Proposal::Pass if run.ledger.tally.stats.dropped > 0 => Proposal::Stop(Stop::Full),
+            proposal => proposal,
+        }
+    }
+
+    #[inline]
+    fn observe(
+        &mut self,
+        run: &mut Run<'_, T>,
+        index: usize,
+        record: u32,
+        outcome: &Outcome<'_, T>,
+    ) {
+        let observe_adopted = self.cursor.observe_adopted;
+        if !observe_adopted
+            .is_some_and(|observe| observe(&mut self.boxes, run, index, record, outcome))
+        {
+            self.observe_child(&run.space, record, outcome);
         }
     }
 }
@@ -299,15 +327,9 @@ impl<T: Real> Search<T> for DirectSearch<T> {
         divider.cuts_by_axis.fill(0);
     }
 
-    #[inline]
-    fn propose(&mut self, run: &mut Run<'_, T>, storage: &mut [T]) -> Proposal {
-        let mut divider = self.view(run.space.shape(), storage);
-        let steps = IDLE_STEPS + 3 * divider.boxes.pool.used();
-        match (0..steps).find_map(|_| divider.step(run)).unwrap_or(Proposal::Pass) {
-            // With no box left, the space is exhausted only if none was dropped.
-            Proposal::Pass if run.ledger.tally.stats.dropped > 0 => Proposal::Stop(Stop::Full),
-            proposal => proposal,
-        }
+    #[inline(always)]
+    fn steps<'a>(&'a mut self, shape: &Shape, storage: &'a mut [T]) -> impl Steps<T> {
+        self.view(shape, storage)
     }
 
     #[cold]
@@ -322,24 +344,6 @@ impl<T: Real> Search<T> for DirectSearch<T> {
         cursor.adopted = true;
         boxes.make_room(run);
         Proposal::Point(given::reserve(&mut boxes))
-    }
-
-    #[inline]
-    fn observe(
-        &mut self,
-        run: &mut Run<'_, T>,
-        storage: &mut [T],
-        index: usize,
-        record: u32,
-        outcome: &Outcome<'_, T>,
-    ) {
-        let mut divider = self.view(run.space.shape(), storage);
-        let observe_adopted = divider.cursor.observe_adopted;
-        if !observe_adopted
-            .is_some_and(|observe| observe(&mut divider.boxes, run, index, record, outcome))
-        {
-            divider.observe(&run.space, record, outcome);
-        }
     }
 
     fn learn(

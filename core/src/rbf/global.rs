@@ -1,6 +1,5 @@
 //! The paper's search for the least −log h_n: DIRECT, for 500 evaluations.
 
-use crate::answer::Ask;
 use crate::direct::DirectSearch;
 use crate::math::{Real, Total};
 use crate::options::Options;
@@ -32,10 +31,11 @@ pub(super) fn search<T: Real>(
     let search = DirectSearch::new(&shape, false, T::JONES_EPSILON);
     let mut direct =
         Driver::over(Definition::cube(shape, storage), &Options::new(EVALUATIONS), search, storage);
-    while let Ask::Trial { id, x } = direct.ask(storage) {
+    let mut appraise = |x: &[T], _: &mut [T]| {
         point.assign(x);
-        direct.tell(storage, id, surrogate.appraise(criterion, point), &[]).ok()?;
-    }
+        surrogate.appraise(criterion, point)
+    };
+    direct.minimize(storage, &mut [], &mut appraise).ok()?;
     point.assign(direct.incumbent(storage, true)?.x());
     surrogate.repair(point).then_some(())
 }

@@ -2,7 +2,7 @@
 
 use super::ledger::{LedgerLayout, LedgerReader, Tally};
 use super::outcome::Outcome;
-use super::search::{Proposal, Run, Search};
+use super::search::{Proposal, Run, Search, Steps};
 use super::trials::Trials;
 use crate::answer::{Ask, Point, Stop};
 use crate::error::{Error, require};
@@ -118,36 +118,29 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
         clear(&self.definition, &self.options, &mut self.search, storage);
     }
 
-    /// The stop that the options call for, if any.
+    /// The reason to ask for no more trials, if any.
     #[inline]
-    fn limit_reached(&self) -> Option<Stop> {
-        let Self { options, tally, definition, .. } = self;
-        let reached =
-            |target| tally.best.is_feasible() && tally.best.value <= definition.signed(target);
-        if options.target.is_some_and(reached) {
-            Some(Stop::Target)
-        } else if tally.asked() >= options.budget {
-            Some(Stop::Budget)
-        } else {
-            (tally.stale >= options.patience).then_some(Stop::NoProgress)
-        }
+    fn ending(&self) -> Option<Stop> {
+        limit_reached(&self.definition, &self.options, &self.tally).or(self.ended)
     }
 
     #[inline]
     pub(crate) fn stop(&self) -> Option<Stop> {
-        self.limit_reached().or(self.ended).filter(|_| self.tally.open() == 0)
+        self.ending().filter(|_| self.tally.open() == 0)
     }
 
     #[inline]
     pub(crate) fn ask<'a>(&'a mut self, mut storage: &'a mut [T]) -> Ask<'a, T> {
         let (id, open, drain_queue) = (self.tally.asked(), self.tally.open(), self.drain_queue);
-        if self.limit_reached().or(self.ended).is_some() || open == self.definition.shape.open {
+        if self.ending().is_some() || open == self.definition.shape.open {
             return self.stop().map_or(Ask::Wait, Ask::Stop);
         }
         let Self { definition, tally, options, search, ended, .. } = self;
         let mut run = Run::carve(definition, tally, options, &mut storage);
         let proposal = match drain_queue.map(|drain| drain(search, &mut run, storage)) {
-            None | Some(Proposal::Pass) => search.propose(&mut run, storage),
+            None | Some(Proposal::Pass) => {
+                search.steps(run.space.shape(), storage).propose(&mut run)
+            }
             Some(proposal) => proposal,
         };
         let stop = match proposal {
@@ -176,10 +169,37 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
         let (index, &[_, tag]) =
             tickets.find(|(_, ticket)| ticket[0] == id).ok_or(Error::UnknownTrial { id })?;
         let outcome = Outcome::new(&run.space, value, constraints)?;
-        run.ledger.enter(index, &outcome);
-        search.observe(&mut run, storage, index, tag, &outcome);
-        run.ledger.remove_open(index);
-        search.recommend(&mut run, storage);
+        close(&mut search.steps(run.space.shape(), storage), &mut run, index, tag, &outcome);
+        Ok(())
+    }
+
+    /// Asks for trials and tells their results until the run ends, unless any is open or queued.
+    /// Dividing the storage once for them all saves DIRECT a third of its time.
+    #[inline]
+    pub(crate) fn minimize<'a>(
+        &'a mut self,
+        mut storage: &'a mut [T],
+        constraints: &mut [T],
+        objective: &mut impl FnMut(&[T], &mut [T]) -> T,
+    ) -> Result<(), Error> {
+        let Self { definition, tally, options, search, ended, .. } = self;
+        if tally.open() + tally.queued > 0 {
+            return Ok(());
+        }
+        let mut run = Run::carve(definition, tally, options, &mut storage);
+        let mut steps = search.steps(run.space.shape(), storage);
+        while limit_reached(definition, options, run.ledger.tally).or(*ended).is_none() {
+            match steps.propose(&mut run) {
+                Proposal::Point(tag) => {
+                    run.ledger.push_open(run.ledger.tally.asked(), tag);
+                    let value = objective(run.ledger.open_x(0), constraints);
+                    let outcome = Outcome::new(&run.space, value, constraints)?;
+                    close(&mut steps, &mut run, 0, tag, &outcome);
+                }
+                Proposal::Stop(stop) => *ended = Some(stop),
+                Proposal::Pass => *ended = Some(Stop::Exhausted),
+            }
+        }
         Ok(())
     }
 
@@ -212,7 +232,7 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
         search.learn(&mut run, storage, x, &outcome)?;
         run.ledger.tally.stats.known = run.ledger.tally.stats.known.saturating_add(1);
         run.ledger.offer(x, &outcome);
-        search.recommend(&mut run, storage);
+        search.steps(run.space.shape(), storage).recommend(&mut run);
         Ok(())
     }
 
@@ -243,6 +263,39 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
         let (space, _, storage) = self.read(storage);
         Trials::new(space, &self.search, storage)
     }
+}
+
+/// The stop that the options call for, if any.
+#[inline]
+fn limit_reached<T: Real>(
+    definition: &Definition<T>,
+    options: &Options<T>,
+    tally: &Tally<T>,
+) -> Option<Stop> {
+    let reached =
+        |target| tally.best.is_feasible() && tally.best.value <= definition.signed(target);
+    if options.target.is_some_and(reached) {
+        Some(Stop::Target)
+    } else if tally.asked() >= options.budget {
+        Some(Stop::Budget)
+    } else {
+        (tally.stale >= options.patience).then_some(Stop::NoProgress)
+    }
+}
+
+/// Enters the result of the open trial at `index`.
+#[inline(always)]
+fn close<T: Real>(
+    steps: &mut impl Steps<T>,
+    run: &mut Run<'_, T>,
+    index: usize,
+    tag: u32,
+    outcome: &Outcome<'_, T>,
+) {
+    run.ledger.enter(index, outcome);
+    steps.observe(run, index, tag, outcome);
+    run.ledger.remove_open(index);
+    steps.recommend(run);
 }
 
 /// Prepares the search and the storage for a new run. It takes no part of a driver by address, so

@@ -8,5 +8,5 @@ mod trials;
 
 pub(crate) use driver::{Driver, InboxLayout};
 pub(crate) use outcome::Outcome;
-pub(crate) use search::{Archive, Column, Proposal, Run, Search, UNTRACKED};
+pub(crate) use search::{Archive, Column, Proposal, Run, Search, Steps, UNTRACKED};
 pub use trials::{Trial, Trials};

@@ -7,6 +7,7 @@ use crate::error::Error;
 use crate::math::Real;
 use crate::options::{Options, WhenFull};
 use crate::space::{Definition, Space};
+use crate::storage::Shape;
 use crate::stream::{Reader, Writer};
 
 /// The part of a run that a search may look at.
@@ -65,7 +66,17 @@ pub(crate) trait Archive<T> {
     fn number(&self, space: &Space<'_, T>, storage: &[T], slot: usize, column: Column) -> T;
 }
 
-/// A search's state outside the storage, and its steps.
+/// The two steps of every trial, on a search that has been lent its storage.
+pub(crate) trait Steps<T> {
+    /// Chooses a point.
+    fn propose(&mut self, run: &mut Run<'_, T>) -> Proposal;
+    /// Takes the result of the open trial at `index`. The incumbent has been offered it already.
+    fn observe(&mut self, run: &mut Run<'_, T>, index: usize, tag: u32, outcome: &Outcome<'_, T>);
+    /// Has the last word on the incumbent after each result.
+    fn recommend(&mut self, _run: &mut Run<'_, T>) {}
+}
+
+/// A search's state outside the storage, and what it does with that.
 pub(crate) trait Search<T: Real>: Archive<T> + Sync {
     /// Names the solver in a snapshot.
     const KIND: u32;
@@ -77,19 +88,10 @@ pub(crate) trait Search<T: Real>: Archive<T> + Sync {
 
     /// Starts from nothing, whatever the storage holds.
     fn reset(&mut self, space: &Space<'_, T>, seed: u64, storage: &mut [T]);
-    /// Chooses a point.
-    fn propose(&mut self, run: &mut Run<'_, T>, storage: &mut [T]) -> Proposal;
+    /// Lends the search its storage, for any number of trials.
+    fn steps<'a>(&'a mut self, shape: &Shape, storage: &'a mut [T]) -> impl Steps<T>;
     /// Takes the user's point in the ledger's `next_x` as a trial.
     fn adopt(&mut self, run: &mut Run<'_, T>, storage: &mut [T]) -> Proposal;
-    /// Takes the result of the open trial at `index`. The incumbent has been offered it already.
-    fn observe(
-        &mut self,
-        run: &mut Run<'_, T>,
-        storage: &mut [T],
-        index: usize,
-        tag: u32,
-        outcome: &Outcome<'_, T>,
-    );
     /// Takes a result that was not asked for.
     fn learn(
         &mut self,
@@ -98,8 +100,6 @@ pub(crate) trait Search<T: Real>: Archive<T> + Sync {
         x: &[T],
         outcome: &Outcome<'_, T>,
     ) -> Result<(), Error>;
-    /// Has the last word on the incumbent after each result.
-    fn recommend(&mut self, _run: &mut Run<'_, T>, _storage: &mut [T]) {}
 
     /// Takes a result from a snapshot of another revision, without dropping any. Says whether there
     /// was room.

@@ -29,6 +29,15 @@ macro_rules! impl_solver {
                     let (driver, storage) = self.parts_mut().ok_or(Error::NotStarted)?;
                     driver.tell(storage, id, value, constraints)
                 }
+                #[inline]
+                fn minimize_in_place(
+                    &mut self,
+                    constraints: &mut [T],
+                    objective: &mut impl FnMut(&[T], &mut [T]) -> T,
+                ) -> Result<(), Error> {
+                    let Some((driver, storage)) = self.parts_mut() else { return Ok(()) };
+                    driver.minimize(storage, constraints, objective)
+                }
                 fn try_first(&mut self, x: &[T]) -> Result<(), Error> {
                     let (driver, storage) = self.parts_mut().ok_or(Error::NotStarted)?;
                     driver.try_first(storage, x)

@@ -390,6 +390,10 @@ pub trait Solver<T: Real>: Sealed {
             self.problem().map_or(constraints.len(), |problem| problem.constraints().len());
         require(constraints.len() == expected, Error::ConstraintCount { expected })?;
         loop {
+            // Firmware would pay for the short cut with a second copy of the search.
+            if cfg!(feature = "std") {
+                self.minimize_in_place(constraints, &mut objective)?;
+            }
             let (id, value) = match self.open_trial(0) {
                 Some((id, x)) => (id, objective(x, constraints)),
                 None => match self.ask() {
@@ -401,5 +405,18 @@ pub trait Solver<T: Real>: Sealed {
             };
             self.tell(id, value, constraints)?;
         }
+    }
+
+    /// Makes as many of `minimize_constrained`'s trials as a quicker way than `ask` and `tell` can.
+    #[doc(hidden)]
+    fn minimize_in_place(
+        &mut self,
+        _constraints: &mut [T],
+        _objective: &mut impl FnMut(&[T], &mut [T]) -> T,
+    ) -> Result<(), Error>
+    where
+        Self: Sized,
+    {
+        Ok(())
     }
 }

@@ -118,6 +118,24 @@ macro_rules! test_holders {
             }
 
             #[test]
+            fn minimize_asks_for_the_same_points_as_ask_and_tell() {
+                let begin = || {
+                    let mut solver = Owned::new(&PROBLEM, &OPTIONS).unwrap();
+                    solver.try_first(&[0.0, 1.0, 0.0, 0.0, 0.5]).unwrap();
+                    solver
+                };
+                let (mut by_hand, mut solver, mut asked) = (begin(), begin(), vec![]);
+                solver.ask();
+                let stop = solver.minimize_constrained(&mut [0.0], |x, constraints| {
+                    asked.push(x.to_vec());
+                    constraints[0] = x[0] + x[1];
+                    x[0] * x[1] - x[2] * x[3]
+                });
+                assert_eq!((asked, stop), (points(&mut by_hand, 30), Ok(Stop::Budget)));
+                assert_eq!((solver.stats(), solver.best()), (by_hand.stats(), by_hand.best()));
+            }
+
+            #[test]
             fn minimize_evaluates_nothing_without_room_for_the_constraints() {
                 let mut solver = Owned::new(&PROBLEM, &OPTIONS).unwrap();
                 let refusal = Err(Error::ConstraintCount { expected: 1 });
