@@ -217,7 +217,7 @@ pub(crate) mod auto {
     /// The first of those shares where the values are wells in a plateau: a blind trial lands on
     /// the plateau, while the model follows the wells' flanks. It was tuned on Jones's problems,
     /// with other seeds than the benchmarks'.
-    pub(crate) const EXPLORING_SHARE_AMONG_WELLS: f64 = 0.3;
+    pub(crate) const EXPLORING_SHARE_AMONG_WELLS: f64 = 0.5;
     /// A descent's first radius over the global model's correlation length, and its most in the
     /// first descent and in later ones.
     pub(crate) const RADIUS_IN_LENGTHS: f64 = 0.55;

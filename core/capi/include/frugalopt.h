@@ -95,7 +95,7 @@ enum frugalopt_status
     FRUGALOPT_STATUS_MISALIGNED = -3,
     // A buffer is too short.
     FRUGALOPT_STATUS_TOO_SHORT = -4,
-    // The solver was never initialized, or has been moved.
+    // The solver was never initialized, has been moved, or is another program's.
     FRUGALOPT_STATUS_NOT_A_SOLVER = -5,
     // The config's size field is not sizeof(frugalopt_config).
     FRUGALOPT_STATUS_CONFIG_SIZE = -6,
@@ -284,7 +284,7 @@ frugalopt_status frugalopt_save(const struct frugalopt_solver *solver, void *byt
 // Continues the run in a snapshot. Any bytes after its end are ignored.
 //
 // The solver must be new, and of the same method, problem and seed; the budget, the stops and the capacity may differ.
-// If the snapshot is refused, the solver is new again.
+// If the snapshot is refused, the solver is as it was, and keeps the points of frugalopt_try_first.
 frugalopt_status frugalopt_restore(struct frugalopt_solver *solver, const void *bytes, size_t size);
 
 // Like frugalopt_save, a few bytes at a time, so that a snapshot can go to flash without a buffer.

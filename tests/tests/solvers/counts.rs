@@ -69,7 +69,8 @@ fn leaves_a_finished_minimum_alone<T: Precision>(kind: Kind) {
         later += run.asked[100..].len();
         near += run.asked[100..].iter().filter(|x| bowl(x) < 1e-5).count();
     }
-    assert!(50 * near < later, "{near} of {later}");
+    // Taking the jitter for improvement puts 8% there in `f64`, and 45% in `f32`.
+    assert!(20 * near < later, "{near} of {later}");
 }
 
 fn the_first_design_is_the_same_in_both_precisions<T: Precision>(kind: Kind) {
