@@ -79,6 +79,8 @@ mod auto;
 mod direct;
 mod ego;
 mod error;
+#[cfg(feature = "__heap")]
+mod heap;
 mod limits;
 mod linalg;
 mod math;
@@ -122,9 +124,7 @@ pub use stream::{SnapshotError, StreamError};
 /// Shared with the `frugalopt` crate only, which pins this crate's version. Not public API.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::auto::hosted_auto;
-    pub use crate::direct::hosted_direct;
-    pub use crate::ego::hosted_ego;
-    pub use crate::rbf::hosted_rbf;
-    pub use crate::solver::{Resettable, Sealed};
+    #[cfg(feature = "__heap")]
+    pub use crate::heap::{Constructors, Resettable};
+    pub use crate::solver::Sealed;
 }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use frugalopt_core::__private::{Resettable, Sealed, hosted_auto, hosted_direct, hosted_ego, hosted_rbf};
+use frugalopt_core::__private::{Constructors, Resettable, Sealed};
 use frugalopt_core::{Auto, Direct, Ego, Rbf};
 
 use crate::{
@@ -53,7 +53,7 @@ impl fmt::Display for ParseMethodError {
 
 impl std::error::Error for ParseMethodError {}
 
-type Boxed<T> = Box<dyn Resettable<T> + Send>;
+type Boxed<T> = Box<dyn Resettable<T>>;
 
 impl<T: Real> Method<T> {
     fn storage_len(&self, problem: &Problem<'_, T>, options: &Options<T>) -> usize {
@@ -66,12 +66,13 @@ impl<T: Real> Method<T> {
     }
 
     fn solver(self, problem: &Problem<'_, T>, options: &Options<T>, storage: Vec<T>) -> Result<Boxed<T>, Error> {
-        Ok(match self {
-            Self::Auto => Box::new(hosted_auto(problem, options, storage)?),
-            Self::Direct(settings) => Box::new(hosted_direct(problem, options, settings, storage)?),
-            Self::Rbf(settings) => Box::new(hosted_rbf(problem, options, settings, storage)?),
-            Self::Ego(settings) => Box::new(hosted_ego(problem, options, settings, storage)?),
-        })
+        let Constructors { auto, direct, ego, rbf } = Constructors::compiled();
+        match self {
+            Self::Auto => auto(problem, options, (), storage),
+            Self::Direct(settings) => direct(problem, options, settings, storage),
+            Self::Rbf(settings) => rbf(problem, options, settings, storage),
+            Self::Ego(settings) => ego(problem, options, settings, storage),
+        }
     }
 }
 

@@ -18,7 +18,7 @@ use crate::options::Options;
 use crate::problem::Problem;
 use crate::run::Driver;
 use crate::sampler::Design;
-use crate::solver::{Hosted, Resettable, Slot, solver_types};
+use crate::solver::{Slot, solver_types};
 
 type Search<T> = ModelSearch<T, AutoStrategy<T>>;
 
@@ -67,7 +67,7 @@ solver_types! {
 }
 
 #[inline(always)]
-fn driver<T: Real>(
+pub(crate) fn driver<T: Real>(
     problem: &Problem<'_, T>,
     options: &Options<T>,
     storage: &mut [T],
@@ -111,13 +111,4 @@ impl<T: Real, const N: usize> OwnedAuto<T, N> {
         self.slot = Slot::Started(driver(problem, options, &mut self.storage)?);
         Ok(())
     }
-}
-
-/// [`Auto::new`] over any storage. Not public API.
-pub fn hosted_auto<T: Real, B: AsRef<[T]> + AsMut<[T]>>(
-    problem: &Problem<'_, T>,
-    options: &Options<T>,
-    mut storage: B,
-) -> Result<impl Resettable<T> + use<T, B>, Error> {
-    Ok(Hosted { driver: driver(problem, options, storage.as_mut())?, storage })
 }

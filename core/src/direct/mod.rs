@@ -18,7 +18,7 @@ use crate::math::Real;
 use crate::options::Options;
 use crate::problem::Problem;
 use crate::run::Driver;
-use crate::solver::{Hosted, Resettable, Slot, solver_types};
+use crate::solver::{Slot, solver_types};
 use crate::space::{Definition, check};
 use crate::storage::Shape;
 
@@ -93,7 +93,7 @@ const fn shape<T: Real>(problem: &Problem<'_, T>, options: &Options<T>) -> (Shap
 }
 
 #[inline(always)]
-fn driver<T: Real>(
+pub(crate) fn driver<T: Real>(
     problem: &Problem<'_, T>,
     options: &Options<T>,
     settings: DirectSettings<T>,
@@ -187,14 +187,4 @@ impl<T: Real, const N: usize> OwnedDirect<T, N> {
         self.slot = Slot::Started(driver(problem, options, settings, &mut self.storage)?);
         Ok(())
     }
-}
-
-/// [`Direct::with_settings`] over any storage. Not public API.
-pub fn hosted_direct<T: Real, B: AsRef<[T]> + AsMut<[T]>>(
-    problem: &Problem<'_, T>,
-    options: &Options<T>,
-    settings: DirectSettings<T>,
-    mut storage: B,
-) -> Result<impl Resettable<T> + use<T, B>, Error> {
-    Ok(Hosted { driver: driver(problem, options, settings, storage.as_mut())?, storage })
 }

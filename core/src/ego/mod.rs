@@ -13,7 +13,7 @@ use crate::model_search::{ModelSearch, define, shape};
 use crate::options::Options;
 use crate::problem::Problem;
 use crate::run::Driver;
-use crate::solver::{Hosted, Resettable, Slot, solver_types};
+use crate::solver::{Slot, solver_types};
 
 type Search<T> = ModelSearch<T, EgoStrategy<T>>;
 
@@ -43,7 +43,7 @@ solver_types! {
 }
 
 #[inline(always)]
-fn driver<T: Real>(
+pub(crate) fn driver<T: Real>(
     problem: &Problem<'_, T>,
     options: &Options<T>,
     settings: EgoSettings<T>,
@@ -120,14 +120,4 @@ impl<T: Real, const N: usize> OwnedEgo<T, N> {
         self.slot = Slot::Started(driver(problem, options, settings, &mut self.storage)?);
         Ok(())
     }
-}
-
-/// [`Ego::with_settings`] over any storage. Not public API.
-pub fn hosted_ego<T: Real, B: AsRef<[T]> + AsMut<[T]>>(
-    problem: &Problem<'_, T>,
-    options: &Options<T>,
-    settings: EgoSettings<T>,
-    mut storage: B,
-) -> Result<impl Resettable<T> + use<T, B>, Error> {
-    Ok(Hosted { driver: driver(problem, options, settings, storage.as_mut())?, storage })
 }

@@ -15,7 +15,7 @@ use crate::model_search::{ModelSearch, define, shape};
 use crate::options::Options;
 use crate::problem::Problem;
 use crate::run::Driver;
-use crate::solver::{Hosted, Resettable, Slot, solver_types};
+use crate::solver::{Slot, solver_types};
 
 type Search<T> = ModelSearch<T, RbfStrategy<T>>;
 
@@ -45,7 +45,7 @@ solver_types! {
 }
 
 #[inline(always)]
-fn driver<T: Real>(
+pub(crate) fn driver<T: Real>(
     problem: &Problem<'_, T>,
     options: &Options<T>,
     settings: RbfSettings<T>,
@@ -130,14 +130,4 @@ impl<T: Real, const N: usize> OwnedRbf<T, N> {
         self.slot = Slot::Started(driver(problem, options, settings, &mut self.storage)?);
         Ok(())
     }
-}
-
-/// [`Rbf::with_settings`] over any storage. Not public API.
-pub fn hosted_rbf<T: Real, B: AsRef<[T]> + AsMut<[T]>>(
-    problem: &Problem<'_, T>,
-    options: &Options<T>,
-    settings: RbfSettings<T>,
-    mut storage: B,
-) -> Result<impl Resettable<T> + use<T, B>, Error> {
-    Ok(Hosted { driver: driver(problem, options, settings, storage.as_mut())?, storage })
 }

@@ -1,9 +1,4 @@
-//! The ways to hold a [`Driver`] together with its storage: borrowed, in an array, or in whatever
-//! the `frugalopt` crate allocates. Each is a thin shell over the same code on slices.
-
-use super::Solver;
-use crate::math::Real;
-use crate::run::{Driver, Search};
+//! The ways to hold a [`Driver`](crate::run::Driver) together with its storage: borrowed, or in an array. Each is a thin shell over the same code on slices.
 
 /// Implements `Solver` and `Debug` for a type whose `parts` and `parts_mut` give its driver and
 /// storage, if it has been started.
@@ -219,35 +214,3 @@ macro_rules! solver_types {
     };
 }
 pub(crate) use solver_types;
-
-/// A solver over any storage, as the `frugalopt` crate sees it. Not public API.
-pub trait Resettable<T: Real>: Solver<T> {
-    /// Forgets the run.
-    fn reset(&mut self);
-}
-
-/// A solver over a storage whose length is known only at run time.
-pub(crate) struct Hosted<T, S, B> {
-    pub(crate) driver: Driver<T, S>,
-    pub(crate) storage: B,
-}
-
-impl<T: Real, S: Search<T>, B: AsRef<[T]> + AsMut<[T]>> Hosted<T, S, B> {
-    #[inline(always)]
-    fn parts(&self) -> Option<(&Driver<T, S>, &[T])> {
-        Some((&self.driver, self.storage.as_ref()))
-    }
-
-    #[inline(always)]
-    fn parts_mut(&mut self) -> Option<(&mut Driver<T, S>, &mut [T])> {
-        Some((&mut self.driver, self.storage.as_mut()))
-    }
-}
-
-impl_solver!(Hosted, [T: Real, S: Search<T>, B: AsRef<[T]> + AsMut<[T]>] Hosted<T, S, B>);
-
-impl<T: Real, S: Search<T>, B: AsRef<[T]> + AsMut<[T]>> Resettable<T> for Hosted<T, S, B> {
-    fn reset(&mut self) {
-        self.driver.reset(self.storage.as_mut());
-    }
-}

@@ -2,8 +2,7 @@
 
 mod holders;
 
-pub use holders::Resettable;
-pub(crate) use holders::{Hosted, Slot, impl_solver, solver_types};
+pub(crate) use holders::{Slot, impl_solver, solver_types};
 
 use crate::answer::{Ask, Point, Stats, Stop};
 use crate::error::{Error, require};
