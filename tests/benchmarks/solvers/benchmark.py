@@ -14,36 +14,38 @@ import plots
 import suites
 import tables
 import timing
-from optimizers import TITLES, optimizer, results_file
+from classes import CLASSES
+from optimizers import DEFAULTS, TITLES, optimizer, results_file
 from recording import record
 from results import Result, Results
 
-SUITES = ("bbob", "shifted", "jones", "constrained", "suggestion", "overhead", "alone")
+SUITES = ("bbob", "shifted", "jones", "constrained", *CLASSES, "suggestion", "overhead", "alone")
 
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser("run", description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     add = parser.add_argument
     add("--suites", nargs="+", choices=SUITES, default=SUITES, help="'alone' has the figures that need no peer")
-    add("--solvers", nargs="+", choices=TITLES, default=list(TITLES), metavar="NAME", help=", ".join(TITLES))
+    names = ", ".join(TITLES) + "; optuna-gp installs PyTorch, and runs only if it is named"
+    add("--solvers", nargs="+", choices=TITLES, default=DEFAULTS, metavar="NAME", help=names)
     add("--dimensions", nargs="+", type=int, default=suites.DIMENSIONS, help="of BBOB")
-    add("--instances", nargs="+", type=int, default=suites.INSTANCES, help="of BBOB")
+    add("--instances", nargs="+", type=int, help=f"of bbob (default: 1 2) and of {', '.join(CLASSES)} (1 2 3 4)")
     add("--full", action="store_true", help="give the slowest peers every seed and instance too, which takes hours")
-    add("--by-function", action="store_true", help="add a table of each BBOB function")
+    add("--by-problem", "--by-function", action="store_true", help="add tables of the score on each problem")
     add("--results", type=Path, default=ours.ROOT / "target/benchmarks/solvers", help="the folder for runs and plots")
     return parser.parse_args()
 
 
 def count_evaluations(arguments: argparse.Namespace) -> tables.Runs:
     """Makes the runs that the results folder lacks."""
-    chosen = [suite for suite in ("shifted", "jones", "constrained") if suite in arguments.suites]
+    chosen = [suite for suite in ("shifted", "jones", "constrained", *CLASSES) if suite in arguments.suites]
     if "bbob" in arguments.suites:
         chosen += [f"bbob-{dimension}" for dimension in arguments.dimensions]
     finished: dict[suites.Run, Result] = {}
     for solver in arguments.solvers:
         results = Results(arguments.results / results_file(solver))
         for suite in chosen:
-            runs = suites.runs(suite, solver, list(arguments.instances), arguments.full)
+            runs = suites.runs(suite, solver, arguments.instances, arguments.full)
             if missing := [run for run in runs if run not in results.finished]:
                 print(f"{solver}: {len(missing)} runs of {suite}", file=sys.stderr)
             for run in missing:
@@ -56,7 +58,7 @@ def main() -> None:
     arguments = parse_arguments()
     arguments.results.mkdir(parents=True, exist_ok=True)
     runs = count_evaluations(arguments)
-    print(tables.report(runs, arguments.by_function), end="", flush=True)
+    print(tables.report(runs, arguments.by_problem), end="", flush=True)
     plots.draw(runs, arguments.results)
     if "suggestion" in arguments.suites:
         print(timing.suggestion_table(arguments.solvers), end="", flush=True)

@@ -11,12 +11,17 @@ from suites import EDITION
 TITLES = {
     "auto": "frugalopt auto",
     "auto-f32": "frugalopt auto, f32",
+    "auto-noise": "frugalopt auto, noise declared",
+    "auto-noise-f32": "frugalopt auto, noise declared, f32",
     "rbf": "frugalopt rbf",
     "ego": "frugalopt ego",
     "direct": "frugalopt direct",
     "direct-l": "frugalopt direct-l",
     "bobyqa": "NLopt BOBYQA, restarted",
     "cobyqa": "SciPy COBYQA, restarted",
+    "py-bobyqa": "Py-BOBYQA",
+    "pybads": "PyBADS",
+    "optuna-gp": "Optuna GPSampler",
     "rbfopt-msrsm": "RBFOpt MSRSM",
     "rbfopt-gutmann": "RBFOpt Gutmann",
     "dlib": "dlib",
@@ -26,6 +31,7 @@ TITLES = {
     "nlopt-direct-l": "NLopt DIRECT-L",
     "random": "Random search",
 }
+DEFAULTS = [name for name in TITLES if name != "optuna-gp"]  # which needs PyTorch
 
 
 def optimizer(name: str) -> Callable[[Objective], None]:

@@ -6,10 +6,11 @@ import subprocess
 from functools import cache
 from pathlib import Path
 
-from recording import Objective
+from recording import EQUALITY_TOLERANCE, Objective
 
 ROOT = Path(__file__).resolve().parents[3]
 SOLVERS = ("auto", "auto-f32", "rbf", "ego", "direct", "direct-l")
+BAND = 0.999 * EQUALITY_TOLERANCE  # so that a point on its edge is still within the tolerance after rounding
 
 
 @cache
@@ -26,15 +27,32 @@ def build_id() -> str:
     return hashlib.sha256(program("serve").read_bytes()).hexdigest()[:12]
 
 
+def arguments(solver: str, f: Objective) -> list[str]:
+    """For `serve`. A solver's name may end in -noise, which declares noise, and then in -f32."""
+    problem, name = f.problem, solver.removesuffix("-f32")
+    words = [name.removesuffix("-noise"), "f32" if solver.endswith("-f32") else "f64"]
+    words += [str(f.budget), str(f.seed), str(problem.integers), str(len(problem.constraints))]
+    words += [repr(float(bound)) for side in problem.bounds for bound in side]
+    words += ["--equality", repr(BAND)] * len(problem.equalities)
+    if problem.start:
+        words += ["--first", " ".join(repr(float(x)) for x in problem.start)]
+    if name.endswith("-noise"):
+        words.append("--noise")
+    if problem.noisy:
+        words.append("--recommend")
+    return words
+
+
 def optimize(serve: Path, solver: str, f: Objective) -> None:
-    problem = f.problem
-    command = [str(serve), solver.removesuffix("-f32"), "f32" if solver.endswith("-f32") else "f64"]
-    command += [str(f.budget), str(f.seed), str(problem.integers), str(len(problem.constraints))]
-    command += [repr(float(bound)) for side in problem.bounds for bound in side]
+    command = [str(serve), *arguments(solver, f)]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as server:
         assert server.stdout
         for line in server.stdout:
-            seconds, *x = map(float, line.split())
-            print(*f.with_constraints(x, seconds), file=server.stdin, flush=True)
+            head, *rest = line.split()
+            x = list(map(float, rest))
+            if head == "best":
+                f.recommend(x)
+            else:
+                print(*f.with_constraints(x, seconds=float(head)), file=server.stdin, flush=True)
     if server.returncode:
         raise subprocess.CalledProcessError(server.returncode, solver)

@@ -13,7 +13,8 @@ import numpy as np
 import rbfopt
 import scipy.optimize
 import soogo
-from problems import Problem, Vector
+import specialists
+from problems import Vector
 from recording import Objective
 
 
@@ -31,22 +32,18 @@ def nlopt_optimizer(algorithm: int, f: Objective) -> nlopt.opt:
     return optimizer
 
 
-def centre(problem: Problem) -> Vector:
-    return (problem.lower + problem.upper) / 2
-
-
 def nlopt_direct(algorithm: int, f: Objective, epsilon: float = 0.0) -> None:
     optimizer = nlopt_optimizer(algorithm, f)
     optimizer.set_maxeval(f.budget)
     optimizer.set_param("magic_eps", epsilon)
     for constraint in f.problem.constraints:
         optimizer.add_inequality_constraint(lambda x, _gradient, g=constraint: float(g(x)))
-    optimizer.optimize(centre(f.problem))
+    optimizer.optimize(f.problem.centre)
 
 
 def restarted(descend: Callable[[Objective, Vector], None], f: Objective) -> None:
     """A local method from the centre of the box, then again and again from random points."""
-    descend(f, centre(f.problem))
+    descend(f, f.problem.centre)
     rng = np.random.default_rng(f.seed)
     while True:
         descend(f, rng.uniform(f.problem.lower, f.problem.upper))
@@ -64,6 +61,13 @@ def cobyqa(f: Objective, start: Vector) -> None:
     # Scaling maps the box to [-1, 1], so the first step is a fifth of a side, as for BOBYQA.
     options = {"scale": True, "initial_tr_radius": 0.4, "final_tr_radius": 1e-7}
     scipy.optimize.minimize(f, start, method="COBYQA", bounds=f.problem.bounds, options=options)
+
+
+def restarted_cobyqa(f: Objective) -> None:
+    if f.problem.constraints or f.problem.equalities:
+        specialists.constrained_cobyqa(f)
+    else:
+        restarted(cobyqa, f)
 
 
 def dlib_search(f: Objective) -> None:
@@ -119,7 +123,10 @@ def egobox_egor(f: Objective) -> None:
 
 PEERS: dict[str, Callable[[Objective], None]] = {
     "bobyqa": partial(restarted, bobyqa),
-    "cobyqa": partial(restarted, cobyqa),
+    "cobyqa": restarted_cobyqa,
+    "py-bobyqa": specialists.py_bobyqa,
+    "pybads": specialists.pybads,
+    "optuna-gp": specialists.optuna_gp,
     "dlib": dlib_search,
     "random": random_search,
     "nlopt-direct-l": partial(nlopt_direct, nlopt.GN_DIRECT_L),

@@ -1,9 +1,9 @@
-"""The test problems. Those that COCO does not supply match tests/src/problems/ in Rust."""
+"""What a problem is, and those of Jones, `constrained` and BBOB. The first two match tests/src/problems/ in Rust."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial, reduce
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import cocoex
 import numpy as np
@@ -12,9 +12,17 @@ from numpy.typing import NDArray
 Vector: TypeAlias = NDArray[np.float64]
 
 
+class Outputs(NamedTuple):
+    """All that one evaluation tells."""
+
+    value: float
+    constraints: Sequence[float] = ()
+    equalities: Sequence[float] = ()
+
+
 @dataclass(frozen=True)
 class Problem:
-    """Minimize `objective` in a box, where each of `constraints` is at most 0."""
+    """Minimize `objective` in a box, where each of `constraints` is at most 0 and each of `equalities` is 0."""
 
     objective: Callable[[Vector], float]
     bounds: Sequence[tuple[float, float]]
@@ -22,6 +30,30 @@ class Problem:
     minimizer: Sequence[float] = ()
     constraints: Sequence[Callable[[Vector], float]] = ()
     integers: int = 0  # this many of the leading variables
+    equalities: Sequence[Callable[[Vector], float]] = ()
+    start: Sequence[float] = ()  # a point that every optimizer is given
+    noisy: Callable[[Vector, np.random.Generator], float] | None = None  # what optimizers see in place of `objective`
+
+    @staticmethod
+    def of(
+        model: Callable[..., Outputs], bounds: Sequence[tuple[float, float]], minimum: float, minimizer: Sequence[float]
+    ) -> "Problem":
+        """From one function of the variables that gives all the outputs."""
+
+        def parts(kind: str) -> list[Callable[[Vector], float]]:
+            def part(index: int, x: Vector) -> float:
+                return float(getattr(model(*x), kind)[index])
+
+            return [partial(part, index) for index in range(len(getattr(model(*minimizer), kind)))]
+
+        return Problem(
+            lambda x: model(*x).value, bounds, minimum, minimizer, parts("constraints"), equalities=parts("equalities")
+        )
+
+    def outputs(self, x: Vector) -> Outputs:
+        """Free of noise."""
+        value = float(self.objective(x))
+        return Outputs(value, [float(g(x)) for g in self.constraints], [float(h(x)) for h in self.equalities])
 
     @property
     def lower(self) -> Vector:
@@ -30,6 +62,10 @@ class Problem:
     @property
     def upper(self) -> Vector:
         return np.array([high for _, high in self.bounds], dtype=float)
+
+    @property
+    def centre(self) -> Vector:
+        return (self.lower + self.upper) / 2
 
     def shifted(self, name: str, seed: int) -> "Problem":
         """Moves the box by up to a quarter of each side, with the minimizer kept 5% inside it, and mirrors each axis

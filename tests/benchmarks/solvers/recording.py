@@ -12,7 +12,9 @@ from dataclasses import dataclass
 from typing import IO
 
 import numpy as np
-from problems import Problem, Vector
+from problems import Outputs, Problem, Vector
+
+EQUALITY_TOLERANCE = 1e-4  # as in CEC 2006
 
 
 @dataclass(frozen=True)
@@ -23,43 +25,80 @@ class Task:
     budget: int
     seed: int
     goal: float = -math.inf
+    unit: float = 1.0  # of the error
+    tolerance: float = 0.0  # how far a constraint may be exceeded
+    penalized: bool = False  # COCO's rule: what exceeds a constraint adds to the error, and the point still counts
+    noise_seed: Sequence[int] = (0,)
+
+    def error(self, outputs: Outputs, tolerance: float) -> float:
+        """Above the minimum; infinite where the point is infeasible or the evaluation failed."""
+        value, constraints, equalities = outputs
+        if not all(map(math.isfinite, [value, *constraints, *equalities])):
+            return math.inf
+        if any(abs(h) > EQUALITY_TOLERANCE for h in equalities):
+            return math.inf
+        gap = (value - self.problem.minimum) / self.unit
+        if self.penalized:
+            return sum(max(excess, 0.0) for excess in [gap, *constraints])
+        return gap if all(g <= tolerance for g in constraints) else math.inf
 
 
 @dataclass(frozen=True)
 class Trace:
     """What happened in a run, one entry per evaluation."""
 
-    errors: list[float]  # above the minimum; infinite where the point is infeasible or the evaluation failed
+    errors: list[float]  # the true ones, free of noise
     seconds: list[float]  # CPU time that the optimizer took to suggest the point
     ending: str  # "done", or why the optimizer fell short of its budget
+    recommended: float | None = None  # with noise, the true error of the point that the optimizer ended up with
 
 
 class Objective:
-    """The task as an optimizer sees it. The last evaluation ends the process, which no optimizer can overrun."""
+    """The task as an optimizer sees it. The last evaluation ends the process, which no optimizer can overrun.
+
+    With noise the optimizer lives on to recommend a point, and asking for one more evaluation ends it. Until it
+    recommends one, the point with the least measured value stands in.
+    """
 
     def __init__(self, task: Task, log: IO[bytes]) -> None:
         self.problem, self.budget, self.seed = task.problem, task.budget, task.seed
-        self.tolerance = 0.0  # how far a constraint may be exceeded
-        self._goal, self._log, self._count = task.goal, log, 0
+        self.tolerance = task.tolerance  # a peer that has its own may set it
+        self._task, self._log, self._count = task, log, 0
+        self._noise, self._least_measured = np.random.default_rng(task.noise_seed), math.inf
         self._returned = time.process_time()
 
     def __call__(self, x: Sequence[float] | Vector) -> float:
         return self.with_constraints(x)[0]
 
     def with_constraints(self, x: Sequence[float] | Vector, seconds: float | None = None) -> list[float]:
-        """The value, then the constraints. An optimizer in another process passes its own CPU time."""
+        """The value, the constraints and the equalities. An optimizer in another process passes its own CPU time."""
+        if self._count == self.budget:
+            self.end("done")
         if seconds is None:
             seconds = time.process_time() - self._returned
         point = np.array(x, dtype=float)
-        outputs = [float(f(point)) for f in (self.problem.objective, *self.problem.constraints)]
-        counts = all(map(math.isfinite, outputs)) and all(c <= self.tolerance for c in outputs[1:])
-        error = outputs[0] - self.problem.minimum if counts else math.inf
+        outputs = self.problem.outputs(point)
+        value, error = outputs.value, self._task.error(outputs, self.tolerance)
         self._log.write(f"{error!r} {seconds!r}\n".encode())
         self._count += 1
-        if self._count == self.budget or error <= self._goal:
+        if self.problem.noisy:
+            value = float(self.problem.noisy(point, self._noise))
+            if value < self._least_measured:
+                self._least_measured = value
+                self.recommend(point)
+        elif self._count == self.budget or error <= self._task.goal:
             self.end("done")
         self._returned = time.process_time()
-        return outputs
+        return [value, *outputs.constraints, *outputs.equalities]
+
+    def recommend(self, x: Sequence[float] | Vector) -> None:
+        """Names the point by which a run with noise is judged. It costs no evaluation."""
+        error = self._task.error(self.problem.outputs(np.array(x, dtype=float)), self.tolerance)
+        self._log.write(f"recommended {error!r}\n".encode())
+
+    @property
+    def spent(self) -> bool:
+        return self._count == self.budget
 
     def end(self, reason: str) -> None:
         self._log.write(" ".join(reason.split())[:200].encode())
@@ -77,7 +116,7 @@ def record(optimize: Callable[[Objective], None], task: Task) -> Trace:
             optimize(objective)
         except Exception as error:
             objective.end(f"{type(error).__name__}: {error}")
-        objective.end("stopped early")
+        objective.end("done" if objective.spent else "stopped early")
 
     with tempfile.TemporaryFile(buffering=0) as log:
         process = multiprocessing.get_context("fork").Process(target=child, args=(log,))
@@ -85,5 +124,11 @@ def record(optimize: Callable[[Objective], None], task: Task) -> Trace:
         process.join()
         log.seek(0)
         *lines, ending = log.read().decode().split("\n")
-    rows = [line.split() for line in lines]
-    return Trace([float(row[0]) for row in rows], [float(row[1]) for row in rows], ending or "crashed")
+    errors, seconds, recommended = [], [], None
+    for first, second in map(str.split, lines):
+        if first == "recommended":
+            recommended = float(second)
+        else:
+            errors.append(float(first))
+            seconds.append(float(second))
+    return Trace(errors, seconds, ending or "crashed", recommended)

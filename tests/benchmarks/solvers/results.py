@@ -17,6 +17,7 @@ class Result:
     evaluations: int
     seconds: float
     ending: str
+    recommended: float | None = None  # with noise, the true error of the point that the optimizer ended up with
 
     @staticmethod
     def of(trace: Trace) -> "Result":
@@ -24,7 +25,13 @@ class Result:
         for evaluation, error in enumerate(trace.errors, start=1):
             if error < best:
                 improvements.append((evaluation, best := error))
-        return Result(improvements, len(trace.errors), sum(trace.seconds), trace.ending)
+        return Result(improvements, len(trace.errors), sum(trace.seconds), trace.ending, trace.recommended)
+
+    @property
+    def final_error(self) -> float:
+        if self.recommended is not None:
+            return self.recommended
+        return self.improvements[-1][1] if self.improvements else math.inf
 
     def evaluations_to(self, goal: float) -> float:
         """Infinite if the error never fell to `goal`."""

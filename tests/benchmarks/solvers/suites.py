@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from classes import CLASSES, NOISY, ONLY_WITH_NOISE
 from problems import CONSTRAINED, JONES, bbob
 from recording import Task
 
@@ -10,22 +11,28 @@ SEEDS = 20
 JONES_BUDGET = 150
 DIRECT_BUDGET = 10_000
 DIMENSIONS = (2, 3, 5, 10)
-INSTANCES = (1, 2)
+BBOB_INSTANCES = (1, 2)
+CLASS_INSTANCES = (1, 2, 3, 4)
 FUNCTIONS = range(1, 25)
 DETERMINISTIC = {"direct", "direct-l", "nlopt-direct-l", "nlopt-orig-direct"}
-TAKE_CONSTRAINTS = {"auto", "rbf", "ego", "direct", "egobox", "nlopt-orig-direct"}
+TAKE_CONSTRAINTS = {"auto", "auto-f32", "rbf", "ego", "direct", "egobox", "nlopt-orig-direct"}
 
 # The slowest peers get only this many seeds or instances, unless the full benchmark is asked for.
 RATIONS = {
     "rbfopt-msrsm": {"shifted": 5, "bbob-3": 0, "bbob-10": 1},
     "rbfopt-gutmann": {"jones": 5, "shifted": 0, "bbob-3": 0, "bbob-10": 0},
     "egobox": {"jones": 5, "shifted": 0, "bbob-3": 0, "bbob-5": 1, "bbob-10": 0, "constrained": 3},
+    "pybads": dict.fromkeys(NOISY, 1),
+    "optuna-gp": dict.fromkeys(NOISY, 1),
 }
 
 
 @dataclass(frozen=True)
 class Run:
-    """One run of a suite. For BBOB, `problem` is the function's number and `repeat` the instance; else the seed."""
+    """One run of a suite. For BBOB, `problem` is the function's number.
+
+    `repeat` is the instance for BBOB and the classes, and else the seed.
+    """
 
     suite: str
     solver: str
@@ -33,6 +40,8 @@ class Run:
     repeat: int
 
     def task(self) -> Task:
+        if self.suite in CLASSES:
+            return CLASSES[self.suite].task(self.problem, self.repeat)
         if self.suite.startswith("bbob"):
             function, dimension = int(self.problem), bbob_dimension(self.suite)
             # The seed differs between functions, so that one lucky first design does not serve them all.
@@ -52,10 +61,15 @@ def bbob_dimension(suite: str) -> int:
     return int(suite.removeprefix("bbob-"))
 
 
-def runs(suite: str, solver: str, instances: list[int], full: bool) -> list[Run]:
-    """The runs of one optimizer in one suite."""
-    if suite.startswith("bbob"):
-        problems, repeats = [str(function) for function in FUNCTIONS], instances
+def runs(suite: str, solver: str, instances: list[int] | None, full: bool) -> list[Run]:
+    """The runs of one optimizer in one suite. Without `instances`, the suite has its usual ones."""
+    if suite in CLASSES:
+        problems = list(CLASSES[suite].problems) if solver in CLASSES[suite].solvers else []
+        repeats = instances or list(CLASS_INSTANCES)
+    elif solver in ONLY_WITH_NOISE:
+        return []
+    elif suite.startswith("bbob"):
+        problems, repeats = [str(function) for function in FUNCTIONS], instances or list(BBOB_INSTANCES)
     else:
         same_for_all_seeds = solver in DETERMINISTIC and suite != "shifted"
         problems, repeats = list(JONES), [1] if same_for_all_seeds else list(range(1, SEEDS + 1))

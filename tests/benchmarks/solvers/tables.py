@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
+from classes import CLASSES, NOISY, UNDER_CONSTRAINTS
 from optimizers import TITLES
 from peers import PEERS
 from problems import CONSTRAINED, JONES, Problem, Vector
@@ -91,7 +92,7 @@ def bbob_group_table(runs: Runs) -> str:
 
 
 def bbob_function_table(runs: Runs) -> str:
-    solvers = [solver for solver in TITLES if any(run.solver == solver for run in runs)]
+    solvers = [solver for solver in TITLES if any(select(runs, suite, solver) for suite in bbob_suites(runs))]
 
     def cell(suite: str, solver: str, function: int) -> str:
         results = [result for run, result in select(runs, suite, solver).items() if int(run.problem) == function]
@@ -143,21 +144,55 @@ def median_table(runs: Runs, suite: str, heading: str, problems: Mapping[str, Pr
     return markdown(title, ["Optimizer", *problems, "Seeds"], map(row, TITLES))
 
 
+def class_scores(runs: Runs) -> list[float]:
+    return [CLASSES[run.suite].score(result.final_error) for run, result in runs.items()]
+
+
+def score_cell(scores: Sequence[float]) -> str:
+    """The mean, its standard error over the runs, and their number."""
+    if not scores:
+        return ""
+    error = f" ± {statistics.stdev(scores) / math.sqrt(len(scores)):.3f}" if len(scores) > 1 else ""
+    return f"{statistics.mean(scores):.3f}{error} ({len(scores)})"
+
+
+def class_table(runs: Runs, heading: str, suites: Iterable[str]) -> str:
+    present = [suite for suite in suites if any(run.suite == suite for run in runs)]
+    rows = [
+        [title, *(score_cell(class_scores(select(runs, suite, solver))) for suite in present)]
+        for solver, title in TITLES.items()
+    ]
+    return markdown(f"{heading}: share of targets reached ± standard error (runs)", ["Optimizer", *present], rows)
+
+
+def class_problem_table(runs: Runs, suite: str) -> str:
+    columns = {solver: chosen for solver in TITLES if (chosen := select(runs, suite, solver))}
+
+    def cell(chosen: Runs, name: str) -> str:
+        return score_cell(class_scores({run: result for run, result in chosen.items() if run.problem == name}))
+
+    rows = [[name, *(cell(chosen, name) for chosen in columns.values())] for name in CLASSES[suite].problems]
+    return markdown(f"{suite} by problem", ["Problem", *columns], rows)
+
+
 def mishap_table(runs: Runs) -> str:
     mishaps = Counter((run.solver, run.suite, r.ending) for run, r in runs.items() if r.ending != "done")
     rows = [[TITLES[solver], suite, ending, str(count)] for (solver, suite, ending), count in sorted(mishaps.items())]
     return markdown("Runs that ended before their budget", ["Optimizer", "Suite", "Why", "Runs"], rows)
 
 
-def report(runs: Runs, by_function: bool) -> str:
+def report(runs: Runs, by_problem: bool) -> str:
     return "".join(
         [
             bbob_table(runs),
             bbob_group_table(runs),
-            bbob_function_table(runs) if by_function else "",
+            bbob_function_table(runs) if by_problem else "",
             jones_table(runs),
             median_table(runs, "shifted", "Jones, shifted and mirrored", JONES, 1e-4),
             median_table(runs, "constrained", "Constrained", CONSTRAINED, 1e-2),
+            class_table(runs, "Under constraints", UNDER_CONSTRAINTS),
+            class_table(runs, "With noise", NOISY),
+            *(class_problem_table(runs, suite) for suite in CLASSES if by_problem),
             mishap_table(runs),
         ]
     )

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 import ours
+from classes import ONLY_WITH_NOISE
 from optimizers import TITLES, optimizer
 from problems import JONES
 from recording import Task, record
@@ -20,7 +21,8 @@ TURNS = 3
 
 def suggestion_table(solvers: list[str]) -> str:
     """The optimizers take turns, so that a change in the machine's load falls on them all."""
-    samples: dict[str, list[list[float]]] = {name: [] for name in solvers if name not in {*DETERMINISTIC, "random"}}
+    untimed = {*DETERMINISTIC, *ONLY_WITH_NOISE, "random"}
+    samples: dict[str, list[list[float]]] = {name: [] for name in solvers if name not in untimed}
     for seed, solver in itertools.product(range(1, 6), samples):
         trace = record(optimizer(solver), Task(JONES["Hartman 6"], budget=110, seed=seed))
         if trace.ending == "done":
