@@ -37,7 +37,7 @@ class Task:
             return math.inf
         if any(abs(h) > EQUALITY_TOLERANCE for h in equalities):
             return math.inf
-        gap = (value - self.problem.minimum) / self.unit
+        gap = float((value - self.problem.minimum) / self.unit)
         if self.penalized:
             return sum(max(excess, 0.0) for excess in [gap, *constraints])
         return gap if all(g <= tolerance for g in constraints) else math.inf

@@ -5,12 +5,13 @@ import unittest
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
 from classes import CLASSES
 from problems import Outputs, Problem
 from recording import Objective, Task, record
 from results import Result
 
-LINE = Problem(lambda x: x[0], [(0, 10)], minimum=0)
+LINE = Problem(lambda x: x[0], [(0, 10)], minimum=np.float64(0))  # as COCO gives it
 MISLEADING = replace(LINE, noisy=lambda x, _rng: -x[0])
 
 
