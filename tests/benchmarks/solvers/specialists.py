@@ -82,7 +82,7 @@ def pybads(f: Objective) -> None:
     start = next(starting_places(f))
     ones = np.ones(len(start))
     search = BADS(
-        lambda place: value_at(f, place),  # PyBADS copies its function, and the log's file cannot be copied
+        partial(value_at, f),
         start,
         lower_bounds=0 * ones,
         upper_bounds=ones,
