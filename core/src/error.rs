@@ -35,6 +35,17 @@ pub enum Error {
         /// The parameter at fault.
         parameter: usize,
     },
+    /// A step is not a positive number, or is wider than its parameter's range.
+    InvalidStep {
+        /// The parameter at fault.
+        parameter: usize,
+    },
+    /// A step is too fine for the precision: below 2⁻²⁰ of the larger bound in `f32`, or 2⁻⁴⁹ in
+    /// `f64`. Or the range is wider than the largest float.
+    StepTooFine {
+        /// The parameter at fault.
+        parameter: usize,
+    },
     /// The limits of a costly constraint are reversed or not finite.
     ConstraintLimits {
         /// The constraint at fault.
@@ -87,7 +98,7 @@ pub enum Error {
         /// The number of parameters.
         expected: usize,
     },
-    /// A value is outside its parameter's bounds, or is not whole where it must be.
+    /// A value is outside its parameter's bounds, or is not whole or on a step where it must be.
     OutOfBounds {
         /// The parameter at fault.
         parameter: usize,
@@ -128,6 +139,12 @@ impl fmt::Display for Error {
                     f,
                     "integer parameter {parameter} must stay within ±2^23 in f32 and ±2^52 in f64"
                 )
+            }
+            Self::InvalidStep { parameter } => {
+                write!(f, "parameter {parameter} needs a positive step that fits in its range")
+            }
+            Self::StepTooFine { parameter } => {
+                write!(f, "this precision cannot resolve the steps of parameter {parameter}")
             }
             Self::ConstraintLimits { constraint } => {
                 write!(f, "constraint {constraint} needs finite limits, the lower one first")

@@ -1,7 +1,7 @@
 //! What is to be optimized: problem (27) of the paper.
 
 use crate::error::{Error, require};
-use crate::math::Real;
+use crate::math::{Progression, Real, interval};
 
 /// One parameter and the values that it may take. Equal bounds fix it.
 ///
@@ -24,6 +24,8 @@ enum Domain<T> {
     Log(T, T),
     Integer(i64, i64),
     Choice(u32),
+    Stepped(T, T, T),
+    LogInteger(i64, i64),
 }
 
 /// Which values a [`Param`] takes between its bounds.
@@ -40,6 +42,10 @@ pub enum ParamKind {
     Integer = 2,
     /// Alternatives without an order, numbered from 0.
     Choice = 3,
+    /// Numbers in equal steps from the lower bound.
+    Stepped = 4,
+    /// Whole numbers, searched evenly in their logarithm.
+    LogInteger = 5,
 }
 
 impl<T: Real> Param<T> {
@@ -59,6 +65,29 @@ impl<T: Real> Param<T> {
         Self(Domain::Integer(lower, upper))
     }
 
+    /// A positive whole number from `lower` to `upper`, searched evenly in its logarithm. It suits
+    /// sizes and counts that span decades.
+    pub const fn log_integer(lower: i64, upper: i64) -> Self {
+        Self(Domain::LogInteger(lower, upper))
+    }
+
+    /// One of `lower`, `lower + step`, `lower + 2 step` and so on, as far as `upper`, which need not
+    /// be among them. Whole numbers for `lower` and `step` give integers in steps.
+    ///
+    /// Where those two are short decimals, each value is the float nearest to its decimal. Short is
+    /// up to 5 digits for the step and 6 for both together in `f32`, 14 and 15 in `f64`, within 22
+    /// places of the point.
+    ///
+    /// ```
+    /// use frugalopt_core::Param;
+    ///
+    /// const DUTY: Param<f64> = Param::stepped(0.0, 0.75, 0.1);
+    /// assert_eq!((DUTY.nearest(0.1 + 0.2), DUTY.bounds()), (0.3, (0.0, 0.7)));
+    /// ```
+    pub const fn stepped(lower: T, upper: T, step: T) -> Self {
+        Self(Domain::Stepped(lower, upper, step))
+    }
+
     /// One of `count` alternatives without an order, numbered from 0.
     pub const fn choice(count: u32) -> Self {
         Self(Domain::Choice(count))
@@ -76,45 +105,100 @@ impl<T: Real> Param<T> {
             Domain::Log(..) => ParamKind::Log,
             Domain::Integer(..) => ParamKind::Integer,
             Domain::Choice(_) => ParamKind::Choice,
+            Domain::Stepped(..) => ParamKind::Stepped,
+            Domain::LogInteger(..) => ParamKind::LogInteger,
         }
     }
 
     /// The least and the greatest value that it has in a point.
     pub fn bounds(&self) -> (T, T) {
+        self.progression().map_or(self.stated_bounds(), |terms| (terms.first, terms.last))
+    }
+
+    /// The step, if it is [`stepped`](Self::stepped).
+    pub const fn step(&self) -> Option<T> {
+        if let Domain::Stepped(.., step) = self.0 { Some(step) } else { None }
+    }
+
+    /// Of the values that it may take, the nearest to `value`. A solver takes only those in a point
+    /// to try first or a known result.
+    pub fn nearest(&self, value: T) -> T {
+        if let Some(terms) = self.progression() {
+            return terms.nearest(value);
+        }
+        let (lower, upper) = self.stated_bounds();
+        (if self.kind().is_whole() { value.rounded() } else { value }).within(lower, upper)
+    }
+
+    /// Unlike [`bounds`](Self::bounds), this does not link the code for steps.
+    pub(crate) fn stated_bounds(&self) -> (T, T) {
         let (lower, upper) = match self.0 {
-            Domain::Real(lower, upper) | Domain::Log(lower, upper) => return (lower, upper),
-            Domain::Integer(lower, upper) => (lower, upper),
+            Domain::Real(lower, upper)
+            | Domain::Log(lower, upper)
+            | Domain::Stepped(lower, upper, _) => return (lower, upper),
+            Domain::Integer(lower, upper) | Domain::LogInteger(lower, upper) => (lower, upper),
             Domain::Choice(count) => (0, i64::from(count) - 1),
         };
         (T::from_i64(lower), T::from_i64(upper))
     }
 
-    /// Undoes [`kind`](Self::kind) and [`bounds`](Self::bounds) for a sound parameter.
-    pub(crate) fn from_bounds(kind: ParamKind, lower: T, upper: T) -> Self {
+    /// The values of a sound parameter in steps.
+    pub(crate) fn progression(&self) -> Option<Progression<T>> {
+        let Domain::Stepped(lower, upper, step) = self.0 else { return None };
+        Progression::new(lower, upper, step)
+    }
+
+    /// Undoes [`kind`](Self::kind), [`bounds`](Self::bounds) and [`step`](Self::step) for a sound
+    /// parameter.
+    pub(crate) fn from_parts(kind: ParamKind, (lower, upper): (T, T), step: Option<T>) -> Self {
+        let whole = |bound: T| bound.to_f64() as i64;
         match kind {
             ParamKind::Real => Self::real(lower, upper),
             ParamKind::Log => Self::log(lower, upper),
-            ParamKind::Integer => Self::integer(lower.to_f64() as i64, upper.to_f64() as i64),
+            ParamKind::Integer => Self::integer(whole(lower), whole(upper)),
             ParamKind::Choice => Self::choice(upper.to_u32().saturating_add(1)),
+            ParamKind::Stepped => Self::stepped(lower, upper, step.unwrap_or(T::NAN)),
+            ParamKind::LogInteger => Self::log_integer(whole(lower), whole(upper)),
         }
     }
 
     /// Checks the parameter with the index `parameter`, and says whether it is free to vary.
     pub(crate) fn check(&self, parameter: usize) -> Result<bool, Error> {
-        let (kind, (lower, upper)) = (self.kind(), self.bounds());
+        let (kind, (lower, upper)) = (self.kind(), self.stated_bounds());
         require(lower.finite() && upper.finite(), Error::NonFiniteBound { parameter })?;
         require(lower <= upper, Error::EmptyRange { parameter })?;
-        require(kind != ParamKind::Log || lower > T::ZERO, Error::NonPositiveLog { parameter })?;
+        require(!kind.is_log() || lower > T::ZERO, Error::NonPositiveLog { parameter })?;
         let exact = upper.at_least(-lower) * T::EPSILON <= T::ONE;
-        require(exact || !kind.is_discrete(), Error::IntegerTooLarge { parameter })?;
+        require(exact || !kind.is_whole(), Error::IntegerTooLarge { parameter })?;
         Ok(lower < upper)
+    }
+
+    /// Checks the step, if there is one, of a parameter that has passed [`check`](Self::check).
+    pub(crate) fn check_step(&self, parameter: usize) -> Result<(), Error> {
+        let Domain::Stepped(lower, upper, step) = self.0 else { return Ok(()) };
+        require(step > T::ZERO && step.finite(), Error::InvalidStep { parameter })?;
+        if lower == upper {
+            return Ok(());
+        }
+        let terms = self.progression().ok_or(Error::StepTooFine { parameter })?;
+        require(lower < terms.last, Error::InvalidStep { parameter })
     }
 }
 
 impl ParamKind {
     #[inline(always)]
     pub(crate) const fn is_discrete(self) -> bool {
-        matches!(self, Self::Integer | Self::Choice)
+        !matches!(self, Self::Real | Self::Log)
+    }
+
+    #[inline(always)]
+    const fn is_whole(self) -> bool {
+        matches!(self, Self::Integer | Self::Choice | Self::LogInteger)
+    }
+
+    #[inline(always)]
+    const fn is_log(self) -> bool {
+        matches!(self, Self::Log | Self::LogInteger)
     }
 }
 
@@ -137,8 +221,21 @@ impl<T: Real> Constraint<T> {
         Self { lower, upper: T::INFINITY }
     }
 
-    /// From `lower` to `upper`. A costly constraint needs some width, as no search hits an exact
-    /// value.
+    /// Within `tolerance` of `value`: the range from `value − tolerance` to `value + tolerance`.
+    ///
+    /// ```
+    /// use frugalopt_core::Constraint;
+    ///
+    /// const BALANCE: Constraint<f32> = Constraint::equal_to(2.0, 0.25);
+    /// assert_eq!(BALANCE.limits(), (1.75, 2.25));
+    /// ```
+    pub const fn equal_to(value: T, tolerance: T) -> Self {
+        let [lower, upper] = interval(value, tolerance);
+        Self { lower, upper }
+    }
+
+    /// From `lower` to `upper`. Unless it measures a count, a costly constraint needs some width, as
+    /// no search hits an exact value: see [`equal_to`](Self::equal_to).
     pub const fn between(lower: T, upper: T) -> Self {
         Self { lower, upper }
     }
@@ -162,7 +259,7 @@ impl<T: Real> Constraint<T> {
 /// A constraint on a weighted sum of the parameters. It costs nothing to check, so no trial breaks
 /// it.
 ///
-/// An equality holds to within rounding.
+/// An equality holds to within rounding, and so does a limit on a sum of parameters in steps.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Linear<'a, T> {
@@ -224,17 +321,32 @@ pub struct Problem<'a, T> {
     pub(crate) noise: Noise<T>,
     /// Worked out while compiling, so that a solver's constructor sees at once which code it needs.
     pub(crate) has_log: bool,
+    pub(crate) has_discrete: bool,
+    /// Whether any parameter is in steps, or an integer on a log scale.
+    pub(crate) has_mapped: bool,
 }
 
 impl<'a, T: Real> Problem<'a, T> {
     /// Minimize over these parameters, without constraints or noise.
     pub const fn new(params: &'a [Param<T>]) -> Self {
-        let (mut has_log, mut rest) = (false, params);
-        while let [Param(domain), others @ ..] = rest {
-            has_log |= matches!(domain, Domain::Log(..));
+        let (mut has_log, mut has_discrete, mut has_mapped) = (false, false, false);
+        let mut rest = params;
+        while let [param, others @ ..] = rest {
+            has_log |= matches!(param.kind(), ParamKind::Log);
+            has_discrete |= param.kind().is_discrete();
+            has_mapped |= matches!(param.kind(), ParamKind::Stepped | ParamKind::LogInteger);
             rest = others;
         }
-        Self { params, constraints: &[], linear: &[], maximize: false, noise: Noise::None, has_log }
+        Self {
+            params,
+            constraints: &[],
+            linear: &[],
+            maximize: false,
+            noise: Noise::None,
+            has_log,
+            has_discrete,
+            has_mapped,
+        }
     }
 
     /// Ranges for quantities that each trial measures beside the value, in the order that they are

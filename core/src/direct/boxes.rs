@@ -1,7 +1,7 @@
 //! The boxes between divisions: filing them, choosing the next, and making room.
 
 use super::envelope::{Envelope, Rates, Relatives, compare_constraints};
-use super::grid::Ruler;
+use super::grid::{Ruler, Side};
 use super::hull::{Heaps, Occupied};
 use super::known::Known;
 use super::pool::{List, NIL, Place, Pool, PoolLayout, Status, Usage};
@@ -50,6 +50,7 @@ type Select<T> = fn(&mut Boxes<'_, T>, &Run<'_, T>) -> usize;
 type FindVictim<T> = fn(&mut Boxes<'_, T>, &Run<'_, T>) -> Option<u32>;
 type CompareConstraints<T> = fn(&mut Pool<'_, T>, &mut Rates<'_, T>, Relatives, T);
 type IsExcluded<T> = fn(&Boxes<'_, T>, &Space<'_, T>, u32) -> bool;
+pub(super) type DiscreteSide<T> = fn(&Space<'_, T>, usize, Ruler, u32) -> Side;
 
 /// The settings, and the optional parts.
 #[derive(Clone, Copy)]
@@ -62,6 +63,8 @@ pub(super) struct Rules<T> {
     pub(super) compare_constraints: Option<CompareConstraints<T>>,
     /// The part for linear constraints.
     is_excluded: Option<IsExcluded<T>>,
+    /// The part for discrete parameters.
+    pub(super) discrete_side: Option<DiscreteSide<T>>,
     /// The part for known results, which comes with the first of them.
     pub(super) evict_known: Option<FindVictim<T>>,
 }
@@ -73,6 +76,7 @@ impl<T: Real> Rules<T> {
         Self {
             locally_biased,
             epsilon,
+            discrete_side: None,
             evict_known: None,
             select: constrained.then_some(|boxes, run| {
                 let (goal, worst) = (boxes.goal(run), boxes.progress.worst);
@@ -190,6 +194,16 @@ impl<'a, T: Real> Boxes<'a, T> {
         Ruler(self.rulers.at(axis))
     }
 
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
+    pub(super) fn side(&self, space: &Space<'_, T>, along: usize, cell: u32) -> Side {
+        let ruler = self.ruler(along);
+        match self.rules.discrete_side {
+            Some(discrete_side) if ruler.values() > 0 => discrete_side(space, along, ruler, cell),
+            _ => ruler.real_side(cell),
+        }
+    }
+
     #[inline]
     pub(super) fn record(&mut self, record: u32, outcome: &Outcome<'_, T>) {
         if outcome.failed() {
@@ -220,7 +234,9 @@ impl<'a, T: Real> Boxes<'a, T> {
     /// Whether a linear constraint is broken all over a box.
     fn is_excluded(&self, space: &Space<'_, T>, record: u32) -> bool {
         let cells = self.pool.cells(record);
-        space.linear_excludes(&|along, axis| self.ruler(along).extent(&axis, cells.at(along)))
+        space.linear_excludes(&|along, axis| {
+            self.ruler(along).extent(&axis, self.side(space, along, cells.at(along)))
+        })
     }
 
     pub(super) fn retire(&mut self, record: u32) {
@@ -279,8 +295,9 @@ impl<'a, T: Real> Boxes<'a, T> {
         let touches = |&record: &u32| {
             run.space.axes().zip(self.pool.cells(record)).enumerate().all(
                 |(along, (axis, &cell))| {
-                    let ((from, to), best) =
-                        (self.ruler(along).extent(&axis, cell), run.ledger.best_x.at(axis.param));
+                    let (from, to) =
+                        self.ruler(along).extent(&axis, self.side(&run.space, along, cell));
+                    let best = run.ledger.best_x.at(axis.param);
                     (best - best.within(from, to)).abs() <= (to - from) * T::of(RIM_REACH)
                 },
             )

@@ -49,6 +49,7 @@ impl<'s> Division<'s> {
     pub(super) fn begin<T: Real>(
         &mut self,
         boxes: &mut Boxes<'_, T>,
+        space: &Space<'_, T>,
         parent: u32,
         cuts_by_axis: &mut [u32],
     ) {
@@ -57,15 +58,14 @@ impl<'s> Division<'s> {
         for (index, (&cell, &ruler)) in
             boxes.pool.cells(parent).iter().zip(&*boxes.rulers).enumerate()
         {
+            let can_cut = || boxes.side(space, index, cell).can_cut();
             let rarer =
                 || !cuts_by_axis.is_empty() && cuts_by_axis.at(index) < cuts_by_axis.at(axis);
-            if (grid::level(cell) < level || (grid::level(cell) == level && rarer()))
-                && Ruler(ruler).can_cut(cell)
-            {
+            if (grid::level(cell) < level || (grid::level(cell) == level && rarer())) && can_cut() {
                 (level, axis) = (grid::level(cell), index);
             }
             // One alternative of a choice says nothing of the others, so they are told apart first.
-            if Ruler(ruler).is_choice() && Ruler(ruler).can_cut(cell) {
+            if Ruler(ruler).is_choice() && can_cut() {
                 (level, axis) = (grid::level(cell), index);
                 break;
             }
@@ -80,13 +80,18 @@ impl<'s> Division<'s> {
 
     /// The axis and cell of the next child. It stays the next until [`add`](Self::add) takes it.
     #[inline]
-    pub(super) fn upcoming<T: Real>(&mut self, boxes: &Boxes<'_, T>) -> Option<(usize, u32)> {
+    pub(super) fn upcoming<T: Real>(
+        &mut self,
+        boxes: &Boxes<'_, T>,
+        space: &Space<'_, T>,
+    ) -> Option<(usize, u32)> {
         while *self.next < *self.end {
             let axis = *self.next as usize / 2;
-            let (ruler, cell) = (boxes.ruler(axis), boxes.pool.cell(*self.parent, axis));
-            if grid::level(cell) != *self.level || !ruler.can_cut(cell) {
+            let cell = boxes.pool.cell(*self.parent, axis);
+            let side = boxes.side(space, axis, cell);
+            if grid::level(cell) != *self.level || !side.can_cut() {
                 *self.next = (*self.next | 1) + 1;
-            } else if let Some(child) = ruler.child(cell, *self.next % 2 == 1) {
+            } else if let Some(child) = side.child(cell, *self.next % 2 == 1) {
                 return Some((axis, child));
             } else {
                 *self.next += 1;

@@ -1,10 +1,10 @@
 //! Where a box lies along one axis, in one word: the position of its centre and how often the side
 //! was cut.
 //!
-//! A real axis has 3¹⁷ positions, so every centre down to sides of 3⁻¹⁷ is a whole number. On an
-//! integer axis the position is the value less the lower bound, and the range follows from
-//! retracing the cuts.
+//! A real axis has 3¹⁷ positions, so every centre down to sides of 3⁻¹⁷ is a whole number. On a
+//! discrete axis the position is the value's index.
 
+use crate::limits::MOST_INDICES;
 use crate::math::{Real, Total};
 use crate::space::{Axis, Space};
 
@@ -12,8 +12,6 @@ const LEVEL_BITS: u32 = 5;
 const FINEST: u32 = 17;
 const POSITIONS: u32 = 3u32.pow(FINEST);
 const MIDDLE: u32 = POSITIONS / 2;
-/// An integer parameter with more values than this is laid over the real grid.
-const MOST_VALUES: u32 = 1 << 26;
 
 /// The positions in a side at each level: 3¹⁷, 3¹⁶, ..., 1.
 const WIDTHS: [u32; FINEST as usize + 1] = {
@@ -56,15 +54,38 @@ pub(super) fn side<T: Real>(level: u32) -> T {
     T::from_i32(width(level) as i32) * T::of(1.0 / POSITIONS as f64)
 }
 
-/// One axis of the grid: the number of its integer values and whether they are a choice, or else 0
-/// and its deepest level.
+/// A box along one axis.
+#[derive(Clone, Copy)]
+pub(super) struct Side {
+    /// The positions at its ends.
+    pub(super) first: u32,
+    pub(super) last: u32,
+    /// The centres of its lower and upper third, where it can be cut. Two values have only one.
+    pub(super) parts: [Option<u32>; 2],
+}
+
+impl Side {
+    #[inline(always)]
+    pub(super) fn can_cut(&self) -> bool {
+        self.parts[0].is_some() || self.parts[1].is_some()
+    }
+
+    /// The lower or upper third of the `cell` with this side.
+    #[inline(always)]
+    pub(super) fn child(&self, cell: u32, upper: bool) -> Option<u32> {
+        self.parts[usize::from(upper)].map(|centre| code(centre, level(cell) + 1))
+    }
+}
+
+/// One axis of the grid: the number of its discrete values and whether they are a choice, or else 0
+/// and its deepest level. A parameter with too many values to number is laid over the real grid.
 #[derive(Clone, Copy)]
 pub(super) struct Ruler(pub(super) u32);
 
 impl Ruler {
     pub(super) fn new<T: Real>(axis: &Axis<T>) -> Self {
-        let steps = (axis.upper - axis.lower).to_u32();
-        if axis.is_discrete() && steps < MOST_VALUES {
+        let steps = axis.index_of(axis.upper);
+        if axis.is_discrete() && steps < MOST_INDICES {
             return Self(code(steps + 1, axis.is_choice().into()));
         }
         let resolved = |&level: &u32| side::<T>(level) > T::TWO * axis.resolution();
@@ -72,7 +93,7 @@ impl Ruler {
     }
 
     #[inline(always)]
-    fn values(self) -> u32 {
+    pub(super) fn values(self) -> u32 {
         position(self.0)
     }
 
@@ -81,62 +102,31 @@ impl Ruler {
         self.values() > 0 && level(self.0) == 1
     }
 
-    pub(super) fn root(self) -> u32 {
-        code(if self.values() > 0 { (self.values() - 1) / 2 } else { MIDDLE }, 0)
-    }
-
-    /// The first and last position of the side.
-    fn range(self, cell: u32) -> (u32, u32) {
-        let centre = position(cell);
-        if self.values() == 0 {
-            let reach = width(level(cell)) / 2;
-            return (centre.saturating_sub(reach), centre + reach);
-        }
-        (0..level(cell)).fold((0, self.values() - 1), |(first, last), _| {
-            let third = (last - first + 1) / 3;
-            if third == 0 {
-                (centre, centre)
-            } else if centre < first + third {
-                (first, first + third - 1)
-            } else if centre > last - third {
-                (last - third + 1, last)
-            } else {
-                (first + third, last - third)
-            }
-        })
-    }
-
-    #[cfg_attr(feature = "std", inline(always))]
-    #[cfg_attr(not(feature = "std"), inline(never))]
-    pub(super) fn can_cut(self, cell: u32) -> bool {
-        if self.values() == 0 {
-            return level(cell) < level(self.0);
-        }
-        let (first, last) = self.range(cell);
-        first < last
-    }
-
-    /// The lower or upper third of a side that can be cut. Two integers have only an upper part.
-    #[inline]
-    pub(super) fn child(self, cell: u32, upper: bool) -> Option<u32> {
-        let centre = if self.values() == 0 {
-            let step = width(level(cell) + 1);
-            if upper { position(cell) + step } else { position(cell).wrapping_sub(step) }
-        } else {
-            let (first, last) = self.range(cell);
-            match (last - first + 1) / 3 {
-                0 => (upper && first < last).then_some(last)?,
-                third => (if upper { last - third + 1 } else { first }) + (third - 1) / 2,
-            }
+    pub(super) fn root<T: Real>(self, axis: &Axis<T>) -> u32 {
+        let centre = match self.values() {
+            0 => MIDDLE,
+            _ if axis.is_log_integer() => axis.index_of(axis.value(T::ZERO)),
+            values => (values - 1) / 2,
         };
-        Some(code(centre, level(cell) + 1))
+        code(centre, 0)
+    }
+
+    /// The side of `cell` on the real grid.
+    #[inline(always)]
+    pub(super) fn real_side(self, cell: u32) -> Side {
+        let (centre, reach, step) =
+            (position(cell), width(level(cell)) / 2, width(level(cell) + 1));
+        let can_cut = level(cell) < level(self.0);
+        let parts =
+            [can_cut.then_some(centre.wrapping_sub(step)), can_cut.then_some(centre + step)];
+        Side { first: centre.saturating_sub(reach), last: centre + reach, parts }
     }
 
     #[cfg_attr(feature = "std", inline(always))]
     #[cfg_attr(not(feature = "std"), inline(never))]
     fn value_at<T: Real>(self, axis: &Axis<T>, position: u32) -> T {
         if self.values() > 0 {
-            return (axis.lower + T::from_i32(position as i32)).at_most(axis.upper);
+            return axis.nth(position);
         }
         axis.value(T::from_i32(position as i32 - MIDDLE as i32) * T::of(1.0 / POSITIONS as f64))
     }
@@ -148,15 +138,14 @@ impl Ruler {
     }
 
     /// The parameter's least and greatest value at any centre within the side.
-    pub(super) fn extent<T: Real>(self, axis: &Axis<T>, cell: u32) -> (T, T) {
-        let (first, last) = self.range(cell);
-        (self.value_at(axis, first), self.value_at(axis, last))
+    pub(super) fn extent<T: Real>(self, axis: &Axis<T>, side: Side) -> (T, T) {
+        (self.value_at(axis, side.first), self.value_at(axis, side.last))
     }
 
     /// The finest cell that holds `value`.
     pub(super) fn locate<T: Real>(self, axis: &Axis<T>, value: T) -> u32 {
         if self.values() > 0 {
-            return code((value - axis.lower).to_u32(), 0);
+            return code(axis.index_of(value), 0);
         }
         let (step, exact) =
             (width(level(self.0)), (axis.coordinate(value) + T::HALF) * T::of(POSITIONS as f64));

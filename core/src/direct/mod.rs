@@ -1,6 +1,7 @@
 //! DIRECT (section 3.1), its locally biased variant, and constrained DIRECT (section 3.2).
 
 mod boxes;
+mod discrete;
 mod division;
 mod envelope;
 mod given;
@@ -110,7 +111,8 @@ pub(crate) fn driver<T: Real>(
     if shape.linear > 0 {
         check_equalities(problem)?;
     }
-    let search = DirectSearch::new(&shape, settings.locally_biased, settings.epsilon);
+    let search =
+        DirectSearch::new(&shape, settings.locally_biased, settings.epsilon).for_params_of(problem);
     Ok(Driver::start(problem, definition, options, search, storage))
 }
 
@@ -118,7 +120,7 @@ pub(crate) fn driver<T: Real>(
 fn check_equalities<T: Real>(problem: &Problem<'_, T>) -> Result<(), Error> {
     for (linear, row) in problem.linear.iter().enumerate() {
         let integral = problem.params.iter().zip(row.coefficients).all(|(param, &coefficient)| {
-            let (lower, upper) = param.bounds();
+            let (lower, upper) = param.stated_bounds();
             param.kind().is_discrete() || lower == upper || coefficient == T::ZERO
         });
         require(row.range.lower < row.range.upper || integral, Error::LinearEquality { linear })?;

@@ -1,7 +1,8 @@
 //! DIRECT as a state machine: one child is asked for at a time, and several divisions can await
 //! results.
 
-use super::boxes::{Boxes, BoxesLayout, BoxesState, Rules};
+use super::boxes::{Boxes, BoxesLayout, BoxesState, DiscreteSide, Rules};
+use super::discrete;
 use super::division::Division;
 use super::given;
 use super::grid::{self, Ruler};
@@ -9,6 +10,7 @@ use super::pool::{NIL, Place, Status};
 use crate::answer::Stop;
 use crate::error::{Error, require};
 use crate::math::{Real, Total};
+use crate::problem::Problem;
 use crate::run::{Archive, Column, Driver, Outcome, Proposal, Run, Search, Steps, UNTRACKED};
 use crate::space::Space;
 use crate::storage::{Shape, as_words, as_words_mut, layout, words};
@@ -95,6 +97,15 @@ impl<T: Real> DirectSearch<T> {
         Self { rules: Rules::new(shape, locally_biased, epsilon), boxes: BoxesState::new(), cursor }
     }
 
+    /// Adds the part for the discrete parameters of `problem`, if it has any.
+    #[inline(always)]
+    pub(super) fn for_params_of(mut self, problem: &Problem<'_, T>) -> Self {
+        let side: DiscreteSide<T> =
+            if problem.has_mapped { discrete::side } else { discrete::even_side };
+        self.rules.discrete_side = problem.has_discrete.then_some(side);
+        self
+    }
+
     #[cfg_attr(feature = "std", inline(always))]
     #[cfg_attr(not(feature = "std"), inline(never))]
     fn view<'a>(&'a mut self, shape: &Shape, mut storage: &'a mut [T]) -> Divider<'a, T> {
@@ -161,6 +172,7 @@ impl<T: Real> Divider<'_, T> {
         let slot = self.parents().position(|parent| parent == NIL)?;
         Division::view(self.divisions.row_mut(slot, self.stride))?.begin(
             &mut self.boxes,
+            space,
             parent,
             self.cuts_by_axis,
         );
@@ -182,7 +194,7 @@ impl<T: Real> Divider<'_, T> {
         let mut division =
             Division::view(self.divisions.row_mut(cursor.current as usize, self.stride))?;
         let parent = *division.parent;
-        let side = if cursor.started { division.upcoming(boxes) } else { None };
+        let side = if cursor.started { division.upcoming(boxes, &run.space) } else { None };
         if cursor.started && side.is_none() {
             cursor.current = NIL;
             if *division.awaited == 0 {
@@ -230,8 +242,8 @@ impl<T: Real> Divider<'_, T> {
     #[cold]
     fn root(&mut self, run: &mut Run<'_, T>) -> Option<u32> {
         let root = self.boxes.make_room(run).then(|| self.boxes.pool.take(Place::Dividing))?;
-        for (cell, &ruler) in self.boxes.pool.cells_mut(root).iter_mut().zip(&*self.boxes.rulers) {
-            *cell = Ruler(ruler).root();
+        for (along, cell) in self.boxes.pool.cells_mut(root).iter_mut().enumerate() {
+            *cell = Ruler(self.boxes.rulers.at(along)).root(&run.space.axis(along));
         }
         Some(root)
     }

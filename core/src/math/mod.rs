@@ -1,10 +1,14 @@
 //! Arithmetic that gives the same bits on every target and cannot panic.
 
+mod constant;
 mod elementary;
+mod progression;
 mod real;
 pub(crate) mod simd;
 mod slice;
 
+pub(crate) use constant::interval;
+pub(crate) use progression::Progression;
 pub use real::Real;
 pub(crate) use slice::Total;
 
@@ -44,4 +48,10 @@ pub(crate) fn ln_1p<T: Real>(x: T) -> T {
     let sum = T::ONE + x;
     // The quotient undoes the rounding of the sum.
     if sum == T::ONE { x } else { sum.ln() * (x / (sum - T::ONE)) }
+}
+
+/// eˣ − 1, accurate for small x in the same way.
+pub(crate) fn exp_m1<T: Real>(x: T) -> T {
+    let power = x.exp();
+    if power == T::ONE { x } else { (power - T::ONE) * (x / power.ln()) }
 }

@@ -80,14 +80,15 @@ impl<T: Real> Sampler<'_, T> {
         for (along, (u, axis)) in candidate.iter_mut().zip(surrogate.space.axes()).enumerate() {
             let Some((anchor, deviation)) = near else {
                 let (lower, upper) = bfgs.bounds(along);
-                *u = (lower + upper) * T::HALF + random.side::<T>() * (upper - lower + axis.step());
+                let middle = (lower + upper) * T::HALF;
+                *u = middle + random.side::<T>() * (upper - lower + axis.step_at(middle));
                 continue;
             };
             *u = surrogate.samples().coordinate(anchor, along);
             if along == always && axis.is_choice() {
                 *u = random.side();
             } else if along == always {
-                *u += random.bell::<T>() * deviation.at_least(axis.step());
+                *u += random.bell::<T>() * deviation.at_least(axis.step_at(*u));
             } else if random.below(dim) < moved {
                 *u += random.bell::<T>() * deviation;
             }

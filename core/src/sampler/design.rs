@@ -174,7 +174,7 @@ impl<T: Real> Sampler<'_, T> {
                 return true;
             }
             let advanced = point.iter_mut().zip(surrogate.space.axes()).any(|(u, axis)| {
-                let next = *u + T::TWO * axis.resolution();
+                let next = *u + axis.step_at(*u).at_least(T::TWO * axis.resolution());
                 *u = if next <= T::HALF { next } else { -T::HALF };
                 next <= T::HALF
             });

@@ -18,6 +18,9 @@ pub(crate) fn check<T: Real>(problem: &Problem<'_, T>) -> Result<usize, Error> {
         require(level >= T::ZERO && level.finite(), Error::Setting { name: "noise" })?;
     }
     let dim = count_free(params)?;
+    if problem.has_mapped {
+        params.iter().enumerate().try_for_each(|(index, param)| param.check_step(index))?;
+    }
     if !constraints.is_empty() {
         check_limits(constraints)?;
     }
@@ -45,7 +48,7 @@ fn check_linear<T: Real>(params: &[Param<T>], rows: &[Linear<'_, T>]) -> Result<
         require(complete && row.range.is_sound(), Error::LinearMalformed { linear })?;
     }
     for (linear, row) in rows.iter().enumerate() {
-        let terms = || row.coefficients.iter().zip(params.iter().map(Param::bounds));
+        let terms = || row.coefficients.iter().zip(params.iter().map(Param::stated_bounds));
         let at_lowest = weighted_sum(terms().map(|(&a, (lower, _))| a * lower));
         let changes = terms().map(|(&a, (lower, upper))| (T::ZERO, a * (upper - lower)));
         require(!excludes(row.range, at_lowest, changes), Error::LinearImpossible { linear })?;

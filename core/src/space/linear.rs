@@ -1,6 +1,6 @@
 //! Linear constraints: checking them, and moving a point to meet them.
 
-use super::{Axis, Space};
+use super::{Axis, Space, mapping};
 use crate::math::{Real, Total};
 use crate::problem::Constraint;
 use crate::tuning::repair::{OVERSHOOT_PER_SWEEP, SWEEPS};
@@ -50,12 +50,30 @@ impl<'a, T: Real> Space<'a, T> {
         weighted_sum(self.linear(index).0.iter().zip(x).map(|(&a, &x)| a * x))
     }
 
-    /// How far constraint `index` is above or below its range at `x`. Only an equality is allowed
-    /// its rounding.
+    /// How far constraint `index` is above or below its range at `x`. Only an equality and a sum of
+    /// steps are allowed their rounding.
     pub(crate) fn linear_excess(&self, index: usize, x: &[T]) -> T {
         let ((sum, rounding), range) = (self.linear_sum(index, x), self.linear(index).1);
         let excess = range.excess(sum);
-        if range.lower == range.upper && excess.abs() <= rounding { T::ZERO } else { excess }
+        let is_rounding = excess != T::ZERO
+            && excess.abs() <= rounding
+            && self
+                .least_step(index)
+                .map_or(range.lower == range.upper, |step| excess.abs() < T::HALF * step);
+        if is_rounding { T::ZERO } else { excess }
+    }
+
+    /// The least that one step adds to constraint `index`, if it has terms in steps and no real
+    /// ones. Such a sum lands on its limit, as 0.1 + 0.2 does on 0.3, and no repair could move it
+    /// off by a hair.
+    fn least_step(&self, index: usize) -> Option<T> {
+        let (row, mut least, mut has_steps) = (self.linear(index).0, T::INFINITY, false);
+        for axis in self.axes().filter(|axis| row.at(axis.param) != T::ZERO) {
+            let step = axis.is_discrete().then(|| mapping::step(&axis))?;
+            has_steps |= step.is_some();
+            least = least.at_most(row.at(axis.param).abs() * step.unwrap_or(T::ONE));
+        }
+        has_steps.then_some(least)
     }
 
     /// The same for a point that the user gave, which is allowed the rounding of any constraint:
@@ -106,8 +124,8 @@ impl<'a, T: Real> Space<'a, T> {
         })
     }
 
-    /// Makes `u` a point that may be asked for, and says whether that worked. Integers move along
-    /// at first, and are then rounded and held. `x` is scratch.
+    /// Makes `u` a point that may be asked for, and says whether that worked. Discrete parameters
+    /// move along at first, and are then rounded and held. `x` is scratch.
     pub(crate) fn repair(&self, u: &mut [T], x: &mut [T]) -> bool {
         self.project(u, x, true);
         self.snap(u);

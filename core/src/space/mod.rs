@@ -3,16 +3,17 @@
 mod axis;
 mod check;
 mod linear;
+mod mapping;
 mod view;
 
 pub(crate) use axis::Axis;
 pub(crate) use check::check;
 pub use view::ProblemView;
 
-use self::axis::{PACKED_LEN, PackedAxis};
+use self::axis::{FindMapping, PACKED_LEN, PackedAxis};
 use crate::error::{Error, require};
 use crate::math::{Real, Total};
-use crate::problem::{Constraint, Noise, ParamKind, Problem};
+use crate::problem::{Constraint, Noise, Param, Problem};
 use crate::storage::{Shape, layout};
 use crate::stream::{Reader, Writer};
 
@@ -48,8 +49,10 @@ pub(crate) struct Definition<T> {
     pub(crate) shape: Shape,
     maximize: bool,
     noise: Noise<T>,
-    /// The optional parts for log scales and for costly constraints.
+    /// The optional parts for log scales, for steps and log-scaled integers, and for costly
+    /// constraints.
     exp: Option<fn(T) -> T>,
+    find_mapping: Option<FindMapping<T>>,
     violation: Option<Violation<T>>,
 }
 
@@ -64,6 +67,7 @@ impl<T: Real> Definition<T> {
             maximize: problem.maximize,
             noise,
             exp: problem.has_log.then_some(T::exp),
+            find_mapping: problem.has_mapped.then_some(mapping::find),
             violation: (shape.constraints > 0).then_some(violation),
         }
     }
@@ -79,11 +83,12 @@ impl<T: Real> Definition<T> {
     pub(crate) fn write(&self, problem: &Problem<'_, T>, mut storage: &mut [T]) {
         let SpaceLayout { lowest, axes, ranges, coefficients } =
             SpaceLayout::of(&self.shape).carve(&mut storage);
-        write_params(
-            problem.params.iter().map(|param| (param.kind(), param.bounds())),
-            lowest,
-            axes,
-        );
+        let params = problem.params.iter().copied();
+        if problem.has_mapped {
+            write_params(params, mapping::pack, lowest, axes);
+        } else {
+            write_params(params, Axis::pack, lowest, axes);
+        }
         let limits = problem.constraints.iter().chain(problem.linear.iter().map(|row| &row.range));
         for (range, limits) in limits.zip(ranges.as_chunks_mut().0) {
             *limits = [range.lower, range.upper];
@@ -96,8 +101,15 @@ impl<T: Real> Definition<T> {
     /// The unit cube itself, written to the front of `storage`, for a search within a search.
     pub(crate) fn cube(shape: Shape, mut storage: &mut [T]) -> Self {
         let SpaceLayout { lowest, axes, .. } = SpaceLayout::of(&shape).carve(&mut storage);
-        write_params(core::iter::repeat((ParamKind::Real, (-T::HALF, T::HALF))), lowest, axes);
-        Self { shape, maximize: false, noise: Noise::None, exp: None, violation: None }
+        write_params(core::iter::repeat(Param::real(-T::HALF, T::HALF)), Axis::pack, lowest, axes);
+        Self {
+            shape,
+            maximize: false,
+            noise: Noise::None,
+            exp: None,
+            find_mapping: None,
+            violation: None,
+        }
     }
 
     /// The space in `storage`, which [`write`](Self::write) has filled.
@@ -123,17 +135,19 @@ impl<T: Real> Definition<T> {
 }
 
 fn write_params<T: Real>(
-    params: impl Iterator<Item = (ParamKind, (T, T))>,
+    params: impl Iterator<Item = Param<T>>,
+    pack: impl Fn(usize, &Param<T>) -> PackedAxis<T>,
     lowest: &mut [T],
     axes: &mut [T],
 ) {
     let mut axes = axes.as_chunks_mut().0.iter_mut();
-    for (param, (lowest, (kind, (lower, upper)))) in lowest.iter_mut().zip(params).enumerate() {
+    for (index, (lowest, param)) in lowest.iter_mut().zip(params).enumerate() {
+        let (lower, upper) = param.stated_bounds();
         *lowest = lower;
         if lower < upper
             && let Some(axis) = axes.next()
         {
-            *axis = Axis::pack(param, kind, lower, upper);
+            *axis = pack(index, &param);
         }
     }
 }
@@ -204,13 +218,13 @@ impl<'a, T: Real> Space<'a, T> {
 
     #[inline(always)]
     pub(crate) fn axis(&self, index: usize) -> Axis<T> {
-        Axis::unpack(self.axes.at(index), self.definition.exp)
+        Axis::unpack(self.axes.at(index), self.definition.exp, self.definition.find_mapping)
     }
 
     #[inline(always)]
     pub(crate) fn axes(&self) -> impl Iterator<Item = Axis<T>> + use<'a, T> {
-        let exp = self.definition.exp;
-        self.axes.iter().map(move |&packed| Axis::unpack(packed, exp))
+        let Definition { exp, find_mapping, .. } = *self.definition;
+        self.axes.iter().map(move |&packed| Axis::unpack(packed, exp, find_mapping))
     }
 
     pub(crate) fn has_discrete_axis(&self) -> bool {
@@ -267,7 +281,7 @@ impl<'a, T: Real> Space<'a, T> {
         }
     }
 
-    /// Moves `u` into the cube and onto whole numbers.
+    /// Moves `u` into the cube and onto the values of discrete parameters.
     pub(crate) fn snap(&self, u: &mut [T]) {
         for (u, axis) in u.iter_mut().zip(self.axes()) {
             *u = if axis.is_discrete() {
@@ -282,10 +296,7 @@ impl<'a, T: Real> Space<'a, T> {
     pub(crate) fn check_point(&self, x: &[T]) -> Result<(), Error> {
         require(x.len() == self.params(), Error::PointLength { expected: self.params() })?;
         for (parameter, &value) in x.iter().enumerate() {
-            let nearest = self.param_at(parameter, |_, axis| {
-                (if axis.is_discrete() { value.rounded() } else { value })
-                    .within(axis.lower, axis.upper)
-            });
+            let nearest = self.param_at(parameter, |_, axis| axis.nearest(value));
             require(nearest == value, Error::OutOfBounds { parameter })?;
         }
         Ok(())
@@ -303,6 +314,9 @@ impl<'a, T: Real> Space<'a, T> {
         for axis in self.axes() {
             out.words(&[axis.param as u32, axis.kind as u32]);
             out.float(axis.upper);
+            if let Some(step) = mapping::step(&axis) {
+                out.float(step);
+            }
         }
         out.floats(self.ranges.as_flattened());
         out.floats(self.coefficients);

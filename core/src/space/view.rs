@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use super::Space;
+use super::{Space, mapping};
 use crate::math::{Real, Total};
 use crate::problem::{Constraint, Linear, Noise, Param};
 
@@ -10,6 +10,7 @@ use crate::problem::{Constraint, Linear, Noise, Param};
 /// [`Solver::problem`](crate::Solver::problem).
 ///
 /// A parameter with equal bounds reads back as [fixed](Param::fixed), and noise of level 0 as none.
+/// One in steps has its last value for its upper bound.
 #[derive(Clone, Copy)]
 pub struct ProblemView<'a, T>(pub(crate) Space<'a, T>);
 
@@ -18,7 +19,9 @@ impl<'a, T: Real> ProblemView<'a, T> {
     pub fn params(&self) -> impl ExactSizeIterator<Item = Param<T>> + use<'a, T> {
         let space = self.0;
         (0..space.params()).map(move |param| match space.axes().find(|axis| axis.param == param) {
-            Some(axis) => Param::from_bounds(axis.kind, axis.lower, axis.upper),
+            Some(axis) => {
+                Param::from_parts(axis.kind, (axis.lower, axis.upper), mapping::step(&axis))
+            }
             None => Param::fixed(space.lowest.at(param)),
         })
     }

@@ -49,11 +49,11 @@ impl<'a> Dropped<'a> {
         for (axis, &u) in space.axes().zip(u) {
             let value = axis.value(u);
             let count = if axis.is_discrete() {
-                (axis.upper - axis.lower + T::ONE).to_u32()
+                axis.index_of(axis.upper).saturating_add(1)
             } else {
                 u32::MAX
             };
-            index = index.wrapping_mul(count).wrapping_add((value - axis.lower).to_u32());
+            index = index.wrapping_mul(count).wrapping_add(axis.index_of(value));
             size = size.saturating_mul(count);
             hash =
                 mix(mix(hash ^ value.bits() as u32) ^ (value.bits() >> 32) as u32).wrapping_add(1);

@@ -10,6 +10,9 @@ pub(crate) enum Variable {
     Real(f64, f64),
     Log(f64, f64),
     Integer(i64, i64),
+    LogInteger(i64, i64),
+    /// The lower bound, the upper bound and the step, as digits to go before a decimal exponent.
+    Stepped([i64; 3], i32),
     Choice(u32),
     Fixed(f64),
 }
@@ -22,6 +25,11 @@ impl Variable {
             Self::Real(lower, upper) => Param::real(T::from_f64(lower), T::from_f64(upper)),
             Self::Log(lower, upper) => Param::log(T::from_f64(lower), T::from_f64(upper)),
             Self::Integer(lower, upper) => Param::integer(lower, upper),
+            Self::LogInteger(lower, upper) => Param::log_integer(lower, upper),
+            Self::Stepped(digits, exponent) => {
+                let [lower, upper, step] = digits.map(|digits| T::from_f64(decimal(digits, exponent)));
+                Param::stepped(lower, upper, step)
+            }
             Self::Choice(count) => Param::choice(count),
             Self::Fixed(value) => Param::fixed(T::from_f64(value)),
         }
@@ -30,16 +38,43 @@ impl Variable {
     pub(crate) fn bounds(self) -> (f64, f64) {
         match self {
             Self::Real(lower, upper) | Self::Log(lower, upper) => (lower, upper),
-            Self::Integer(lower, upper) => (lower as f64, upper as f64),
+            Self::Integer(lower, upper) | Self::LogInteger(lower, upper) => (lower as f64, upper as f64),
+            Self::Stepped([lower, upper, step], exponent) => {
+                (decimal(lower, exponent), decimal(upper - (upper - lower) % step, exponent))
+            }
             Self::Choice(count) => (0.0, f64::from(count - 1)),
             Self::Fixed(value) => (value, value),
         }
     }
 
-    pub(crate) fn admits<T: Precision>(self, x: f64) -> bool {
-        let whole = matches!(self, Self::Integer(..) | Self::Choice(_));
-        within::<T>(x, self.bounds()) && (!whole || x.fract() == 0.0)
+    /// The value nearest to `x`, which is within the bounds.
+    pub(crate) fn nearest(self, x: f64) -> f64 {
+        match self {
+            Self::Real(..) | Self::Log(..) | Self::Fixed(_) => x,
+            Self::Integer(..) | Self::LogInteger(..) | Self::Choice(_) => x.round() + 0.0,
+            Self::Stepped([lower, _, step], exponent) => {
+                let index = ((x - decimal(lower, exponent)) / decimal(step, exponent)).round();
+                decimal(lower + index as i64 * step, exponent)
+            }
+        }
     }
+
+    /// The number of its values.
+    pub(crate) fn count(self) -> f64 {
+        match self {
+            Self::Real(..) | Self::Log(..) => f64::INFINITY,
+            Self::Stepped([lower, upper, step], _) => ((upper - lower) / step + 1) as f64,
+            _ => self.bounds().1 - self.bounds().0 + 1.0,
+        }
+    }
+
+    pub(crate) fn admits<T: Precision>(self, x: f64) -> bool {
+        within::<T>(x, self.bounds()) && x == rounded::<T>(self.nearest(x))
+    }
+}
+
+fn decimal(digits: i64, exponent: i32) -> f64 {
+    format!("{digits}e{exponent}").parse().unwrap()
 }
 
 pub(crate) fn rounded<T: Precision>(x: f64) -> f64 {

@@ -51,6 +51,7 @@ mod session;
 mod settings;
 mod snapshots;
 mod spaces;
+mod spacing;
 mod stops;
 mod storage;
 mod values;

@@ -90,8 +90,15 @@ fn variable() -> impl Strategy<Value = Variable> {
         .prop_map(|(lower, decades)| Variable::Log(10f64.powf(lower), 10f64.powf(lower + decades)));
     let integer = (-1000..1000i64, sample::select(&[0, 1, 2, 5, 30, 65_000i64][..]))
         .prop_map(|(lower, width)| Variable::Integer(lower, lower + width));
+    let log_integer = (sample::select(&[1, 2, 8, 1000i64][..]), sample::select(&[0, 1, 2, 5, 30, 60_000i64][..]))
+        .prop_map(|(lower, width)| Variable::LogInteger(lower, lower + width));
+    let stepped = (-1000..1000i64, sample::select(&[1, 2, 5, 30, 2000i64][..]), 1..40i64, 0..40i64, -14..9).prop_map(
+        |(lower, steps, step, beyond, exponent)| {
+            Variable::Stepped([lower, lower + steps * step + beyond % step, step], exponent)
+        },
+    );
     let (choice, fixed) = ((1..5u32).prop_map(Variable::Choice), (-9.0..9.0).prop_map(Variable::Fixed));
-    prop_oneof![4 => real, 1 => log, 2 => integer, 1 => choice, 1 => fixed]
+    prop_oneof![4 => real, 1 => log, 2 => integer, 2 => log_integer, 2 => stepped, 1 => choice, 1 => fixed]
 }
 
 fn next_move() -> impl Strategy<Value = Move> {
@@ -171,8 +178,7 @@ impl Scenario {
         };
         let value = |(variable, eighths): (&Variable, u8)| {
             let (lower, upper) = variable.bounds();
-            let value = (lower + f64::from(eighths) / 8.0 * (upper - lower)).min(upper);
-            if matches!(variable, Variable::Integer(..) | Variable::Choice(_)) { value.round() + 0.0 } else { value }
+            variable.nearest((lower + f64::from(eighths) / 8.0 * (upper - lower)).min(upper))
         };
         self.variables.iter().zip(eighths).map(value).collect()
     }
@@ -205,18 +211,14 @@ impl Scenario {
 
     /// The number of points in the box.
     fn size(&self) -> f64 {
-        let values = |variable: &Variable| match (variable, variable.bounds()) {
-            (Variable::Real(..) | Variable::Log(..), _) => f64::INFINITY,
-            (_, (lower, upper)) => upper - lower + 1.0,
-        };
-        self.variables.iter().map(values).product()
+        self.variables.iter().map(|variable| variable.count()).product()
     }
 }
 
 fn any_run_keeps_its_promises_and_can_be_resumed<T: Precision>(kind: Kind) {
     let seed = RngSeed::Fixed(kind as u64 + 10 * size_of::<T>() as u64);
     let config =
-        Config { cases: 64, rng_seed: seed, failure_persistence: None, max_shrink_iters: 300, ..Config::default() };
+        Config { cases: 96, rng_seed: seed, failure_persistence: None, max_shrink_iters: 300, ..Config::default() };
     let outcome = TestRunner::new(contextualize_config(config)).run(&scenarios(), |scenario| {
         let (unbroken, resumed) = (scenario.play::<T>(kind, false), scenario.play::<T>(kind, true));
         prop_assert!(resumed.asked == unbroken.asked, "the resumed run differs");
