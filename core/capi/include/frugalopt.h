@@ -12,6 +12,9 @@
 #include <stddef.h>
 #include <stdint.h>
 
+// Initializes a frugalopt_range to all that is within `tolerance` of `value`. Each argument is evaluated twice.
+#define FRUGALOPT_EQUAL_TO(value, tolerance) {(float)(value) - (float)(tolerance), (float)(value) + (float)(tolerance)}
+
 // The most parameters of a problem.
 #define FRUGALOPT_MAX_PARAMS 32
 
@@ -29,6 +32,13 @@
 
 // A kind of parameter: alternatives that have no order, numbered from `lower`, which is 0, to `upper`.
 #define FRUGALOPT_CHOICE 3
+
+// A kind of parameter: from `lower` in equal steps as far as `upper`. The step is in the config's `steps`. If it and
+// `lower` are short decimals, each value is the float nearest to its decimal; if they are whole, so is each value.
+#define FRUGALOPT_STEPPED 4
+
+// A kind of parameter: whole numbers, searched on a log scale between positive whole bounds.
+#define FRUGALOPT_LOG_INTEGER 5
 
 // A flag: look for the highest value.
 #define FRUGALOPT_MAXIMIZE 1
@@ -101,7 +111,7 @@ enum frugalopt_status
     FRUGALOPT_STATUS_CONFIG_SIZE = -6,
     // There are no parameters, or too many parameters or constraints.
     FRUGALOPT_STATUS_BAD_COUNT = -7,
-    // A parameter's kind or bounds are wrong.
+    // A parameter's kind, bounds or step are wrong.
     FRUGALOPT_STATUS_BAD_PARAM = -8,
     // A constraint's limits are wrong.
     FRUGALOPT_STATUS_BAD_CONSTRAINT = -9,
@@ -150,7 +160,7 @@ typedef struct frugalopt_method frugalopt_method;
 
 // A parameter. Equal bounds hold it fixed.
 typedef struct frugalopt_param {
-    // FRUGALOPT_REAL, FRUGALOPT_LOG, FRUGALOPT_INTEGER or FRUGALOPT_CHOICE.
+    // FRUGALOPT_REAL, FRUGALOPT_LOG, FRUGALOPT_INTEGER, FRUGALOPT_CHOICE, FRUGALOPT_STEPPED or FRUGALOPT_LOG_INTEGER.
     uint32_t kind;
     // The lowest value.
     float lower;
@@ -158,7 +168,7 @@ typedef struct frugalopt_param {
     float upper;
 } frugalopt_param;
 
-// The values that a constraint allows.
+// The values that a constraint allows. FRUGALOPT_EQUAL_TO gives those of an equality.
 typedef struct frugalopt_range {
     // The lowest, or -INFINITY.
     float lower;
@@ -212,6 +222,8 @@ typedef struct frugalopt_config {
     float target;
     // With FRUGALOPT_NOISY, the standard deviation of a value. 0 has it estimated.
     float noise;
+    // One for each parameter: its step if it is FRUGALOPT_STEPPED, and otherwise 0. Null if none has a step.
+    const float *steps;
 } frugalopt_config;
 
 // Takes the next `len` bytes of a snapshot, and returns 0 on success. It must not use the solver.

@@ -1,5 +1,7 @@
 //! The problem and the options as C states them.
 
+use core::mem::{MaybeUninit, offset_of};
+
 use frugalopt_core::{self as core_api, Constraint, Noise, Options, Problem, WhenFull};
 use heapless::Vec;
 
@@ -18,6 +20,11 @@ pub const FRUGALOPT_LOG: u32 = 1;
 pub const FRUGALOPT_INTEGER: u32 = 2;
 /// A kind of parameter: alternatives that have no order, numbered from `lower`, which is 0, to `upper`.
 pub const FRUGALOPT_CHOICE: u32 = 3;
+/// A kind of parameter: from `lower` in equal steps as far as `upper`. The step is in the config's `steps`. If it and
+/// `lower` are short decimals, each value is the float nearest to its decimal; if they are whole, so is each value.
+pub const FRUGALOPT_STEPPED: u32 = 4;
+/// A kind of parameter: whole numbers, searched on a log scale between positive whole bounds.
+pub const FRUGALOPT_LOG_INTEGER: u32 = 5;
 
 /// A flag: look for the highest value.
 pub const FRUGALOPT_MAXIMIZE: u32 = 1;
@@ -34,7 +41,7 @@ const ALL_FLAGS: u32 = FRUGALOPT_MAXIMIZE | FRUGALOPT_NOISY | FRUGALOPT_STOP_AT_
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
 pub struct Param {
-    /// FRUGALOPT_REAL, FRUGALOPT_LOG, FRUGALOPT_INTEGER or FRUGALOPT_CHOICE.
+    /// FRUGALOPT_REAL, FRUGALOPT_LOG, FRUGALOPT_INTEGER, FRUGALOPT_CHOICE, FRUGALOPT_STEPPED or FRUGALOPT_LOG_INTEGER.
     pub kind: u32,
     /// The lowest value.
     pub lower: f32,
@@ -42,7 +49,7 @@ pub struct Param {
     pub upper: f32,
 }
 
-/// The values that a constraint allows.
+/// The values that a constraint allows. FRUGALOPT_EQUAL_TO gives those of an equality.
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
 pub struct Range {
@@ -102,16 +109,25 @@ pub struct Config {
     pub target: f32,
     /// With FRUGALOPT_NOISY, the standard deviation of a value. 0 has it estimated.
     pub noise: f32,
+    /// One for each parameter: its step if it is FRUGALOPT_STEPPED, and otherwise 0. Null if none has a step.
+    pub steps: *const f32,
 }
 
+/// The size of a config in release 0.1.0, and in today's. Each release's config begins with those before it.
+const CONFIG_SIZES: [usize; 2] = [offset_of!(Config, steps), size_of::<Config>()];
+
 impl Param {
-    fn translate(self) -> Option<core_api::Param<f32>> {
+    fn translate(self, step: f32) -> Option<core_api::Param<f32>> {
         let Self { kind, lower, upper } = self;
         let whole = |bound: f32| Some(bound as i32).filter(|&whole| whole as f32 == bound);
         Some(match kind {
+            FRUGALOPT_STEPPED => core_api::Param::stepped(lower, upper, step),
+            // On another kind a step would be ignored in silence.
+            _ if step != 0.0 => return None,
             FRUGALOPT_REAL => core_api::Param::real(lower, upper),
             FRUGALOPT_LOG => core_api::Param::log(lower, upper),
             FRUGALOPT_INTEGER => core_api::Param::integer(whole(lower)?.into(), whole(upper)?.into()),
+            FRUGALOPT_LOG_INTEGER => core_api::Param::log_integer(whole(lower)?.into(), whole(upper)?.into()),
             FRUGALOPT_CHOICE if lower == 0.0 => core_api::Param::choice(u32::try_from(whole(upper)?).ok()? + 1),
             _ => return None,
         })
@@ -129,8 +145,17 @@ impl Config {
     /// As for [`pointer`](mod@pointer).
     pub(crate) unsafe fn read(config: *const Self) -> Result<Self, Status> {
         pointer::check(config)?;
-        // SAFETY: the pointer is checked, and the whole is read only once its first field says that it is there.
-        unsafe { if (*config).size == size_of::<Self>() { Ok(*config) } else { Err(Status::ConfigSize) } }
+        let mut whole = MaybeUninit::<Self>::zeroed();
+        // SAFETY: the pointer is checked, and no more is read than its first field says is there. Zero is a valid
+        // value of every field, and the default of those that an earlier release lacks.
+        unsafe {
+            let size = config.cast::<usize>().read();
+            if !CONFIG_SIZES.contains(&size) {
+                return Err(Status::ConfigSize);
+            }
+            whole.as_mut_ptr().cast::<u8>().copy_from_nonoverlapping(config.cast(), size);
+            Ok(whole.assume_init())
+        }
     }
 
     /// Lends `work` the method, problem and options. The problem's arrays are on the stack meanwhile.
@@ -146,13 +171,14 @@ impl Config {
         let (method, params, constraints, linear) = unsafe {
             (
                 &*self.method,
-                translate::<_, _, FRUGALOPT_MAX_PARAMS>(self.params, self.param_count, |param| {
-                    param.translate().ok_or(Status::BadParam)
+                translate::<_, _, FRUGALOPT_MAX_PARAMS>(self.params, self.param_count, |index, param| {
+                    let steps = pointer::input(self.steps, if self.steps.is_null() { 0 } else { self.param_count })?;
+                    param.translate(steps.get(index).copied().unwrap_or(0.0)).ok_or(Status::BadParam)
                 })?,
-                translate::<_, _, FRUGALOPT_MAX_CONSTRAINTS>(self.constraints, self.constraint_count, |range| {
+                translate::<_, _, FRUGALOPT_MAX_CONSTRAINTS>(self.constraints, self.constraint_count, |_, range| {
                     Ok(range.translate())
                 })?,
-                translate::<_, _, FRUGALOPT_MAX_CONSTRAINTS>(self.linear, self.linear_count, |linear| {
+                translate::<_, _, FRUGALOPT_MAX_CONSTRAINTS>(self.linear, self.linear_count, |_, linear| {
                     let coefficients = pointer::input(linear.coefficients, self.param_count)?;
                     Ok(core_api::Linear::new(coefficients, linear.range.translate()))
                 })?,
@@ -209,7 +235,7 @@ impl Config {
 unsafe fn translate<C: Copy, R, const MOST: usize>(
     items: *const C,
     count: usize,
-    each: impl Fn(C) -> Result<R, Status>,
+    each: impl Fn(usize, C) -> Result<R, Status>,
 ) -> Result<Vec<R, MOST>, Refusal> {
     if count > MOST {
         return Err(Status::BadCount.into());
@@ -217,7 +243,7 @@ unsafe fn translate<C: Copy, R, const MOST: usize>(
     let mut translated = Vec::new();
     // SAFETY: the caller's promise.
     for (index, &item) in unsafe { pointer::input(items, count) }?.iter().enumerate() {
-        let item = each(item).map_err(|status| Refusal(status, Some(index)))?;
+        let item = each(index, item).map_err(|status| Refusal(status, Some(index)))?;
         translated.push(item).map_err(|_| Status::BadCount)?;
     }
     Ok(translated)

@@ -40,7 +40,7 @@ pub enum Status {
     ConfigSize = -6,
     /// There are no parameters, or too many parameters or constraints.
     BadCount = -7,
-    /// A parameter's kind or bounds are wrong.
+    /// A parameter's kind, bounds or step are wrong.
     BadParam = -8,
     /// A constraint's limits are wrong.
     BadConstraint = -9,
@@ -95,7 +95,7 @@ pub extern "C" fn frugalopt_status_text(status: i32) -> *const c_char {
             (Status::NotASolver, c"The solver was never initialized, has been moved, or is another program's."),
             (Status::ConfigSize, c"The config's size field is not sizeof(frugalopt_config)."),
             (Status::BadCount, c"There are no parameters, or too many parameters or constraints."),
-            (Status::BadParam, c"A parameter's kind or bounds are wrong."),
+            (Status::BadParam, c"A parameter's kind, bounds or step are wrong."),
             (Status::BadConstraint, c"A constraint's limits are wrong."),
             (Status::BadLinear, c"A linear constraint is malformed or cannot be met."),
             (Status::BadOption, c"An option is out of range."),
@@ -149,6 +149,8 @@ impl From<Error> for Refusal {
             Error::NonFiniteBound { parameter }
             | Error::EmptyRange { parameter }
             | Error::NonPositiveLog { parameter }
+            | Error::InvalidStep { parameter }
+            | Error::StepTooFine { parameter }
             | Error::IntegerTooLarge { parameter } => Self(Status::BadParam, Some(parameter)),
             Error::ConstraintLimits { constraint } => Self(Status::BadConstraint, Some(constraint)),
             Error::LinearMalformed { linear }

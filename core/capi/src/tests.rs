@@ -91,6 +91,7 @@ fn a_config_gives_the_run_that_rust_gives() {
         patience: 0,
         target: 0.0,
         noise: 0.0,
+        steps: ptr::null(),
     };
     let storage = &mut vec![0.0; 8192];
 
@@ -103,6 +104,25 @@ fn a_config_gives_the_run_that_rust_gives() {
     );
     assert_same_run(&with(frugalopt_rbf()), &mut Rbf::new(&PROBLEM, &OPTIONS, storage).unwrap());
     assert_same_run(&with(frugalopt_ego()), &mut Ego::new(&PROBLEM, &OPTIONS, storage).unwrap());
+
+    let spaced = [
+        core_api::Param::stepped(-1.0, 2.0, 0.1),
+        core_api::Param::log_integer(1, 100),
+        core_api::Param::stepped(-3.0, 4.0, 2.0),
+        core_api::Param::choice(3),
+    ];
+    let spaced =
+        Problem::new(&spaced).constraints(&const { [Constraint::equal_to(5.0, 0.5)] }).linear(PROBLEM.get_linear());
+    let (mut spaced_params, steps) = (params, [0.1, 0.0, 2.0, 0.0]);
+    (spaced_params[0].kind, spaced_params[2].kind) = (FRUGALOPT_STEPPED, FRUGALOPT_STEPPED);
+    spaced_params[1] = Param { kind: FRUGALOPT_LOG_INTEGER, lower: 1.0, upper: 100.0 };
+    let constraints = &Range { lower: 4.5, upper: 5.5 };
+    let config = Config { params: spaced_params.as_ptr(), steps: steps.as_ptr(), constraints, ..plain };
+    assert_same_run(&config, &mut Auto::new(&spaced, &OPTIONS, storage).unwrap());
+
+    // What lies beyond the config of an earlier release is not read.
+    let released = Config { size: std::mem::offset_of!(Config, steps), steps: steps.as_ptr(), ..plain };
+    assert_same_run(&released, &mut Auto::new(&PROBLEM, &OPTIONS, storage).unwrap());
 
     let noisy = Config { flags: FRUGALOPT_NOISY, ..plain };
     let to_target = Config { flags: FRUGALOPT_STOP_AT_TARGET, target: 50.0, ..plain };

@@ -81,6 +81,31 @@ static void solves_and_resumes(const frugalopt_method *method) {
     CHECK(buffer[size] == 0xee && memcmp(buffer + size, buffer + size + 1, sizeof buffer - size - 1) == 0);
 }
 
+static void exhausts_steps_and_log_integers(const frugalopt_method *method) {
+    static const frugalopt_param spaced[] = {{FRUGALOPT_STEPPED, 0.1f, 0.95f}, {FRUGALOPT_LOG_INTEGER, 1, 5}};
+    static const float steps[] = {0.2f, 0}, decimals[] = {0.1f, 0.3f, 0.5f, 0.7f, 0.9f};
+    static const frugalopt_range equality = FRUGALOPT_EQUAL_TO(3.7, 0.01);
+    frugalopt_config config = config_for(method);
+    config.params = spaced;
+    config.steps = steps;
+    config.constraints = &equality;
+    frugalopt_solver *solver = new_solver(config, buffer);
+    GIVES(BAD_POINT, frugalopt_try_first(solver, (const float[]){0.4f, 2}, 2));
+    GIVES(OK, frugalopt_try_first(solver, (const float[]){0.3f, 2}, 2));
+
+    float x[2], value;
+    int asked[5][5] = {0};
+    for (int trial = 0; trial < 25; trial++) {
+        GIVES(OK, step(solver, x));
+        for (int i = 0; i < 25; i++) asked[i / 5][i % 5] += x[0] == decimals[i / 5] && x[1] == (float)(1 + i % 5);
+        printf("%d %d\n", (int)(10 * x[0] + 0.5f), (int)x[1]);
+    }
+    for (int i = 0; i < 25; i++) CHECK(asked[i / 5][i % 5] == 1);
+    GIVES(STOP_EXHAUSTED, step(solver, x));
+    GIVES(OK, frugalopt_best(solver, x, 2, &value, NULL, 0));
+    CHECK(x[0] == 0.7f && x[1] == 3);
+}
+
 static void refuses_bad_pointers(void) {
     frugalopt_config config = config_for(frugalopt_direct());
     frugalopt_solver *solver = new_solver(config, buffer);
@@ -131,6 +156,7 @@ static void refuses_bad_configs(void) {
     frugalopt_solver *solver;
     size_t culprit;
     REFUSED(CONFIG_SIZE, config.size = 0);
+    REFUSED(CONFIG_SIZE, config.size += 8);
     REFUSED(NULL, config.method = NULL);
     REFUSED(NULL, config.params = NULL);
     REFUSED(BAD_COUNT, config.param_count = 0);
@@ -143,12 +169,24 @@ static void refuses_bad_configs(void) {
 
     const frugalopt_param bad[] = {{FRUGALOPT_REAL, 1, 0},       {FRUGALOPT_REAL, 0, NAN},  {FRUGALOPT_LOG, 0, 1},
                                    {FRUGALOPT_INTEGER, 0, 2.5f}, {FRUGALOPT_CHOICE, 1, 3},  {FRUGALOPT_CHOICE, 0, -1},
-                                   {FRUGALOPT_INTEGER, 0, 3e9f}, {FRUGALOPT_CHOICE + 1, 0, 1}};
+                                   {FRUGALOPT_INTEGER, 0, 3e9f}, {FRUGALOPT_LOG_INTEGER + 1, 1, 2},
+                                   {FRUGALOPT_STEPPED, 0, 1},    {FRUGALOPT_LOG_INTEGER, 0, 9},
+                                   {FRUGALOPT_LOG_INTEGER, 1, 2.5f}};
     for (size_t i = 0; i < sizeof bad / sizeof *bad; i++) {
         const frugalopt_param pair[] = {params[0], bad[i]};
         REFUSED(BAD_PARAM, config.params = pair);
         CHECK(culprit == 1);
     }
+    const float bad_steps[] = {0, -0.1f, NAN, INFINITY, 2, 1e-8f};
+    for (size_t i = 0; i < sizeof bad_steps / sizeof *bad_steps; i++) {
+        const frugalopt_param pair[] = {params[0], {FRUGALOPT_STEPPED, 0, 1}};
+        const float steps[] = {0, bad_steps[i]};
+        REFUSED(BAD_PARAM, (config.params = pair, config.steps = steps));
+        CHECK(culprit == 1);
+    }
+    const float step_of_a_log_scale[] = {0, 0.1f};
+    REFUSED(BAD_PARAM, config.steps = step_of_a_log_scale);
+    CHECK(culprit == 1);
     const frugalopt_range reversed = {1, 0};
     REFUSED(BAD_CONSTRAINT, config.constraints = &reversed);
     const frugalopt_linear impossible = {(const float[]){1, 0}, {5, INFINITY}};
@@ -245,6 +283,10 @@ int main(void) {
     solves_and_resumes(frugalopt_rbf());
     solves_and_resumes(frugalopt_ego());
     solves_and_resumes(frugalopt_auto());
+    exhausts_steps_and_log_integers(frugalopt_direct());
+    exhausts_steps_and_log_integers(frugalopt_rbf());
+    exhausts_steps_and_log_integers(frugalopt_ego());
+    exhausts_steps_and_log_integers(frugalopt_auto());
     refuses_bad_pointers();
     refuses_bad_configs();
     keeps_track_of_trials();
