@@ -40,7 +40,7 @@ pub(super) fn cells(entry: &Entry, problem: &NamedProblem, show: fn(f64) -> Stri
     let mut cells = vec![entry.id.map_or("known".to_owned(), |id| id.to_string()), status.to_owned()];
     cells.extend(problem.params.iter().zip(&entry.x).map(|(param, &x)| match param.domain {
         Domain::Real(..) | Domain::Log(..) => show(x),
-        Domain::Integer(..) | Domain::Choice(_) => param.text(x),
+        Domain::Integer(..) | Domain::LogInteger(..) | Domain::Stepped { .. } | Domain::Choice(_) => param.text(x),
     }));
     match result {
         Some(Ok(measured)) => cells.extend([measured.value].iter().chain(&measured.constraints).map(|&n| show(n))),
@@ -64,7 +64,7 @@ pub(super) type Known = (Box<[f64]>, Outcome);
 
 /// Reads a table with a column for each parameter that is not fixed, for `value` and for each constraint.
 ///
-/// Rows outside the parameters' bounds are left out with a notice, as they may come from a wider search.
+/// Rows outside the parameters' bounds or steps are left out with a notice, as they may come from a wider search.
 pub(super) fn import(
     path: &Path,
     decimal: Option<Decimal>,
@@ -91,7 +91,7 @@ pub(super) fn import(
         }
     }
     match outside.first() {
-        Some(first) if known.is_empty() => return Err(in_file(format!("no row is within the bounds; {first}"))),
+        Some(first) if known.is_empty() => return Err(in_file(format!("no row fits the parameters; {first}"))),
         Some(first) => notices.push(format!("{}: rows left out: {}; {first}", path.display(), outside.len())),
         None if known.is_empty() => notices.push(format!("{} holds no results", path.display())),
         None => {}

@@ -66,7 +66,7 @@ impl Run {
         let room = start.room(&history);
         let (search, is_rebuilt) = Search::resume(&config, &problem, &history, room, path.as_deref())?;
         Search::check_first(&config, &problem, &start.new_first_points(&history))?;
-        notices.extend(unused_settings(&config));
+        notices.extend(unused_settings(&config).into_iter().chain(problem.warnings()));
 
         let mut journal = match (journal, &path) {
             (None, Some(path)) => Some(Journal::open(path, true, &mut notices)?.0),

@@ -2,6 +2,7 @@
 #![cfg(unix)]
 
 mod by_hand;
+mod equalities;
 mod import;
 mod journal;
 mod manual;
@@ -11,4 +12,5 @@ mod report;
 mod sandbox;
 mod simulators;
 mod slurm;
+mod spacing;
 mod stdio;

@@ -10,9 +10,13 @@ use frugalopt::runner::{Config, Error};
 type Flag = (&'static str, &'static str, &'static str);
 
 const PROBLEM: &[Flag] = &[
-    ("param", "NAME=RANGE...", "A parameter: x=-5:5, kp=0.01:10:log, taps=1:32:int, wood=oak,elm or g=9.81"),
-    ("constraint", "LIMIT...", "A limit on a result of the trial: 'overshoot<=5' or '1<=ratio<=2'"),
-    ("linear", "LIMIT...", "A limit on a sum of parameters, which no trial will break: 'kp+2*gain<=8'"),
+    (
+        "param",
+        "NAME=RANGE...",
+        "A parameter: x=-5:5, kp=0.01:10:log, taps=1:32:int, n=8:4096:log:int, gap=0:1:step=0.1, wood=oak,elm or g=9.81",
+    ),
+    ("constraint", "LIMIT...", "A limit on a result of the trial: 'overshoot<=5', '1<=ratio<=2' or 'h=0+-1e-4'"),
+    ("linear", "LIMIT...", "A limit on a sum of parameters, which no trial will break: 'kp+2*gain<=8' or 'a+b=1'"),
     ("maximize", "", "Look for the largest value"),
     ("noise", "SD", "The standard deviation of the value's noise, or `estimate`"),
 ];

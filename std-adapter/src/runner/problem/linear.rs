@@ -1,10 +1,10 @@
-//! Linear constraints as users write them: `1<=kp+2*gain<=8`.
+//! Linear constraints as users write them: `1<=kp+2*gain<=8` or `a+b=1`.
 
 use std::fmt;
 
 use super::{Domain, NamedParam};
 use crate::runner::error::{excerpt, unknown};
-use crate::runner::inequality::{Limits, ascending_sides};
+use crate::runner::inequality::{Equality, Limits, ascending_sides};
 
 /// A limit on a weighted sum of the parameters.
 #[derive(Clone, Debug)]
@@ -20,22 +20,39 @@ impl LinearConstraint {
     }
 
     fn from_sides(text: &str, params: &[NamedParam]) -> Result<Self, String> {
+        let (sum, limits) = match Equality::parse(text)? {
+            Some(Equality { left, right, tolerance }) => {
+                let sum = Sum::parse(&left, params)?.minus(&Sum::parse(&right, params)?);
+                let limits = Limits::around(0.0 - sum.constant, tolerance.unwrap_or(0.0))?;
+                (sum, limits)
+            }
+            None => Self::inequality(text, params)?,
+        };
+        if sum.is_constant() {
+            return Err("it depends on no parameter".into());
+        }
+        let ranges = sum.coefficients.iter().zip(params).map(|(a, param)| (a * param.bounds().0, a * param.bounds().1));
+        // Each end gives way by its rounding, as 0.1 + 0.2 must reach down to 0.3.
+        let rounding = |term: f64| 2.0 * f64::EPSILON * term.abs().min(f64::MAX);
+        let (least, most) = ranges
+            .map(|(a, b)| (a.min(b), a.max(b)))
+            .fold((0.0, 0.0), |sum, (low, high)| (sum.0 + low - rounding(low), sum.1 + high + rounding(high)));
+        if least > limits.high || most < limits.low {
+            return Err("no point within the parameters' bounds meets it; loosen it or widen them".into());
+        }
+        Ok(Self { coefficients: sum.coefficients, limits, text: text.trim().to_owned() })
+    }
+
+    /// The sum, and the limits on its terms without the constant.
+    fn inequality(text: &str, params: &[NamedParam]) -> Result<(Sum, Limits), String> {
         let sums = ascending_sides(text)?.iter().map(|side| Sum::parse(side, params)).collect::<Result<Vec<_>, _>>()?;
         let (sum, low, high) = match &sums[..] {
             [low, sum, high] if low.is_constant() && high.is_constant() => (sum.clone(), low.constant, high.constant),
             [left, right] => (left.minus(right), f64::NEG_INFINITY, 0.0),
             _ => return Err("the outer sides must be numbers".into()),
         };
-        if sum.is_constant() {
-            return Err("it depends on no parameter".into());
-        }
         let limits = Limits::new(low - sum.constant, high - sum.constant)?;
-        let ranges = sum.coefficients.iter().zip(params).map(|(a, param)| (a * param.bounds().0, a * param.bounds().1));
-        let (least, most) = ranges.fold((0.0, 0.0), |sum, (a, b)| (sum.0 + a.min(b), sum.1 + a.max(b)));
-        if least > limits.high || most < limits.low {
-            return Err("no point within the parameters' bounds meets it; loosen it or widen them".into());
-        }
-        Ok(Self { coefficients: sum.coefficients, limits, text: text.trim().to_owned() })
+        Ok((sum, limits))
     }
 
     /// Whether `x` meets it, give or take the rounding of a solver in single precision.

@@ -1,5 +1,6 @@
 //! The problem in the user's words: parameters and constraints by name.
 
+mod domain;
 mod linear;
 mod param;
 #[cfg(test)]
@@ -13,8 +14,9 @@ use serde_json::{Map, Value};
 use super::error::unknown;
 use super::inequality::NamedConstraint;
 use super::{Config, Error, limits};
+pub(super) use domain::Domain;
 pub(super) use linear::LinearConstraint;
-pub(super) use param::{Domain, NamedParam};
+pub(super) use param::NamedParam;
 
 #[derive(Debug)]
 pub(super) struct NamedProblem {
@@ -65,6 +67,11 @@ impl NamedProblem {
                 (self.maximize != earlier.maximize)
                     .then(|| format!("it {} and this run {} (see `maximize`)", sense(earlier), sense(self)))
             })
+    }
+
+    /// A warning for each constraint that only a count could meet.
+    pub(super) fn warnings(&self) -> impl Iterator<Item = String> {
+        self.constraints.iter().filter_map(NamedConstraint::warning)
     }
 
     pub(super) fn index_of(&self, name: &str) -> Option<usize> {

@@ -5,6 +5,7 @@ use std::fmt;
 use frugalopt_core::{Param, Real};
 use serde_json::Value;
 
+use super::domain::{Domain, FORMS};
 use crate::runner::error::{excerpt, unknown};
 use crate::runner::name::check_name;
 use crate::runner::number;
@@ -15,18 +16,8 @@ pub(in crate::runner) struct NamedParam {
     pub(in crate::runner) domain: Domain,
 }
 
-#[derive(Clone, Debug, PartialEq)]
-pub(in crate::runner) enum Domain {
-    Real(f64, f64),
-    Log(f64, f64),
-    Integer(f64, f64),
-    /// The coordinate is the name's index.
-    Choice(Vec<String>),
-}
-
-const FORMS: &str = "write NAME=LOW:HIGH, with :log or :int after it if you like, NAME=a,b,c or NAME=NUMBER";
-/// Every whole number up to here is an `f64`.
-const LARGEST_INTEGER: f64 = (1u64 << 52) as f64;
+/// The share of a step by which a given value may miss one, as when another program wrote 0.30000000000000004.
+const STEP_SLACK: f64 = 1e-6;
 
 impl NamedParam {
     pub(in crate::runner) fn parse(text: &str) -> Result<Self, String> {
@@ -41,7 +32,11 @@ impl NamedParam {
 
     pub(in crate::runner) fn bounds(&self) -> (f64, f64) {
         match self.domain {
-            Domain::Real(low, high) | Domain::Log(low, high) | Domain::Integer(low, high) => (low, high),
+            Domain::Real(low, high)
+            | Domain::Log(low, high)
+            | Domain::Integer(low, high)
+            | Domain::LogInteger(low, high)
+            | Domain::Stepped { low, high, .. } => (low, high),
             Domain::Choice(ref names) => (0.0, (names.len() - 1) as f64),
         }
     }
@@ -55,24 +50,35 @@ impl NamedParam {
             Domain::Real(low, high) => Param::real(T::from_f64(low), T::from_f64(high)),
             Domain::Log(low, high) => Param::log(T::from_f64(low), T::from_f64(high)),
             Domain::Integer(low, high) => Param::integer(low as i64, high as i64),
+            Domain::LogInteger(low, high) => Param::log_integer(low as i64, high as i64),
+            Domain::Stepped { low, high, step, .. } => {
+                // Rounding to a narrower type must not cost the last value.
+                let margin = if size_of::<T>() < size_of::<f64>() && low < high { step / 2.0 } else { 0.0 };
+                Param::stepped(T::from_f64(low), T::from_f64(high + margin), T::from_f64(step))
+            }
             Domain::Choice(ref names) => Param::choice(names.len() as u32),
         }
+    }
+
+    /// `x`, moved to the nearest step if the parameter has steps. Each precision has its own floats for those.
+    pub(in crate::runner) fn on_step<T: Real>(&self, x: T) -> T {
+        if matches!(self.domain, Domain::Stepped { .. }) { self.to_core().nearest(x) } else { x }
     }
 
     /// The coordinate `x` as a program gets it.
     pub(in crate::runner) fn text(&self, x: f64) -> String {
         match &self.domain {
-            Domain::Real(..) | Domain::Log(..) => number::exact(x),
-            Domain::Integer(..) => (x as i64).to_string(),
             Domain::Choice(names) => names[x as usize].clone(),
+            domain if domain.is_whole() => (x as i64).to_string(),
+            _ => number::exact(x),
         }
     }
 
     pub(in crate::runner) fn json(&self, x: f64) -> Value {
         match &self.domain {
-            Domain::Real(..) | Domain::Log(..) => x.into(),
-            Domain::Integer(..) => (x as i64).into(),
             Domain::Choice(_) => self.text(x).into(),
+            domain if domain.is_whole() => (x as i64).into(),
+            _ => x.into(),
         }
     }
 
@@ -89,78 +95,21 @@ impl NamedParam {
         index.map(|index| index as f64).ok_or_else(|| named(unknown("choice", text, names.iter().map(String::as_str))))
     }
 
-    /// `x`, if the parameter can take it.
+    /// `x`, if the parameter can take it, or the step that `x` misses only by rounding.
     pub(in crate::runner) fn admit(&self, x: f64) -> Result<f64, String> {
-        let (low, high) = self.bounds();
-        if !(low..=high).contains(&x) {
+        let ((low, high), nearest) = (self.bounds(), self.on_step(x));
+        if let Domain::Stepped { step, is_whole: false, .. } = self.domain
+            && (x - nearest).abs() <= STEP_SLACK * step + f64::EPSILON * nearest.abs()
+        {
+            Ok(nearest)
+        } else if !(low..=high).contains(&x) {
             Err(format!("parameter `{}`: {x} is outside {}", self.name, self.domain))
-        } else if matches!(self.domain, Domain::Integer(..)) && x.fract() != 0.0 {
+        } else if self.domain.is_whole() && x.fract() != 0.0 {
             Err(format!("parameter `{}`: {x} is not a whole number", self.name))
+        } else if x != nearest {
+            Err(format!("parameter `{}`: {x} is not on a step of {}; the nearest is {nearest}", self.name, self.domain))
         } else {
             Ok(x)
-        }
-    }
-}
-
-impl Domain {
-    fn parse(text: &str) -> Result<Self, String> {
-        match text.split(':').map(str::trim).collect::<Vec<_>>()[..] {
-            [.., "choice"] => Self::choice(text.rsplit_once(':').map_or("", |(names, _)| names)),
-            [value] if value.parse::<i64>().is_ok() => Self::range(value, value, "int"),
-            [value] if number::parse(value).is_some() => Self::range(value, value, "real"),
-            [names] if names.contains(',') => {
-                if names.split(',').all(|name| number::parse(name.trim_matches(['[', ']', '(', ')'])).is_some()) {
-                    return Err(format!("write LOW:HIGH for a range, or {}:choice for just these", excerpt(names)));
-                }
-                Self::choice(names)
-            }
-            [low, high] => Self::range(low, high, "real"),
-            [low, high, scale] => Self::range(low, high, scale),
-            _ => Err(format!("cannot read `{}`; {FORMS}", excerpt(text))),
-        }
-    }
-
-    fn range(low_text: &str, high_text: &str, scale: &str) -> Result<Self, String> {
-        let (low, high) = (number::finite(low_text)?, number::finite(high_text)?);
-        if low > high {
-            return Err(format!("the lower bound is above the upper; write {high_text}:{low_text}"));
-        }
-        match scale {
-            "real" => Ok(Self::Real(low, high)),
-            "log" if low <= 0.0 => Err("a log scale needs bounds above 0; raise the lower one or drop :log".into()),
-            "log" => Ok(Self::Log(low, high)),
-            "int" if low.fract() != 0.0 || high.fract() != 0.0 => {
-                Err("an integer needs whole bounds; round them or drop :int".into())
-            }
-            "int" if low.abs().max(high.abs()) > LARGEST_INTEGER => {
-                Err(format!("integers must be within ±{LARGEST_INTEGER}; write a fixed one as NUMBER:choice"))
-            }
-            "int" => Ok(Self::Integer(low, high)),
-            _ => Err(unknown("scale", scale, ["log", "int", "real"])),
-        }
-    }
-
-    fn choice(text: &str) -> Result<Self, String> {
-        let names: Vec<String> = text.split(',').map(|name| name.trim().to_owned()).collect();
-        if names.iter().any(|name| name.is_empty() || name.len() > crate::runner::limits::NAME || name.contains('\0')) {
-            return Err(format!("each choice needs a name of 1 to {} bytes", crate::runner::limits::NAME));
-        }
-        match super::repeated(names.iter().map(String::as_str)) {
-            Some(name) => Err(format!("the choice `{name}` is there twice; drop one")),
-            None => Ok(Self::Choice(names)),
-        }
-    }
-}
-
-impl fmt::Display for Domain {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Real(low, high) if low == high => write!(f, "{low:?}"),
-            Self::Integer(low, high) if low == high => write!(f, "{low}"),
-            Self::Real(low, high) => write!(f, "{low}:{high}"),
-            Self::Log(low, high) => write!(f, "{low}:{high}:log"),
-            Self::Integer(low, high) => write!(f, "{low}:{high}:int"),
-            Self::Choice(names) => write!(f, "{}", names.join(",")),
         }
     }
 }

@@ -11,6 +11,11 @@ fn reads_every_kind_of_parameter() {
         ("a=-5:5", Domain::Real(-5.0, 5.0)),
         (" a = 1e-3 : 1.0D+01 : log ", Domain::Log(0.001, 10.0)),
         ("a=1:32:int", Domain::Integer(1.0, 32.0)),
+        ("a=8:4096:log:int", Domain::LogInteger(8.0, 4096.0)),
+        ("a=8:4096:int:log", Domain::LogInteger(8.0, 4096.0)),
+        ("a=0:1: step = 0.3", Domain::Stepped { low: 0.0, high: 0.9, step: 0.3, is_whole: false }),
+        ("a=0:70:step=8:int", Domain::Stepped { low: 0.0, high: 64.0, step: 8.0, is_whole: true }),
+        ("a=0:9:int:step=1", Domain::Integer(0.0, 9.0)),
         ("a=9.81", Domain::Real(9.81, 9.81)),
         ("a=3", Domain::Integer(3.0, 3.0)),
         ("a=steel, oak", names(&["steel", "oak"])),
@@ -33,6 +38,18 @@ fn a_bad_parameter_gets_its_name_and_the_mend() {
         ("kp=0:inf", "finite"),
         ("kp=1-5", "LOW:HIGH"),
         ("kp=a,b,a", "twice"),
+        ("kp=0:9:log:int", "drop :log"),
+        ("kp=1:9:int:real", "drop :real"),
+        ("kp=0:1:step=0", "above 0"),
+        ("kp=0:1:step=-0.1", "above 0"),
+        ("kp=0:1:step=nan", "finite"),
+        ("kp=0:1:step=0,1", "decimal point"),
+        ("kp=0:1:step=2", "wider than the range"),
+        ("kp=0:1:step", "step=SIZE"),
+        ("kp=0:1:0.1", ":step=0.1"),
+        ("kp=0:1:step=0.1:step=0.2", "twice"),
+        ("kp=1:9:log:step=1", "drop :log or :step"),
+        ("kp=1:9:int:step=0.5", "whole step"),
         ("kp", "LOW:HIGH"),
     ] {
         let message = NamedParam::parse(text).unwrap_err();
@@ -47,6 +64,56 @@ fn constraints_read_either_way_round() {
     for text in ["a<5", "a=5", "a<=b", "2<=a<=1", "1<=a>=0", "a+b<=1", "value<=1", "<=1"] {
         assert!(NamedConstraint::parse(text).is_err(), "{text}");
     }
+}
+
+#[test]
+fn a_measured_equality_is_the_range_that_a_person_would_work_out() {
+    for text in ["h=0.7+-0.1", "h == 0.7 ± 1e-1", "h=7e-1+/-.1", "0.7=h+-0.1"] {
+        let equality = NamedConstraint::parse(text).unwrap();
+        assert_eq!(equality, NamedConstraint::parse("0.6<=h<=0.8").unwrap());
+        assert_eq!((equality.to_string().as_str(), equality.warning()), ("h = 0.7 ± 0.1", None));
+    }
+    for (text, mend) in [
+        ("h=0", "'h=0+-1e-4'"),
+        ("h==-2.5", "'h=-2.5+-1e-4'"),
+        ("h=0+--1", "negative"),
+        ("h=0+-nan", "finite"),
+        ("h=0±", "finite"),
+        ("h=0+-0,1", "decimal point"),
+        ("h=0+-5%", "finite"),
+        ("h=1e308+-1e308", "too large"),
+        ("h!=0+-1", "A=VALUE+-TOLERANCE"),
+        ("h=<1", "A<=HIGH"),
+        ("h=g=0+-1", "two sides"),
+        ("a+b=1+-1", "`linear`"),
+    ] {
+        let message = NamedConstraint::parse(text).unwrap_err();
+        assert!(message.contains(mend), "{text}: {message}");
+    }
+}
+
+#[test]
+fn linear_equalities_take_a_tolerance_or_none() {
+    let parse = |text| problem(&["a=0.1:9", "b=0.2:9"], &[], &[text]).unwrap().linear.remove(0);
+    for (equality, range) in [
+        ("a+b=1", "1<=a+b<=1"),
+        ("a == 1 - b", "1<=a+b<=1"),
+        ("a=1+-b", "1<=a+b<=1"),
+        ("a+b=0.3", "0.3<=a+b<=0.3"),
+        ("a+b=0.7+-0.1", "0.6<=a+b<=0.8"),
+        ("a=b±1", "-1<=a-b<=1"),
+    ] {
+        assert_eq!(parse(equality), parse(range));
+    }
+}
+
+#[test]
+fn a_given_value_must_be_on_a_step_but_for_rounding() {
+    let (real, whole) =
+        (NamedParam::parse("g=0:0.7:step=0.1").unwrap(), NamedParam::parse("n=1:20:int:step=8").unwrap());
+    assert_eq!([0.3, 0.1 + 0.2, 0.3f32.into(), 7.0 * 0.1].map(|x| real.admit(x).unwrap()), [0.3, 0.3, 0.3, 0.7]);
+    assert!(real.admit(0.31).unwrap_err().contains("the nearest is 0.3") && real.admit(0.8).is_err());
+    assert!(whole.admit(9.0) == Ok(9.0) && whole.admit(8.0).is_err() && whole.admit(20.0).is_err());
 }
 
 #[test]

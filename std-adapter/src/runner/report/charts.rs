@@ -124,9 +124,9 @@ impl<'a> Charts<'a> {
     fn axis(&self, index: usize) -> Axis {
         let param = &self.problem.params[index];
         match &param.domain {
-            Domain::Real(..) => Axis::linear(&param.name),
-            Domain::Log(..) => Axis::log(&param.name),
-            Domain::Integer(..) => Axis::whole(&param.name),
+            Domain::Real(..) | Domain::Stepped { is_whole: false, .. } => Axis::linear(&param.name),
+            Domain::Log(..) | Domain::LogInteger(..) => Axis::log(&param.name),
+            Domain::Integer(..) | Domain::Stepped { is_whole: true, .. } => Axis::whole(&param.name),
             Domain::Choice(names) => Axis::labelled(&param.name, (0..).map(f64::from).zip(names.iter().cloned())),
         }
     }

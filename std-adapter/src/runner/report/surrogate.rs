@@ -81,6 +81,8 @@ fn value_at(param: &NamedParam, fraction: f64) -> f64 {
         Domain::Real(..) => between(low, high),
         Domain::Log(..) => between(low.ln(), high.ln()).exp(),
         Domain::Integer(..) | Domain::Choice(_) => between(low, high + 1.0).floor(),
+        Domain::LogInteger(..) => between((low - 0.5).ln(), (high + 0.5).ln()).exp().round(),
+        Domain::Stepped { step, .. } => param.on_step(between(low - step / 2.0, high + step / 2.0)),
     };
     value.clamp(low, high)
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::settings::{self, Room};
 use crate::runner::outcome::Measurement;
-use crate::runner::problem::NamedProblem;
+use crate::runner::problem::{NamedParam, NamedProblem};
 use crate::runner::{Config, Error, Outcome};
 use crate::{Ask, Error as CoreError, Optimizer, Point, Real, Solver, Stop};
 
@@ -56,7 +56,12 @@ fn widen<T: Real>(value: T) -> f64 {
 
 /// An `f32` bound may have been rounded outwards. Clamping to the user's bound changes nothing in `f32`.
 fn widen_point<T: Real>(x: &[T], problem: &NamedProblem) -> Box<[f64]> {
-    x.iter().zip(&problem.params).map(|(&x, param)| widen(x).clamp(param.bounds().0, param.bounds().1)).collect()
+    let clamped = |(&x, param): (&T, &NamedParam)| param.on_step(widen(x)).clamp(param.bounds().0, param.bounds().1);
+    x.iter().zip(&problem.params).map(clamped).collect()
+}
+
+fn narrow_point<T: Real>(x: &[f64], problem: &NamedProblem) -> Vec<T> {
+    x.iter().zip(&problem.params).map(|(&x, param)| param.on_step(T::from_f64(x))).collect()
 }
 
 fn narrow<T: Real>(values: &[f64]) -> Vec<T> {
@@ -80,12 +85,12 @@ impl<T: Real> Engine for Typed<T> {
     }
 
     fn try_first(&mut self, x: &[f64]) -> Result<(), CoreError> {
-        self.optimizer.try_first(&narrow(x))
+        self.optimizer.try_first(&narrow_point(x, &self.problem))
     }
 
     fn add_known(&mut self, x: &[f64], outcome: &Outcome) -> Result<(), CoreError> {
         let (value, constraints) = numbers(outcome);
-        self.optimizer.add_known(&narrow(x), value, &constraints)
+        self.optimizer.add_known(&narrow_point(x, &self.problem), value, &constraints)
     }
 
     fn best(&self) -> Option<(Box<[f64]>, Measurement)> {

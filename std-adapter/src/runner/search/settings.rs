@@ -5,8 +5,8 @@ use crate::runner::error::{excerpt, unknown};
 use crate::runner::problem::NamedProblem;
 use crate::runner::{Config, Error, limits, number};
 use crate::{
-    Correlation, Design, EgoSettings, Error as CoreError, Kernel, Linear, Method, Noise, Optimizer, Options, Problem,
-    RbfSettings, Real, WhenFull,
+    Constraint, Correlation, Design, EgoSettings, Error as CoreError, Kernel, Linear, Method, Noise, Optimizer,
+    Options, Param, Problem, RbfSettings, Real, WhenFull,
 };
 
 /// What the solver must have room for.
@@ -48,6 +48,7 @@ pub(super) fn optimizer<T: Real>(
 ) -> Result<(Optimizer<T>, bool), Error> {
     let params: Vec<_> = named.params.iter().map(|param| param.to_core()).collect();
     let constraints: Vec<_> = named.constraints.iter().map(|constraint| constraint.limits.to_core()).collect();
+    check_widths(config, named, &params, &constraints)?;
     let rows: Vec<Vec<T>> =
         named.linear.iter().map(|l| l.coefficients.iter().map(|&a| T::from_f64(a)).collect()).collect();
     let linear: Vec<_> = rows.iter().zip(&named.linear).map(|(row, l)| Linear::new(row, l.limits.to_core())).collect();
@@ -57,6 +58,29 @@ pub(super) fn optimizer<T: Real>(
     let problem = if named.maximize { problem.maximize() } else { problem };
     let optimizer = Optimizer::new(method, &problem, &options(config, room)?);
     Ok((optimizer.map_err(|error| explain(error, config, named))?, noise != Noise::None))
+}
+
+/// Rounding can close a range of steps or a tolerance, which the core would take for a fixed value or an exact limit.
+fn check_widths<T: Real>(
+    config: &Config,
+    named: &NamedProblem,
+    params: &[Param<T>],
+    constraints: &[Constraint<T>],
+) -> Result<(), Error> {
+    let is_closed = |(low, high): (T, T)| low == high;
+    if let Some(parameter) = named.varied().find(|&i| params[i].step().is_some() && is_closed(params[i].bounds())) {
+        return Err(explain(CoreError::StepTooFine { parameter }, config, named));
+    }
+    let mut pairs = named.constraints.iter().zip(constraints);
+    pairs
+        .find(|(named, core)| named.has_tolerance() && is_closed(core.limits()))
+        .map_or(Ok(()), |(named, _)| Err(too_fine(config, &format!("the tolerance of constraint `{named}`"))))
+}
+
+fn too_fine(config: &Config, what: &str) -> Error {
+    let is_single = config.texts("precision").any(|text| text.trim().eq_ignore_ascii_case("f32"));
+    let mend = if is_single { "f32; widen it or use f64" } else { "f64; widen it" };
+    config.fault("precision", format!("{what} is too fine for {mend}"))
 }
 
 fn real<T: Real>(text: &str) -> Result<T, String> {
@@ -135,11 +159,22 @@ fn explain(error: CoreError, config: &Config, problem: &NamedProblem) -> Error {
         CoreError::NonFiniteBound { parameter }
         | CoreError::NonPositiveLog { parameter }
         | CoreError::IntegerTooLarge { parameter } => too_wide(format!("parameter `{}`", problem.params[parameter])),
+        CoreError::InvalidStep { parameter } | CoreError::StepTooFine { parameter } => {
+            too_fine(config, &format!("the step of parameter `{}`", problem.params[parameter]))
+        }
         CoreError::ConstraintLimits { constraint } => {
             too_wide(format!("constraint `{}`", problem.constraints[constraint]))
         }
         CoreError::LinearMalformed { linear } => too_wide(format!("linear constraint `{}`", problem.linear[linear])),
-        CoreError::LinearImpossible { linear } | CoreError::LinearEquality { linear } => {
+        CoreError::LinearEquality { linear } => config.fault(
+            "linear",
+            format!(
+                "`{}`: DIRECT cannot meet an equality of real parameters; use another solver, give them a :step, \
+                 or add a tolerance such as +-0.01",
+                problem.linear[linear]
+            ),
+        ),
+        CoreError::LinearImpossible { linear } => {
             config.fault("linear", format!("`{}`: {error}", problem.linear[linear]))
         }
         CoreError::CapacityTooSmall { .. } => config.fault("capacity", error),
