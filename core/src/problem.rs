@@ -1,7 +1,7 @@
 //! What is to be optimized: problem (27) of the paper.
 
 use crate::error::{Error, require};
-use crate::math::{Progression, Real, interval};
+use crate::math::{Progression, Real, interval, whole};
 
 /// One parameter and the values that it may take. Equal bounds fix it.
 ///
@@ -15,17 +15,13 @@ use crate::math::{Progression, Real, interval};
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
-pub struct Param<T>(Domain<T>);
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-enum Domain<T> {
-    Real(T, T),
-    Log(T, T),
-    Integer(i64, i64),
-    Choice(u32),
-    Stepped(T, T, T),
-    LogInteger(i64, i64),
+pub struct Param<T> {
+    pub(crate) kind: ParamKind,
+    /// The bounds as they were stated. Unlike [`bounds`](Self::bounds), they link no code for steps.
+    pub(crate) lower: T,
+    pub(crate) upper: T,
+    /// 0 unless it is in steps.
+    pub(crate) step: T,
 }
 
 /// Which values a [`Param`] takes between its bounds.
@@ -51,24 +47,24 @@ pub enum ParamKind {
 impl<T: Real> Param<T> {
     /// Any number from `lower` to `upper`.
     pub const fn real(lower: T, upper: T) -> Self {
-        Self(Domain::Real(lower, upper))
+        Self::of_kind(ParamKind::Real, lower, upper)
     }
 
     /// A positive number from `lower` to `upper`, searched evenly in its logarithm. It suits gains
     /// and rates.
     pub const fn log(lower: T, upper: T) -> Self {
-        Self(Domain::Log(lower, upper))
+        Self::of_kind(ParamKind::Log, lower, upper)
     }
 
     /// A whole number from `lower` to `upper`, both included.
     pub const fn integer(lower: i64, upper: i64) -> Self {
-        Self(Domain::Integer(lower, upper))
+        Self::of_kind(ParamKind::Integer, whole(lower), whole(upper))
     }
 
     /// A positive whole number from `lower` to `upper`, searched evenly in its logarithm. It suits
     /// sizes and counts that span decades.
     pub const fn log_integer(lower: i64, upper: i64) -> Self {
-        Self(Domain::LogInteger(lower, upper))
+        Self::of_kind(ParamKind::LogInteger, whole(lower), whole(upper))
     }
 
     /// One of `lower`, `lower + step`, `lower + 2 step` and so on, as far as `upper`, which need not
@@ -85,12 +81,12 @@ impl<T: Real> Param<T> {
     /// assert_eq!((DUTY.nearest(0.1 + 0.2), DUTY.bounds()), (0.3, (0.0, 0.7)));
     /// ```
     pub const fn stepped(lower: T, upper: T, step: T) -> Self {
-        Self(Domain::Stepped(lower, upper, step))
+        Self { kind: ParamKind::Stepped, lower, upper, step }
     }
 
     /// One of `count` alternatives without an order, numbered from 0.
     pub const fn choice(count: u32) -> Self {
-        Self(Domain::Choice(count))
+        Self::of_kind(ParamKind::Choice, T::ZERO, whole(count as i64 - 1))
     }
 
     /// A constant, passed through in every point.
@@ -98,26 +94,23 @@ impl<T: Real> Param<T> {
         Self::real(value, value)
     }
 
+    const fn of_kind(kind: ParamKind, lower: T, upper: T) -> Self {
+        Self { kind, lower, upper, step: T::ZERO }
+    }
+
     /// Which values it takes between its bounds.
     pub const fn kind(&self) -> ParamKind {
-        match self.0 {
-            Domain::Real(..) => ParamKind::Real,
-            Domain::Log(..) => ParamKind::Log,
-            Domain::Integer(..) => ParamKind::Integer,
-            Domain::Choice(_) => ParamKind::Choice,
-            Domain::Stepped(..) => ParamKind::Stepped,
-            Domain::LogInteger(..) => ParamKind::LogInteger,
-        }
+        self.kind
     }
 
     /// The least and the greatest value that it has in a point.
     pub fn bounds(&self) -> (T, T) {
-        self.progression().map_or(self.stated_bounds(), |terms| (terms.first, terms.last))
+        (self.lower, self.progression().map_or(self.upper, |terms| terms.last))
     }
 
     /// The step, if it is [`stepped`](Self::stepped).
     pub const fn step(&self) -> Option<T> {
-        if let Domain::Stepped(.., step) = self.0 { Some(step) } else { None }
+        if matches!(self.kind, ParamKind::Stepped) { Some(self.step) } else { None }
     }
 
     /// Of the values that it may take, the nearest to `value`. A solver takes only those in a point
@@ -126,45 +119,17 @@ impl<T: Real> Param<T> {
         if let Some(terms) = self.progression() {
             return terms.nearest(value);
         }
-        let (lower, upper) = self.stated_bounds();
-        (if self.kind().is_whole() { value.rounded() } else { value }).within(lower, upper)
-    }
-
-    /// Unlike [`bounds`](Self::bounds), this does not link the code for steps.
-    pub(crate) fn stated_bounds(&self) -> (T, T) {
-        let (lower, upper) = match self.0 {
-            Domain::Real(lower, upper)
-            | Domain::Log(lower, upper)
-            | Domain::Stepped(lower, upper, _) => return (lower, upper),
-            Domain::Integer(lower, upper) | Domain::LogInteger(lower, upper) => (lower, upper),
-            Domain::Choice(count) => (0, i64::from(count) - 1),
-        };
-        (T::from_i64(lower), T::from_i64(upper))
+        (if self.kind.is_whole() { value.rounded() } else { value }).within(self.lower, self.upper)
     }
 
     /// The values of a sound parameter in steps.
     pub(crate) fn progression(&self) -> Option<Progression<T>> {
-        let Domain::Stepped(lower, upper, step) = self.0 else { return None };
-        Progression::new(lower, upper, step)
-    }
-
-    /// Undoes [`kind`](Self::kind), [`bounds`](Self::bounds) and [`step`](Self::step) for a sound
-    /// parameter.
-    pub(crate) fn from_parts(kind: ParamKind, (lower, upper): (T, T), step: Option<T>) -> Self {
-        let whole = |bound: T| bound.to_f64() as i64;
-        match kind {
-            ParamKind::Real => Self::real(lower, upper),
-            ParamKind::Log => Self::log(lower, upper),
-            ParamKind::Integer => Self::integer(whole(lower), whole(upper)),
-            ParamKind::Choice => Self::choice(upper.to_u32().saturating_add(1)),
-            ParamKind::Stepped => Self::stepped(lower, upper, step.unwrap_or(T::NAN)),
-            ParamKind::LogInteger => Self::log_integer(whole(lower), whole(upper)),
-        }
+        Progression::new(self.lower, self.upper, self.step()?)
     }
 
     /// Checks the parameter with the index `parameter`, and says whether it is free to vary.
     pub(crate) fn check(&self, parameter: usize) -> Result<bool, Error> {
-        let (kind, (lower, upper)) = (self.kind(), self.stated_bounds());
+        let Self { kind, lower, upper, .. } = *self;
         require(lower.finite() && upper.finite(), Error::NonFiniteBound { parameter })?;
         require(lower <= upper, Error::EmptyRange { parameter })?;
         require(!kind.is_log() || lower > T::ZERO, Error::NonPositiveLog { parameter })?;
@@ -175,7 +140,7 @@ impl<T: Real> Param<T> {
 
     /// Checks the step, if there is one, of a parameter that has passed [`check`](Self::check).
     pub(crate) fn check_step(&self, parameter: usize) -> Result<(), Error> {
-        let Domain::Stepped(lower, upper, step) = self.0 else { return Ok(()) };
+        let Self { kind: ParamKind::Stepped, lower, upper, step } = *self else { return Ok(()) };
         require(step > T::ZERO && step.finite(), Error::InvalidStep { parameter })?;
         if lower == upper {
             return Ok(());
@@ -186,6 +151,10 @@ impl<T: Real> Param<T> {
 }
 
 impl ParamKind {
+    /// In the order of their numbers.
+    pub(crate) const ALL: [Self; 6] =
+        [Self::Real, Self::Log, Self::Integer, Self::Choice, Self::Stepped, Self::LogInteger];
+
     #[inline(always)]
     pub(crate) const fn is_discrete(self) -> bool {
         !matches!(self, Self::Real | Self::Log)
@@ -319,34 +288,20 @@ pub struct Problem<'a, T> {
     pub(crate) linear: &'a [Linear<'a, T>],
     pub(crate) maximize: bool,
     pub(crate) noise: Noise<T>,
-    /// Worked out while compiling, so that a solver's constructor sees at once which code it needs.
-    pub(crate) has_log: bool,
-    pub(crate) has_discrete: bool,
-    /// Whether any parameter is in steps, or an integer on a log scale.
-    pub(crate) has_mapped: bool,
+    /// A bit for each kind of parameter that it has. Worked out while compiling, so that a solver's
+    /// constructor sees at once which code it needs.
+    kinds: u8,
 }
 
 impl<'a, T: Real> Problem<'a, T> {
     /// Minimize over these parameters, without constraints or noise.
     pub const fn new(params: &'a [Param<T>]) -> Self {
-        let (mut has_log, mut has_discrete, mut has_mapped) = (false, false, false);
-        let mut rest = params;
+        let (mut kinds, mut rest) = (0, params);
         while let [param, others @ ..] = rest {
-            has_log |= matches!(param.kind(), ParamKind::Log);
-            has_discrete |= param.kind().is_discrete();
-            has_mapped |= matches!(param.kind(), ParamKind::Stepped | ParamKind::LogInteger);
+            kinds |= 1 << param.kind() as u8;
             rest = others;
         }
-        Self {
-            params,
-            constraints: &[],
-            linear: &[],
-            maximize: false,
-            noise: Noise::None,
-            has_log,
-            has_discrete,
-            has_mapped,
-        }
+        Self { params, constraints: &[], linear: &[], maximize: false, noise: Noise::None, kinds }
     }
 
     /// Ranges for quantities that each trial measures beside the value, in the order that they are
@@ -397,6 +352,16 @@ impl<'a, T: Real> Problem<'a, T> {
     /// The [`noise`](Self::noise).
     pub const fn get_noise(&self) -> Noise<T> {
         self.noise
+    }
+
+    #[inline(always)]
+    pub(crate) const fn has(&self, kind: ParamKind) -> bool {
+        self.kinds >> kind as u8 & 1 == 1
+    }
+
+    #[inline(always)]
+    pub(crate) const fn has_discrete(&self) -> bool {
+        self.kinds & !(1 << ParamKind::Real as u8 | 1 << ParamKind::Log as u8) != 0
     }
 
     /// Noise of level 0 is none.

@@ -51,6 +51,7 @@ type FindVictim<T> = fn(&mut Boxes<'_, T>, &Run<'_, T>) -> Option<u32>;
 type CompareConstraints<T> = fn(&mut Pool<'_, T>, &mut Rates<'_, T>, Relatives, T);
 type IsExcluded<T> = fn(&Boxes<'_, T>, &Space<'_, T>, u32) -> bool;
 pub(super) type DiscreteSide<T> = fn(&Space<'_, T>, usize, Ruler, u32) -> Side;
+type LogRoot<T> = fn(&Space<'_, T>, &mut [u32]);
 
 /// The settings, and the optional parts.
 #[derive(Clone, Copy)]
@@ -63,8 +64,9 @@ pub(super) struct Rules<T> {
     pub(super) compare_constraints: Option<CompareConstraints<T>>,
     /// The part for linear constraints.
     is_excluded: Option<IsExcluded<T>>,
-    /// The part for discrete parameters.
+    /// The parts for discrete parameters, and for log-scaled integers among them.
     pub(super) discrete_side: Option<DiscreteSide<T>>,
+    pub(super) log_root: Option<LogRoot<T>>,
     /// The part for known results, which comes with the first of them.
     pub(super) evict_known: Option<FindVictim<T>>,
 }
@@ -77,6 +79,7 @@ impl<T: Real> Rules<T> {
             locally_biased,
             epsilon,
             discrete_side: None,
+            log_root: None,
             evict_known: None,
             select: constrained.then_some(|boxes, run| {
                 let (goal, worst) = (boxes.goal(run), boxes.progress.worst);
@@ -175,8 +178,8 @@ impl<'a, T: Real> Boxes<'a, T> {
 
     /// Prepares the storage for a new [`BoxesState`].
     pub(super) fn clear(&mut self, space: &Space<'_, T>) {
-        for (ruler, axis) in self.rulers.iter_mut().zip(space.axes()) {
-            *ruler = Ruler::new(&axis).0;
+        for (along, ruler) in self.rulers.iter_mut().enumerate() {
+            *ruler = Ruler::new(&space.axis(along)).0;
         }
         self.sizes.tabulate();
         self.heaps.clear();
@@ -235,7 +238,7 @@ impl<'a, T: Real> Boxes<'a, T> {
     fn is_excluded(&self, space: &Space<'_, T>, record: u32) -> bool {
         let cells = self.pool.cells(record);
         space.linear_excludes(&|along, axis| {
-            self.ruler(along).extent(&axis, self.side(space, along, cells.at(along)))
+            self.ruler(along).extent(&axis, &self.side(space, along, cells.at(along)))
         })
     }
 
@@ -296,7 +299,7 @@ impl<'a, T: Real> Boxes<'a, T> {
             run.space.axes().zip(self.pool.cells(record)).enumerate().all(
                 |(along, (axis, &cell))| {
                     let (from, to) =
-                        self.ruler(along).extent(&axis, self.side(&run.space, along, cell));
+                        self.ruler(along).extent(&axis, &self.side(&run.space, along, cell));
                     let best = run.ledger.best_x.at(axis.param);
                     (best - best.within(from, to)).abs() <= (to - from) * T::of(RIM_REACH)
                 },

@@ -1,8 +1,9 @@
 //! The sides of boxes along a discrete axis, whose positions are the indices of its values. A cell
 //! has no room for the ends of its side, so they follow from retracing the cuts.
 
-use super::grid::{Ruler, Side, level, position};
+use super::grid::{Ruler, Side, code, level, position};
 use crate::math::Real;
+use crate::problem::ParamKind;
 use crate::space::{Axis, Space};
 
 /// For a problem with no log-scaled integer.
@@ -30,14 +31,27 @@ pub(super) fn even_side<T: Real>(_: &Space<'_, T>, _: usize, ruler: Ruler, cell:
 /// For any problem.
 pub(super) fn side<T: Real>(space: &Space<'_, T>, along: usize, ruler: Ruler, cell: u32) -> Side {
     let axis = space.axis(along);
-    if !axis.is_log_integer() {
+    if !axis.is(ParamKind::LogInteger) {
         return even_side(space, along, ruler, cell);
     }
-    let whole = LogSide { first: 0, centre: position(ruler.root(&axis)), last: ruler.values() - 1 };
+    let whole = LogSide { first: 0, centre: log_centre(&axis), last: ruler.values() - 1 };
     let side = (0..level(cell)).fold(whole, |side, _| side.part_with(&axis, position(cell)));
     let LogSide { first, centre, last } = side;
     let parts = [first, last].map(|end| (end != centre).then(|| side.part_with(&axis, end).centre));
     Side { first, last, parts }
+}
+
+/// Moves the centre of the whole cube to the middle of each log scale.
+pub(super) fn log_root<T: Real>(space: &Space<'_, T>, cells: &mut [u32]) {
+    for (cell, axis) in cells.iter_mut().zip(space.axes()) {
+        if axis.is(ParamKind::LogInteger) {
+            *cell = code(log_centre(&axis), 0);
+        }
+    }
+}
+
+fn log_centre<T: Real>(axis: &Axis<T>) -> u32 {
+    axis.index_of(axis.value(T::ZERO))
 }
 
 /// A side that is cut into thirds of the logarithm.

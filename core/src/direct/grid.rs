@@ -39,7 +39,7 @@ pub(super) fn position(code: u32) -> u32 {
 }
 
 #[inline(always)]
-fn code(position: u32, level: u32) -> u32 {
+pub(super) fn code(position: u32, level: u32) -> u32 {
     position << LEVEL_BITS | level
 }
 
@@ -85,7 +85,7 @@ pub(super) struct Ruler(pub(super) u32);
 impl Ruler {
     pub(super) fn new<T: Real>(axis: &Axis<T>) -> Self {
         let steps = axis.index_of(axis.upper);
-        if axis.is_discrete() && steps < MOST_INDICES {
+        if steps < MOST_INDICES {
             return Self(code(steps + 1, axis.is_choice().into()));
         }
         let resolved = |&level: &u32| side::<T>(level) > T::TWO * axis.resolution();
@@ -102,13 +102,8 @@ impl Ruler {
         self.values() > 0 && level(self.0) == 1
     }
 
-    pub(super) fn root<T: Real>(self, axis: &Axis<T>) -> u32 {
-        let centre = match self.values() {
-            0 => MIDDLE,
-            _ if axis.is_log_integer() => axis.index_of(axis.value(T::ZERO)),
-            values => (values - 1) / 2,
-        };
-        code(centre, 0)
+    pub(super) fn root(self) -> u32 {
+        code(if self.values() > 0 { (self.values() - 1) / 2 } else { MIDDLE }, 0)
     }
 
     /// The side of `cell` on the real grid.
@@ -138,7 +133,7 @@ impl Ruler {
     }
 
     /// The parameter's least and greatest value at any centre within the side.
-    pub(super) fn extent<T: Real>(self, axis: &Axis<T>, side: Side) -> (T, T) {
+    pub(super) fn extent<T: Real>(self, axis: &Axis<T>, side: &Side) -> (T, T) {
         (self.value_at(axis, side.first), self.value_at(axis, side.last))
     }
 

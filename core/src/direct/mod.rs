@@ -120,8 +120,7 @@ pub(crate) fn driver<T: Real>(
 fn check_equalities<T: Real>(problem: &Problem<'_, T>) -> Result<(), Error> {
     for (linear, row) in problem.linear.iter().enumerate() {
         let integral = problem.params.iter().zip(row.coefficients).all(|(param, &coefficient)| {
-            let (lower, upper) = param.stated_bounds();
-            param.kind().is_discrete() || lower == upper || coefficient == T::ZERO
+            param.kind.is_discrete() || param.lower == param.upper || coefficient == T::ZERO
         });
         require(row.range.lower < row.range.upper || integral, Error::LinearEquality { linear })?;
     }

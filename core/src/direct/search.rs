@@ -10,7 +10,7 @@ use super::pool::{NIL, Place, Status};
 use crate::answer::Stop;
 use crate::error::{Error, require};
 use crate::math::{Real, Total};
-use crate::problem::Problem;
+use crate::problem::{ParamKind, Problem};
 use crate::run::{Archive, Column, Driver, Outcome, Proposal, Run, Search, Steps, UNTRACKED};
 use crate::space::Space;
 use crate::storage::{Shape, as_words, as_words_mut, layout, words};
@@ -97,12 +97,13 @@ impl<T: Real> DirectSearch<T> {
         Self { rules: Rules::new(shape, locally_biased, epsilon), boxes: BoxesState::new(), cursor }
     }
 
-    /// Adds the part for the discrete parameters of `problem`, if it has any.
+    /// Adds the parts for the discrete parameters of `problem`, if it has any.
     #[inline(always)]
     pub(super) fn for_params_of(mut self, problem: &Problem<'_, T>) -> Self {
         let side: DiscreteSide<T> =
-            if problem.has_mapped { discrete::side } else { discrete::even_side };
-        self.rules.discrete_side = problem.has_discrete.then_some(side);
+            if problem.has(ParamKind::LogInteger) { discrete::side } else { discrete::even_side };
+        self.rules.discrete_side = problem.has_discrete().then_some(side);
+        self.rules.log_root = problem.has(ParamKind::LogInteger).then_some(discrete::log_root);
         self
     }
 
@@ -242,8 +243,12 @@ impl<T: Real> Divider<'_, T> {
     #[cold]
     fn root(&mut self, run: &mut Run<'_, T>) -> Option<u32> {
         let root = self.boxes.make_room(run).then(|| self.boxes.pool.take(Place::Dividing))?;
-        for (along, cell) in self.boxes.pool.cells_mut(root).iter_mut().enumerate() {
-            *cell = Ruler(self.boxes.rulers.at(along)).root(&run.space.axis(along));
+        let cells = self.boxes.pool.cells_mut(root);
+        for (cell, &ruler) in cells.iter_mut().zip(&*self.boxes.rulers) {
+            *cell = Ruler(ruler).root();
+        }
+        if let Some(log_root) = self.boxes.rules.log_root {
+            log_root(&run.space, cells);
         }
         Some(root)
     }
@@ -327,7 +332,9 @@ impl<T: Real> Search<T> for DirectSearch<T> {
 
     #[inline(always)]
     fn reset(&mut self, space: &Space<'_, T>, _: u64, storage: &mut [T]) {
-        let one_side = space.constraints() + space.linear_count() > 0 || space.has_discrete_axis();
+        // Asking the part first keeps this loop out of a program without it.
+        let has_discrete_axis = self.rules.discrete_side.is_some() && space.has_discrete_axis();
+        let one_side = space.constraints() + space.linear_count() > 0 || has_discrete_axis;
         self.cursor =
             Cursor { current: NIL, started: false, adopted: false, one_side, ..self.cursor };
         self.boxes = BoxesState::new();

@@ -7,7 +7,7 @@ mod real;
 pub(crate) mod simd;
 mod slice;
 
-pub(crate) use constant::interval;
+pub(crate) use constant::{interval, whole};
 pub(crate) use progression::Progression;
 pub use real::Real;
 pub(crate) use slice::Total;

@@ -83,14 +83,6 @@ pub trait Float:
     fn ln(self) -> Self;
     fn erfc(self) -> Self;
 
-    /// Exact wherever the type can be. It is put together from parts, which spares a 32-bit chip
-    /// the library's routine.
-    #[inline]
-    fn from_i64(value: i64) -> Self {
-        let (radix, part) =
-            (Self::of(65_536.0), |shift: u32| Self::from_i32((value >> shift) as i32 & 0xffff));
-        (Self::from_i32((value >> 32) as i32) * radix + part(16)) * radix + part(0)
-    }
     #[inline(always)]
     fn count(n: usize) -> Self {
         Self::from_i32(n as i32)
@@ -211,23 +203,11 @@ float!(
     libm::erfc
 );
 
-#[cfg(test)]
+#[cfg(all(test, debug_assertions))]
 mod tests {
     use super::Float;
 
     #[test]
-    fn whole_numbers_convert_as_the_language_converts_them() {
-        for value in (0..=52)
-            .flat_map(|power| [-1, 0, 1].map(|off| (1i64 << power) + off))
-            .flat_map(|v| [v, -v])
-        {
-            assert_eq!(f64::from_i64(value), value as f64);
-            assert!(value.abs() > 1 << 24 || f32::from_i64(value) == value as f32, "{value}");
-        }
-    }
-
-    #[test]
-    #[cfg(debug_assertions)]
     #[should_panic = "ln of NaN"]
     fn a_debug_build_does_not_hide_nan() {
         Float::ln(f64::NAN);

@@ -78,17 +78,20 @@ impl<T: Real> Sampler<'_, T> {
         };
         let (always, moved) = (random.below(dim), 1 + random.below(dim));
         for (along, (u, axis)) in candidate.iter_mut().zip(surrogate.space.axes()).enumerate() {
-            let Some((anchor, deviation)) = near else {
-                let (lower, upper) = bfgs.bounds(along);
-                let middle = (lower + upper) * T::HALF;
-                *u = middle + random.side::<T>() * (upper - lower + axis.step_at(middle));
+            let (lower, upper) = bfgs.bounds(along);
+            *u = match near {
+                Some((anchor, _)) => surrogate.samples().coordinate(anchor, along),
+                None => (lower + upper) * T::HALF,
+            };
+            let step = axis.step_at(*u);
+            let Some((_, deviation)) = near else {
+                *u += random.side::<T>() * (upper - lower + step);
                 continue;
             };
-            *u = surrogate.samples().coordinate(anchor, along);
             if along == always && axis.is_choice() {
                 *u = random.side();
             } else if along == always {
-                *u += random.bell::<T>() * deviation.at_least(axis.step_at(*u));
+                *u += random.bell::<T>() * deviation.at_least(step);
             } else if random.below(dim) < moved {
                 *u += random.bell::<T>() * deviation;
             }

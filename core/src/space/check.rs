@@ -5,7 +5,7 @@ use super::linear::{excludes, weighted_sum};
 use crate::error::{Error, require};
 use crate::limits::{MAX_CONSTRAINTS, MAX_PARAMETERS};
 use crate::math::{Real, all_finite};
-use crate::problem::{Constraint, Linear, Noise, Param, Problem};
+use crate::problem::{Constraint, Linear, Noise, Param, ParamKind, Problem};
 
 /// Returns the number of free parameters. For a constant problem only the checks that it needs are
 /// linked.
@@ -18,7 +18,7 @@ pub(crate) fn check<T: Real>(problem: &Problem<'_, T>) -> Result<usize, Error> {
         require(level >= T::ZERO && level.finite(), Error::Setting { name: "noise" })?;
     }
     let dim = count_free(params)?;
-    if problem.has_mapped {
+    if problem.has(ParamKind::Stepped) {
         params.iter().enumerate().try_for_each(|(index, param)| param.check_step(index))?;
     }
     if !constraints.is_empty() {
@@ -48,7 +48,7 @@ fn check_linear<T: Real>(params: &[Param<T>], rows: &[Linear<'_, T>]) -> Result<
         require(complete && row.range.is_sound(), Error::LinearMalformed { linear })?;
     }
     for (linear, row) in rows.iter().enumerate() {
-        let terms = || row.coefficients.iter().zip(params.iter().map(Param::stated_bounds));
+        let terms = || row.coefficients.iter().zip(params.iter().map(|p| (p.lower, p.upper)));
         let at_lowest = weighted_sum(terms().map(|(&a, (lower, _))| a * lower));
         let changes = terms().map(|(&a, (lower, upper))| (T::ZERO, a * (upper - lower)));
         require(!excludes(row.range, at_lowest, changes), Error::LinearImpossible { linear })?;

@@ -1,43 +1,78 @@
-//! The axes whose values are neither a range of reals nor evenly spread whole numbers: reals in
-//! steps, and integers on a log scale.
+//! How each kind of parameter but a plain real lies along its axis.
 
-use super::axis::{Axis, Mapping, PackedAxis, label};
+use super::axis::{Axis, GetMapping, Mapping, Mappings, spanning};
 use crate::limits::MOST_INDICES;
 use crate::math::{Progression, Real, exp_m1, ln_1p};
-use crate::problem::{Param, ParamKind};
+use crate::problem::{Param, ParamKind, Problem};
 
 /// Bounds the error of a log-scaled integer's coordinate, there and back, in units of ε.
 const LOG_ROUNDING: f64 = 8.0;
+/// The places of steps that are no short decimals.
+const NOT_DECIMAL: i8 = i8::MIN;
 
-pub(super) fn find<T: Real>(axis: &Axis<T>) -> Option<&Mapping<T>> {
-    match axis.kind {
-        ParamKind::Stepped => Some(&const { stepped() }),
-        ParamKind::LogInteger => Some(&const { log_integer() }),
-        _ => None,
+/// Those that `problem` needs, each in its slot, so that a constant one links no other.
+#[inline(always)]
+pub(super) fn mappings<T: Real>(problem: &Problem<'_, T>) -> Mappings<T> {
+    let part = |needed: bool, get: GetMapping<T>| needed.then_some(get);
+    let has_whole = problem.has(ParamKind::Integer) || problem.has(ParamKind::Choice);
+    [
+        part(problem.has(ParamKind::Log), |_| &const { log() }),
+        part(has_whole, |_| &const { whole() }),
+        part(problem.has(ParamKind::Stepped), |_| &const { stepped() }),
+        part(problem.has(ParamKind::LogInteger), |_| &const { log_integer() }),
+    ]
+}
+
+/// The scale is that of ln(value).
+const fn log<T: Real>() -> Mapping<T> {
+    fn value<T: Real>(axis: &Axis<T>, u: T) -> T {
+        axis.bounded(axis.scaled(u).exp())
+    }
+    Mapping {
+        prepare: |axis, _| axis.scale = spanning(axis.lower.ln(), axis.upper.ln()),
+        relaxed: value,
+        value,
+        coordinate: |axis, value| axis.unscaled(value.ln()),
+        nearest: Axis::bounded,
+        slope: |axis, value| T::TWO * axis.scale[1] * value,
+        step_at: |_, _| T::ZERO,
+        resolution: |axis| axis.rounding(axis.scale[0].abs() + T::ONE),
+        nth: |axis, _| axis.lower,
+        index_of: |_, _| u32::MAX,
     }
 }
 
-/// The axis of a free parameter that has been checked.
-pub(super) fn pack<T: Real>(index: usize, param: &Param<T>) -> PackedAxis<T> {
-    let (kind, (lower, upper)) = (param.kind(), param.stated_bounds());
-    if let Some(terms) = param.progression() {
-        let count = terms.index_of(terms.last) + T::ONE;
-        return [lower, terms.last, terms.step, count, label(index, kind, terms.places)];
+/// Each whole number gets an equal stretch, and sits in its middle.
+const fn whole<T: Real>() -> Mapping<T> {
+    Mapping {
+        prepare: |axis, _| axis.scale = spanning(axis.lower - T::HALF, axis.upper + T::HALF),
+        relaxed: |axis, u| axis.bounded(axis.scaled(u)),
+        value: |axis, u| axis.bounded(axis.scaled(u)).rounded(),
+        coordinate: Axis::unscaled,
+        nearest: |axis, value| axis.bounded(value.rounded()),
+        slope: |axis, _| T::TWO * axis.scale[1],
+        step_at: |axis, _| T::HALF / axis.scale[1],
+        resolution: |axis| T::HALF * (T::HALF / axis.scale[1]),
+        nth: |axis, index| (axis.lower + T::from_i32(index as i32)).at_most(axis.upper),
+        index_of: |axis, value| (value - axis.lower).to_u32(),
     }
-    if kind != ParamKind::LogInteger {
-        return Axis::pack(index, param);
-    }
-    let (from, to) = (ln_1p(-T::HALF / lower), ln_1p((upper - lower + T::HALF) / lower));
-    [lower, upper, (from + to) * T::HALF, (to - from) * T::HALF, label(index, kind, None)]
 }
 
 /// The step of a parameter in steps.
 pub(super) fn step<T: Real>(axis: &Axis<T>) -> Option<T> {
-    (axis.kind == ParamKind::Stepped).then(|| progression(axis).step)
+    axis.is(ParamKind::Stepped).then(|| progression(axis).step)
 }
 
 fn progression<T: Real>(axis: &Axis<T>) -> Progression<T> {
-    Progression { first: axis.lower, last: axis.upper, step: axis.scale[0], places: axis.places }
+    let places = (axis.places != NOT_DECIMAL).then_some(axis.places);
+    Progression { first: axis.lower, last: axis.upper, step: axis.scale[0], places }
+}
+
+/// Stores what [`progression`] reads.
+fn prepare_steps<T: Real>(axis: &mut Axis<T>, param: &Param<T>) {
+    let Some(terms) = param.progression() else { return };
+    axis.places = terms.places.unwrap_or(NOT_DECIMAL);
+    (axis.upper, axis.scale) = (terms.last, [terms.step, terms.index_of(terms.last) + T::ONE]);
 }
 
 /// Each value gets an equal stretch. The scale is the step and the number of values, so that the
@@ -51,6 +86,7 @@ const fn stepped<T: Real>() -> Mapping<T> {
         middle + (u * count(axis)).within(-middle, middle)
     }
     Mapping {
+        prepare: prepare_steps,
         relaxed: |axis, u| {
             // From the nearer end, since a repair knows by the value that it has reached a bound.
             let (index, step) = (index_at(axis, u), progression(axis).step);
@@ -70,21 +106,18 @@ const fn stepped<T: Real>() -> Mapping<T> {
     }
 }
 
-/// Each n gets the stretch from ln(n − ½) to ln(n + ½). The scale is the centre and half the width
-/// of ln(value / lower), which unlike ln(value) tells apart the values of a narrow range.
+/// Each n gets the stretch from ln(n − ½) to ln(n + ½). The scale is that of
+/// ln(value / lower), which unlike ln(value) tells apart the values of a narrow range.
 const fn log_integer<T: Real>() -> Mapping<T> {
     Mapping {
-        relaxed: |axis, u| {
-            let [centre, half] = axis.scale;
-            let growth = exp_m1(centre + half * (u + u));
-            (axis.lower + axis.lower * growth).within(axis.lower, axis.upper)
+        prepare: |axis, _| {
+            let beyond = axis.upper - axis.lower + T::HALF;
+            axis.scale = spanning(ln_1p(-T::HALF / axis.lower), ln_1p(beyond / axis.lower));
         },
+        relaxed: |axis, u| axis.bounded(axis.lower + axis.lower * exp_m1(axis.scaled(u))),
         value: |axis, u| axis.relaxed(u).rounded(),
-        coordinate: |axis, value| {
-            let [centre, half] = axis.scale;
-            (ln_1p((value - axis.lower) / axis.lower) - centre) / half * T::HALF
-        },
-        nearest: |axis, value| value.rounded().within(axis.lower, axis.upper),
+        coordinate: |axis, value| axis.unscaled(ln_1p((value - axis.lower) / axis.lower)),
+        nearest: |axis, value| axis.bounded(value.rounded()),
         slope: |axis, value| T::TWO * axis.scale[1] * value,
         step_at: |axis, u| T::ONE / axis.slope(axis.relaxed(u) + T::HALF),
         resolution: |axis| (T::HALF * axis.step()).at_least(T::of(LOG_ROUNDING) * T::EPSILON),
@@ -117,7 +150,8 @@ mod tests {
     use super::*;
 
     fn axis<T: Real>(param: Param<T>) -> Axis<T> {
-        Axis::unpack(pack(0, &param), None, Some(find))
+        let mappings = mappings(&Problem::new(&[param]));
+        Axis::unpack(&Axis::pack(0, &param, &mappings), &mappings)
     }
 
     #[test]

@@ -10,7 +10,7 @@ pub(crate) use axis::Axis;
 pub(crate) use check::check;
 pub use view::ProblemView;
 
-use self::axis::{FindMapping, PACKED_LEN, PackedAxis};
+use self::axis::{Mappings, PACKED_LEN, PackedAxis};
 use crate::error::{Error, require};
 use crate::math::{Real, Total};
 use crate::problem::{Constraint, Noise, Param, Problem};
@@ -44,16 +44,16 @@ impl SpaceLayout<usize> {
 type Violation<T> = fn(&Space<'_, T>, &[T]) -> Option<T>;
 
 /// What a solver keeps of its problem outside the storage.
+// On a Cortex-M it fills 64 bytes, in this order. More, or a flag among the words, links `memcpy`.
 #[derive(Clone, Copy)]
+#[repr(C)]
 pub(crate) struct Definition<T> {
+    /// The optional parts for the kinds of parameter, and for costly constraints.
+    mappings: Mappings<T>,
+    violation: Option<Violation<T>>,
+    noise: Noise<T>,
     pub(crate) shape: Shape,
     maximize: bool,
-    noise: Noise<T>,
-    /// The optional parts for log scales, for steps and log-scaled integers, and for costly
-    /// constraints.
-    exp: Option<fn(T) -> T>,
-    find_mapping: Option<FindMapping<T>>,
-    violation: Option<Violation<T>>,
 }
 
 impl<T: Real> Definition<T> {
@@ -66,8 +66,7 @@ impl<T: Real> Definition<T> {
             shape: Shape { dim, noisy, ..shape },
             maximize: problem.maximize,
             noise,
-            exp: problem.has_log.then_some(T::exp),
-            find_mapping: problem.has_mapped.then_some(mapping::find),
+            mappings: mapping::mappings(problem),
             violation: (shape.constraints > 0).then_some(violation),
         }
     }
@@ -83,12 +82,7 @@ impl<T: Real> Definition<T> {
     pub(crate) fn write(&self, problem: &Problem<'_, T>, mut storage: &mut [T]) {
         let SpaceLayout { lowest, axes, ranges, coefficients } =
             SpaceLayout::of(&self.shape).carve(&mut storage);
-        let params = problem.params.iter().copied();
-        if problem.has_mapped {
-            write_params(params, mapping::pack, lowest, axes);
-        } else {
-            write_params(params, Axis::pack, lowest, axes);
-        }
+        write_params(problem.params.iter().copied(), &self.mappings, lowest, axes);
         let limits = problem.constraints.iter().chain(problem.linear.iter().map(|row| &row.range));
         for (range, limits) in limits.zip(ranges.as_chunks_mut().0) {
             *limits = [range.lower, range.upper];
@@ -101,15 +95,9 @@ impl<T: Real> Definition<T> {
     /// The unit cube itself, written to the front of `storage`, for a search within a search.
     pub(crate) fn cube(shape: Shape, mut storage: &mut [T]) -> Self {
         let SpaceLayout { lowest, axes, .. } = SpaceLayout::of(&shape).carve(&mut storage);
-        write_params(core::iter::repeat(Param::real(-T::HALF, T::HALF)), Axis::pack, lowest, axes);
-        Self {
-            shape,
-            maximize: false,
-            noise: Noise::None,
-            exp: None,
-            find_mapping: None,
-            violation: None,
-        }
+        let mappings = Mappings::default();
+        write_params(core::iter::repeat(Param::real(-T::HALF, T::HALF)), &mappings, lowest, axes);
+        Self { shape, maximize: false, noise: Noise::None, mappings, violation: None }
     }
 
     /// The space in `storage`, which [`write`](Self::write) has filled.
@@ -136,18 +124,17 @@ impl<T: Real> Definition<T> {
 
 fn write_params<T: Real>(
     params: impl Iterator<Item = Param<T>>,
-    pack: impl Fn(usize, &Param<T>) -> PackedAxis<T>,
+    mappings: &Mappings<T>,
     lowest: &mut [T],
     axes: &mut [T],
 ) {
     let mut axes = axes.as_chunks_mut().0.iter_mut();
     for (index, (lowest, param)) in lowest.iter_mut().zip(params).enumerate() {
-        let (lower, upper) = param.stated_bounds();
-        *lowest = lower;
-        if lower < upper
+        *lowest = param.lower;
+        if param.lower < param.upper
             && let Some(axis) = axes.next()
         {
-            *axis = pack(index, &param);
+            *axis = Axis::pack(index, &param, mappings);
         }
     }
 }
@@ -156,6 +143,13 @@ fn violation<T: Real>(space: &Space<'_, T>, constraints: &[T]) -> Option<T> {
     constraints.iter().enumerate().try_fold(T::ZERO, |sum, (index, &value)| {
         value.finite().then(|| (sum + space.range(index).excess(value).abs()).at_most(T::HUGE))
     })
+}
+
+/// On a chip, the loops over the axes share one copy.
+#[cfg_attr(feature = "std", inline(always))]
+#[cfg_attr(not(feature = "std"), inline(never))]
+fn unpack<T: Real>(packed: &PackedAxis<T>, mappings: &Mappings<T>) -> Axis<T> {
+    Axis::unpack(packed, mappings)
 }
 
 /// A cube whose storage is leaked, for a test.
@@ -218,13 +212,13 @@ impl<'a, T: Real> Space<'a, T> {
 
     #[inline(always)]
     pub(crate) fn axis(&self, index: usize) -> Axis<T> {
-        Axis::unpack(self.axes.at(index), self.definition.exp, self.definition.find_mapping)
+        Axis::unpack(&self.axes.at(index), &self.definition.mappings)
     }
 
     #[inline(always)]
     pub(crate) fn axes(&self) -> impl Iterator<Item = Axis<T>> + use<'a, T> {
-        let Definition { exp, find_mapping, .. } = *self.definition;
-        self.axes.iter().map(move |&packed| Axis::unpack(packed, exp, find_mapping))
+        let mappings = &self.definition.mappings;
+        self.axes.iter().map(move |packed| unpack(packed, mappings))
     }
 
     pub(crate) fn has_discrete_axis(&self) -> bool {
@@ -312,7 +306,7 @@ impl<'a, T: Real> Space<'a, T> {
     pub(crate) fn describe(&self, out: &mut Writer<'_>) {
         out.floats(self.lowest);
         for axis in self.axes() {
-            out.words(&[axis.param as u32, axis.kind as u32]);
+            out.words(&[axis.param as u32, axis.kind() as u32]);
             out.float(axis.upper);
             if let Some(step) = mapping::step(&axis) {
                 out.float(step);

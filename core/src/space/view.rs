@@ -20,7 +20,8 @@ impl<'a, T: Real> ProblemView<'a, T> {
         let space = self.0;
         (0..space.params()).map(move |param| match space.axes().find(|axis| axis.param == param) {
             Some(axis) => {
-                Param::from_parts(axis.kind, (axis.lower, axis.upper), mapping::step(&axis))
+                let step = mapping::step(&axis).unwrap_or(T::ZERO);
+                Param { kind: axis.kind(), lower: axis.lower, upper: axis.upper, step }
             }
             None => Param::fixed(space.lowest.at(param)),
         })

@@ -48,11 +48,7 @@ impl<'a> Dropped<'a> {
         let (mut index, mut size, mut hash) = (0u32, 1u32, 0);
         for (axis, &u) in space.axes().zip(u) {
             let value = axis.value(u);
-            let count = if axis.is_discrete() {
-                axis.index_of(axis.upper).saturating_add(1)
-            } else {
-                u32::MAX
-            };
+            let count = axis.index_of(axis.upper).saturating_add(1);
             index = index.wrapping_mul(count).wrapping_add(axis.index_of(value));
             size = size.saturating_mul(count);
             hash =
