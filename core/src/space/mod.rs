@@ -3,16 +3,17 @@
 mod axis;
 mod check;
 mod linear;
+mod mapping;
 mod view;
 
 pub(crate) use axis::Axis;
 pub(crate) use check::check;
 pub use view::ProblemView;
 
-use self::axis::{PACKED_LEN, PackedAxis};
+use self::axis::{Mappings, PACKED_LEN, PackedAxis};
 use crate::error::{Error, require};
 use crate::math::{Real, Total};
-use crate::problem::{Constraint, Noise, ParamKind, Problem};
+use crate::problem::{Constraint, Noise, Param, Problem};
 use crate::storage::{Shape, layout};
 use crate::stream::{Reader, Writer};
 
@@ -43,14 +44,16 @@ impl SpaceLayout<usize> {
 type Violation<T> = fn(&Space<'_, T>, &[T]) -> Option<T>;
 
 /// What a solver keeps of its problem outside the storage.
+// On a Cortex-M it fills 64 bytes, in this order. More, or a flag among the words, links `memcpy`.
 #[derive(Clone, Copy)]
+#[repr(C)]
 pub(crate) struct Definition<T> {
+    /// The optional parts for the kinds of parameter, and for costly constraints.
+    mappings: Mappings<T>,
+    violation: Option<Violation<T>>,
+    noise: Noise<T>,
     pub(crate) shape: Shape,
     maximize: bool,
-    noise: Noise<T>,
-    /// The optional parts for log scales and for costly constraints.
-    exp: Option<fn(T) -> T>,
-    violation: Option<Violation<T>>,
 }
 
 impl<T: Real> Definition<T> {
@@ -63,7 +66,7 @@ impl<T: Real> Definition<T> {
             shape: Shape { dim, noisy, ..shape },
             maximize: problem.maximize,
             noise,
-            exp: problem.has_log.then_some(T::exp),
+            mappings: mapping::mappings(problem),
             violation: (shape.constraints > 0).then_some(violation),
         }
     }
@@ -79,11 +82,7 @@ impl<T: Real> Definition<T> {
     pub(crate) fn write(&self, problem: &Problem<'_, T>, mut storage: &mut [T]) {
         let SpaceLayout { lowest, axes, ranges, coefficients } =
             SpaceLayout::of(&self.shape).carve(&mut storage);
-        write_params(
-            problem.params.iter().map(|param| (param.kind(), param.bounds())),
-            lowest,
-            axes,
-        );
+        write_params(problem.params.iter().copied(), &self.mappings, lowest, axes);
         let limits = problem.constraints.iter().chain(problem.linear.iter().map(|row| &row.range));
         for (range, limits) in limits.zip(ranges.as_chunks_mut().0) {
             *limits = [range.lower, range.upper];
@@ -96,8 +95,9 @@ impl<T: Real> Definition<T> {
     /// The unit cube itself, written to the front of `storage`, for a search within a search.
     pub(crate) fn cube(shape: Shape, mut storage: &mut [T]) -> Self {
         let SpaceLayout { lowest, axes, .. } = SpaceLayout::of(&shape).carve(&mut storage);
-        write_params(core::iter::repeat((ParamKind::Real, (-T::HALF, T::HALF))), lowest, axes);
-        Self { shape, maximize: false, noise: Noise::None, exp: None, violation: None }
+        let mappings = Mappings::default();
+        write_params(core::iter::repeat(Param::real(-T::HALF, T::HALF)), &mappings, lowest, axes);
+        Self { shape, maximize: false, noise: Noise::None, mappings, violation: None }
     }
 
     /// The space in `storage`, which [`write`](Self::write) has filled.
@@ -123,17 +123,18 @@ impl<T: Real> Definition<T> {
 }
 
 fn write_params<T: Real>(
-    params: impl Iterator<Item = (ParamKind, (T, T))>,
+    params: impl Iterator<Item = Param<T>>,
+    mappings: &Mappings<T>,
     lowest: &mut [T],
     axes: &mut [T],
 ) {
     let mut axes = axes.as_chunks_mut().0.iter_mut();
-    for (param, (lowest, (kind, (lower, upper)))) in lowest.iter_mut().zip(params).enumerate() {
-        *lowest = lower;
-        if lower < upper
+    for (index, (lowest, param)) in lowest.iter_mut().zip(params).enumerate() {
+        *lowest = param.lower;
+        if param.lower < param.upper
             && let Some(axis) = axes.next()
         {
-            *axis = Axis::pack(param, kind, lower, upper);
+            *axis = Axis::pack(index, &param, mappings);
         }
     }
 }
@@ -142,6 +143,13 @@ fn violation<T: Real>(space: &Space<'_, T>, constraints: &[T]) -> Option<T> {
     constraints.iter().enumerate().try_fold(T::ZERO, |sum, (index, &value)| {
         value.finite().then(|| (sum + space.range(index).excess(value).abs()).at_most(T::HUGE))
     })
+}
+
+/// On a chip, the loops over the axes share one copy.
+#[cfg_attr(feature = "std", inline(always))]
+#[cfg_attr(not(feature = "std"), inline(never))]
+fn unpack<T: Real>(packed: &PackedAxis<T>, mappings: &Mappings<T>) -> Axis<T> {
+    Axis::unpack(packed, mappings)
 }
 
 /// A cube whose storage is leaked, for a test.
@@ -204,13 +212,13 @@ impl<'a, T: Real> Space<'a, T> {
 
     #[inline(always)]
     pub(crate) fn axis(&self, index: usize) -> Axis<T> {
-        Axis::unpack(self.axes.at(index), self.definition.exp)
+        Axis::unpack(&self.axes.at(index), &self.definition.mappings)
     }
 
     #[inline(always)]
     pub(crate) fn axes(&self) -> impl Iterator<Item = Axis<T>> + use<'a, T> {
-        let exp = self.definition.exp;
-        self.axes.iter().map(move |&packed| Axis::unpack(packed, exp))
+        let mappings = &self.definition.mappings;
+        self.axes.iter().map(move |packed| unpack(packed, mappings))
     }
 
     pub(crate) fn has_discrete_axis(&self) -> bool {
@@ -267,7 +275,7 @@ impl<'a, T: Real> Space<'a, T> {
         }
     }
 
-    /// Moves `u` into the cube and onto whole numbers.
+    /// Moves `u` into the cube and onto the values of discrete parameters.
     pub(crate) fn snap(&self, u: &mut [T]) {
         for (u, axis) in u.iter_mut().zip(self.axes()) {
             *u = if axis.is_discrete() {
@@ -282,10 +290,7 @@ impl<'a, T: Real> Space<'a, T> {
     pub(crate) fn check_point(&self, x: &[T]) -> Result<(), Error> {
         require(x.len() == self.params(), Error::PointLength { expected: self.params() })?;
         for (parameter, &value) in x.iter().enumerate() {
-            let nearest = self.param_at(parameter, |_, axis| {
-                (if axis.is_discrete() { value.rounded() } else { value })
-                    .within(axis.lower, axis.upper)
-            });
+            let nearest = self.param_at(parameter, |_, axis| axis.nearest(value));
             require(nearest == value, Error::OutOfBounds { parameter })?;
         }
         Ok(())
@@ -301,8 +306,11 @@ impl<'a, T: Real> Space<'a, T> {
     pub(crate) fn describe(&self, out: &mut Writer<'_>) {
         out.floats(self.lowest);
         for axis in self.axes() {
-            out.words(&[axis.param as u32, axis.kind as u32]);
+            out.words(&[axis.param as u32, axis.kind() as u32]);
             out.float(axis.upper);
+            if let Some(step) = mapping::step(&axis) {
+                out.float(step);
+            }
         }
         out.floats(self.ranges.as_flattened());
         out.floats(self.coefficients);
