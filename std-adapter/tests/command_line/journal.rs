@@ -66,9 +66,10 @@ fn a_full_disk_stops_the_run_and_loses_only_what_it_names() {
 fn the_snapshot_is_only_a_cache() {
     let (sandbox, flags) = (Sandbox::new(), format!("{PLANE} --solver ego --keep none"));
     let run = |journal: &str, more: &str| sandbox.minimize(&format!("{flags} --journal {journal} {more}"), &BOWL);
-    run("whole", "--budget 64");
-    run("other", "--budget 60 --seed 9");
-    run("start", "--budget 60");
+    // A snapshot is written only where it saves some work, which takes many trials.
+    run("whole", "--budget 244");
+    run("other", "--budget 240 --seed 9");
+    run("start", "--budget 240");
     let read = |name| std::fs::read(sandbox.path(name)).unwrap();
     let (good, mut damaged) = (read("start.snapshot"), read("start.snapshot"));
     damaged[good.len() - 99] ^= 1;
@@ -77,7 +78,7 @@ fn the_snapshot_is_only_a_cache() {
     {
         sandbox.write("j", read("start"));
         sandbox.write("j.snapshot", snapshot);
-        run("j", "--budget 64");
+        run("j", "--budget 244");
         assert_eq!(sandbox.points("j"), sandbox.points("whole"));
     }
 }
