@@ -223,6 +223,11 @@ impl<T: Real> Constraint<T> {
     pub(crate) fn excess(&self, value: T) -> T {
         value - value.within(self.lower, self.upper)
     }
+
+    /// Half the excess, from half the value. It cannot overflow.
+    pub(crate) fn half_excess(&self, half_value: T) -> T {
+        half_value - half_value.within(self.lower * T::HALF, self.upper * T::HALF)
+    }
 }
 
 /// A constraint on a weighted sum of the parameters. It costs nothing to check, so no trial breaks

@@ -199,10 +199,9 @@ pub(crate) mod ego {
 
 /// How auto shares the trials between descents and the global search.
 pub(crate) mod auto {
-    /// Global trials before a descent, in units of d + 1: before the first, before the first under
-    /// costly constraints, between two, and between two that edges may hold up.
+    /// Global trials before a descent, in units of d + 1: before the first, between two, and between
+    /// two that edges may hold up.
     pub(crate) const FIRST_ROUNDS: f64 = 4.0;
-    pub(crate) const FIRST_CONSTRAINED_ROUNDS: f64 = 10.0;
     pub(crate) const LATER_ROUNDS: f64 = 1.5;
     pub(crate) const LATER_ROUNDS_WITH_EDGES: f64 = 4.0;
     /// Each basin that is found suggests more, and adds this many.
@@ -225,12 +224,11 @@ pub(crate) mod auto {
     pub(crate) const MOST_LATER_RADIUS: f64 = 0.3;
     /// A sample this many first radii from anything better is in a basin of its own.
     pub(crate) const BASIN_RADII: f64 = 5.0;
-    /// The share of the values' spread that a descent need not gain. Digits come slowly along a
-    /// constraint, and once there are several basins, finding the best matters more than the last
-    /// of them.
+    /// The share of the values' spread that a descent need not gain: the first, and later ones or
+    /// any under costly constraints. Digits come slowly along a constraint, and once there are
+    /// several basins, finding the best matters more than the last of them.
     pub(crate) const FIRST_TOLERANCE: f64 = 1e-12;
     pub(crate) const LATER_TOLERANCE: f64 = 1e-9;
-    pub(crate) const CONSTRAINED_TOLERANCE: f64 = 1e-7;
 }
 
 /// The local model of a descent.
@@ -253,6 +251,8 @@ pub(crate) mod local {
     pub(crate) const FURTHEST: f64 = 90.0;
     /// An output's unit is its median change, but at least this share of its greatest.
     pub(crate) const LEAST_UNIT: f64 = 1e-6;
+    /// The most that a constraint weighs in the Lagrangian, in the model's units.
+    pub(crate) const MOST_MULTIPLIER: f64 = 1e6;
     /// The logarithm of a well's depth is followed until this share of the depth is lost.
     pub(crate) const MOST_DEPTH_LOST: f64 = 0.99;
 }
@@ -270,6 +270,8 @@ pub(crate) mod descent {
     pub(crate) const ROUGHNESS_POWER: f64 = 1.7;
     /// The part of the way to the Hessian's shape that the region goes with each trial.
     pub(crate) const RESHAPING: f64 = 0.35;
+    /// The same under costly constraints, whose multipliers move the Hessian from step to step.
+    pub(crate) const CONSTRAINED_RESHAPING: f64 = 0.07;
     /// A curvature below this share of the Hessian's norm is not trusted to be any smaller.
     pub(crate) const FLATTEST: f64 = 0.015;
 
@@ -280,8 +282,11 @@ pub(crate) mod descent {
     pub(crate) const GEOMETRY_ERROR_WEIGHT: f64 = 3.75;
     /// The geometry is adequate while the variance on the region's edge is below a + b · roughness.
     pub(crate) const ADEQUATE_VARIANCE: (f64, f64) = (0.15, 1.4);
-    /// At this multiple of that, a geometry step comes before any other; and at this, it fills the
-    /// wait for an open step.
+    /// Binding constraints decide much of a step, so with costly ones it may be this many times
+    /// that.
+    pub(crate) const CONSTRAINED_LENIENCY: f64 = 5.0;
+    /// At this multiple of the adequate variance, a geometry step comes before any other; and at
+    /// this, it fills the wait for an open step.
     pub(crate) const URGENT_VARIANCE: f64 = 5.0;
     pub(crate) const IDLE_VARIANCE: f64 = 0.3;
 
@@ -322,22 +327,36 @@ pub(crate) mod descent {
 
 /// The trust-region subproblem.
 pub(crate) mod step {
-    /// Updates of the multipliers, the first penalty parameter, and its growth with each.
-    pub(crate) const ROUNDS: usize = 6;
-    pub(crate) const FIRST_PENALTY: f64 = 8.0;
-    pub(crate) const PENALTY_GROWTH: f64 = 4.0;
+    /// The updates of the multipliers.
+    pub(crate) struct Rounds {
+        pub(crate) most: usize,
+        /// The penalty parameter, and its growth with each.
+        pub(crate) first_penalty: f64,
+        pub(crate) growth: f64,
+        /// The scaled violation that ends them.
+        pub(crate) residual: f64,
+    }
+    pub(crate) const FREE_ROUNDS: Rounds =
+        Rounds { most: 6, first_penalty: 8.0, growth: 4.0, residual: 1e-3 };
+    /// A costly constraint has to be met to well within its margin, and in `f32` a penalty that
+    /// grows fast stalls BFGS before that.
+    pub(crate) const CONSTRAINED_ROUNDS: Rounds =
+        Rounds { most: 10, first_penalty: 4.0, growth: 2.0, residual: MARGIN_RANGE.0 / 5.0 };
+    /// With this scaled violation left, the constraints cannot be met in the region.
+    pub(crate) const UNMET_RESIDUAL: f64 = 0.01;
+    /// Times that a discrete parameter is moved by one value to meet them.
+    pub(crate) const ROUNDING_MOVES: usize = 3;
+    /// The merit's γ over the norm of the multipliers, and its range.
+    pub(crate) const PRICE_IN_MULTIPLIERS: f64 = 1.3;
+    pub(crate) const PRICE_RANGE: (f64, f64) = (1.0, 100.0);
     /// BFGS in each round: its evaluations as a + b·d, its first step, and its tolerance in units
     /// of √ε.
     pub(crate) const EVALUATIONS: (usize, usize) = (20, 3);
     pub(crate) const FIRST_STEP: f64 = 0.3;
     pub(crate) const TOLERANCE: f64 = 1e-3;
-    /// The scaled violation that ends the rounds. A costly constraint has to be met to well within
-    /// its margin.
-    pub(crate) const RESIDUAL: f64 = 1e-3;
-    pub(crate) const CONSTRAINED_RESIDUAL: f64 = MARGIN_RANGE.0 / 5.0;
     /// The step stays inside each costly constraint by this many standard errors, and by a share of
     /// its change across the region that is within this range.
-    pub(crate) const MARGIN_IN_ERRORS: f64 = 0.5;
+    pub(crate) const MARGIN_IN_ERRORS: f64 = 0.3;
     pub(crate) const MARGIN_RANGE: (f64, f64) = (1e-4, 0.3);
     /// An output's change across the region is its slope plus this, for where the slope vanishes.
     pub(crate) const LEAST_CHANGE: f64 = 0.3;

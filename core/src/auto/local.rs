@@ -1,16 +1,18 @@
 //! The local model: the changes from the centre's result, fitted to the nearest samples under the
 //! [`Taylor`] prior.
 
+use super::merit::Merit;
 use super::region::Region;
 use super::taylor::Taylor;
 use crate::linalg::{Columns, Triangle, add_scaled, dot, extremes, ranked};
 use crate::math::simd::wide;
 use crate::math::{Real, Total, all_finite, invariant, ln_1p, smaller};
 use crate::model::Samples;
+use crate::problem::Constraint;
 use crate::storage::{Shape, as_words_mut, layout, words};
 use crate::surrogate::Surrogate;
 use crate::tuning::for_dimension;
-use crate::tuning::local::{FURTHEST, LEAST_UNIT, MOST_DEPTH_LOST, MOST_SAMPLES};
+use crate::tuning::local::{FURTHEST, LEAST_UNIT, MOST_DEPTH_LOST, MOST_MULTIPLIER, MOST_SAMPLES};
 
 layout! {
     /// All of it is made anew for each choice.
@@ -115,10 +117,10 @@ pub(super) fn straightened<T: Real>(change: T, depth: T) -> T {
     }
 }
 
-/// How an output is scaled: half its value at the centre, half the change that counts as 1, and
-/// then its σ².
+/// How an output is scaled: half its value at the centre, half the change that counts as 1, its
+/// weight in the Lagrangian, and its σ².
 type Scaling<T> = [T; SCALING_LEN];
-const SCALING_LEN: usize = 3;
+const SCALING_LEN: usize = 4;
 
 pub(super) struct Local<'a, T> {
     /// Fits that lost a pivot, while this view has lasted.
@@ -252,11 +254,20 @@ impl<'a, T: Real> Local<'a, T> {
             let unit = ranked(changes, near.fitted / 2).at_least(floor);
             targets.iter_mut().for_each(|target| *target /= unit);
             invariant!(all_finite(targets), "the changes of output {output} are {targets:?}");
-            *scaling = [base, unit, T::ONE];
+            *scaling = [base, unit, T::ONE, T::ONE];
         }
     }
 
-    /// Fits all outputs for a roughness, and returns −2 ln L per output that varies.
+    /// Weighs the gathered constraints by their multipliers at the last step.
+    pub(super) fn weigh(&mut self, merit: &Merit<'_, T>) {
+        let (half_objective_unit, most) = (self.half_unit(0), T::of(MOST_MULTIPLIER));
+        for (output, [_, half_unit, weight, _]) in self.scalings.iter_mut().enumerate().skip(1) {
+            *weight = merit.multiplier(output, *half_unit, half_objective_unit).within(-most, most);
+        }
+    }
+
+    /// Fits all outputs for a roughness, and returns −2 ln L. The outputs' variances are pooled as
+    /// in the Lagrangian, so a constraint that does not bind has no say.
     pub(super) fn fit(&mut self, roughness: T) -> T {
         self.prior = Taylor::new(roughness);
         let mut sound = true;
@@ -274,35 +285,39 @@ impl<'a, T: Real> Local<'a, T> {
             sound &= self.factor.extend(row, nugget);
         }
         self.recoveries += u32::from(!sound);
-        let (n, mut logs, mut varying) = (self.near.fitted, T::ZERO, T::ZERO);
-        for (output, [.., variance]) in self.scalings.iter_mut().enumerate() {
+        let (n, mut pooled) = (self.near.fitted, T::ZERO);
+        for (output, [.., weight, variance]) in self.scalings.iter_mut().enumerate() {
             let weights = self.weights.column_mut(output, n);
             weights.assign(self.targets.column(output, n));
             self.factor.solve(weights);
             *variance = (dot(weights, weights) / T::count(n)).at_least(T::ZERO);
             self.factor.solve_transposed(weights);
-            if *variance > T::ZERO {
-                (logs, varying) = (logs + variance.ln(), varying + T::ONE);
-            }
+            pooled += weight.square() * *variance;
         }
-        T::count(n) * logs / varying.at_least(T::ONE) + self.factor.log_determinant(n)
+        let log = if pooled > T::ZERO { pooled.at_most(T::HUGE).ln() } else { T::ZERO };
+        T::count(n) * log + self.factor.log_determinant(n)
     }
 
     /// A value of an output in the model's units.
     pub(super) fn scaled(&self, output: usize, value: T) -> T {
-        let [base, unit, _] = self.scalings.at(output);
+        let [base, unit, ..] = self.scalings.at(output);
         (value * T::HALF - base) / unit
+    }
+
+    /// Half of the change in an output that counts as 1 in the model.
+    pub(super) fn half_unit(&self, output: usize) -> T {
+        self.scalings.at(output)[1]
     }
 
     /// Half of a change in the objective, from the model's units. Halves of two values can always
     /// be subtracted.
     pub(super) fn half_change(&self, change: T) -> T {
-        change * self.scalings.at(0)[1]
+        change * self.half_unit(0)
     }
 
     /// An output's standard error for a [`variance`](Prediction::variance).
     pub(super) fn error(&self, output: usize, variance: T) -> T {
-        (variance * self.scalings.at(output)[2]).sqrt()
+        (variance * self.scalings.at(output)[3]).sqrt()
     }
 
     /// The model at `z`.
@@ -312,10 +327,15 @@ impl<'a, T: Real> Local<'a, T> {
         Prediction { local: self, z }
     }
 
-    /// Writes half the Hessian of the objective's quadratic part.
+    /// Writes half the Hessian of the Lagrangian's quadratic part.
     pub(super) fn hessian(&mut self, hessian: &mut [T]) {
         let Neighbours { dim, fitted: n, ref z, ref radii, .. } = self.near;
-        let (weights, work) = (self.weights.column(0, n), self.work.head_mut(n));
+        let (weights, work) = (self.products.head_mut(n), self.work.head_mut(n));
+        weights.fill(T::ZERO);
+        for (output, &[_, _, weight, _]) in self.scalings.iter().enumerate() {
+            add_scaled(weights, weight, self.weights.column(output, n));
+        }
+        let weights = &*weights;
         let bowl = weights
             .iter()
             .zip(&**radii)
@@ -346,6 +366,18 @@ impl<T: Real> Prediction<'_, '_, T> {
     /// An output's change from the centre.
     pub(super) fn mean(&self, output: usize) -> T {
         dot(self.local.weights.column(output, self.local.near.fitted), self.local.work)
+    }
+
+    /// The Lagrangian's change from the centre.
+    pub(super) fn lagrangian(&self) -> T {
+        let outputs = self.local.scalings.iter().enumerate();
+        outputs.fold(T::ZERO, |sum, (output, &[_, _, weight, _])| sum + weight * self.mean(output))
+    }
+
+    /// Half of an output's excess over its range, in the user's units.
+    pub(super) fn half_excess(&self, output: usize, range: Constraint<T>) -> T {
+        let [base, unit, ..] = self.local.scalings.at(output);
+        range.half_excess(base + self.mean(output) * unit)
     }
 
     /// The variance over σ².

@@ -1,7 +1,9 @@
 //! The default solver: EGO finds basins, and a trust region on a local model descends in them.
 
 mod descent;
+mod lagrangian;
 mod local;
+mod merit;
 mod region;
 mod step;
 mod strategy;
@@ -74,7 +76,8 @@ pub(crate) fn driver<T: Real>(
 ) -> Result<Driver<T, Search<T>>, Error> {
     let definition = define(problem, options, storage, Auto::storage_len(problem, options))?;
     let profile = Profile::dace(Correlation::Matern52)?;
-    let search = Search::new(&definition.shape, profile, Design::Default, AutoStrategy::new());
+    let strategy = AutoStrategy::new(&definition.shape);
+    let search = Search::new(&definition.shape, profile, Design::Default, strategy);
     Ok(Driver::start(problem, definition, options, search, storage))
 }
 

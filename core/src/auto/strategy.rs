@@ -1,6 +1,6 @@
 //! Shares the trials between the search for basins and the descents in them.
 
-use super::descent::{Descent, DescentLayout, Move, Progress};
+use super::descent::{Descent, DescentLayout, FindStep, Move, Progress};
 use crate::ego::{EgoSettings, EgoStrategy};
 use crate::math::Real;
 use crate::model_search::{Choice, Strategy};
@@ -37,6 +37,8 @@ fn buffers<'a, T: Real>(shape: &Shape, mut storage: &'a mut [T]) -> AutoLayout<&
 pub(crate) struct AutoStrategy<T> {
     ego: EgoStrategy<T>,
     descent: Progress<T>,
+    /// Behind a pointer, so that only a problem with costly constraints links their step.
+    find_step: FindStep<T>,
     /// Descents begun, and global trials since the last ended.
     descents: u32,
     searched: T,
@@ -56,20 +58,25 @@ impl<T: Real> AutoStrategy<T> {
     }
 
     #[inline(always)]
-    pub(super) fn new() -> Self {
+    pub(super) fn new(shape: &Shape) -> Self {
         Self {
             ego: EgoStrategy::new(EgoSettings::new()),
             descent: Progress::default(),
+            find_step: if shape.constraints > 0 {
+                |descent, surrogate, centre| descent.find_constrained_step(surrogate, centre)
+            } else {
+                |descent, surrogate, _| descent.find_free_step(surrogate)
+            },
             descents: 0,
             searched: T::ZERO,
         }
     }
 
-    /// Whether enough global trials have been made for the next descent. Under constraints the
-    /// feasible parts have to be found first.
+    /// Whether enough global trials have been made for the next descent. Under costly constraints
+    /// the first begins right after the design: it finds feasible points sooner than EGO does.
     fn has_searched(&self, run: &Run<'_, T>) -> bool {
         let rounds = match self.descents {
-            0 if run.space.constraints() > 0 => T::of(FIRST_CONSTRAINED_ROUNDS),
+            0 if run.space.constraints() > 0 => T::ZERO,
             0 => T::of(FIRST_ROUNDS),
             _ if has_edges(run) => T::of(LATER_ROUNDS_WITH_EDGES),
             _ => T::of(LATER_ROUNDS),
@@ -93,8 +100,7 @@ impl<T: Real> AutoStrategy<T> {
     /// The share of the values' spread that a descent need not gain.
     fn tolerance(&self, run: &Run<'_, T>) -> T {
         match self.descents {
-            _ if run.space.constraints() > 0 => T::of(CONSTRAINED_TOLERANCE),
-            1 => T::of(FIRST_TOLERANCE),
+            1 if run.space.constraints() == 0 => T::of(FIRST_TOLERANCE),
             _ => T::of(LATER_TOLERANCE),
         }
     }
@@ -124,12 +130,12 @@ impl<T: Real> AutoStrategy<T> {
     ) -> Option<u32> {
         let (centre, tolerance) = (sampler.surrogate.centre()?, self.tolerance(run));
         let mut descent = Descent::view(&mut self.descent, run.space.shape(), storage);
-        let chosen = descent.choose(sampler, run, centre, tolerance);
+        let chosen = descent.choose(sampler, run, centre, tolerance, self.find_step);
         sampler.surrogate.model.recoveries += descent.recoveries();
         match chosen {
             Move::Wait => None,
             Move::Finish => {
-                sampler.surrogate.set_mark(centre, Mark::Visited);
+                sampler.surrogate.end_descent();
                 self.searched = T::ZERO;
                 None
             }
@@ -140,8 +146,8 @@ impl<T: Real> AutoStrategy<T> {
 
 impl<T: Real> Strategy<T> for AutoStrategy<T> {
     const KIND: u32 = 4;
-    const REVISION: u32 = 2;
-    const OLDEST_STATE: u32 = 1;
+    const REVISION: u32 = 3;
+    const OLDEST_STATE: u32 = 3;
     const LINEAR_TAIL: bool = false;
 
     fn reset(&mut self, shape: &Shape, storage: &mut [T]) {
@@ -210,7 +216,7 @@ impl<T: Real> Strategy<T> for AutoStrategy<T> {
                 tag == step_tag,
             );
         } else if surrogate.is_best(row) && surrogate.beats(row, centre) {
-            surrogate.set_mark(centre, Mark::Visited);
+            surrogate.end_descent();
             self.begin(surrogate, storage, row);
         }
     }

@@ -191,7 +191,9 @@ impl<T: Real> Strategy<T> for RbfStrategy<T> {
         let length = (0..samples.dim).fold(T::ZERO, |most, axis| {
             (samples.coordinate(row, axis) - samples.coordinate(centre, axis)).abs().at_least(most)
         });
-        *missed = !surrogate.advance(centre, row);
+        let better = row < surrogate.samples().fitted() && surrogate.beats(row, centre);
+        surrogate.advance(centre, row, better, Mark::Visited);
+        *missed = !better;
         *radius = if *missed {
             *radius * (T::of(-MISS_E_FOLDS) / T::count(surrogate.space.dim() + 1)).exp()
         } else {

@@ -14,6 +14,8 @@ pub(crate) enum Mark {
     Centre,
     /// Made or left behind by a descent.
     Visited,
+    /// The same, by the descent under way, for one that has to tell its own samples from others'.
+    Trail,
 }
 
 impl<T: Real> Surrogate<'_, T> {
@@ -30,13 +32,20 @@ impl<T: Real> Surrogate<'_, T> {
         (0..self.samples().fitted()).find(|&row| self.has_mark(row, Mark::Centre))
     }
 
-    /// Takes a descent's new sample, and moves the centre there if it is better. Says whether it
-    /// was.
-    pub(crate) fn advance(&mut self, centre: usize, row: usize) -> bool {
-        let better = row < self.samples().fitted() && self.beats(row, centre);
-        self.set_mark(centre, if better { Mark::Visited } else { Mark::Centre });
-        self.set_mark(row, if better { Mark::Centre } else { Mark::Visited });
-        better
+    /// Takes a descent's new sample, and moves the centre there if it is `better`. The other of the
+    /// two gets the mark `left`.
+    pub(crate) fn advance(&mut self, centre: usize, row: usize, better: bool, left: Mark) {
+        self.set_mark(centre, if better { left } else { Mark::Centre });
+        self.set_mark(row, if better { Mark::Centre } else { left });
+    }
+
+    /// Marks the centre and its trail as visited.
+    pub(crate) fn end_descent(&mut self) {
+        for row in 0..self.samples().len() {
+            if !self.has_mark(row, Mark::Fresh) {
+                self.set_mark(row, Mark::Visited);
+            }
+        }
     }
 
     /// Whether `row` has a result, and none is better.

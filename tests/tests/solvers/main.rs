@@ -37,6 +37,7 @@ macro_rules! test_solvers {
 mod case;
 mod constraints;
 mod counts;
+mod edges;
 mod failures;
 mod fixtures;
 mod format;

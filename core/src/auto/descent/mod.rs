@@ -2,24 +2,25 @@
 //! model sound.
 //!
 //! The loop and its names follow Powell's NEWUOA (2006), with the model's variance in the place of
-//! his measures of the geometry.
+//! his measures of the geometry. Under costly constraints it judges steps by a [`Merit`].
 
-use super::local::{Local, LocalLayout, straightened};
+mod steps;
+mod verdict;
+
+pub(super) use steps::FindStep;
+
+use super::local::{Local, LocalLayout};
+use super::merit::{Merit, RATE_LEN};
 use super::region::{Region, RegionLayout};
-use super::step::{StepLayout, Subproblem};
-use crate::linalg::{best_scale, dot, scale};
+use super::step::StepLayout;
+use crate::linalg::best_scale;
 use crate::math::Real;
 use crate::run::Run;
 use crate::sampler::Sampler;
 use crate::storage::{Shape, layout};
 use crate::stream::{Persist, Reader, Writer, persist};
-use crate::surrogate::{Mark, Surrogate};
+use crate::surrogate::Surrogate;
 use crate::tuning::descent::*;
-
-/// In units of ε: the least radius that the coordinates resolve, and the least gain that the values
-/// do.
-const RADIUS_ROUNDING: f64 = 16.0;
-const VALUE_ROUNDING: f64 = 4.0;
 
 /// What a descent does next.
 #[derive(Clone, Copy, PartialEq)]
@@ -49,16 +50,21 @@ pub(super) struct Progress<T> {
     bad_step: bool,
     /// Whether there has been a geometry step since.
     improved_geometry: bool,
+    /// Whether the constraints could not be met in the region.
+    out_of_reach: bool,
+    /// Whether the next step is a second-order correction.
+    correcting: bool,
     /// Steps that had failures in their way, less those that had none.
     blocked: u32,
 }
 
-persist!(Progress<T> { roughness, half_plateau, open, length, half_reduction, bad_step, improved_geometry, blocked });
+persist!(Progress<T> { roughness, half_plateau, open, length, half_reduction, bad_step, improved_geometry, out_of_reach, correcting, blocked });
 
 layout! {
-    /// Only the region's axes outlast a call.
+    /// Only the region's axes and the merit outlast a call.
     pub(super) struct DescentLayout {
         region: RegionLayout,
+        merit,
         local: LocalLayout,
         step: StepLayout,
         /// The point being looked at, in the region's coordinates and in the cube's.
@@ -73,6 +79,7 @@ impl DescentLayout<usize> {
         let dim = shape.dim;
         Self {
             region: RegionLayout::of(dim),
+            merit: RATE_LEN * (1 + shape.constraints),
             local: LocalLayout::of::<T>(shape),
             step: StepLayout::of::<T>(shape),
             z: dim,
@@ -85,6 +92,7 @@ impl DescentLayout<usize> {
 pub(super) struct Descent<'a, T> {
     progress: &'a mut Progress<T>,
     region: Region<'a, T>,
+    merit: Merit<'a, T>,
     local: Local<'a, T>,
     step: StepLayout<&'a mut [T]>,
     z: &'a mut [T],
@@ -98,11 +106,12 @@ impl<'a, T: Real> Descent<'a, T> {
         shape: &Shape,
         mut storage: &'a mut [T],
     ) -> Self {
-        let DescentLayout { region, local, step, z, u } =
+        let DescentLayout { region, merit, local, step, z, u } =
             DescentLayout::of::<T>(shape).carve(&mut storage);
         Self {
             progress,
             region: Region::view(region),
+            merit: Merit(merit.as_chunks_mut().0),
             local: Local::view(shape, local),
             step,
             z,
@@ -116,12 +125,15 @@ impl<'a, T: Real> Descent<'a, T> {
         mut storage: &[T],
         out: &mut Writer<'_>,
     ) {
-        out.floats(DescentLayout::of::<T>(shape).carve(&mut storage).region.axes);
+        let DescentLayout { region, merit, .. } = DescentLayout::of::<T>(shape).carve(&mut storage);
+        out.floats(region.axes);
+        out.floats(merit);
         progress.save(out);
     }
 
     pub(super) fn load(&mut self, input: &mut Reader<'_>) {
         self.region.load(input);
+        input.finite_floats(self.merit.0.as_flattened_mut());
         self.progress.load(input);
     }
 
@@ -133,6 +145,7 @@ impl<'a, T: Real> Descent<'a, T> {
     /// Starts afresh in a ball.
     pub(super) fn begin(&mut self, radius: T, half_plateau: T) {
         self.region.reset(radius);
+        self.merit.reset();
         *self.progress =
             Progress { roughness: T::of(USUAL_ROUGHNESS), half_plateau, ..Progress::default() };
     }
@@ -148,6 +161,7 @@ impl<'a, T: Real> Descent<'a, T> {
     /// Fits the local model to the samples around the centre, and returns its deviance.
     fn fit(&mut self, surrogate: &mut Surrogate<'_, T>, centre: usize) -> T {
         self.local.gather(surrogate, &self.region, centre, self.progress.half_plateau);
+        self.local.weigh(&self.merit);
         self.local.fit(self.progress.roughness)
     }
 
@@ -168,114 +182,10 @@ impl<'a, T: Real> Descent<'a, T> {
         }
         if sees_curvature && samples >= 2 * dim {
             self.local.fit(self.progress.roughness);
-            self.region.reshape(T::of(RESHAPING), |hessian| self.local.hessian(hessian));
+            let rate =
+                if surrogate.space.constraints() > 0 { CONSTRAINED_RESHAPING } else { RESHAPING };
+            self.region.reshape(T::of(rate), |hessian| self.local.hessian(hessian));
         }
-    }
-
-    /// Selects a point on the region's edge that is uncertain and not unpromising, and returns its
-    /// variance, or 0 if there is none.
-    fn select_geometry_step(&mut self, sampler: &mut Sampler<'_, T>) -> T {
-        let Self { region, local, z, u, .. } = self;
-        let (dim, mut best, mut its_variance) = (z.len(), T::NEG_INFINITY, T::ZERO);
-        for index in 0..GEOMETRY_CANDIDATES * dim {
-            // The ends of the axes, and then random directions.
-            for (axis, z) in z.iter_mut().enumerate() {
-                *z = if index < 2 * dim {
-                    T::count((axis == index / 2).into())
-                } else {
-                    sampler.random.bell()
-                };
-            }
-            let stretch = T::of(GEOMETRY_LENGTH) / dot(z, z).sqrt();
-            scale(z, if index % 2 == 0 { stretch } else { -stretch });
-            region.place(z, u);
-            if sampler.surrogate.repair(u) {
-                region.locate(u, z);
-                let prediction = local.predict(z);
-                let (change, variance) = (prediction.mean(0), prediction.variance());
-                let error = local.error(0, variance).at_least(variance.sqrt() * T::EPSILON);
-                let merit = T::of(GEOMETRY_ERROR_WEIGHT) * error - change;
-                if merit > best && sampler.surrogate.admit_if_likely(u) {
-                    (best, its_variance) = (merit, variance);
-                    sampler.select(u);
-                }
-            }
-        }
-        its_variance
-    }
-
-    /// Says whether the step may be asked for. Failures in its way may be chance or a wall, so such
-    /// steps are by turns shortened until they are nearer to successes, and risked.
-    fn admit_step(&mut self, surrogate: &mut Surrogate<'_, T>) -> bool {
-        let blocked = &mut self.progress.blocked;
-        if surrogate.risk(self.u) < T::HALF {
-            *blocked = blocked.saturating_sub(1);
-            return surrogate.admit(self.u);
-        }
-        *blocked = blocked.saturating_add(1);
-        if blocked.is_multiple_of(2) && surrogate.admit(self.u) {
-            return true;
-        }
-        (0..RETREATS).any(|_| {
-            scale(self.z, T::of(RETREAT));
-            self.region.place(self.z, self.u);
-            surrogate.admit_if_likely(self.u)
-        })
-    }
-
-    /// Whether the descent has met a better point of an earlier one, shrunk to its final radius, or
-    /// keeps running into failures.
-    fn has_ended(&self, surrogate: &Surrogate<'_, T>, centre: usize) -> bool {
-        let merged = self
-            .local
-            .inside()
-            .any(|row| surrogate.has_mark(row, Mark::Visited) && surrogate.beats(row, centre));
-        let final_radius = if surrogate.violation(centre) == T::ZERO {
-            T::of(FINAL_RADIUS).at_least(T::of(RADIUS_ROUNDING) * T::EPSILON)
-        } else {
-            T::of(FINAL_INFEASIBLE_RADIUS)
-        };
-        merged || self.region.longest() < final_radius || self.progress.blocked > MOST_BLOCKED
-    }
-
-    /// Whether what may still be gained, some steps like this one and the model's error on the
-    /// region's edge, is too little: beside the spread of all values or, with the minimum inside
-    /// the region, to catch up with a better basin.
-    fn has_converged(
-        &self,
-        surrogate: &mut Surrogate<'_, T>,
-        run: &Run<'_, T>,
-        centre: usize,
-        edge_variance: T,
-        tolerance: T,
-    ) -> bool {
-        let Progress { half_reduction, length, .. } = *self.progress;
-        let half_error = self.local.half_change(self.local.error(0, edge_variance));
-        let half_gain = T::of(GAIN_IN_STEPS) * half_reduction.at_least(T::ZERO)
-            + T::of(GAIN_IN_ERRORS) * half_error;
-        let half_value = surrogate.value(centre) * T::HALF;
-        let high = surrogate
-            .ranked_value(surrogate.samples().fitted() * SPREAD_QUANTILE.0 / SPREAD_QUANTILE.1);
-        let rounding = T::of(VALUE_ROUNDING) * T::EPSILON * half_value.abs();
-        let negligible =
-            half_gain <= ((high * T::HALF - half_value) * tolerance).at_least(rounding);
-        let falls_short =
-            half_gain < (half_value - run.ledger.tally.best.value * T::HALF) * T::of(CATCH_UP);
-        negligible || (falls_short && length < T::of(INTERIOR_STEP))
-    }
-
-    /// Solves the subproblem, and notes the step's length and predicted reduction. Says whether it
-    /// is worth a trial.
-    fn find_step(&mut self, surrogate: &mut Surrogate<'_, T>, feasible: bool) -> bool {
-        Subproblem::new(&surrogate.space, &self.region, &mut self.local, &mut self.step)
-            .solve(self.z, self.u);
-        let admitted = self.admit_step(surrogate);
-        self.region.locate(self.u, self.z);
-        let change = self.local.predict(self.z).mean(0);
-        self.progress.half_reduction = -self.local.half_change(change);
-        self.progress.length = dot(self.z, self.z).sqrt();
-        let short_step = self.progress.length <= T::of(SHORT_STEP);
-        admitted && !short_step && (change < T::ZERO || !feasible)
     }
 
     pub(super) fn choose(
@@ -284,8 +194,10 @@ impl<'a, T: Real> Descent<'a, T> {
         run: &Run<'_, T>,
         centre: usize,
         tolerance: T,
+        find_step: FindStep<T>,
     ) -> Move {
         let feasible = sampler.surrogate.violation(centre) == T::ZERO;
+        let leniency = T::of(if run.space.constraints() > 0 { CONSTRAINED_LENIENCY } else { 1.0 });
         self.region.centre_on(sampler.surrogate.samples(), centre);
         self.adapt(&mut sampler.surrogate, centre);
         for _ in 0..ATTEMPTS {
@@ -296,7 +208,8 @@ impl<'a, T: Real> Descent<'a, T> {
 
             let edge_variance = self.select_geometry_step(sampler);
             let Progress { roughness, open, bad_step, improved_geometry, .. } = *self.progress;
-            let adequate = T::of(ADEQUATE_VARIANCE.0) + T::of(ADEQUATE_VARIANCE.1) * roughness;
+            let adequate =
+                leniency * (T::of(ADEQUATE_VARIANCE.0) + T::of(ADEQUATE_VARIANCE.1) * roughness);
             if open {
                 let worth_a_trial = edge_variance > adequate * T::of(IDLE_VARIANCE);
                 return if worth_a_trial { Move::GeometryStep } else { Move::Wait };
@@ -316,7 +229,7 @@ impl<'a, T: Real> Descent<'a, T> {
                 continue;
             }
 
-            let useful = self.find_step(&mut sampler.surrogate, feasible);
+            let useful = find_step(self, &mut sampler.surrogate, centre);
             let can_judge = feasible && self.local.fitted() > 0;
             if can_judge
                 && self.has_converged(&mut sampler.surrogate, run, centre, edge_variance, tolerance)
@@ -335,37 +248,5 @@ impl<'a, T: Real> Descent<'a, T> {
                 (true, improved_geometry && has_gradient);
         }
         Move::Finish
-    }
-
-    /// Takes the result of a step of either kind.
-    pub(super) fn observe(
-        &mut self,
-        surrogate: &mut Surrogate<'_, T>,
-        centre: usize,
-        row: usize,
-        is_trust_region_step: bool,
-    ) {
-        let better = surrogate.advance(centre, row);
-        if !is_trust_region_step || !core::mem::take(&mut self.progress.open) {
-            return;
-        }
-        let ratio = if better { self.reduction_ratio(surrogate, centre, row) } else { T::ZERO };
-        if ratio > T::of(GOOD_RATIO) {
-            self.resize(T::of(AFTER_GOOD.0), T::of(AFTER_GOOD.1));
-        } else if ratio > T::of(BAD_RATIO) {
-            self.resize(T::of(AFTER_FAIR.0), T::of(AFTER_FAIR.1));
-        } else {
-            self.progress.bad_step = true;
-        }
-    }
-
-    /// The actual reduction over the predicted one. A step that lessens a violation counts as fair.
-    fn reduction_ratio(&self, surrogate: &Surrogate<'_, T>, centre: usize, row: usize) -> T {
-        if surrogate.violation(centre) > T::ZERO {
-            return T::HALF;
-        }
-        let base = surrogate.value(centre) * T::HALF;
-        -straightened(surrogate.value(row) * T::HALF - base, self.progress.half_plateau - base)
-            / self.progress.half_reduction
     }
 }

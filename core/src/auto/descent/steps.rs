@@ -1,0 +1,116 @@
+//! The two kinds of step that a descent takes.
+
+use super::Descent;
+use crate::auto::step::Subproblem;
+use crate::linalg::{dot, scale};
+use crate::math::Real;
+use crate::sampler::Sampler;
+use crate::surrogate::Surrogate;
+use crate::tuning::descent::*;
+
+/// Solves the subproblem around a centre, and notes the step's length and predicted reduction. Says
+/// whether it is worth a trial.
+pub(in crate::auto) type FindStep<T> =
+    fn(&mut Descent<'_, T>, &mut Surrogate<'_, T>, usize) -> bool;
+
+impl<T: Real> Descent<'_, T> {
+    /// Selects a point on the region's edge that is uncertain and not unpromising, and returns its
+    /// variance, or 0 if there is none.
+    pub(super) fn select_geometry_step(&mut self, sampler: &mut Sampler<'_, T>) -> T {
+        let Self { region, local, z, u, .. } = self;
+        let (dim, mut best, mut its_variance) = (z.len(), T::NEG_INFINITY, T::ZERO);
+        for index in 0..GEOMETRY_CANDIDATES * dim {
+            // The ends of the axes, and then random directions.
+            for (axis, z) in z.iter_mut().enumerate() {
+                *z = if index < 2 * dim {
+                    T::count((axis == index / 2).into())
+                } else {
+                    sampler.random.bell()
+                };
+            }
+            let stretch = T::of(GEOMETRY_LENGTH) / dot(z, z).sqrt();
+            scale(z, if index % 2 == 0 { stretch } else { -stretch });
+            region.place(z, u);
+            if sampler.surrogate.repair(u) {
+                region.locate(u, z);
+                let prediction = local.predict(z);
+                let (change, variance) = (prediction.lagrangian(), prediction.variance());
+                let error = local.error(0, variance).at_least(variance.sqrt() * T::EPSILON);
+                let appeal = T::of(GEOMETRY_ERROR_WEIGHT) * error - change;
+                if appeal > best && sampler.surrogate.admit_if_likely(u) {
+                    (best, its_variance) = (appeal, variance);
+                    sampler.select(u);
+                }
+            }
+        }
+        its_variance
+    }
+
+    /// Says whether the step may be asked for. Failures in its way may be chance or a wall, so such
+    /// steps are by turns shortened until they are nearer to successes, and risked.
+    fn admit_step(&mut self, surrogate: &mut Surrogate<'_, T>) -> bool {
+        let blocked = &mut self.progress.blocked;
+        if surrogate.risk(self.u) < T::HALF {
+            *blocked = blocked.saturating_sub(1);
+            return surrogate.admit(self.u);
+        }
+        *blocked = blocked.saturating_add(1);
+        if blocked.is_multiple_of(2) && surrogate.admit(self.u) {
+            return true;
+        }
+        (0..RETREATS).any(|_| {
+            scale(self.z, T::of(RETREAT));
+            self.region.place(self.z, self.u);
+            surrogate.admit_if_likely(self.u)
+        })
+    }
+
+    /// Admits the subproblem's step, and notes its length and the objective's predicted reduction.
+    fn measure_step(&mut self, surrogate: &mut Surrogate<'_, T>) -> bool {
+        let admitted = self.admit_step(surrogate);
+        self.region.locate(self.u, self.z);
+        let change = self.local.predict(self.z).mean(0);
+        self.progress.half_reduction = -self.local.half_change(change);
+        self.progress.length = dot(self.z, self.z).sqrt();
+        admitted
+    }
+
+    fn step_is_short(&self) -> bool {
+        self.progress.length <= T::of(SHORT_STEP)
+    }
+
+    /// The [`FindStep`] without costly constraints.
+    pub(in crate::auto) fn find_free_step(&mut self, surrogate: &mut Surrogate<'_, T>) -> bool {
+        Subproblem::new(&surrogate.space, &self.region, &mut self.local, &mut self.step)
+            .solve(self.z, self.u);
+        self.measure_step(surrogate)
+            && !self.step_is_short()
+            && self.progress.half_reduction > T::ZERO
+    }
+
+    /// The [`FindStep`] with them. A margin keeps most trials feasible, but is given up where it
+    /// would cost all that the step gains.
+    pub(in crate::auto) fn find_constrained_step(
+        &mut self,
+        surrogate: &mut Surrogate<'_, T>,
+        centre: usize,
+    ) -> bool {
+        [true, false].into_iter().any(|cautious| {
+            let space = surrogate.space;
+            let met = Subproblem::new(&space, &self.region, &mut self.local, &mut self.step)
+                .solve_constrained(self.z, self.u, cautious, &mut self.merit);
+            self.progress.out_of_reach = !met;
+            let admitted = self.measure_step(surrogate);
+
+            let prediction = self.local.predict(self.z);
+            let after = self
+                .merit
+                .half_penalty(|index| prediction.half_excess(1 + index, space.range(index)));
+            self.progress.half_reduction += self.merit.half_penalty_at(surrogate, centre) - after;
+            // However short it is, a step that ends a violation is worth a trial.
+            let restores = met && surrogate.violation(centre) > T::ZERO;
+            admitted
+                && (restores || (!self.step_is_short() && self.progress.half_reduction > T::ZERO))
+        })
+    }
+}
