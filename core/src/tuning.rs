@@ -360,6 +360,8 @@ pub(crate) mod step {
     pub(crate) const MARGIN_RANGE: (f64, f64) = (1e-4, 0.3);
     /// An output's change across the region is its slope plus this, for where the slope vanishes.
     pub(crate) const LEAST_CHANGE: f64 = 0.3;
+    /// A constraint is taken to be broken by at most this many of its changes.
+    pub(crate) const FURTHEST_LIMIT: f64 = 1e4;
     /// A coordinate beyond this that a side of the cube holds is put on that side.
     pub(crate) const NEAR_SIDE: f64 = 0.49;
 }

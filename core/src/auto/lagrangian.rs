@@ -7,7 +7,7 @@ use crate::linalg::{add_scaled, dot};
 use crate::math::{Real, Total};
 use crate::problem::Constraint;
 use crate::space::Space;
-use crate::tuning::step::{LEAST_CHANGE, MARGIN_IN_ERRORS, MARGIN_RANGE};
+use crate::tuning::step::{FURTHEST_LIMIT, LEAST_CHANGE, MARGIN_IN_ERRORS, MARGIN_RANGE};
 
 /// A quantity that must stay in a range: its limits, its change across the region, and its
 /// multiplier.
@@ -152,6 +152,9 @@ impl<T: Real> Lagrangian<'_, '_, T> {
         let (range, local) = (self.space.range(index), &self.local);
         let (lower, upper) =
             (local.scaled(1 + index, range.lower), local.scaled(1 + index, range.upper));
+        // A broken constraint that is flat here is any number of its changes from its range.
+        let far = T::of(FURTHEST_LIMIT) * change;
+        let (lower, upper) = (lower.at_most(far), upper.at_least(-far));
         let margin = T::of(MARGIN_IN_ERRORS) * local.error(1 + index, variance)
             + T::of(MARGIN_RANGE.0) * change;
         let margin =

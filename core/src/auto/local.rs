@@ -209,7 +209,9 @@ impl<'a, T: Real> Local<'a, T> {
                 .filter(|&(_, &u)| u != region.centre().at(axis))
                 .for_each(|(square, _)| *square = T::INFINITY);
         }
-        squares.set(centre, T::INFINITY);
+        // The prior has no variance at the centre, where a known result may lie too.
+        let at_centre = squares.iter_mut().filter(|square| **square < T::EPSILON.square().square());
+        at_centre.for_each(|square| *square = T::INFINITY);
 
         along.assign(squares);
         let room = near.rows.len();

@@ -165,6 +165,7 @@ impl<'s, 'a, T: Real> Subproblem<'s, 'a, T> {
         for (output, &[.., change, multiplier]) in
             (1..).zip(penalty.inequalities.head(space.constraints()))
         {
+            invariant!(multiplier.finite(), "output {output} has the multiplier {multiplier}");
             square += multiplier.square();
             let multiplier = if met { multiplier } else { T::ZERO };
             merit.0.set(output, [half_change(output, change), multiplier]);
