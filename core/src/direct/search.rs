@@ -275,7 +275,7 @@ impl<T: Real> Divider<'_, T> {
 }
 
 impl<T: Real> Steps<T> for Divider<'_, T> {
-    #[inline]
+    #[cfg_attr(feature = "std", inline(always))]
     fn propose(&mut self, run: &mut Run<'_, T>) -> Proposal {
         let steps = IDLE_STEPS + 3 * self.boxes.pool.used();
         match (0..steps).find_map(|_| self.step(run)).unwrap_or(Proposal::Pass) {
@@ -285,7 +285,7 @@ impl<T: Real> Steps<T> for Divider<'_, T> {
         }
     }
 
-    #[inline]
+    #[cfg_attr(feature = "std", inline(always))]
     fn observe(
         &mut self,
         run: &mut Run<'_, T>,
