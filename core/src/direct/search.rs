@@ -276,6 +276,7 @@ impl<T: Real> Divider<'_, T> {
 
 impl<T: Real> Steps<T> for Divider<'_, T> {
     #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline)]
     fn propose(&mut self, run: &mut Run<'_, T>) -> Proposal {
         let steps = IDLE_STEPS + 3 * self.boxes.pool.used();
         match (0..steps).find_map(|_| self.step(run)).unwrap_or(Proposal::Pass) {
@@ -286,6 +287,7 @@ impl<T: Real> Steps<T> for Divider<'_, T> {
     }
 
     #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline)]
     fn observe(
         &mut self,
         run: &mut Run<'_, T>,
