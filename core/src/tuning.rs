@@ -344,7 +344,9 @@ pub(crate) mod step {
         Rounds { most: 10, first_penalty: 4.0, growth: 2.0, residual: MARGIN_RANGE.0 / 5.0 };
     /// With this scaled violation left, the constraints cannot be met in the region.
     pub(crate) const UNMET_RESIDUAL: f64 = 0.01;
-    /// Times that a discrete parameter is moved by one value to meet them.
+    /// From this scaled violation on, a discrete parameter is moved by one value to meet them, at
+    /// most so many times.
+    pub(crate) const ROUNDING_RESIDUAL: f64 = 1e-3;
     pub(crate) const ROUNDING_MOVES: usize = 3;
     /// The merit's γ over the norm of the multipliers, and its range.
     pub(crate) const PRICE_IN_MULTIPLIERS: f64 = 1.3;

@@ -108,7 +108,7 @@ impl<'s, 'a, T: Real> Subproblem<'s, 'a, T> {
         }
         self.minimize(z, u);
         for _ in 0..ROUNDING_MOVES {
-            if self.lagrangian.penalty.residual < T::of(FREE_ROUNDS.residual)
+            if self.lagrangian.penalty.residual < T::of(ROUNDING_RESIDUAL)
                 || !self.round_otherwise()
             {
                 break;
