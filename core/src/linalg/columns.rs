@@ -30,6 +30,13 @@ impl<'a, T: Real> Columns<'a, T> {
     pub(crate) fn at(&self, row: usize, column: usize) -> T {
         self.data.at(column * self.stride + row)
     }
+    /// Exchanges two rows in the first `columns` columns.
+    #[inline(never)]
+    pub(crate) fn exchange(&mut self, columns: usize, row: usize, other: usize) {
+        for start in (0..columns).map(|column| column * self.stride) {
+            self.data.exchange(start + row, start + other);
+        }
+    }
     #[inline(always)]
     pub(crate) fn set(&mut self, row: usize, column: usize, value: T) {
         self.data.set(column * self.stride + row, value);

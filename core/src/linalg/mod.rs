@@ -12,7 +12,7 @@ pub(crate) use bfgs::{Bfgs, BfgsLimits};
 pub(crate) use columns::Columns;
 pub(crate) use jacobi::orthogonalize;
 pub(crate) use scale_search::best_scale;
-pub(crate) use triangle::{Triangle, reflect};
+pub(crate) use triangle::{BLOCK, Triangle, reflect};
 pub(crate) use vector::{
     LANES, Lanes, add_scaled, combine, dot, each_lane, extremes, ranked, scale,
 };

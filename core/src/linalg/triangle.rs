@@ -1,6 +1,8 @@
 //! A Cholesky factor L, packed by rows so that it grows by appending.
 
-use super::vector::{LANES, Lanes, add_scaled, combine, dot, each_lane, scale};
+use super::vector::{
+    LANES, Lanes, add_scaled, combine, combine_two, dot, each_lane, four_dots, scale,
+};
 use crate::math::simd::wide;
 use crate::math::{Real, Total, invariant};
 
@@ -9,6 +11,9 @@ use crate::math::{Real, Total, invariant};
 const LEAST_PIVOT: f64 = 0.25;
 /// A lost pivot is replaced by this multiple of its error, so that the rows below it do not grow.
 const REPLACEMENT: f64 = 16.0;
+
+/// The rows of [`Triangle::begin_block`].
+pub(crate) const BLOCK: usize = 4;
 
 pub(crate) struct Triangle<'a, T>(pub(crate) &'a mut [T]);
 
@@ -43,11 +48,17 @@ impl<T: Real> Triangle<'_, T> {
     }
 
     /// v ← L⁻¹v, with as many rows as `v` has.
+    #[inline(always)]
     pub(crate) fn solve(&self, v: &mut [T]) {
+        self.solve_from(0, v);
+    }
+
+    /// [`solve`](Self::solve), where the elements before `first` are done.
+    fn solve_from(&self, first: usize, v: &mut [T]) {
         wide(
             #[inline(always)]
             || {
-                for row in 0..v.len() {
+                for row in first..v.len() {
                     invariant!(self.diagonal(row) > T::ZERO, "pivot {row} is not positive");
                     let sum = dot(self.row(row), v.head(row));
                     v.update(row, |value| (value - sum) / self.diagonal(row));
@@ -75,29 +86,69 @@ impl<T: Real> Triangle<'_, T> {
     #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn solve_lanes(&self, v: &mut [Lanes<T>]) -> Lanes<T> {
         let mut squares = [T::ZERO; LANES];
-        for row in 0..v.len() {
-            let (sums, inverse) =
-                (combine(self.row(row), v.head(row)), T::ONE / self.diagonal(row));
-            let mut values = v.at(row);
-            each_lane(
-                #[inline(always)]
-                |lane| {
-                    values[lane] = (values[lane] - sums[lane]) * inverse;
-                    squares[lane] += values[lane].square();
-                },
-            );
-            v.set(row, values);
+        // A desktop waits for memory, so it takes two rows in each pass over `v`.
+        let paired = if cfg!(feature = "std") { v.len() / 2 } else { 0 };
+        for row in (0..paired).map(|pair| 2 * pair) {
+            let (upper, mut lower) = combine_two(self.row(row), self.row(row + 1), v.head(row));
+            self.finish_lanes(row, upper, v, &mut squares);
+            add_scaled(&mut lower, self.row(row + 1).at(row), &v.at(row));
+            self.finish_lanes(row + 1, lower, v, &mut squares);
+        }
+        for row in 2 * paired..v.len() {
+            self.finish_lanes(row, combine(self.row(row), v.head(row)), v, &mut squares);
         }
         squares
+    }
+
+    /// Solves for one row in each lane, given what the rows above it add up to.
+    #[inline(always)]
+    fn finish_lanes(&self, row: usize, sums: Lanes<T>, v: &mut [Lanes<T>], squares: &mut Lanes<T>) {
+        let (mut values, inverse) = (v.at(row), T::ONE / self.diagonal(row));
+        each_lane(
+            #[inline(always)]
+            |lane| {
+                values[lane] = (values[lane] - sums[lane]) * inverse;
+                squares[lane] += values[lane].square();
+            },
+        );
+        v.set(row, values);
+    }
+
+    /// Begins to [`extend`](Self::extend) the factor by the [`BLOCK`] rows from `first` on, with
+    /// the same bits but in one pass over the rows above. It does their columns before `first`.
+    pub(crate) fn begin_block(&mut self, first: usize) {
+        let (above, rest) = self.0.cut(Self::len(first));
+        let (a, rest) = rest.cut(first + 1);
+        let (b, rest) = rest.cut(first + 2);
+        let (c, d) = rest.cut(first + 3);
+        let above = Triangle(above);
+        wide(
+            #[inline(always)]
+            || {
+                for row in 0..first {
+                    let sums = four_dots(above.row(row).head(row), [a, b, c, d]);
+                    for (new, sum) in [&mut *a, &mut *b, &mut *c, &mut *d].into_iter().zip(sums) {
+                        new.update(row, |value| (value - sum) / above.diagonal(row));
+                    }
+                }
+            },
+        );
     }
 
     /// Turns `row`, which holds that row of the matrix, into the factor's, in O(n²). The matrix is
     /// positive semidefinite plus `nugget` on the diagonal. If rounding loses the pivot it is
     /// replaced by a safe one, as if that diagonal element were larger, and the result is false.
     #[must_use = "a lost pivot is counted in the statistics"]
+    #[inline(always)]
     pub(crate) fn extend(&mut self, row: usize, nugget: T) -> bool {
+        self.extend_from(0, row, nugget)
+    }
+
+    /// [`extend`](Self::extend), where the columns before `first` are done.
+    #[must_use = "a lost pivot is counted in the statistics"]
+    pub(crate) fn extend_from(&mut self, first: usize, row: usize, nugget: T) -> bool {
         let (above, new) = self.split(row);
-        above.solve(new.head_mut(row));
+        above.solve_from(first, new.head_mut(row));
         let (pivot, floor) =
             (new.at(row) - dot(new.head(row), new.head(row)), nugget * T::of(LEAST_PIVOT));
         let sound = pivot > floor;
@@ -229,6 +280,19 @@ mod tests {
         assert!((factor.log_determinant(N) - matrix.determinant().ln()).abs() < 1e-9);
         factor.invert(N);
         assert_lower_half(&factor, &matrix.try_inverse().unwrap());
+    }
+
+    #[test]
+    fn a_block_has_the_bits_of_single_rows() {
+        let (matrix, mut storage) = (positive_definite(), vec![0.0; N * N]);
+        let expected = factor_of(&matrix, &mut storage).0.to_vec();
+        for first in 0..=N - BLOCK {
+            let (mut factor, block) = (Triangle(&mut storage), first..first + BLOCK);
+            block.clone().for_each(|row| factor.row_mut(row).assign(matrix.column(row).as_slice()));
+            factor.begin_block(first);
+            assert!(block.into_iter().all(|row| factor.extend_from(first, row, 0.0)));
+            assert_eq!(storage, expected);
+        }
     }
 
     #[test]

@@ -24,27 +24,61 @@ pub(crate) fn each_lane(mut work: impl FnMut(usize)) {
 pub(crate) fn dot<T: Real>(a: &[T], b: &[T]) -> T {
     let len = a.len().min(b.len());
     let ((a, a_rest), (b, b_rest)) = (a.head(len).as_chunks::<8>(), b.head(len).as_chunks::<8>());
-    let mut rest = T::ZERO;
-    for (&a, &b) in a_rest.iter().zip(b_rest) {
-        rest += a * b;
-    }
+    let rest = short_dot(a_rest, b_rest);
     if a.is_empty() {
         return rest;
     }
-    let mut s = [T::ZERO; 8];
+    let mut sums = [T::ZERO; 8];
     for (a, b) in a.iter().zip(b) {
-        s = [
-            s[0] + a[0] * b[0],
-            s[1] + a[1] * b[1],
-            s[2] + a[2] * b[2],
-            s[3] + a[3] * b[3],
-            s[4] + a[4] * b[4],
-            s[5] + a[5] * b[5],
-            s[6] + a[6] * b[6],
-            s[7] + a[7] * b[7],
+        sums = add_products(sums, a, b);
+    }
+    total(sums) + rest
+}
+
+/// The [`dot`] of `a` with four vectors that are at least as long, bit for bit. It reads `a` once.
+#[inline(always)]
+pub(super) fn four_dots<T: Real>(a: &[T], others: [&[T]; 4]) -> [T; 4] {
+    let (chunks, rest) = a.as_chunks::<8>();
+    let [b, c, d, e] = others;
+    let (b, c) = (b.head(a.len()).as_chunks::<8>(), c.head(a.len()).as_chunks::<8>());
+    let (d, e) = (d.head(a.len()).as_chunks::<8>(), e.head(a.len()).as_chunks::<8>());
+    let mut sums = [[T::ZERO; 8]; 4];
+    for ((((a, b), c), d), e) in chunks.iter().zip(b.0).zip(c.0).zip(d.0).zip(e.0) {
+        sums = [
+            add_products(sums[0], a, b),
+            add_products(sums[1], a, c),
+            add_products(sums[2], a, d),
+            add_products(sums[3], a, e),
         ];
     }
-    (((s[0] + s[4]) + (s[2] + s[6])) + ((s[1] + s[5]) + (s[3] + s[7]))) + rest
+    [
+        total(sums[0]) + short_dot(rest, b.1),
+        total(sums[1]) + short_dot(rest, c.1),
+        total(sums[2]) + short_dot(rest, d.1),
+        total(sums[3]) + short_dot(rest, e.1),
+    ]
+}
+
+#[inline(always)]
+fn short_dot<T: Real>(a: &[T], b: &[T]) -> T {
+    let mut sum = T::ZERO;
+    for (&a, &b) in a.iter().zip(b) {
+        sum += a * b;
+    }
+    sum
+}
+
+#[inline(always)]
+fn add_products<T: Real>(mut sums: [T; 8], a: &[T; 8], b: &[T; 8]) -> [T; 8] {
+    unrolled!(index in [0, 1, 2, 3, 4, 5, 6, 7] { sums[index] += a[index] * b[index] });
+    sums
+}
+
+#[inline(always)]
+fn total<T: Real>(sums: [T; 8]) -> T {
+    // If the vectorizer sees this tree, it keeps the running sums in vectors of two.
+    let s = if cfg!(feature = "std") { core::hint::black_box(sums) } else { sums };
+    ((s[0] + s[4]) + (s[2] + s[6])) + ((s[1] + s[5]) + (s[3] + s[7]))
 }
 
 /// `sum += factor * addend`.
@@ -81,6 +115,26 @@ pub(crate) fn combine<T: Real>(weights: &[T], rows: &[Lanes<T>]) -> Lanes<T> {
         each_lane(
             #[inline(always)]
             |lane| sums[lane] += weight * row[lane],
+        );
+    }
+    sums
+}
+
+/// [`combine`] for two sets of weights, bit for bit. It reads the rows once.
+#[inline(always)]
+pub(super) fn combine_two<T: Real>(
+    first: &[T],
+    second: &[T],
+    rows: &[Lanes<T>],
+) -> (Lanes<T>, Lanes<T>) {
+    let mut sums = ([T::ZERO; LANES], [T::ZERO; LANES]);
+    for ((&first, &second), row) in first.iter().zip(second).zip(rows) {
+        each_lane(
+            #[inline(always)]
+            |lane| {
+                sums.0[lane] += first * row[lane];
+                sums.1[lane] += second * row[lane];
+            },
         );
     }
     sums

@@ -2,6 +2,7 @@
 //! left alone.
 
 use super::Surrogate;
+use crate::math::simd::wide;
 use crate::math::{Real, Total};
 use crate::tuning::basins::RANK_DECAY;
 
@@ -102,7 +103,10 @@ impl<T: Real> Surrogate<'_, T> {
     pub(crate) fn nearest_better(&mut self, row: usize) -> Option<(usize, T)> {
         let (samples, fields) = (&self.model.samples, self.fields());
         let squares = self.workspace.vector(samples.fitted());
-        samples.distances(|axis| samples.coordinate(row, axis), squares);
+        wide(
+            #[inline(always)]
+            || samples.distances(|axis| samples.coordinate(row, axis), squares),
+        );
         let mut nearest = (T::INFINITY, None);
         for (other, &square) in squares.iter().enumerate() {
             if square < nearest.0 && fields.beats(samples, other, row) {

@@ -44,12 +44,24 @@ impl<T: Real> Surrogate<'_, T> {
         let (mut least, mut victim) = (T::INFINITY, None);
         for row in 1..samples.len() {
             let squares = squares.head_mut(row);
-            wide(
+            let own = remoteness.at(row);
+            let is_far = |square: T, other: T, least: T| square >= least * own.at_least(other);
+            let all_far = wide(
                 #[inline(always)]
-                || samples.distances(|axis| samples.coordinate(row, axis), squares),
+                || {
+                    samples.distances(|axis| samples.coordinate(row, axis), squares);
+                    // Most rows have no close pair, which a desktop sees sooner without branches.
+                    let pairs = squares.iter().zip(&*remoteness);
+                    cfg!(feature = "std")
+                        && pairs
+                            .fold(true, |all, (&square, &other)| all & is_far(square, other, least))
+                },
             );
+            if all_far {
+                continue;
+            }
             for (older, &square) in squares.iter().enumerate() {
-                if square >= least * remoteness.at(row).at_least(remoteness.at(older)) {
+                if is_far(square, remoteness.at(older), least) {
                     continue;
                 }
                 // With noise the older goes, since keeping the lower would keep the lucky draws.
