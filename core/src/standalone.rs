@@ -4,8 +4,8 @@ use crate::error::{Error, require};
 use crate::limits::MOST_POINTS;
 use crate::math::{Real, Total, smaller};
 use crate::model::{
-    Correlation, Kernel, Kriging, KrigingLayout, KrigingState, Likelihood, ModelShape, Profile,
-    ThetaSearchLayout, Warp, Workspace, WorkspaceLayout,
+    Correlation, Effort, Kernel, Kriging, KrigingLayout, KrigingState, Likelihood, ModelShape,
+    Profile, ThetaSearchLayout, Warp, Workspace, WorkspaceLayout,
 };
 use crate::options::Options;
 use crate::problem::{Param, Problem};
@@ -308,7 +308,8 @@ impl<'a, T: Real> DaceModel<'a, T> {
         };
         if values.len() > 1 {
             let mut search = ThetaSearchLayout::of::<T>(view.space.dim()).carve(&mut view.rest);
-            likelihood.fit(&mut view.kriging, EVALUATIONS_AFRESH, &mut search, &mut view.workspace);
+            let effort = Effort::full(values.len(), EVALUATIONS_AFRESH);
+            likelihood.fit(&mut view.kriging, effort, &mut search, &mut view.workspace);
         }
         view.solve();
         Ok(())

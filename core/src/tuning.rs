@@ -74,7 +74,8 @@ pub(crate) mod likelihood {
     pub(crate) const PRIOR_SPREAD_WEIGHT: f64 = 0.6;
     pub(crate) const PRIOR_LEVEL_WEIGHT: f64 = 0.25;
     pub(crate) const PRIOR_THETA_SUM: f64 = 18.0;
-    /// Evaluations of the likelihood in a solver's fit, with fewer than `FEW_POINTS` and with more.
+    /// Evaluations of the likelihood in the published EGO's fit, with fewer than `FEW_POINTS` and
+    /// with more. No solver's fit has more than the first.
     pub(crate) const EVALUATIONS_WITH_FEW: usize = 16;
     pub(crate) const EVALUATIONS_WITH_MANY: usize = 8;
     pub(crate) const FEW_POINTS: usize = 32;
@@ -82,6 +83,17 @@ pub(crate) mod likelihood {
     pub(crate) const EVALUATIONS_AFRESH: usize = 60;
     /// A fit is O(n³), so it is made after every n/this results, which keeps the average at O(n²).
     pub(crate) const REFITS_PER_DOUBLING: usize = 12;
+    /// The same for a fit of bounded effort, which takes fewer steps and so is made more often.
+    pub(crate) const BOUNDED_REFITS_PER_DOUBLING: usize = 24;
+    /// That fit takes at most so many results, as a + b·d.
+    pub(crate) const MOST_POINTS: (usize, usize) = (96, 4);
+    /// Its evaluations times the square of those results, as a + b·d.
+    pub(crate) const PAIRS_PER_FIT: (usize, usize) = (2048, 1024);
+    /// Those on a subset, which are cheap beside the factorization of all results that follows.
+    pub(crate) const EVALUATIONS_ON_SUBSET: usize = 4;
+    /// Its first step in ln θ is this long for each evaluation, up to 1: with few there is no
+    /// second try.
+    pub(crate) const STEP_PER_EVALUATION: f64 = 0.15;
 }
 
 /// Transforms of the values and of the constraints.
@@ -139,6 +151,8 @@ pub(crate) mod acquisition {
     pub(crate) const LAST_RESORT_COST: f64 = 1e6;
     /// Evaluations of the criterion in BFGS, as a + b·d.
     pub(crate) const POLISH_EVALUATIONS: (usize, usize) = (8, 2);
+    /// A search with one in k of the candidates divides them by 1 + k/this.
+    pub(crate) const POLISH_THINNING: usize = 12;
     /// Its first step is half the distance to the nearest sample, which counts as at least this.
     pub(crate) const LEAST_POLISH_DISTANCE: f64 = 1e-5;
     /// A relative gain in the criterion that is not worth a step.
@@ -195,6 +209,12 @@ pub(crate) mod ego {
     /// Every so many steps one is local, and every so many it is the model's minimum.
     pub(crate) const LOCAL_PERIOD: u32 = 3;
     pub(crate) const MINIMUM_PERIOD: u32 = 6;
+    /// At a finished minimum, a gain has to exceed this multiple of the jitter's standard error.
+    pub(crate) const MARGIN_IN_JITTERS: f64 = 2.0;
+    /// With n results a search ranks one in n/this of the random candidates: as a rule, and in a
+    /// suggestion that has fitted θ.
+    pub(crate) const RESULTS_PER_THINNING: usize = 256;
+    pub(crate) const RESULTS_PER_THINNING_AFTER_FIT: usize = 16;
 }
 
 /// How auto shares the trials between descents and the global search.

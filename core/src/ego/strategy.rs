@@ -3,13 +3,21 @@
 use super::settings::EgoSettings;
 use crate::answer::Stop;
 use crate::math::Real;
+use crate::model::Effort;
 use crate::model_search::{Choice, Strategy};
 use crate::run::{Run, UNTRACKED};
 use crate::sampler::Sampler;
 use crate::storage::Shape;
 use crate::stream::{Persist, Reader, Writer};
 use crate::surrogate::{FitLayout, Mark, Surrogate, Transform, transforms};
-use crate::tuning::ego::{LOCAL_PERIOD, MINIMUM_PERIOD};
+use crate::tuning::ego::{
+    LOCAL_PERIOD, MARGIN_IN_JITTERS, MINIMUM_PERIOD, RESULTS_PER_THINNING,
+    RESULTS_PER_THINNING_AFTER_FIT,
+};
+use crate::tuning::likelihood::{
+    BOUNDED_REFITS_PER_DOUBLING, EVALUATIONS_WITH_FEW, EVALUATIONS_WITH_MANY, FEW_POINTS,
+    REFITS_PER_DOUBLING,
+};
 
 /// A valid model has all standardized leave-one-out residuals within this (Jones, Schonlau and
 /// Welch, section 3).
@@ -19,6 +27,12 @@ const UNCHECKED: u32 = u32::MAX;
 
 /// Gives the transform of the values for the next fit.
 type FindTransform<T> = fn(&mut EgoStrategy<T>, &mut Surrogate<'_, T>, &mut [T]) -> Transform<T>;
+
+/// The published method maximizes the likelihood of all results.
+fn published_effort<T: Real>(surrogate: &Surrogate<'_, T>) -> Effort<T> {
+    let n = surrogate.samples().fitted();
+    Effort::full(n, if n < FEW_POINTS { EVALUATIONS_WITH_FEW } else { EVALUATIONS_WITH_MANY })
+}
 
 /// Its storage is the scratch of the fit.
 pub(crate) struct EgoStrategy<T> {
@@ -60,7 +74,7 @@ impl<T: Real> EgoStrategy<T> {
             self.transform = 0;
             for (index, &transform) in (0..).zip(&published) {
                 surrogate.fit(transform);
-                surrogate.refit_dace(transform, false, storage);
+                surrogate.refit_dace(published_effort(surrogate), false, storage);
                 let residual = surrogate.model.worst_residual();
                 if residual < least {
                     (least, self.transform) = (residual, index);
@@ -87,7 +101,11 @@ impl<T: Real> EgoStrategy<T> {
         // Where a descent has been, the model's error is all jitter. A gain has to exceed that, or
         // most steps would land on old samples.
         let jitter = (surrogate.model.nugget() * surrogate.model.variance(0)).sqrt();
-        let margin = if surrogate.has_mark(best, Mark::Visited) { jitter } else { T::ZERO };
+        let margin = if surrogate.has_mark(best, Mark::Visited) {
+            T::of(MARGIN_IN_JITTERS) * jitter
+        } else {
+            T::ZERO
+        };
         let criterion = surrogate.improvement((best, target - margin));
         self.steps = self.steps.wrapping_add(1);
         // Searching only the best point's neighbourhood now and then gains the digits that the
@@ -103,13 +121,26 @@ impl<T: Real> EgoStrategy<T> {
         if trusts_model && sampler.take_minimum(run, best, radius, T::ZERO) {
             return Choice::Point(UNTRACKED);
         }
-        match sampler.acquire(run, criterion, best, radius) {
+        let thinning = self.thinning(&sampler.surrogate);
+        match sampler.acquire_thinned(run, criterion, best, radius, thinning) {
             Some(cost) if !is_local && self.is_negligible(&sampler.surrogate, run, cost) => {
                 Choice::Stop(Stop::SmallImprovement)
             }
             Some(_) => Choice::Point(UNTRACKED),
             None => Choice::None,
         }
+    }
+
+    /// The search ranks one in so many of its random candidates. Each costs O(n²), and a suggestion
+    /// that has paid for a fit of θ has little left to spend. A search that may end the run ranks all.
+    fn thinning(&self, surrogate: &Surrogate<'_, T>) -> usize {
+        let results = if surrogate.is_refitted() {
+            RESULTS_PER_THINNING_AFTER_FIT
+        } else {
+            RESULTS_PER_THINNING
+        };
+        let thorough = self.settings.as_published || self.settings.min_improvement > T::ZERO;
+        if thorough { 1 } else { surrogate.samples().fitted() / results }
     }
 
     /// Whether an expected improvement of e^−cost is below the threshold, both in the units of the
@@ -127,7 +158,7 @@ impl<T: Real> EgoStrategy<T> {
 
 impl<T: Real> Strategy<T> for EgoStrategy<T> {
     const KIND: u32 = 3;
-    const REVISION: u32 = 2;
+    const REVISION: u32 = 3;
     const OLDEST_STATE: u32 = 1;
     const LINEAR_TAIL: bool = false;
 
@@ -138,8 +169,16 @@ impl<T: Real> Strategy<T> for EgoStrategy<T> {
     fn fit(&mut self, surrogate: &mut Surrogate<'_, T>, storage: &mut [T]) {
         let transform = (self.find_transform)(self, surrogate, storage);
         surrogate.fit(transform);
-        if surrogate.refit_is_due() {
-            surrogate.refit_dace(transform, !self.settings.as_published, storage);
+        let published = self.settings.as_published;
+        let per_doubling =
+            if published { REFITS_PER_DOUBLING } else { BOUNDED_REFITS_PER_DOUBLING };
+        if surrogate.refit_is_due(per_doubling) {
+            let effort = if published {
+                published_effort(surrogate)
+            } else {
+                Effort::bounded(surrogate.samples().fitted(), surrogate.space.dim())
+            };
+            surrogate.refit_dace(effort, !published, storage);
         }
     }
 

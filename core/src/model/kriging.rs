@@ -7,7 +7,7 @@
 use super::kernel::Profile;
 use super::samples::{Counts, Samples};
 use super::separation::Separation;
-use crate::linalg::{Columns, Triangle, add_scaled, dot, reflect};
+use crate::linalg::{BLOCK, Columns, Triangle, add_scaled, dot, reflect};
 use crate::math::simd::wide;
 use crate::math::{Real, Total, all_finite, invariant};
 use crate::space::Space;
@@ -80,7 +80,7 @@ pub(crate) struct Nugget<T> {
     /// What the diagonal gets in any case, against rounding.
     jitter: T,
     /// Whether a pivot was lost since the factor was last built.
-    degraded: bool,
+    pub(super) degraded: bool,
 }
 
 persist!(Nugget<T> { noise, jitter, degraded });
@@ -138,12 +138,14 @@ impl<T: Real> Covariance<'_, T> {
         }
     }
 
-    /// Writes s from a point to each of the first samples.
-    #[inline(always)]
+    /// Writes s from a point to each of the first samples. Firmware keeps one copy of this for all
+    /// callers.
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(super) fn separations(
         &self,
         samples: &Samples<'_, T>,
-        point: impl Fn(usize) -> T,
+        point: &dyn Fn(usize) -> T,
         sums: &mut [T],
     ) {
         sums.fill(T::ZERO);
@@ -242,6 +244,13 @@ impl<'a, T: Real> Kriging<'a, T> {
 
     /// Computes one row of L and W from those before it, in O(n²).
     fn factorize_row(&mut self, row: usize) -> bool {
+        self.write_row(row);
+        self.finish_row(0, row)
+    }
+
+    /// Writes a row of K in the place of L's.
+    #[inline(always)]
+    fn write_row(&mut self, row: usize) {
         let nugget = self.nugget();
         let Self { samples, covariance, factor, .. } = self;
         let entries = factor.row_mut(row);
@@ -250,14 +259,19 @@ impl<'a, T: Real> Kriging<'a, T> {
             || {
                 covariance.separations(
                     samples,
-                    |axis| samples.coordinate(row, axis),
+                    &|axis| samples.coordinate(row, axis),
                     entries.head_mut(row),
                 );
                 covariance.profile.apply(entries.head_mut(row));
             },
         );
         entries.set(row, T::ONE + nugget);
-        let sound = factor.extend(row, nugget);
+    }
+
+    /// Turns that into a row of L, whose columns before `first` are done, and computes W's.
+    #[inline(always)]
+    fn finish_row(&mut self, first: usize, row: usize) -> bool {
+        let sound = self.factor.extend_from(first, row, self.nugget());
         for term in 0..self.tail {
             let monomial = if term == 0 { T::ONE } else { self.samples.coordinate(row, term - 1) };
             let known = dot(self.factor.row(row), self.whitened.column(term, row));
@@ -268,8 +282,24 @@ impl<'a, T: Real> Kriging<'a, T> {
 
     /// Builds the factor of the first `rows` points afresh, in O(n³), and says whether no pivot was
     /// lost.
+    #[inline(always)]
     pub(crate) fn factorize(&mut self, rows: usize) -> bool {
-        self.nugget.degraded = (0..rows).filter(|&row| !self.factorize_row(row)).count() > 0;
+        self.factorize_from(0, rows)
+    }
+
+    /// The same, where the rows before `first` are done and sound.
+    #[inline(never)]
+    pub(super) fn factorize_from(&mut self, mut first: usize, rows: usize) -> bool {
+        let mut lost = 0;
+        // A desktop waits for memory, so it takes several rows in each pass over the factor.
+        while cfg!(feature = "std") && first + BLOCK <= rows {
+            (first..first + BLOCK).for_each(|row| self.write_row(row));
+            self.factor.begin_block(first);
+            lost += (first..first + BLOCK).filter(|&row| !self.finish_row(first, row)).count();
+            first += BLOCK;
+        }
+        lost += (first..rows).filter(|&row| !self.factorize_row(row)).count();
+        self.nugget.degraded = lost > 0;
         self.recoveries += u32::from(self.nugget.degraded);
         !self.nugget.degraded
     }
@@ -300,7 +330,28 @@ impl<'a, T: Real> Kriging<'a, T> {
         for term in 0..self.tail {
             reflect(self.whitened.column_mut(term, row + 2).span_mut(row, 2), reflection);
         }
-        self.samples.exchange_with_next(row);
+        self.samples.exchange(row, row + 1);
+    }
+
+    /// Shows `work` a model of only `size` of the results, which are spread evenly over their order
+    /// and end with the newest. Unless that is all of them, the factor has to be built afresh, by
+    /// `work` and after it.
+    #[inline(always)]
+    pub(super) fn with_subset<R>(&mut self, size: usize, work: impl FnOnce(&mut Self) -> R) -> R {
+        let all = self.samples.fitted();
+        (0..size).for_each(|place| self.exchange_for_subset(place, size));
+        self.samples.counts.fitted = size;
+        let result = work(self);
+        self.samples.counts.fitted = all;
+        (0..size).rev().for_each(|place| self.exchange_for_subset(place, size));
+        result
+    }
+
+    #[inline(never)]
+    fn exchange_for_subset(&mut self, place: usize, size: usize) {
+        let row = ((place + 1) * self.samples.fitted()).saturating_sub(1) / size.max(1);
+        self.samples.exchange(place, row);
+        self.targets.exchange(self.variance.len(), place, row);
     }
 
     /// Makes an open point the last of those with results.
@@ -344,6 +395,18 @@ impl<'a, T: Real> Kriging<'a, T> {
 
     /// Fits one output to its targets, in O(n²).
     pub(crate) fn solve(&mut self, output: usize) {
+        self.estimate(output);
+        self.finish_solve(output);
+    }
+
+    /// The second half of [`solve`](Self::solve).
+    #[inline(never)]
+    pub(crate) fn finish_solve(&mut self, output: usize) {
+        self.factor.solve_transposed(self.lambda.column_mut(output, self.samples.fitted()));
+    }
+
+    /// The first half of [`solve`](Self::solve): it finds β and σ², and leaves Lᵀλ in λ's place.
+    pub(crate) fn estimate(&mut self, output: usize) {
         let n = self.samples.fitted();
         let (lambda, beta) =
             (self.lambda.column_mut(output, n), self.beta.row_mut(output, self.tail));
@@ -362,7 +425,6 @@ impl<'a, T: Real> Kriging<'a, T> {
         // fits exactly.
         self.variance
             .set(output, (dot(lambda, lambda) / T::count(n)).at_least(T::EPSILON.square()));
-        self.factor.solve_transposed(lambda);
     }
 
     /// The process variance σ² of an output.

@@ -6,7 +6,11 @@ use crate::linalg::{Bfgs, BfgsLimits, add_scaled, best_scale, dot};
 use crate::math::simd::wide;
 use crate::math::{Real, Total};
 use crate::storage::layout;
+use crate::tuning::for_dimension;
 use crate::tuning::likelihood::*;
+
+/// The evaluations of a fit that takes one step: the gradient, and the value after the step.
+const ONE_STEP: usize = 2;
 
 layout! {
     /// The scratch of [`Likelihood::fit`].
@@ -22,6 +26,44 @@ impl ThetaSearchLayout<usize> {
     pub(crate) const fn of<T: Real>(dim: usize) -> Self {
         Self { bfgs: Bfgs::<T>::len(dim + 1), logs: dim + 1 }
     }
+}
+
+/// How much work a fit of θ may do.
+#[derive(Clone, Copy)]
+pub(crate) struct Effort<T> {
+    /// The results whose likelihood it takes.
+    points: usize,
+    evaluations: usize,
+    /// The length of the first step in ln θ.
+    first_step: T,
+}
+
+impl<T: Real> Effort<T> {
+    /// A search on all `n` results, for a θ that may be far off.
+    pub(crate) fn full(n: usize, evaluations: usize) -> Self {
+        Self { points: n, evaluations, first_step: T::ONE }
+    }
+
+    /// Enough to follow the best θ as results come in: the more there are, the less a new one moves
+    /// it. Beyond some number it takes a subset of them, and its work stops growing.
+    pub(crate) fn bounded(n: usize, dim: usize) -> Self {
+        let points = n.min(for_dimension(MOST_POINTS, dim)).max(1);
+        let affordable = for_dimension(PAIRS_PER_FIT, dim) / points / points;
+        let least = if points < n { EVALUATIONS_ON_SUBSET } else { ONE_STEP };
+        let evaluations = affordable.max(least).min(EVALUATIONS_WITH_FEW);
+        let first_step = (T::of(STEP_PER_EVALUATION) * T::count(evaluations)).at_most(T::ONE);
+        Self { points, evaluations, first_step }
+    }
+}
+
+/// Where an evaluation stands in a fit.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Stage {
+    /// It is the first, and the model's factor is the one that it needs.
+    Factorized,
+    Between,
+    /// No step follows, so it needs no gradient, and keeps its factor.
+    Last,
 }
 
 /// What is fitted, and to what.
@@ -48,12 +90,12 @@ impl<T: Real> Likelihood<'_, T> {
         (used, free / used)
     }
 
-    /// Factorizes and solves, and returns −2 ln L up to a constant: with σ² free, n ln σ² + ln det
-    /// R per output. An RBF's kernel is defined only up to its tail, so it takes the restricted
-    /// likelihood, which ignores that part.
+    /// Solves with the factor as it is, and returns −2 ln L up to a constant: with σ² free,
+    /// n ln σ² + ln det R per output. An RBF's kernel is defined only up to its tail, so it takes
+    /// the restricted likelihood, which ignores that part.
     pub(super) fn deviance(&self, model: &mut Kriging<'_, T>) -> T {
         let n = model.samples.fitted();
-        if !model.factorize(n) {
+        if model.nugget.degraded {
             return T::INFINITY;
         }
         model.factorize_tail();
@@ -70,22 +112,16 @@ impl<T: Real> Likelihood<'_, T> {
         })
     }
 
-    /// The deviance of DACE at `logs` (ln θ and, if noisy, the logarithm of the noise), with its
-    /// gradient tr[(R⁻¹ − λλᵀ/σ²) dR] (Rasmussen and Williams 2006, (5.9)). It leaves R⁻¹ in the
-    /// place of the factor.
-    pub(super) fn differentiate(
+    /// Adds the gradient of DACE's [`deviance`](Self::deviance), which has just been found, by ln θ
+    /// and, if noisy, the logarithm of the noise: tr[(R⁻¹ − λλᵀ/σ²) dR] (Rasmussen and Williams
+    /// 2006, (5.9)). It leaves R⁻¹ in the place of the factor.
+    fn differentiate(
         &self,
         model: &mut Kriging<'_, T>,
-        logs: &[T],
         gradient: &mut [T],
         scratch: &mut Workspace<'_, T>,
-    ) -> T {
-        self.install(model, logs);
-        gradient.fill(T::ZERO);
-        let (n, dim, deviance) = (model.samples.fitted(), model.samples.dim, self.deviance(model));
-        if !deviance.finite() {
-            return deviance;
-        }
+    ) {
+        let (n, dim) = (model.samples.fitted(), model.samples.dim);
         model.factor.invert(n);
         let (model, (weights, slopes)) = (&*model, scratch.two_vectors(n));
         let (mut trace, total_weight) =
@@ -106,7 +142,7 @@ impl<T: Real> Likelihood<'_, T> {
                         add_scaled(weights, factor, model.lambda.column(output, n));
                     }
                     trace += weights.at(row);
-                    covariance.separations(samples, |axis| samples.coordinate(row, axis), slopes);
+                    covariance.separations(samples, &|axis| samples.coordinate(row, axis), slopes);
                     covariance.profile.differentiate(slopes);
                     weights.iter_mut().zip(&*slopes).for_each(|(weight, &slope)| *weight *= slope);
                     for (axis, (gradient, &theta)) in
@@ -122,10 +158,34 @@ impl<T: Real> Likelihood<'_, T> {
             },
         );
         if let Some(by_noise) = gradient.get_mut(dim) {
-            *by_noise = model.nugget.noise * trace
+            *by_noise += model.nugget.noise * trace
                 + total_weight * T::count(n) * (self.process_variance(model, 0).1 - T::ONE);
         }
-        deviance + if self.prior { prior(logs.head(dim), gradient) } else { T::ZERO }
+    }
+
+    /// What a fit of DACE minimizes: the deviance at `logs` (ln θ and, if noisy, the logarithm of
+    /// the noise), with the prior. The `stage` says which work can be left out.
+    pub(super) fn evaluate(
+        &self,
+        model: &mut Kriging<'_, T>,
+        logs: &[T],
+        stage: Stage,
+        gradient: &mut [T],
+        scratch: &mut Workspace<'_, T>,
+    ) -> T {
+        if stage != Stage::Factorized {
+            self.install(model, logs);
+            model.factorize(model.samples.fitted());
+        }
+        let deviance = self.deviance(model);
+        gradient.fill(T::ZERO);
+        if !deviance.finite() {
+            return deviance;
+        }
+        if stage != Stage::Last {
+            self.differentiate(model, gradient, scratch);
+        }
+        deviance + if self.prior { prior(logs.head(model.samples.dim), gradient) } else { T::ZERO }
     }
 
     fn install(&self, model: &mut Kriging<'_, T>, logs: &[T]) {
@@ -137,7 +197,7 @@ impl<T: Real> Likelihood<'_, T> {
     pub(crate) fn fit(
         &self,
         model: &mut Kriging<'_, T>,
-        evaluations: usize,
+        Effort { points, evaluations, first_step }: Effort<T>,
         ThetaSearchLayout { bfgs, logs }: &mut ThetaSearchLayout<&mut [T]>,
         scratch: &mut Workspace<'_, T>,
     ) {
@@ -152,12 +212,28 @@ impl<T: Real> Likelihood<'_, T> {
         bfgs.bound_all((T::of(LOG_THETA_RANGE.0), T::of(LOG_THETA_RANGE.1)));
         bfgs.bound(dim, (T::of(NOISE_RANGE.0).ln(), T::of(NOISE_RANGE.1).ln()));
         let logs = logs.head_mut(dim + usize::from(self.noisy));
-        let limits = BfgsLimits { evaluations, first_step: T::ONE, tolerance: T::of(TOLERANCE) };
-        bfgs.minimize(logs, limits, &mut |logs, gradient| {
-            self.differentiate(model, logs, gradient, scratch)
+        let limits = BfgsLimits { evaluations, first_step, tolerance: T::of(TOLERANCE) };
+        let takes_all = points == model.samples.fitted();
+        let factorized =
+            takes_all && !model.nugget.degraded && self.noisy == (model.nugget.noise > T::ZERO);
+        let (mut made, mut last) = (0, T::NAN);
+        let least = model.with_subset(points, |model| {
+            bfgs.minimize(logs, limits, &mut |logs, gradient| {
+                made += 1;
+                let stage = match made {
+                    1 if factorized => Stage::Factorized,
+                    _ if made == evaluations => Stage::Last,
+                    _ => Stage::Between,
+                };
+                last = self.evaluate(model, logs, stage, gradient, scratch);
+                last
+            })
         });
-        self.install(model, logs);
-        model.factorize(model.samples.len());
+        let ended_on_last = takes_all && made == evaluations && last == least && last.finite();
+        if !ended_on_last {
+            self.install(model, logs);
+        }
+        model.factorize_from(if ended_on_last { points } else { 0 }, model.samples.len());
     }
 
     /// Improves the noise alone, which is all that an RBF has to fit.
@@ -166,6 +242,7 @@ impl<T: Real> Likelihood<'_, T> {
             if model.nugget.noise > T::ZERO { model.nugget.noise } else { T::of(FIRST_RBF_NOISE) };
         let mut deviance = |noise| {
             model.nugget.noise = noise;
+            model.factorize(model.samples.fitted());
             self.deviance(model)
         };
         model.nugget.noise =

@@ -154,7 +154,7 @@ impl<'a, T: Real> Workspace<'a, T> {
         wide(
             #[inline(always)]
             || {
-                covariance.separations(samples, |axis| u.at(axis), kernel);
+                covariance.separations(samples, &|axis| u.at(axis), kernel);
                 separations.assign(kernel);
                 covariance.profile.apply(kernel);
                 for (output, mean) in outputs.iter_mut().enumerate() {

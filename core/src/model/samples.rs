@@ -2,7 +2,7 @@
 
 use super::separation::Separation;
 use crate::linalg::Columns;
-use crate::math::{Real, Total};
+use crate::math::Real;
 use crate::stream::Reader;
 
 /// The first `fitted` rows have results. The others are failed (value NaN) or still open (value
@@ -113,10 +113,8 @@ impl<'a, T: Real> Samples<'a, T> {
         self.counts.len += 1;
     }
 
-    pub(super) fn exchange_with_next(&mut self, row: usize) {
-        (0..self.width).for_each(|column| {
-            self.table.column_mut(column, self.counts.len).exchange(row, row + 1)
-        });
+    pub(super) fn exchange(&mut self, row: usize, other: usize) {
+        self.table.exchange(self.width, row, other);
     }
 
     pub(super) fn load(&mut self, input: &mut Reader<'_>) {

@@ -6,6 +6,7 @@ use std::vec::Vec;
 use nalgebra::{DMatrix, DVector};
 
 use super::Correlation::{Matern52, PowerExponential};
+use super::likelihood::Stage;
 use super::*;
 use crate::linalg::LANES;
 use crate::random::Random;
@@ -278,12 +279,78 @@ fn the_likelihoods_gradient_matches_differences() {
             );
             let logs = &logs[..DIM + usize::from(noisy)];
             let [mut gradient, mut unused] = [logs.to_vec(), logs.to_vec()];
-            likelihood.differentiate(&mut model, logs, &mut gradient, &mut scratch);
+            likelihood.evaluate(&mut model, logs, Stage::Between, &mut gradient, &mut scratch);
             assert_gradient(&gradient, logs, |logs| {
-                likelihood.differentiate(&mut model, logs, &mut unused, &mut scratch)
+                likelihood.evaluate(&mut model, logs, Stage::Last, &mut unused, &mut scratch)
             });
         }
     }
+}
+
+#[test]
+fn a_subset_has_the_likelihood_of_its_points_and_leaves_the_others_in_order() {
+    let known = points(23, DIM, 8);
+    let (mut model, _) = fitted(dace(Matern52), &known);
+    let likelihood =
+        Likelihood { weights: &[1.0], noisy: false, noise_variance: None, prior: false };
+    for rows in [std::vec![22], std::vec![4, 9, 13, 18, 22], (1..23).collect(), (0..23).collect()] {
+        let chosen: Vec<_> = rows.iter().map(|&row| known[row].clone()).collect();
+        let deviance = model.with_subset(rows.len(), |model| {
+            assert!(chosen.iter().map(|u| objective(u)).eq(model.targets(0).iter().copied()));
+            model.factorize(rows.len());
+            likelihood.deviance(model)
+        });
+        let (inverse, _, _, variance) = dense_dace(Matern52, &chosen);
+        let expected = rows.len() as f64 * variance.ln() - inverse.determinant().ln();
+        assert!(rows.len() == 1 || (deviance - expected).abs() < 1e-7);
+        for (row, point) in known.iter().enumerate() {
+            assert!((0..DIM).all(|axis| model.samples.coordinate(row, axis) == point[axis]));
+            assert_eq!([model.samples.field(row, 0), model.targets(0)[row]], [objective(point); 2]);
+        }
+    }
+}
+
+fn refit(model: &mut Model, scratch: &mut Scratch, noisy: bool, effort: Effort<f64>) {
+    let mut search = ThetaSearchLayout::of::<f64>(DIM).carve(&mut leaked(100));
+    Likelihood { weights: &[1.0], noisy, noise_variance: None, prior: true }.fit(
+        model,
+        effort,
+        &mut search,
+        scratch,
+    );
+    solve(model);
+}
+
+/// A fit keeps what it can of the factor. Whether its last step is taken or not, and whether it sees
+/// all results or not, the factor must be that of the θ that it ends with, open points included.
+#[test]
+fn every_fit_leaves_the_factor_of_its_theta() {
+    for (count, noisy) in [(12, false), (70, false), (70, true), (130, false)] {
+        let (mut model, mut scratch) = fitted(dace(Matern52), &points(count, DIM, 9));
+        model.push_open(&[0.2, -0.2, 0.2]);
+        for _ in 0..30 {
+            refit(&mut model, &mut scratch, noisy, Effort::bounded(count, DIM));
+            let rows = |model: &Model| -> Vec<_> {
+                (0..=count).map(|row| model.factor.row(row).to_vec()).collect()
+            };
+            let left = rows(&model);
+            model.factorize(count + 1);
+            assert!(left == rows(&model), "{count} points");
+        }
+    }
+}
+
+#[test]
+fn single_steps_approach_the_likeliest_theta() {
+    let known = points(70, DIM, 10);
+    let [stepped, searched] =
+        [(Effort::bounded(70, DIM), 100), (Effort::full(70, 60), 1)].map(|(effort, fits)| {
+            let (mut model, mut scratch) = fitted(dace(Matern52), &known);
+            (0..fits).for_each(|_| refit(&mut model, &mut scratch, false, effort));
+            model.covariance.theta.to_vec()
+        });
+    let close = stepped.iter().zip(&searched).all(|(a, b)| (a / b).ln().abs() < 1.0);
+    assert!(close, "{stepped:?} {searched:?}");
 }
 
 #[test]

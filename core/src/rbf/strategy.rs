@@ -11,6 +11,7 @@ use crate::sampler::{Design, Sampler};
 use crate::storage::{Shape, layout};
 use crate::stream::{Persist, Reader, Writer, persist};
 use crate::surrogate::{Criterion, Mark, Surrogate, Transform, transforms};
+use crate::tuning::likelihood::REFITS_PER_DOUBLING;
 use crate::tuning::rbf::*;
 
 /// The tag of a descent's trial.
@@ -161,7 +162,7 @@ impl<T: Real> Strategy<T> for RbfStrategy<T> {
     fn fit(&mut self, surrogate: &mut Surrogate<'_, T>, storage: &mut [T]) {
         surrogate.fit(self.transform);
         if let Some(refit_noise) = self.refit_noise
-            && surrogate.refit_is_due()
+            && surrogate.refit_is_due(REFITS_PER_DOUBLING)
         {
             refit_noise(
                 surrogate,

@@ -11,6 +11,10 @@ use crate::surrogate::Criterion;
 use crate::tuning::acquisition::*;
 use crate::tuning::for_dimension;
 
+/// Candidates are drawn in multiples of this, which the batches of every target divide.
+const GROUP: usize = 16;
+const _: () = assert!(GROUP.is_multiple_of(LANES));
+
 /// Where random candidates are drawn.
 #[derive(Clone, Copy)]
 enum Draw<T> {
@@ -31,12 +35,27 @@ impl<T: Real> Sampler<'_, T> {
     }
 
     /// Chooses the best point that is found within `radius` of the anchor, and returns its cost.
+    #[inline(always)]
     pub(crate) fn acquire(
         &mut self,
         run: &Run<'_, T>,
         criterion: Criterion<T>,
         anchor: usize,
         radius: T,
+    ) -> Option<T> {
+        self.acquire_thinned(run, criterion, anchor, radius, 1)
+    }
+
+    /// [`acquire`](Self::acquire) with about one in `thinning` of the random candidates, or all of
+    /// them if that is 0.
+    #[inline(never)]
+    pub(crate) fn acquire_thinned(
+        &mut self,
+        run: &Run<'_, T>,
+        criterion: Criterion<T>,
+        anchor: usize,
+        radius: T,
+        thinning: usize,
     ) -> Option<T> {
         self.confine(anchor, radius);
         let (rough, mut least) =
@@ -47,15 +66,15 @@ impl<T: Real> Sampler<'_, T> {
             } else {
                 (Draw::Anywhere, GLOBAL_CANDIDATES)
             };
-            let mut leading =
-                self.screen(criterion, draw, for_dimension(count, run.space.dim()), rough);
+            let groups = (for_dimension(count, run.space.dim()) / GROUP).div_ceil(thinning.max(1));
+            let mut leading = self.screen(criterion, draw, groups * GROUP, rough);
             if leading < T::INFINITY {
                 if rough {
                     // The guessed cost is good for ranking only.
                     self.candidate.assign(self.leader);
                     leading = self.surrogate.appraise(criterion, self.candidate);
                 }
-                leading = self.polish(criterion, leading);
+                leading = self.polish(criterion, leading, thinning);
             }
             if leading < least {
                 least = leading;
@@ -143,7 +162,7 @@ impl<T: Real> Sampler<'_, T> {
     }
 
     /// Improves the leader, which costs `leading`, and returns its cost then.
-    fn polish(&mut self, criterion: Criterion<T>, leading: T) -> T {
+    fn polish(&mut self, criterion: Criterion<T>, leading: T, thinning: usize) -> T {
         let Self { surrogate, candidate, leader, bfgs, .. } = self;
         candidate.assign(leader);
         let first_step =
@@ -152,6 +171,7 @@ impl<T: Real> Sampler<'_, T> {
         let evaluations = for_dimension(POLISH_EVALUATIONS, candidate.len())
             + EVALUATIONS_PER_CONSTRAINT
                 * surrogate.space.constraints().min(MOST_COUNTED_CONSTRAINTS);
+        let evaluations = evaluations / (1 + thinning / POLISH_THINNING);
         let limits = BfgsLimits { evaluations, first_step, tolerance: T::of(POLISH_TOLERANCE) };
         bfgs.minimize(candidate, limits, &mut |u, gradient| {
             surrogate.cost(criterion, u, Some(gradient))

@@ -3,13 +3,10 @@
 use super::{Surrogate, Transform};
 use crate::linalg::{extremes, ranked, scale};
 use crate::math::{Real, Total};
-use crate::model::{ConstraintWarp, Likelihood, ThetaSearchLayout, Warp};
+use crate::model::{ConstraintWarp, Effort, Likelihood, ThetaSearchLayout, Warp};
 use crate::problem::Noise;
 use crate::storage::{Shape, layout};
-use crate::tuning::likelihood::{
-    EVALUATIONS_WITH_FEW, EVALUATIONS_WITH_MANY, FEW_POINTS, GIVEN_VARIANCE_RANGE,
-    REFITS_PER_DOUBLING,
-};
+use crate::tuning::likelihood::GIVEN_VARIANCE_RANGE;
 
 layout! {
     /// The scratch of [`Surrogate::refit_dace`].
@@ -30,6 +27,7 @@ impl FitLayout<usize> {
 impl<T: Real> Surrogate<'_, T> {
     /// Solves for the objective and the constraints with the factor as it is, in O(n²). With noise
     /// the values are not transformed, as that would distort it.
+    #[inline(never)]
     pub(crate) fn fit(&mut self, transform: Transform<T>) {
         self.model.recover();
         self.model.factorize_tail();
@@ -39,16 +37,19 @@ impl<T: Real> Surrogate<'_, T> {
             transform(self)
         };
         self.progress.warp = warp;
-        self.fit_objective(&warp);
+        self.estimate_objective(&warp);
+        self.model.finish_solve(0);
         if let Some(fit_constraints) = self.parts.fit_constraints {
             fit_constraints(self);
         }
     }
 
-    pub(super) fn fit_objective(&mut self, warp: &Warp<T>) {
+    /// Finds σ² of the objective under `warp`.
+    #[inline(never)]
+    pub(super) fn estimate_objective(&mut self, warp: &Warp<T>) {
         let (values, targets) = self.model.fields_and_targets(0);
         warp.apply_all(values, targets);
-        self.model.solve(0);
+        self.model.estimate(0);
     }
 
     pub(super) fn fit_constraints(&mut self) {
@@ -76,13 +77,19 @@ impl<T: Real> Surrogate<'_, T> {
         ranked_copy(self.model.targets(0), rank, self.workspace.vector(self.model.samples.fitted()))
     }
 
-    /// Whether θ and the noise should be fitted again, which the caller then must do.
-    pub(crate) fn refit_is_due(&mut self) -> bool {
-        let due = self.progress.unfitted as usize * REFITS_PER_DOUBLING >= self.samples().fitted();
+    /// Whether θ and the noise should be fitted again, which the caller then must do. They are
+    /// fitted `per_doubling` times while the results double.
+    pub(crate) fn refit_is_due(&mut self, per_doubling: usize) -> bool {
+        let due = self.progress.unfitted as usize * per_doubling >= self.samples().fitted();
         if due {
             self.progress.unfitted = 0;
         }
         due
+    }
+
+    /// Whether θ and the noise have been fitted since the last result.
+    pub(crate) fn is_refitted(&self) -> bool {
+        self.progress.unfitted == 0
     }
 
     /// The likelihood of the targets as last fitted. The objective has the weight 1 unless it is
@@ -108,27 +115,17 @@ impl<T: Real> Surrogate<'_, T> {
         Likelihood { weights, noisy: space.is_noisy(), noise_variance, prior }
     }
 
-    /// Fits θ and the noise of DACE, and then the model again.
-    pub(crate) fn refit_dace(
-        &mut self,
-        transform: Transform<T>,
-        prior: bool,
-        mut scratch: &mut [T],
-    ) {
+    /// Fits θ and the noise of DACE to the targets as last fitted, and then the model again.
+    pub(crate) fn refit_dace(&mut self, effort: Effort<T>, prior: bool, mut scratch: &mut [T]) {
         let FitLayout { weights, mut search } =
             FitLayout::of::<T>(self.space.shape()).carve(&mut scratch);
-        let evaluations = if self.samples().fitted() < FEW_POINTS {
-            EVALUATIONS_WITH_FEW
-        } else {
-            EVALUATIONS_WITH_MANY
-        };
         self.likelihood(weights, prior).fit(
             &mut self.model,
-            evaluations,
+            effort,
             &mut search,
             &mut self.workspace,
         );
-        self.fit(transform);
+        self.fit(|surrogate| surrogate.progress.warp);
     }
 
     /// Fits the noise of an RBF, and then the model again. `weights` is scratch, one number per

@@ -61,7 +61,7 @@ pub(crate) fn likeliest<T: Real>(surrogate: &mut Surrogate<'_, T>) -> Warp<T> {
 
 /// −2 ln L of the untransformed values under `warp`, up to what all warps share.
 fn deviance<T: Real>(surrogate: &mut Surrogate<'_, T>, warp: &Warp<T>) -> T {
-    surrogate.fit_objective(warp);
+    surrogate.estimate_objective(warp);
     let values = surrogate.samples().fields(0);
     let log_jacobian = values.iter().fold(T::ZERO, |sum, &value| sum + warp.log_slope(value));
     T::count(values.len()) * surrogate.model.variance(0).ln() - T::TWO * log_jacobian

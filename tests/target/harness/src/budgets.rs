@@ -19,7 +19,7 @@ pub(crate) struct Budget {
 pub(crate) fn budgets(chip: Chip) -> [Budget; 4] {
     const M: u64 = 1_000_000;
     let rows = match chip {
-        Chip::M4f => [(16, 12, 50_000), (16, 28, 5 * M), (16, 32, 20 * M), (20, 48, 20 * M)],
+        Chip::M4f => [(16, 12, 50_000), (16, 28, 5 * M), (16, 32, 6 * M), (20, 48, 6 * M)],
         // These two have no floating-point unit.
         Chip::M0 => [(17, 16, 300_000), (17, 34, 300 * M), (17, 36, 1000 * M), (21, 54, 1000 * M)],
         Chip::Rv32 => [(17, 20, 200_000), (17, 44, 160 * M), (17, 46, 550 * M), (21, 70, 550 * M)],
