@@ -19,7 +19,7 @@ from optimizers import DEFAULTS, TITLES, optimizer, results_file
 from recording import record
 from results import Result, Results
 
-SUITES = ("bbob", "shifted", "jones", "constrained", *CLASSES, "suggestion", "overhead", "alone")
+SUITES = ("bbob", "shifted", "jones", "constrained", *CLASSES, "suggestion", "long-run", "overhead", "alone")
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -29,7 +29,8 @@ def parse_arguments() -> argparse.Namespace:
     names = ", ".join(TITLES) + "; optuna-gp installs PyTorch, and runs only if it is named"
     add("--solvers", nargs="+", choices=TITLES, default=DEFAULTS, metavar="NAME", help=names)
     add("--dimensions", nargs="+", type=int, default=suites.DIMENSIONS, help="of BBOB")
-    add("--instances", nargs="+", type=int, help=f"of bbob (default: 1 2) and of {', '.join(CLASSES)} (1 2 3 4)")
+    usual = f"of bbob (default: 1 2), of long-run (1) and of {', '.join(CLASSES)} (1 2 3 4)"
+    add("--instances", nargs="+", type=int, help=usual)
     add("--full", action="store_true", help="give the slowest peers every seed and instance too, which takes hours")
     add("--by-problem", "--by-function", action="store_true", help="add tables of the score on each problem")
     add("--results", type=Path, default=ours.ROOT / "target/benchmarks/solvers", help="the folder for runs and plots")
@@ -62,6 +63,8 @@ def main() -> None:
     plots.draw(runs, arguments.results)
     if "suggestion" in arguments.suites:
         print(timing.suggestion_table(arguments.solvers), end="", flush=True)
+    if "long-run" in arguments.suites:
+        print(timing.long_run_table(arguments.solvers, arguments.instances or [1]), end="", flush=True)
     if "overhead" in arguments.suites:
         print(timing.direct_table(arguments.results), end="", flush=True)
     if "alone" in arguments.suites:

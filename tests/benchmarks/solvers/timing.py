@@ -9,7 +9,7 @@ import numpy as np
 import ours
 from classes import ONLY_WITH_NOISE
 from optimizers import TITLES, optimizer
-from problems import JONES
+from problems import JONES, bbob
 from recording import Task, record
 from suites import DETERMINISTIC
 from tables import markdown
@@ -17,6 +17,10 @@ from tables import markdown
 NLOPT_VARIANTS = ("GN_DIRECT", "GN_DIRECT_L", "GN_ORIG_DIRECT", "GN_ORIG_DIRECT_L")
 REPEATS = 3
 TURNS = 3
+LONG_RUN_SOLVERS = ("auto", "auto-f32")
+LONG_RUN_FUNCTIONS = (2, 6, 8, 10, 12, 14, 15, 17, 21)
+LONG_RUN_DIMENSION = 10
+LONG_RUN_BUDGET = 1_100
 
 
 def suggestion_table(solvers: list[str]) -> str:
@@ -37,6 +41,28 @@ def suggestion_table(solvers: list[str]) -> str:
 
     header = ["Optimizer", "ms, trials 1 to 110", "ms, 90 to 110", *(f"Times below {TITLES[p]}" for p in yardsticks)]
     return markdown("CPU time per suggestion on Hartman 6", header, map(row, times))
+
+
+def long_run_table(solvers: list[str], instances: list[int]) -> str:
+    """A run repeats exactly, so each suggestion counts with the least of its times, free of the machine's hiccups."""
+    timed = [solver for solver in solvers if solver in LONG_RUN_SOLVERS]
+    times: dict[str, dict[str, list[float]]] = {}
+    for function, instance in itertools.product(LONG_RUN_FUNCTIONS, instances):
+        task = Task(bbob(function, LONG_RUN_DIMENSION, instance), LONG_RUN_BUDGET, seed=100 * instance + function)
+        turns = [{solver: record(optimizer(solver), task).seconds for solver in timed} for _ in range(TURNS)]
+        for solver in timed:
+            least = 1e3 * np.min([turn[solver] for turn in turns], axis=0)
+            times.setdefault(f"f{function}", {}).setdefault(solver, []).extend(least)
+    times["All"] = {solver: [ms for by_solver in times.values() for ms in by_solver[solver]] for solver in timed}
+
+    def cells(milliseconds: list[float]) -> list[str]:
+        mean, slowest = np.mean(milliseconds), max(milliseconds)
+        return [f"{mean:.2f}", f"{slowest:.1f}", f"{slowest / mean:.0f}"]
+
+    header = ["Function", *(name for solver in timed for name in (f"{solver}: mean, ms", "Slowest, ms", "Ratio"))]
+    rows = [[name, *(cell for solver in timed for cell in cells(ms[solver]))] for name, ms in times.items()]
+    title = f"CPU time per suggestion on BBOB in {LONG_RUN_DIMENSION}-D, {LONG_RUN_BUDGET:,} trials"
+    return markdown(title, header, rows)
 
 
 class Cost(NamedTuple):

@@ -9,14 +9,8 @@ use frugalopt_tests::solvers::{Kind, Precision};
 
 use crate::{Selection, print_header, print_row};
 
-/// The mean CPU milliseconds of the last `timed` suggestions in a run, refits included.
-fn milliseconds<T: Precision>(
-    kind: Kind,
-    params: &[Param<T>],
-    options: &Options<T>,
-    objective: Function,
-    timed: usize,
-) -> f64 {
+/// The CPU milliseconds of each suggestion in a run.
+fn milliseconds<T: Precision>(kind: Kind, params: &[Param<T>], options: &Options<T>, objective: Function) -> Vec<f64> {
     kind.with(&Problem::new(params), options, |solver| {
         let mut clock = vec![ProcessTime::now()];
         while let Ask::Trial { id, x } = solver.ask() {
@@ -24,16 +18,21 @@ fn milliseconds<T: Precision>(
             solver.tell(id, value, &[]).expect("the trial is open");
             clock.push(ProcessTime::now());
         }
-        let last = clock.len() - 1;
-        1e3 * clock[last].duration_since(clock[last - timed]).as_secs_f64() / timed as f64
+        clock.array_windows().map(|[start, end]| 1e3 * end.duration_since(*start).as_secs_f64()).collect()
     })
+}
+
+fn mean_of_last(times: &[f64], count: usize) -> f64 {
+    times[times.len() - count..].iter().sum::<f64>() / count as f64
 }
 
 pub(crate) fn suggestion<T: Precision>(selection: &Selection) {
     print_header("CPU time per suggestion: Hartman 6, evaluations 90 to 110", ["Solver", "ms"]);
     for kind in selection.solvers_or(&Kind::SURROGATES) {
-        let time =
-            |seed| milliseconds::<T>(kind, &HARTMAN_6.params(), &Options::new(110).seed(seed), HARTMAN_6.objective, 21);
+        let time = |seed| {
+            let options = Options::new(110).seed(seed);
+            mean_of_last(&milliseconds::<T>(kind, &HARTMAN_6.params(), &options, HARTMAN_6.objective), 21)
+        };
         let times: Vec<f64> = selection.seeds.clone().map(time).collect();
         print_row(kind, [format!("{:.3}", times.iter().sum::<f64>() / times.len() as f64)]);
     }
@@ -49,19 +48,29 @@ fn rastrigin(x: &[f64]) -> f64 {
 }
 
 pub(crate) fn growth<T: Precision>(selection: &Selection) {
-    let columns = ["Solver", "d", "ms at 100", "ms at 1,000", "Power of n", "KiB for 100", "KiB for 1,000"];
-    print_header("Growth: CPU time per suggestion over the last fifth of a run, and storage", columns);
+    let columns =
+        ["Solver", "d", "ms at 100", "ms at 1,000", "Power of n", "Slowest, ms", "KiB for 100", "KiB for 1,000"];
+    print_header(
+        "Growth: CPU time per suggestion over the last fifth of a run, the slowest of 1,000, and storage",
+        columns,
+    );
     for kind in selection.solvers_or(&[Kind::Auto, Kind::Rbf, Kind::Ego, Kind::Direct]) {
         for dimension in [2, 6, 20] {
             let params = params::<T>(&vec![(-5.0, 5.0); dimension], 0);
-            let [(short, small), (long, large)] = [100, 1000].map(|points| {
+            let [(short, _, small), (long, slowest, large)] = [100, 1000].map(|points| {
                 let options = Options::new(points).seed(selection.seeds.start);
                 let bytes = kind.settings().storage_len(&Problem::new(&params), &options) * size_of::<T>();
-                (milliseconds(kind, &params, &options, rastrigin, points as usize / 5), bytes.div_ceil(1024))
+                let times = milliseconds(kind, &params, &options, rastrigin);
+                let slowest = times.iter().copied().fold(0.0, f64::max);
+                (mean_of_last(&times, points as usize / 5), slowest, bytes.div_ceil(1024))
             });
             let digits = if kind.is_direct() { 4 } else { 2 };
-            let times =
-                [format!("{short:.digits$}"), format!("{long:.digits$}"), format!("{:.1}", (long / short).log10())];
+            let times = [
+                format!("{short:.digits$}"),
+                format!("{long:.digits$}"),
+                format!("{:.1}", (long / short).log10()),
+                format!("{slowest:.digits$}"),
+            ];
             print_row(
                 kind,
                 [dimension.to_string()].into_iter().chain(times).chain([small, large].map(|kib| kib.to_string())),

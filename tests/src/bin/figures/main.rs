@@ -22,7 +22,7 @@ usage: figures [SUITE]... [--solver NAME]... [--problem PART-OF-NAME]... [--seed
   room         room for 48 points in a run of 300
   noise        Hartman 3 with noise
   suggestion   CPU time per suggestion on Hartman 6
-  growth       time and memory at 100 and 1,000 points
+  growth       time and memory at 100 and 1,000 points, and the slowest suggestion
   overhead     DIRECT's time per evaluation (always f64)
 
 The solvers are auto, rbf, ego, direct, direct-l, rbf-paper and ego-paper. With no suite named, all run.";
