@@ -80,6 +80,7 @@ pub struct Point<'a, T> {
     pub(crate) x: &'a [T],
     pub(crate) value: T,
     pub(crate) constraints: &'a [T],
+    pub(crate) standard_error: Option<T>,
 }
 
 impl<'a, T: Real> Point<'a, T> {
@@ -88,9 +89,19 @@ impl<'a, T: Real> Point<'a, T> {
         self.x
     }
 
-    /// The value as told; with [noise](crate::Problem::noise), the model's estimate of it.
+    /// The value as told, or the model's estimate of it if there is a
+    /// [standard error](Self::standard_error).
     pub fn value(&self) -> T {
         self.value
+    }
+
+    /// How far off the value may be, if it is an estimate. It is one once a model smooths the
+    /// results: with [noise](crate::Problem::noise) that was declared, or that
+    /// [`Auto`](crate::Auto) has noticed.
+    ///
+    /// The point was chosen for its low estimate, so the true value is more often above than below.
+    pub fn standard_error(&self) -> Option<T> {
+        self.standard_error
     }
 
     /// The costly constraints as told.

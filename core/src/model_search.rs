@@ -14,7 +14,7 @@ use crate::sampler::{Design, DesignStep, Sampler, SamplerLayout, SamplerState};
 use crate::space::{Definition, Space, check};
 use crate::storage::{Shape, layout};
 use crate::stream::{Persist, Reader, Writer, persist};
-use crate::surrogate::{Surrogate, SurrogateLayout, SurrogateState, model_shape};
+use crate::surrogate::{Estimate, Surrogate, SurrogateLayout, SurrogateState, model_shape};
 
 /// The most corners that a design counts through.
 const MOST_DESIGNED: u32 = 1 << 31;
@@ -34,8 +34,11 @@ pub(crate) trait Strategy<T: Real>: Sync {
     const KIND: u32;
     const REVISION: u32;
     const OLDEST_STATE: u32;
+    const FIRST_WITH_ERROR: u32;
     /// Whether its kernels may need a linear tail.
     const LINEAR_TAIL: bool;
+    /// Whether it looks for noise that was not declared.
+    const NOTICES_NOISE: bool = false;
 
     fn reset(&mut self, shape: &Shape, storage: &mut [T]);
     /// Brings the model up to date. It has at least two results.
@@ -54,6 +57,15 @@ pub(crate) trait Strategy<T: Real>: Sync {
         _row: usize,
         _tag: u32,
     ) {
+    }
+
+    /// Under noise, the result to recommend if the strategy knows better than the model does.
+    fn recommend(
+        &mut self,
+        _surrogate: &mut Surrogate<'_, T>,
+        _storage: &mut [T],
+    ) -> Option<Estimate<T>> {
+        None
     }
 
     /// Writes the settings that affect the points.
@@ -127,7 +139,9 @@ pub(crate) struct ModelSearch<T, S> {
     /// The first design, and its size.
     design: (DesignStep<T>, usize),
     record: Record<T>,
-    /// Linked only for noise.
+    /// The standard error of the incumbent's value; infinite while that is a single result.
+    error: T,
+    /// Linked only where there may be noise.
     recommend: Option<Recommend<T, S>>,
 }
 
@@ -140,13 +154,15 @@ impl<T: Real, S: Strategy<T>> ModelSearch<T, S> {
 
     #[inline(always)]
     pub(crate) fn new(shape: &Shape, profile: Profile<T>, design: Design, strategy: S) -> Self {
+        let may_be_noisy = shape.noisy || S::NOTICES_NOISE;
         Self {
-            surrogate: SurrogateState::new(shape, profile),
+            surrogate: SurrogateState::new(shape, profile, may_be_noisy),
             sampler: SamplerState::default(),
             strategy,
             design: (design.step(), design.size(shape.dim)),
             record: Record::NONE,
-            recommend: shape.noisy.then_some(Self::recommend_by_model),
+            error: T::INFINITY,
+            recommend: may_be_noisy.then_some(Self::recommend_by_model),
         }
     }
 
@@ -175,20 +191,24 @@ impl<T: Real, S: Strategy<T>> ModelSearch<T, S> {
     fn recommend_by_model(&mut self, run: &mut Run<'_, T>, storage: &mut [T]) {
         let estimate =
             self.with_view(run, storage, |Sampler { surrogate, .. }, strategy, run, storage| {
-                if !surrogate.model.can_be_fitted() || !run.ledger.tally.best.is_feasible() {
+                let has_answer = run.ledger.tally.best.is_feasible();
+                if !(surrogate.is_noisy() && surrogate.model.can_be_fitted() && has_answer) {
                     return None;
                 }
-                strategy.fit(surrogate, storage);
-                let (row, estimate) = surrogate.incumbent();
-                if surrogate.violation(row) > T::ZERO || !estimate.finite() {
-                    return None;
-                }
-                surrogate.copy_given(row, run.ledger.best_x, run.ledger.best_constraints);
-                Some(surrogate.warp().unscale(estimate))
+                let estimate = strategy.recommend(surrogate, storage).or_else(|| {
+                    strategy.fit(surrogate, storage);
+                    surrogate.estimate()
+                })?;
+                surrogate.copy_given(estimate.row, run.ledger.best_x, run.ledger.best_constraints);
+                Some(estimate)
             });
-        let Some(estimate) = estimate else { return };
+        self.error = estimate.map_or(T::INFINITY, |estimate| estimate.error);
+        let Some(Estimate { value: estimate, .. }) = estimate else { return };
         if estimate < self.record.estimate {
-            self.record = Record { estimate, trials_since: 0 };
+            // The first estimate is no progress in itself.
+            let is_first = self.record.estimate == T::INFINITY;
+            let trials_since = if is_first { run.ledger.tally.stale } else { 0 };
+            self.record = Record { estimate, trials_since };
         }
         (run.ledger.tally.best.value, run.ledger.tally.stale) =
             (estimate, self.record.trials_since);
@@ -240,6 +260,7 @@ impl<T: Real, S: Strategy<T>> Archive<T> for ModelSearch<T, S> {
 
 /// Beside a model's work, dividing the storage at each step costs nothing.
 impl<T: Real, S: Strategy<T>> Steps<T> for (&mut ModelSearch<T, S>, &mut [T]) {
+    #[cfg_attr(not(feature = "std"), inline(never))]
     fn propose(&mut self, run: &mut Run<'_, T>) -> Proposal {
         let (search, storage) = self;
         let (design_step, design_size) = search.design;
@@ -294,10 +315,11 @@ impl<T: Real, S: Strategy<T>> Search<T> for ModelSearch<T, S> {
     const KIND: u32 = S::KIND;
     const REVISION: u32 = S::REVISION;
     const OLDEST_STATE: u32 = S::OLDEST_STATE;
+    const FIRST_WITH_ERROR: u32 = S::FIRST_WITH_ERROR;
 
     fn reset(&mut self, space: &Space<'_, T>, seed: u64, storage: &mut [T]) {
         self.sampler = SamplerState { random: Random::new(seed), designed: 0 };
-        self.record = Record::NONE;
+        (self.record, self.error) = (Record::NONE, T::INFINITY);
         let mut storage = &mut *storage;
         sampler_view(&mut self.surrogate, &mut self.sampler, space, S::LINEAR_TAIL, &mut storage)
             .surrogate
@@ -369,6 +391,20 @@ impl<T: Real, S: Strategy<T>> Search<T> for ModelSearch<T, S> {
         if tally.best.is_feasible() {
             self.record = Record { estimate: tally.best.value, trials_since: tally.stale };
         }
+    }
+
+    fn standard_error(&self) -> Option<T> {
+        Some(self.error).filter(|error| error.finite())
+    }
+
+    fn restore_error(&mut self, run: &mut Run<'_, T>, storage: &mut [T], error: T) {
+        self.error = error;
+        self.with_view(run, storage, |Sampler { surrogate, .. }, _, _, _| {
+            // A rebuilt model does not know that noise had been noticed.
+            if S::NOTICES_NOISE && error.finite() && !surrogate.is_noisy() {
+                surrogate.notice_noise();
+            }
+        });
     }
 
     fn describe(&self, out: &mut Writer<'_>) {

@@ -39,6 +39,7 @@ impl Random {
     }
 
     /// Uniform on [−½, ½), a side of the unit cube.
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn side<T: Real>(&mut self) -> T {
         T::from_i32(self.word() as i32 >> 8) * T::of(1.0 / 16_777_216.0)
     }
@@ -49,6 +50,7 @@ impl Random {
     }
 
     /// Bell-shaped with mean 0 and variance 1: the sum of three uniform numbers.
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn bell<T: Real>(&mut self) -> T {
         let word = self.word();
         let sum = (word & 1023) + ((word >> 10) & 1023) + ((word >> 20) & 1023);

@@ -94,6 +94,9 @@ impl Header {
 fn save_state<T: Real, S: Search<T>>(driver: &Driver<T, S>, storage: &[T], out: &mut Writer<'_>) {
     let (space, ledger, storage) = driver.read(storage);
     out.word(ENDINGS.iter().position(|&ending| ending == driver.ended).unwrap_or_default() as u32);
+    if S::REVISION >= S::FIRST_WITH_ERROR {
+        out.float(driver.search.standard_error().unwrap_or(T::INFINITY));
+    }
     ledger.tickets().iter().for_each(|&[_, tag]| out.word(tag));
     driver.search.save(&space, storage, out);
 }
@@ -183,13 +186,17 @@ fn read_body<T: Real, S: Search<T>>(
     }
     input.unseal()?;
 
-    // Every revision's state begins with the search's own stop.
+    // Every revision's state begins with the search's own stop, and then any standard error.
     let start = input.len;
     let ended = ENDINGS.get(input.word() as usize).copied();
     input.check(rebuild || ended.is_some());
+    let mut error = T::INFINITY;
+    if header.revision >= S::FIRST_WITH_ERROR {
+        error.load(input);
+    }
     if rebuild {
         reopen_trials(search, &mut run, storage)?;
-        for _ in 1..header.state_bytes / 4 {
+        for _ in (input.len - start) / 4..header.state_bytes as usize / 4 {
             input.word();
             input.status?;
         }
@@ -199,6 +206,7 @@ fn read_body<T: Real, S: Search<T>>(
     }
     input.check(input.len - start == header.state_bytes as usize);
     input.unseal()?;
+    search.restore_error(&mut run, storage, error);
     run.ledger.replace_queue(queue, header.queued as usize);
     driver.ended = ended.flatten();
     Ok(())

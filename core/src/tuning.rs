@@ -224,12 +224,21 @@ pub(crate) mod auto {
     pub(crate) const FIRST_ROUNDS: f64 = 4.0;
     pub(crate) const LATER_ROUNDS: f64 = 1.5;
     pub(crate) const LATER_ROUNDS_WITH_EDGES: f64 = 4.0;
+    /// The first two under noise. EGO averages over all results, so it gains for longer; but a
+    /// descent that has ended may gain by starting again.
+    pub(crate) const FIRST_ROUNDS_WITH_NOISE: f64 = 7.0;
+    pub(crate) const LATER_ROUNDS_WITH_NOISE: f64 = 0.5;
     /// Each basin that is found suggests more, and adds this many.
     pub(crate) const TRIALS_PER_BASIN: f64 = 4.0;
+    pub(crate) const TRIALS_PER_NOISY_BASIN: f64 = 2.0;
+    /// A result this many standard deviations of the noise below the best starts a descent at once.
+    pub(crate) const LEAD_IN_DEVIATIONS: f64 = 3.0;
+    /// The answers of two descents are compared at this many standard errors above their values.
+    pub(crate) const ANSWER_IN_ERRORS: f64 = 2.0;
     /// A trial that is chosen without the results of others teaches less, and counts as this much.
     pub(crate) const PARALLEL_WORTH: f64 = 0.5;
     /// The share of the global trials after a descent that explore without the model, without and
-    /// with edges, and the share of those that move along one axis.
+    /// with edges or noise, and the share of those that move along one axis.
     pub(crate) const EXPLORING_SHARE: f64 = 0.8;
     pub(crate) const EXPLORING_SHARE_WITH_EDGES: f64 = 0.2;
     pub(crate) const ALIGNED_SHARE: f64 = 0.9;
@@ -242,6 +251,8 @@ pub(crate) mod auto {
     pub(crate) const RADIUS_IN_LENGTHS: f64 = 0.55;
     pub(crate) const MOST_FIRST_RADIUS: f64 = 0.25;
     pub(crate) const MOST_LATER_RADIUS: f64 = 0.3;
+    /// Under noise it is this many times that.
+    pub(crate) const NOISY_WIDENING: f64 = 1.3;
     /// A sample this many first radii from anything better is in a basin of its own.
     pub(crate) const BASIN_RADII: f64 = 5.0;
     /// The share of the values' spread that a descent need not gain: the first, and later ones or
@@ -343,6 +354,87 @@ pub(crate) mod descent {
     /// of the way to the best value.
     pub(crate) const CATCH_UP: f64 = 3.0;
     pub(crate) const INTERIOR_STEP: f64 = 0.9;
+}
+
+/// A descent under noise. The scatter is the noise's variance in the local model, where the
+/// Hessian's is 1.
+pub(crate) mod noise {
+    /// The prior variance of the model's constant term, beside the Hessian's and the noise's.
+    pub(crate) const LEVEL_WEIGHT: f64 = 10.0;
+    /// The model takes all samples that are `CLOSE` in the region's measure, within these multiples
+    /// of the most exact ones. The first is a fraction.
+    pub(crate) const CLOSE: f64 = 3.0;
+    pub(crate) const LEAST_SAMPLES: (usize, usize) = (17, 10);
+    pub(crate) const MOST_SAMPLES_IN_EXACT: usize = 3;
+
+    /// The scatter that a descent starts with and its prior is centred on, that prior's weight, the
+    /// range, and the factor by which a fit moves it.
+    pub(crate) const USUAL_SCATTER: f64 = 1e-3;
+    pub(crate) const SCATTER_PRIOR: f64 = 0.1;
+    pub(crate) const SCATTER_RANGE: (f64, f64) = (1e-14, 100.0);
+    pub(crate) const SCATTER_FACTOR: f64 = 0.2;
+    /// The weight of the prior on the logarithm of a noise level that is given.
+    pub(crate) const GIVEN_PRIOR: f64 = 4.0;
+    /// The standard deviation is held below this multiple of the greatest difference between
+    /// repeats, by a prior of this weight. Otherwise a rugged function would pass for noise.
+    pub(crate) const CEILING_IN_DIFFERENCES: f64 = 2.0;
+    pub(crate) const CEILING_PRIOR: f64 = 30.0;
+    /// The power of the region's size by which the scatter falls: 4 for additive noise around a
+    /// minimum, and less for noise that grows with the value.
+    pub(crate) const SCATTER_POWER: f64 = 3.0;
+
+    /// The region is too small for the noise where the scatter exceeds a + b · roughness, or the
+    /// third number. It then grows, by at most the fourth at a time.
+    pub(crate) const BEARABLE_SCATTER: (f64, f64) = (1e-3, 2.0);
+    pub(crate) const MOST_BEARABLE_SCATTER: f64 = 0.15;
+    pub(crate) const MOST_GROWTH: f64 = 2.0;
+    /// A descent gives up at this scatter, if its region is this long.
+    pub(crate) const HOPELESS_SCATTER: f64 = 3.0;
+    pub(crate) const HOPELESS_RADIUS: f64 = 0.4;
+
+    /// The centre is the sample that is lowest at this many standard errors above its estimate.
+    pub(crate) const CAUTION: f64 = 1.0;
+    /// A step's gain, actual and predicted, counts as this many standard deviations more.
+    pub(crate) const SLACK: f64 = 2.0;
+    /// The weight of a geometry step's standard error against its value.
+    pub(crate) const NOISY_ERROR_WEIGHT: f64 = 5.0;
+    /// A step stalls if the region may not shrink below this share, and the step's gain would be
+    /// lost in the noise. One in so many such steps is taken, and so many in units of d + 1 end the
+    /// descent.
+    pub(crate) const STALLING_FACTOR: f64 = 0.7;
+    pub(crate) const STALLS_PER_STEP: u32 = 4;
+    pub(crate) const STALLING_ROUNDS: usize = 3;
+    /// They are counted afresh after a gain of this many standard deviations.
+    pub(crate) const CLEAR_GAIN: f64 = 2.0;
+
+    /// The centre is repeated so many times once the region may not shrink below this share, and
+    /// again when its value has fallen by this many of the differences found.
+    pub(crate) const REPEATS: u32 = 2;
+    pub(crate) const REPEATING_FACTOR: f64 = 0.8;
+    pub(crate) const STALE_IN_DIFFERENCES: f64 = 12.0;
+    /// Noise is looked for after a bad step at this roughness, once in a descent, and in no more
+    /// descents than this.
+    pub(crate) const SUSPECT_ROUGHNESS: f64 = 0.15;
+    pub(crate) const MOST_PROBES: u32 = 2;
+    /// A twin is this far from its sample, or else as near as the parameters resolve; and nearer
+    /// than the second number.
+    pub(crate) const TWIN_SHIFT: f64 = 1e-9;
+    pub(crate) const TWIN_DISTANCE: f64 = 1e-5;
+    /// Twins show noise if they differ by more than this multiple of the usual slope explains.
+    pub(crate) const STEEPEST_SLOPE: f64 = 100.0;
+    /// The region is then widened by this factor, and the roughness that the noise passed for is
+    /// cut to this.
+    pub(crate) const WIDENING_ON_NOTICE: f64 = 2.0;
+    pub(crate) const ROUGHNESS_ON_NOTICE: f64 = 0.3;
+
+    /// A glitch is off by more than a + b·|z|² times the change across the region, or by this share
+    /// of that where repeats agree exactly.
+    pub(crate) const LEAST_GLITCH: (f64, f64) = (0.7, 0.5);
+    pub(crate) const GLITCH_AMONG_EXACT: f64 = 0.2;
+    /// What leaving one out must gain in −2 ln L, and the most that are left out, as a fraction of
+    /// the results beyond d + 1.
+    pub(crate) const GLITCH_PENALTY: f64 = 9.0;
+    pub(crate) const MOST_GLITCHES: (usize, usize) = (7, 20);
 }
 
 /// The trust-region subproblem.

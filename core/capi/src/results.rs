@@ -33,6 +33,19 @@ pub unsafe extern "C" fn frugalopt_best(
     unsafe { give(solver, |solver| solver.best(), (x, x_len), value, (constraints, constraints_len)) }
 }
 
+/// Gives the standard error of frugalopt_best's value, or returns FRUGALOPT_STATUS_NONE if that is no estimate.
+///
+/// It is one with FRUGALOPT_NOISY, and once frugalopt_auto has noticed noise.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frugalopt_standard_error(solver: *const Handle, error: *mut f32) -> Status {
+    status_of(|| {
+        // SAFETY: the header's contract.
+        let (best, error) = unsafe { (Handle::open(solver)?.solver().best(), pointer::output(error)?) };
+        error.write(best.and_then(|best| best.standard_error()).ok_or(Status::None)?);
+        Ok(())
+    })
+}
+
 /// Like frugalopt_best, while no point meets the constraints: gives the one that comes nearest.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frugalopt_least_violating(

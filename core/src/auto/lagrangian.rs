@@ -47,7 +47,22 @@ impl<T: Real> Penalty<'_, T> {
     }
 }
 
+/// The code for linear constraints, which only a problem with some links.
+#[derive(Clone, Copy)]
+pub(super) struct LinearTerms<T> {
+    limit: fn(&mut Lagrangian<'_, '_, T>),
+    add: fn(&mut Lagrangian<'_, '_, T>, &[T]),
+}
+
+impl<T: Real> LinearTerms<T> {
+    pub(super) const ALL: Self = Self {
+        limit: |lagrangian| lagrangian.limit_linear(),
+        add: |lagrangian, u| lagrangian.add_linear(u),
+    };
+}
+
 pub(super) struct Lagrangian<'s, 'a, T> {
+    pub(super) linear: Option<LinearTerms<T>>,
     pub(super) space: &'s Space<'s, T>,
     pub(super) region: &'s Region<'a, T>,
     pub(super) local: &'s mut Local<'a, T>,
@@ -73,6 +88,17 @@ impl<T: Real> Lagrangian<'_, '_, T> {
         }
     }
 
+    /// Adds the linear constraints' penalties at `u`, and their gradients in the cube.
+    fn add_linear(&mut self, u: &[T]) {
+        let space = self.space;
+        space.fill(self.x, |along, axis| axis.relaxed(u.at(along)));
+        for index in 0..space.linear_count() {
+            let weight =
+                self.penalty.add(space.constraints() + index, space.linear_sum(index, self.x).0);
+            self.add_linear_gradient(index, weight);
+        }
+    }
+
     /// Its value at `z`. It writes the gradient, and the same point in the cube to `u`.
     pub(super) fn evaluate(&mut self, z: &[T], u: &mut [T], gradient: &mut [T]) -> T {
         let (space, region, first_side) = (self.space, self.region, self.first_side());
@@ -93,11 +119,8 @@ impl<T: Real> Lagrangian<'_, '_, T> {
             (*by_cube, *u) =
                 (self.penalty.add(first_side + along, *u), region.centre().at(along) + *u);
         }
-        for index in 0..space.linear_count() {
-            space.fill(self.x, |along, axis| axis.relaxed(u.at(along)));
-            let weight =
-                self.penalty.add(space.constraints() + index, space.linear_sum(index, self.x).0);
-            self.add_linear_gradient(index, weight);
+        if let Some(linear) = self.linear {
+            (linear.add)(self, u);
         }
         gradient
             .iter_mut()
@@ -116,16 +139,24 @@ impl<T: Real> Lagrangian<'_, '_, T> {
         dot(self.by_cube, self.by_cube).sqrt() + T::of(LEAST_CHANGE)
     }
 
-    /// Sets the inequalities that cost nothing to check.
-    pub(super) fn limit_to_space(&mut self) {
-        let (space, region, first_side) = (self.space, self.region, self.first_side());
+    /// Sets the inequalities of the linear constraints.
+    fn limit_linear(&mut self) {
+        let (space, region) = (self.space, self.region);
+        space.decode(region.centre(), self.x);
         for index in 0..space.linear_count() {
-            space.decode(region.centre(), self.x);
             self.by_cube.fill(T::ZERO);
             self.add_linear_gradient(index, T::ONE);
             let square = (0..space.dim())
                 .fold(T::TINY, |sum, axis| sum + dot(region.axis(axis), self.by_cube).square());
             self.penalty.set(space.constraints() + index, space.linear(index).1, square.sqrt());
+        }
+    }
+
+    /// Sets the inequalities that cost nothing to check.
+    pub(super) fn limit_to_space(&mut self) {
+        let (space, region, first_side) = (self.space, self.region, self.first_side());
+        if let Some(linear) = self.linear {
+            (linear.limit)(self);
         }
         for (along, axis) in space.axes().enumerate() {
             let (centre, end) = (region.centre().at(along), T::HALF - T::HALF * axis.step());

@@ -1,5 +1,6 @@
 //! The default solver: EGO finds basins, and a trust region on a local model descends in them.
 
+mod answer;
 mod descent;
 mod lagrangian;
 mod local;
@@ -30,7 +31,10 @@ solver_types! {
     ///
     /// A global model finds basins. In each, a trust region that takes the shape of the valley
     /// converges to many digits, using the points already paid for. A finished basin is left alone.
-    /// With [noise](Problem::noise) only the global model is used, as in [`Ego`](crate::Ego).
+    ///
+    /// With [noise](Problem::noise) both models smooth, glitches are left out, and the best value is
+    /// an estimate with a [standard error](crate::Point::standard_error). Noise that was not
+    /// declared is noticed once it holds up a descent, by a trial right beside an earlier one.
     ///
     /// ```
     /// use frugalopt_core::{Auto, Options, Param, Problem, Solver};

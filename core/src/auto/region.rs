@@ -56,6 +56,7 @@ impl<'a, T: Real> Region<'a, T> {
         samples.copy_point(row, self.centre);
     }
 
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(super) fn axis(&self, index: usize) -> &[T] {
         self.axes.row(index, self.centre.len())
     }
@@ -71,8 +72,16 @@ impl<'a, T: Real> Region<'a, T> {
         dot(self.axis(index), self.axis(index)).sqrt()
     }
 
+    /// The lengths of the shortest axis and of the longest.
+    pub(super) fn extent(&self) -> (T, T) {
+        let lengths = (0..self.centre.len()).map(|index| self.length(index));
+        lengths.fold((T::ONE, T::ZERO), |(low, high), length| {
+            (length.at_most(low), length.at_least(high))
+        })
+    }
+
     pub(super) fn longest(&self) -> T {
-        (0..self.centre.len()).fold(T::ZERO, |longest, index| self.length(index).at_least(longest))
+        self.extent().1
     }
 
     /// Scales each axis, but keeps it within the cube and above the rounding of the coordinates.

@@ -1,7 +1,7 @@
 //! The trust-region subproblem: the local model's minimum within the region, the cube and the
 //! constraints, by the augmented Lagrangian method.
 
-use super::lagrangian::{INEQUALITY_LEN, Lagrangian, Penalty};
+use super::lagrangian::{INEQUALITY_LEN, Lagrangian, LinearTerms, Penalty};
 use super::local::Local;
 use super::merit::Merit;
 use super::region::Region;
@@ -56,6 +56,7 @@ impl<'s, 'a, T: Real> Subproblem<'s, 'a, T> {
         region: &'s Region<'a, T>,
         local: &'s mut Local<'a, T>,
         scratch: &'s mut StepLayout<&mut [T]>,
+        linear: Option<LinearTerms<T>>,
     ) -> Self {
         let StepLayout { inequalities, bfgs, by_output, by_cube, by_region, x } = scratch;
         let inequalities = inequalities.as_chunks_mut().0;
@@ -66,8 +67,17 @@ impl<'s, 'a, T: Real> Subproblem<'s, 'a, T> {
             total: T::ZERO,
             residual: T::ZERO,
         };
-        let lagrangian =
-            Lagrangian { space, region, local, penalty, unit: T::ONE, by_output, by_cube, x };
+        let lagrangian = Lagrangian {
+            linear,
+            space,
+            region,
+            local,
+            penalty,
+            unit: T::ONE,
+            by_output,
+            by_cube,
+            x,
+        };
         Self { lagrangian, bfgs: Bfgs::new(space.dim(), bfgs), by_region }
     }
 
@@ -168,10 +178,10 @@ impl<'s, 'a, T: Real> Subproblem<'s, 'a, T> {
             invariant!(multiplier.finite(), "output {output} has the multiplier {multiplier}");
             square += multiplier.square();
             let multiplier = if met { multiplier } else { T::ZERO };
-            merit.0.set(output, [half_change(output, change), multiplier]);
+            merit.rates.set(output, [half_change(output, change), multiplier]);
         }
         let gamma = (T::of(PRICE_IN_MULTIPLIERS) * square.sqrt()).within_range(PRICE_RANGE);
-        merit.0.set(0, [half_change(0, *unit), gamma]);
+        merit.rates.set(0, [half_change(0, *unit), gamma]);
     }
 
     fn minimize(&mut self, z: &mut [T], u: &mut [T]) {

@@ -1,19 +1,22 @@
 //! Shares the trials between the search for basins and the descents in them.
 
-use super::descent::{Descent, DescentLayout, FindStep, Move, Progress};
+use super::answer::Answer;
+use super::descent::{Descent, DescentLayout, Goal, Move, Parts, Progress};
 use crate::ego::{EgoSettings, EgoStrategy};
-use crate::math::Real;
+use crate::math::{Real, Total};
 use crate::model_search::{Choice, Strategy};
 use crate::run::{Run, UNTRACKED};
 use crate::sampler::Sampler;
 use crate::storage::{Shape, layout};
 use crate::stream::{Persist, Reader, Writer};
-use crate::surrogate::{Mark, Surrogate};
+use crate::surrogate::{Estimate, Mark, Surrogate};
 use crate::tuning::auto::*;
 
-/// Descents are counted modulo this, so that a tag has room for one more bit and is never
-/// [`UNTRACKED`].
-const DESCENT_NUMBERS: u32 = 1 << 30;
+/// A tag holds a descent's number and, in so many bits, the place of its move among these.
+const MOVE_BITS: u32 = 2;
+const TRIED_MOVES: [Move; 3] = [Move::TrustRegionStep, Move::GeometryStep, Move::Repeat];
+/// Descents are counted modulo this, so that [`UNTRACKED`] is the tag of none.
+const DESCENT_NUMBERS: u32 = UNTRACKED >> MOVE_BITS;
 
 layout! {
     struct AutoLayout { ego, descent }
@@ -29,19 +32,21 @@ impl AutoLayout<usize> {
     }
 }
 
+/// The last buffer takes all that is left, which spares a program the sum of its parts.
 #[inline(never)]
-fn buffers<'a, T: Real>(shape: &Shape, mut storage: &'a mut [T]) -> AutoLayout<&'a mut [T]> {
-    AutoLayout::of::<T>(shape).carve(&mut storage)
+fn buffers<'a, T: Real>(shape: &Shape, storage: &'a mut [T]) -> AutoLayout<&'a mut [T]> {
+    let (ego, descent) = storage.cut(EgoStrategy::<T>::storage_len(shape));
+    AutoLayout { ego, descent }
 }
 
 pub(crate) struct AutoStrategy<T> {
     ego: EgoStrategy<T>,
     descent: Progress<T>,
-    /// Behind a pointer, so that only a problem with costly constraints links their step.
-    find_step: FindStep<T>,
+    parts: Parts<T>,
     /// Descents begun, and global trials since the last ended.
     descents: u32,
     searched: T,
+    answer: Answer<T>,
 }
 
 /// Whether a descent can be held up by an edge that the global model sees past: a constraint, a
@@ -62,28 +67,32 @@ impl<T: Real> AutoStrategy<T> {
         Self {
             ego: EgoStrategy::new(EgoSettings::new()),
             descent: Progress::default(),
-            find_step: if shape.constraints > 0 {
-                |descent, surrogate, centre| descent.find_constrained_step(surrogate, centre)
-            } else {
-                |descent, surrogate, _| descent.find_free_step(surrogate)
-            },
+            parts: Parts::new(shape),
             descents: 0,
             searched: T::ZERO,
+            answer: Answer::NONE,
         }
+    }
+
+    #[inline(always)]
+    fn descent<'a>(&'a mut self, shape: &Shape, storage: &'a mut [T]) -> Descent<'a, T> {
+        Descent::view(&mut self.descent, &self.parts, shape, storage)
     }
 
     /// Whether enough global trials have been made for the next descent. Under costly constraints
     /// the first begins right after the design: it finds feasible points sooner than EGO does.
-    fn has_searched(&self, run: &Run<'_, T>) -> bool {
+    fn has_searched(&self, run: &Run<'_, T>, noisy: bool) -> bool {
         let rounds = match self.descents {
             0 if run.space.constraints() > 0 => T::ZERO,
+            0 if noisy => T::of(FIRST_ROUNDS_WITH_NOISE),
             0 => T::of(FIRST_ROUNDS),
+            _ if noisy => T::of(LATER_ROUNDS_WITH_NOISE),
             _ if has_edges(run) => T::of(LATER_ROUNDS_WITH_EDGES),
             _ => T::of(LATER_ROUNDS),
         };
+        let per_basin = if noisy { T::of(TRIALS_PER_NOISY_BASIN) } else { T::of(TRIALS_PER_BASIN) };
         self.searched
-            >= rounds * T::count(run.space.dim() + 1)
-                + T::of(TRIALS_PER_BASIN) * T::count(self.descents as usize)
+            >= rounds * T::count(run.space.dim() + 1) + per_basin * T::count(self.descents as usize)
     }
 
     /// A first radius: somewhat less than the geometric mean of the global model's correlation
@@ -97,26 +106,71 @@ impl<T: Real> AutoStrategy<T> {
         (T::of(RADIUS_IN_LENGTHS) * (-T::HALF * mean).exp()).at_most(most)
     }
 
-    /// The share of the values' spread that a descent need not gain.
-    fn tolerance(&self, run: &Run<'_, T>) -> T {
-        match self.descents {
+    fn goal(&self, run: &Run<'_, T>, surrogate: &Surrogate<'_, T>) -> Goal<T> {
+        let tolerance = match self.descents {
             1 if run.space.constraints() == 0 => T::of(FIRST_TOLERANCE),
             _ => T::of(LATER_TOLERANCE),
-        }
+        };
+        // A noisy best value may be this descent's own estimate, which moves with every fit.
+        let to_beat = if surrogate.is_noisy() {
+            self.answer.get(surrogate).map_or(T::INFINITY, |answer| answer.value)
+        } else {
+            run.ledger.tally.best.value
+        };
+        Goal { tolerance, to_beat }
     }
 
     fn begin(&mut self, surrogate: &mut Surrogate<'_, T>, storage: &mut [T], start: usize) {
         surrogate.set_mark(start, Mark::Centre);
         let (radius, half_plateau) =
             (self.radius(surrogate), surrogate.warp().half_plateau().unwrap_or(T::INFINITY));
-        Descent::view(&mut self.descent, surrogate.space.shape(), storage)
-            .begin(radius, half_plateau);
+        let mut descent = self.descent(surrogate.space.shape(), storage);
+        descent.begin(radius, half_plateau);
+        if surrogate.is_noisy() {
+            descent.begin_smoothing(T::of(NOISY_WIDENING));
+            descent.review(surrogate, start, start);
+        }
         self.descents = self.descents.wrapping_add(1) % DESCENT_NUMBERS;
     }
 
-    /// The tag of a trial of the descent under way. Results of an earlier one may still come in.
-    fn tag(&self, is_step: bool) -> u32 {
-        self.descents << 1 | u32::from(is_step)
+    /// Ends the descent under way, if there is one, and keeps its answer if that is the best.
+    fn finish(&mut self, surrogate: &mut Surrogate<'_, T>, storage: &mut [T]) {
+        let best = self.estimate(surrogate, storage);
+        surrogate.end_descent();
+        if let Some(best) = best {
+            self.answer.keep(surrogate, best);
+        }
+    }
+
+    /// Under noise, the better of what the finished descents and the one under way have found.
+    fn estimate(
+        &mut self,
+        surrogate: &mut Surrogate<'_, T>,
+        storage: &mut [T],
+    ) -> Option<Estimate<T>> {
+        let latest = surrogate.centre().and_then(|centre| {
+            self.descent(surrogate.space.shape(), storage).estimate(surrogate, centre)
+        });
+        self.answer.or_better(surrogate, latest)
+    }
+
+    /// Whether a result from outside a descent is better than all that descents have reached, by
+    /// more than noise explains.
+    fn is_lead(&self, surrogate: &Surrogate<'_, T>, row: usize) -> bool {
+        let margin = T::of(LEAD_IN_DEVIATIONS) * self.descent.deviation();
+        let is_below = |value: T| surrogate.value(row) + margin < value;
+        match surrogate.centre() {
+            Some(centre) => {
+                let is_clear = surrogate.violation(row) < surrogate.violation(centre)
+                    || is_below(surrogate.value(centre));
+                surrogate.is_best(row) && is_clear
+            }
+            None => {
+                row < surrogate.samples().fitted()
+                    && surrogate.violation(row) == T::ZERO
+                    && self.answer.get(surrogate).is_some_and(|answer| is_below(answer.value))
+            }
+        }
     }
 
     /// Chooses a trial of the descent under way, if there is one and it can go on. It is apart from
@@ -128,33 +182,40 @@ impl<T: Real> AutoStrategy<T> {
         run: &Run<'_, T>,
         storage: &mut [T],
     ) -> Option<u32> {
-        let (centre, tolerance) = (sampler.surrogate.centre()?, self.tolerance(run));
-        let mut descent = Descent::view(&mut self.descent, run.space.shape(), storage);
-        let chosen = descent.choose(sampler, run, centre, tolerance, self.find_step);
+        let (centre, goal) = (sampler.surrogate.centre()?, self.goal(run, &sampler.surrogate));
+        let mut descent = self.descent(run.space.shape(), storage);
+        let chosen = descent.choose(sampler, centre, goal);
         sampler.surrogate.model.recoveries += descent.recoveries();
         match chosen {
             Move::Wait => None,
-            Move::Finish => {
-                sampler.surrogate.end_descent();
+            Move::Finish | Move::GiveUp => {
+                // Where even the first descent sees nothing, the global model knows better.
+                if chosen == Move::GiveUp && self.answer.is_none() {
+                    sampler.surrogate.end_descent();
+                }
+                self.finish(&mut sampler.surrogate, storage);
                 self.searched = T::ZERO;
                 None
             }
-            _ => Some(self.tag(chosen == Move::TrustRegionStep)),
+            _ => Some(self.descents << MOVE_BITS | chosen as u32),
         }
     }
 }
 
 impl<T: Real> Strategy<T> for AutoStrategy<T> {
     const KIND: u32 = 4;
-    const REVISION: u32 = 3;
-    const OLDEST_STATE: u32 = 3;
+    const REVISION: u32 = 4;
+    const OLDEST_STATE: u32 = 4;
+    const FIRST_WITH_ERROR: u32 = 4;
     const LINEAR_TAIL: bool = false;
+    const NOTICES_NOISE: bool = true;
 
     fn reset(&mut self, shape: &Shape, storage: &mut [T]) {
         let AutoLayout { ego, descent } = buffers(shape, storage);
         self.ego.reset(shape, ego);
-        Descent::view(&mut self.descent, shape, descent).begin(T::HALF, T::INFINITY);
-        (self.descents, self.searched) = (0, T::ZERO);
+        self.descent = Progress::default();
+        self.descent(shape, descent).begin(T::HALF, T::INFINITY);
+        (self.descents, self.searched, self.answer) = (0, T::ZERO, Answer::NONE);
     }
 
     fn fit(&mut self, surrogate: &mut Surrogate<'_, T>, storage: &mut [T]) {
@@ -169,8 +230,8 @@ impl<T: Real> Strategy<T> for AutoStrategy<T> {
     ) -> Choice {
         let (AutoLayout { ego, descent }, surrogate) =
             (buffers(run.space.shape(), storage), &mut sampler.surrogate);
-        // A descent compares single results, which noise makes meaningless.
-        if self.has_searched(run) && !run.space.is_noisy() && surrogate.centre().is_none() {
+        let noisy = surrogate.is_noisy();
+        if self.has_searched(run, noisy) && surrogate.centre().is_none() {
             self.ego.fit(surrogate, ego);
             if let Some(start) = surrogate.next_start(self.radius(surrogate) * T::of(BASIN_RADII)) {
                 self.begin(surrogate, descent, start);
@@ -184,7 +245,7 @@ impl<T: Real> Strategy<T> for AutoStrategy<T> {
         // EGO keeps returning to a basin that it knows, so most trials explore without it unless it
         // has work left there.
         let exploring = match sampler.surrogate.warp().half_plateau() {
-            _ if edges => T::of(EXPLORING_SHARE_WITH_EDGES),
+            _ if edges || noisy => T::of(EXPLORING_SHARE_WITH_EDGES),
             Some(_) => T::of(EXPLORING_SHARE_AMONG_WELLS),
             None => T::of(EXPLORING_SHARE),
         };
@@ -194,10 +255,11 @@ impl<T: Real> Strategy<T> for AutoStrategy<T> {
         {
             return Choice::Point(UNTRACKED);
         }
-        // EGO's local steps stand in for descents where those are held up, ruled out or slow.
-        self.ego.improve(sampler, run, ego, edges || run.space.is_noisy() || !alone)
+        // EGO's local steps stand in for descents where those are held up or slow.
+        self.ego.improve(sampler, run, ego, edges || noisy || !alone)
     }
 
+    #[cfg_attr(not(feature = "std"), inline(never))]
     fn observe(
         &mut self,
         surrogate: &mut Surrogate<'_, T>,
@@ -205,20 +267,24 @@ impl<T: Real> Strategy<T> for AutoStrategy<T> {
         row: usize,
         tag: u32,
     ) {
-        let Some(centre) = surrogate.centre() else { return };
-        let (shape, step_tag) = (surrogate.space.shape(), self.tag(true));
+        let shape = surrogate.space.shape();
         let storage = buffers(shape, storage).descent;
-        if tag | 1 == step_tag {
-            Descent::view(&mut self.descent, shape, storage).observe(
-                surrogate,
-                centre,
-                row,
-                tag == step_tag,
-            );
-        } else if surrogate.is_best(row) && surrogate.beats(row, centre) {
+        // Results of an earlier descent may still come in.
+        let own = TRIED_MOVES.get(tag.wrapping_sub(self.descents << MOVE_BITS) as usize);
+        if let (Some(centre), Some(&kind)) = (surrogate.centre(), own) {
+            self.descent(shape, storage).observe(surrogate, centre, row, kind);
+        } else if self.is_lead(surrogate, row) {
             surrogate.end_descent();
             self.begin(surrogate, storage, row);
         }
+    }
+
+    fn recommend(
+        &mut self,
+        surrogate: &mut Surrogate<'_, T>,
+        storage: &mut [T],
+    ) -> Option<Estimate<T>> {
+        self.estimate(surrogate, buffers(surrogate.space.shape(), storage).descent)
     }
 
     fn describe(&self, _: &mut Writer<'_>) {}
@@ -229,13 +295,15 @@ impl<T: Real> Strategy<T> for AutoStrategy<T> {
         Descent::save(&self.descent, shape, descent, out);
         self.descents.save(out);
         self.searched.save(out);
+        self.answer.save(out);
     }
 
     fn load(&mut self, shape: &Shape, storage: &mut [T], input: &mut Reader<'_>) {
         let AutoLayout { ego, descent } = buffers(shape, storage);
         self.ego.load(shape, ego, input);
-        Descent::view(&mut self.descent, shape, descent).load(input);
+        self.descent(shape, descent).load(input);
         self.descents.load(input);
         self.searched.load(input);
+        self.answer.load(input);
     }
 }

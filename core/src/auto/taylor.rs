@@ -5,12 +5,18 @@
 //! least Frobenius norm, as in Powell's NEWUOA. What a quadratic misses is weighted by one number,
 //! the roughness. The higher terms then let the model use more points than a quadratic has
 //! coefficients, trusting each less the further away it is.
+//!
+//! Noise is one more number, the scatter: its variance beside the Hessian's. The series then has a
+//! constant term too, as the centre's own result is no longer exact.
 
 use crate::math::Real;
 use crate::tuning::local::*;
+use crate::tuning::noise::LEVEL_WEIGHT;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Taylor<T> {
+    pub(super) scatter: T,
+    pub(super) level: T,
     gradient: T,
     /// The region takes the Hessian's shape, so in its coordinates that is likely a multiple of I,
     /// or diagonal.
@@ -25,8 +31,11 @@ pub(super) struct Taylor<T> {
 }
 
 impl<T: Real> Taylor<T> {
-    pub(super) fn new(roughness: T) -> Self {
+    pub(super) fn new(roughness: T, scatter: T) -> Self {
+        let is_noisy = scatter > T::ZERO;
         Self {
+            scatter,
+            level: if is_noisy { T::of(LEVEL_WEIGHT) * (T::ONE + scatter) } else { T::ZERO },
             gradient: T::of(GRADIENT_WEIGHT),
             bowl: T::of(BOWL_WEIGHT),
             diagonal: T::of(DIAGONAL_WEIGHT),
@@ -44,7 +53,7 @@ impl<T: Real> Taylor<T> {
         let square = (a * a + b * b - T::TWO * t).at_least(T::ZERO);
         let spline = square * square.sqrt() - a * a * a - b * b * b + T::of(3.0) * t * (a + b);
         let series = t * (self.gradient + t * (T::ONE + t * (self.cubic + t * self.quartic)));
-        series + self.bowl * (a * b).square() + self.spline * spline
+        series + self.bowl * (a * b).square() + self.spline * spline + self.level
     }
 
     /// Its gradient by the first point z, as the factors of z′ and of z.
@@ -62,6 +71,6 @@ impl<T: Real> Taylor<T> {
 
     /// What a point with the length `a` and this variance gets on the diagonal.
     pub(super) fn nugget(&self, a: T, variance: T) -> T {
-        T::of(JITTER) * T::EPSILON * variance + self.remainder * (a * a * a).square()
+        T::of(JITTER) * T::EPSILON * variance + self.remainder * (a * a * a).square() + self.scatter
     }
 }

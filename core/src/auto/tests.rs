@@ -5,7 +5,7 @@ use std::vec::Vec;
 
 use nalgebra::{Matrix3, Vector3};
 
-use super::local::{Local, LocalLayout};
+use super::local::{Local, LocalLayout, Readings};
 use super::region::{Region, RegionLayout};
 use super::step::{StepLayout, Subproblem};
 use crate::model::{Correlation, Profile};
@@ -35,6 +35,7 @@ fn fitted(function: impl Fn(Vector3<f64>) -> f64, roughness: f64) -> Local<'stat
     let state = Box::leak(Box::new(SurrogateState::new(
         shape,
         Profile::dace(Correlation::Matern52).unwrap(),
+        false,
     )));
     let mut surrogate = Surrogate::view(
         state,
@@ -49,8 +50,8 @@ fn fitted(function: impl Fn(Vector3<f64>) -> f64, roughness: f64) -> Local<'stat
         surrogate.close(row, &Outcome::new(&space, function(u / RADIUS), &[]).unwrap());
     }
     let mut local = Local::view(shape, LocalLayout::of::<f64>(shape).carve(storage));
-    local.gather(&mut surrogate, &ball(), 0, f64::INFINITY);
-    local.fit(roughness);
+    local.gather(&mut surrogate, &ball(), 0, f64::INFINITY, Readings::Exact);
+    local.fit(roughness, 0.0);
     local
 }
 
@@ -133,7 +134,7 @@ fn the_step_solves_the_trust_region_subproblem_inside_and_on_the_edge() {
             (leaked_cube(3, POINTS), fitted(|z| slope.dot(&z) + z.dot(&(valley() * z)), 1e-10));
         let (mut scratch, mut z, mut u) =
             (StepLayout::of::<f64>(space.shape()).carve(&mut leaked(200)), [0.0; 3], [0.0; 3]);
-        Subproblem::new(&space, &ball(), &mut local, &mut scratch).solve(&mut z, &mut u);
+        Subproblem::new(&space, &ball(), &mut local, &mut scratch, None).solve(&mut z, &mut u);
         assert!((Vector3::from(z) - expected).norm() < 5e-3, "{z:?} {expected}");
         assert!((Vector3::from(u) - RADIUS * Vector3::from(z)).norm() < 1e-12);
     }

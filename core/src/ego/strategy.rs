@@ -117,7 +117,7 @@ impl<T: Real> EgoStrategy<T> {
         // Improvement is expected where the model is unsure, even once its minimum would be the
         // better guess.
         let trusts_model =
-            is_local && self.steps.is_multiple_of(MINIMUM_PERIOD) && !run.space.is_noisy();
+            is_local && self.steps.is_multiple_of(MINIMUM_PERIOD) && !surrogate.is_noisy();
         if trusts_model && sampler.take_minimum(run, best, radius, T::ZERO) {
             return Choice::Point(UNTRACKED);
         }
@@ -160,6 +160,7 @@ impl<T: Real> Strategy<T> for EgoStrategy<T> {
     const KIND: u32 = 3;
     const REVISION: u32 = 3;
     const OLDEST_STATE: u32 = 1;
+    const FIRST_WITH_ERROR: u32 = 3;
     const LINEAR_TAIL: bool = false;
 
     fn reset(&mut self, _: &Shape, _: &mut [T]) {

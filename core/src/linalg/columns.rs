@@ -18,15 +18,18 @@ impl<'a, T: Real> Columns<'a, T> {
     pub(crate) fn stride(&self) -> usize {
         self.stride
     }
-    #[inline(always)]
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn column(&self, column: usize, rows: usize) -> &[T] {
         self.data.span(column * self.stride, rows)
     }
-    #[inline(always)]
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn column_mut(&mut self, column: usize, rows: usize) -> &mut [T] {
         self.data.span_mut(column * self.stride, rows)
     }
-    #[inline(always)]
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn at(&self, row: usize, column: usize) -> T {
         self.data.at(column * self.stride + row)
     }

@@ -30,7 +30,8 @@ impl<T: Real> Triangle<'_, T> {
         self.0.span(Self::len(row), row + 1)
     }
 
-    #[inline(always)]
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn row_mut(&mut self, row: usize) -> &mut [T] {
         self.0.span_mut(Self::len(row), row + 1)
     }

@@ -101,7 +101,8 @@ pub(crate) fn add_scaled<T: Real>(sum: &mut [T], factor: T, addend: &[T]) {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(feature = "std", inline(always))]
+#[cfg_attr(not(feature = "std"), inline(never))]
 pub(crate) fn scale<T: Real>(values: &mut [T], factor: T) {
     values.iter_mut().for_each(|value| *value *= factor);
 }

@@ -101,7 +101,8 @@ pub(super) mod single {
     }
 
     /// A square root is correctly rounded wherever it comes from, so take the fastest.
-    #[inline(always)]
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn sqrt(x: f32) -> f32 {
         core::cfg_select! {
             feature = "std" => x.sqrt(),

@@ -39,6 +39,10 @@ pub(crate) const fn smaller(a: usize, b: usize) -> usize {
     if a < b { a } else { b }
 }
 
+pub(crate) const fn larger(a: usize, b: usize) -> usize {
+    if a > b { a } else { b }
+}
+
 pub(crate) fn all_finite<T: Real>(values: &[T]) -> bool {
     values.iter().all(|value| value.finite())
 }

@@ -105,7 +105,8 @@ pub trait Float:
     fn at_most(self, ceiling: Self) -> Self {
         if self < ceiling { self } else { ceiling }
     }
-    #[inline(always)]
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
     fn within(self, floor: Self, ceiling: Self) -> Self {
         self.at_least(floor).at_most(ceiling)
     }
@@ -113,6 +114,11 @@ pub trait Float:
     #[inline(always)]
     fn within_range(self, (floor, ceiling): (f64, f64)) -> Self {
         self.within(Self::of(floor), Self::of(ceiling))
+    }
+    /// A range of literals.
+    #[inline(always)]
+    fn range((floor, ceiling): (f64, f64)) -> (Self, Self) {
+        (Self::of(floor), Self::of(ceiling))
     }
     /// The nearest whole number, never −0.
     #[inline]

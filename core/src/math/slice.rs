@@ -1,12 +1,14 @@
 //! Slice access without a path to a panic.
 //!
-//! An index out of range is a bug, and a debug build asserts so. A release build reads zero or an
-//! empty slice and writes nothing, which keeps the panic machinery out of firmware without any
+//! An index out of range is a bug, and a debug build asserts so. A release build reads zero or a
+//! shorter slice and writes nothing, which keeps the panic machinery out of firmware without any
 //! unchecked indexing.
 
 pub(crate) trait Total<E: Copy + Default> {
     fn at(&self, index: usize) -> E;
     fn set(&mut self, index: usize, value: E);
+    fn head(&self, len: usize) -> &[E];
+    fn head_mut(&mut self, len: usize) -> &mut [E];
     fn span(&self, start: usize, len: usize) -> &[E];
     fn span_mut(&mut self, start: usize, len: usize) -> &mut [E];
     /// Copies as much of `source` as fits.
@@ -14,14 +16,6 @@ pub(crate) trait Total<E: Copy + Default> {
     /// The parts before and from `middle`.
     fn cut(&mut self, middle: usize) -> (&mut [E], &mut [E]);
 
-    #[inline(always)]
-    fn head(&self, len: usize) -> &[E] {
-        self.span(0, len)
-    }
-    #[inline(always)]
-    fn head_mut(&mut self, len: usize) -> &mut [E] {
-        self.span_mut(0, len)
-    }
     #[inline(always)]
     fn row(&self, index: usize, width: usize) -> &[E] {
         self.span(index * width, width)
@@ -74,14 +68,26 @@ impl<E: Copy + Default> Total<E> for [E] {
         }
     }
     #[inline(always)]
+    fn head(&self, len: usize) -> &[E] {
+        debug_assert!(len <= self.len());
+        self.get(..len.min(self.len())).unwrap_or_default()
+    }
+    #[inline(always)]
+    fn head_mut(&mut self, len: usize) -> &mut [E] {
+        debug_assert!(len <= self.len());
+        let len = len.min(self.len());
+        self.get_mut(..len).unwrap_or_default()
+    }
+    #[inline(always)]
     fn span(&self, start: usize, len: usize) -> &[E] {
         debug_assert!(start + len <= self.len());
-        self.get(start..start + len).unwrap_or_default()
+        self.get(start.min(self.len())..).unwrap_or_default().head(len)
     }
     #[inline(always)]
     fn span_mut(&mut self, start: usize, len: usize) -> &mut [E] {
         debug_assert!(start + len <= self.len());
-        self.get_mut(start..start + len).unwrap_or_default()
+        let start = start.min(self.len());
+        self.get_mut(start..).unwrap_or_default().head_mut(len)
     }
     #[inline(always)]
     fn assign(&mut self, source: &[E]) {
@@ -99,6 +105,6 @@ impl<E: Copy + Default> Total<E> for [E] {
     #[inline(always)]
     fn cut(&mut self, middle: usize) -> (&mut [E], &mut [E]) {
         debug_assert!(middle <= self.len());
-        self.split_at_mut_checked(middle).unwrap_or_default()
+        self.split_at_mut_checked(middle.min(self.len())).unwrap_or_default()
     }
 }

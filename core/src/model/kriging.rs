@@ -129,7 +129,8 @@ pub(crate) struct Covariance<'a, T> {
 }
 
 impl<T: Real> Covariance<'_, T> {
-    #[inline(always)]
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(super) fn separation(&self, axis: usize) -> Separation<'_, T> {
         match &self.profile.power {
             _ if self.nominal.at(axis) != 0 => Separation::Nominal,
@@ -240,6 +241,17 @@ impl<'a, T: Real> Kriging<'a, T> {
     /// All that is added to the diagonal of K.
     pub(crate) fn nugget(&self) -> T {
         self.nugget.noise + self.nugget.jitter
+    }
+
+    /// Whether it smooths the results rather than passing through them.
+    pub(crate) fn smooths(&self) -> bool {
+        self.nugget.noise > T::ZERO
+    }
+
+    /// Makes it smooth, with this first guess at the noise, in O(n³).
+    pub(crate) fn smooth(&mut self, noise: T) {
+        self.nugget.noise = noise;
+        self.factorize(self.samples.len());
     }
 
     /// Computes one row of L and W from those before it, in O(n²).
@@ -428,6 +440,7 @@ impl<'a, T: Real> Kriging<'a, T> {
     }
 
     /// The process variance σ² of an output.
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn variance(&self, output: usize) -> T {
         self.variance.at(output)
     }

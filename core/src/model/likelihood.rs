@@ -240,13 +240,17 @@ impl<T: Real> Likelihood<'_, T> {
     pub(crate) fn fit_noise(&self, model: &mut Kriging<'_, T>) {
         let start =
             if model.nugget.noise > T::ZERO { model.nugget.noise } else { T::of(FIRST_RBF_NOISE) };
-        let mut deviance = |noise| {
+        let deviance: &mut dyn FnMut(T) -> T = &mut |noise| {
             model.nugget.noise = noise;
             model.factorize(model.samples.fitted());
             self.deviance(model)
         };
-        model.nugget.noise =
-            best_scale((start, deviance(start)), T::of(NOISE_FACTOR), NOISE_RANGE, deviance);
+        model.nugget.noise = best_scale(
+            (start, deviance(start)),
+            T::of(NOISE_FACTOR),
+            T::range(NOISE_RANGE),
+            deviance,
+        );
         model.factorize(model.samples.len());
     }
 }

@@ -71,11 +71,13 @@ impl<'a, T: Real> Workspace<'a, T> {
     }
 
     /// Lends a vector, at most as long as the capacity.
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn vector(&mut self, len: usize) -> &mut [T] {
         self.0.rows.head_mut(len)
     }
 
     /// Lends two.
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn two_vectors(&mut self, len: usize) -> (&mut [T], &mut [T]) {
         let (first, rest) = self.0.rows.cut(len);
         (first, rest.head_mut(len))

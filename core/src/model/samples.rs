@@ -2,7 +2,7 @@
 
 use super::separation::Separation;
 use crate::linalg::Columns;
-use crate::math::Real;
+use crate::math::{Real, Total};
 use crate::stream::Reader;
 
 /// The first `fitted` rows have results. The others are failed (value NaN) or still open (value
@@ -85,17 +85,25 @@ impl<'a, T: Real> Samples<'a, T> {
         self.table.set(row, self.dim + field, value);
     }
 
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn is_open(&self, row: usize) -> bool {
         self.field(row, 0) == T::INFINITY
     }
 
     /// Writes the squared distances in the cube from a point to the first rows.
-    #[inline(always)]
-    pub(crate) fn distances(&self, point: impl Fn(usize) -> T, squares: &mut [T]) {
-        self.distances_from(&point, squares);
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
+    pub(crate) fn distances(&self, u: &[T], squares: &mut [T]) {
+        self.distances_from(&|axis| u.at(axis), squares);
     }
 
-    /// Firmware keeps one copy of this for all callers.
+    /// The same from one of the rows.
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
+    pub(crate) fn distances_from_row(&self, row: usize, squares: &mut [T]) {
+        self.distances_from(&|axis| self.coordinate(row, axis), squares);
+    }
+
     #[cfg_attr(feature = "std", inline(always))]
     #[cfg_attr(not(feature = "std"), inline(never))]
     fn distances_from(&self, point: &dyn Fn(usize) -> T, squares: &mut [T]) {

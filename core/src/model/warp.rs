@@ -31,6 +31,7 @@ persist!(Warp<T> { half_least, half_range, bend, reciprocal, top });
 
 impl<T: Real> Warp<T> {
     /// The straight map.
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn spanning(values: &[T]) -> Self {
         let (least, greatest) =
             if values.is_empty() { (T::ZERO, T::ZERO) } else { extremes(values) };
@@ -102,9 +103,17 @@ impl<T: Real> Warp<T> {
         }
     }
 
-    /// Undoes the straight map.
+    /// Undoes the map.
     pub(crate) fn unscale(&self, target: T) -> T {
-        (T::TWO * (self.half_least + target * self.half_range)).within(-T::HUGE, T::HUGE)
+        let (bend, image) = (self.bend, target * self.top);
+        let t = match bend {
+            _ if bend == T::ZERO => target,
+            _ if self.reciprocal => image / (T::ONE - bend * image).at_least(T::EPSILON),
+            // e^x − 1 would lose the digits of a small x.
+            _ if image.abs() < T::EPSILON.sqrt() => image / bend,
+            _ => (image.exp() - T::ONE) / bend,
+        };
+        (T::TWO * (self.half_least + t * self.half_range)).within(-T::HUGE, T::HUGE)
     }
 
     pub(crate) fn unscale_difference(&self, difference: T) -> T {
@@ -168,6 +177,7 @@ mod tests {
             (targets[1] - (middle - low) / (high - low)).abs() < 1e-12
                 && (targets[2] - 1.0).abs() < 1e-12
         );
+        assert!((warp.unscale(targets[1]) - values[1]).abs() < 1e-9);
         let slope = (transform(values[1] + 1e-6) - transform(values[1] - 1e-6)) / 2e-6;
         let expected = slope / (high - low) * (values[2] - values[0]);
         assert!((warp.log_slope(values[1]) - expected.ln()).abs() < 1e-7);

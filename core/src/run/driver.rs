@@ -252,7 +252,8 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
         feasible: bool,
     ) -> Option<Point<'a, T>> {
         let ((space, ledger, _), best) = (self.read(storage), self.tally.best);
-        (best.value.finite() && best.is_feasible() == feasible).then(|| ledger.best(&space))
+        (best.value.finite() && best.is_feasible() == feasible)
+            .then(|| Point { standard_error: self.search.standard_error(), ..ledger.best(&space) })
     }
 
     pub(crate) fn problem<'a>(&'a self, storage: &'a [T]) -> ProblemView<'a, T> {

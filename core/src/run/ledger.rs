@@ -282,7 +282,7 @@ impl<'a, T: Real> LedgerReader<'a, T> {
     /// The incumbent in the user's terms. Its value is NaN until a trial succeeds.
     pub(super) fn best(&self, space: &Space<'_, T>) -> Point<'a, T> {
         let LedgerLayout { best_x: x, best_constraints: constraints, .. } = self.buffers;
-        Point { x, value: space.signed(self.tally.best.value), constraints }
+        Point { x, value: space.signed(self.tally.best.value), constraints, standard_error: None }
     }
 
     /// Writes the part of a snapshot that follows the header, in the user's terms.

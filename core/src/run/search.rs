@@ -85,6 +85,8 @@ pub(crate) trait Search<T: Real>: Archive<T> + Sync {
     /// The oldest revision whose saved state [`load`](Self::load) reads. Older ones are rebuilt
     /// from their trials, which do not say what was dropped.
     const OLDEST_STATE: u32;
+    /// From this revision on, a snapshot holds the [standard error](Self::standard_error).
+    const FIRST_WITH_ERROR: u32 = u32::MAX;
 
     /// Starts from nothing, whatever the storage holds.
     fn reset(&mut self, space: &Space<'_, T>, seed: u64, storage: &mut [T]);
@@ -115,6 +117,14 @@ pub(crate) trait Search<T: Real>: Archive<T> + Sync {
     fn reopen(&mut self, run: &mut Run<'_, T>, storage: &mut [T], index: usize) -> Option<u32>;
     /// Follows all of those, and takes from the ledger what it would have counted itself.
     fn finish_rebuild(&mut self, _run: &Run<'_, T>) {}
+
+    /// That of the incumbent's value, if the value is an estimate.
+    fn standard_error(&self) -> Option<T> {
+        None
+    }
+
+    /// Takes that from a snapshot, after the rest. It is infinite if there was none.
+    fn restore_error(&mut self, _run: &mut Run<'_, T>, _storage: &mut [T], _error: T) {}
 
     /// Writes the settings that affect the points.
     fn describe(&self, out: &mut Writer<'_>);

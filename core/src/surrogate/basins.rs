@@ -17,20 +17,44 @@ pub(crate) enum Mark {
     Visited,
     /// The same, by the descent under way, for one that has to tell its own samples from others'.
     Trail,
+    /// A noisy result that its neighbours contradict.
+    Glitch,
+    /// Under noise, the best point of all finished descents.
+    Answer,
+}
+
+impl Mark {
+    /// As it is kept among a sample's fields.
+    #[inline(always)]
+    pub(crate) fn code<T: Real>(self) -> T {
+        T::count(self as usize)
+    }
 }
 
 impl<T: Real> Surrogate<'_, T> {
-    pub(crate) fn has_mark(&self, row: usize, mark: Mark) -> bool {
-        self.samples().field(row, self.fields().mark()) == T::count(mark as usize)
+    /// Which of a sample's fields holds its mark.
+    pub(crate) fn mark_field(&self) -> usize {
+        self.fields().mark()
     }
 
+    #[cfg_attr(not(feature = "std"), inline(never))]
+    pub(crate) fn has_mark(&self, row: usize, mark: Mark) -> bool {
+        self.samples().field(row, self.mark_field()) == mark.code()
+    }
+
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn set_mark(&mut self, row: usize, mark: Mark) {
-        self.model.samples.set_field(row, self.fields().mark(), T::count(mark as usize));
+        self.model.samples.set_field(row, self.mark_field(), mark.code());
+    }
+
+    /// The first result with this mark.
+    pub(crate) fn marked(&self, mark: Mark) -> Option<usize> {
+        (0..self.samples().fitted()).find(|&row| self.has_mark(row, mark))
     }
 
     /// The centre of the descent under way.
     pub(crate) fn centre(&self) -> Option<usize> {
-        (0..self.samples().fitted()).find(|&row| self.has_mark(row, Mark::Centre))
+        self.marked(Mark::Centre)
     }
 
     /// Takes a descent's new sample, and moves the centre there if it is `better`. The other of the
@@ -43,7 +67,7 @@ impl<T: Real> Surrogate<'_, T> {
     /// Marks the centre and its trail as visited.
     pub(crate) fn end_descent(&mut self) {
         for row in 0..self.samples().len() {
-            if !self.has_mark(row, Mark::Fresh) {
+            if self.has_mark(row, Mark::Centre) || self.has_mark(row, Mark::Trail) {
                 self.set_mark(row, Mark::Visited);
             }
         }
@@ -80,6 +104,7 @@ impl<T: Real> Surrogate<'_, T> {
     /// that is far from anything better, as that suggests a basin of its own. This is
     /// nearest-better clustering (Preuss 2010). Distances count up to `far`. The model must be
     /// fitted.
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn next_start(&mut self, far: T) -> Option<usize> {
         self.mark_slopes(T::TWO * far);
         let n = self.samples().fitted();
@@ -105,7 +130,7 @@ impl<T: Real> Surrogate<'_, T> {
         let squares = self.workspace.vector(samples.fitted());
         wide(
             #[inline(always)]
-            || samples.distances(|axis| samples.coordinate(row, axis), squares),
+            || samples.distances_from_row(row, squares),
         );
         let mut nearest = (T::INFINITY, None);
         for (other, &square) in squares.iter().enumerate() {

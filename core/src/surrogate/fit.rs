@@ -25,13 +25,13 @@ impl FitLayout<usize> {
 }
 
 impl<T: Real> Surrogate<'_, T> {
-    /// Solves for the objective and the constraints with the factor as it is, in O(n²). With noise
-    /// the values are not transformed, as that would distort it.
+    /// Solves for the objective and the constraints with the factor as it is, in O(n²). Noise of a
+    /// given level is the same for all values, so those are not transformed.
     #[inline(never)]
     pub(crate) fn fit(&mut self, transform: Transform<T>) {
         self.model.recover();
         self.model.factorize_tail();
-        let warp = if self.space.is_noisy() {
+        let warp = if matches!(self.space.noise(), Noise::Given(_)) {
             Warp::spanning(self.samples().fields(0))
         } else {
             transform(self)
@@ -96,11 +96,10 @@ impl<T: Real> Surrogate<'_, T> {
     /// constant, and the constraints that have been broken share another 1; but not with noise, as
     /// they may be exact.
     fn likelihood<'w>(&self, weights: &'w mut [T], prior: bool) -> Likelihood<'w, T> {
-        let (space, mut broken) = (&self.space, T::ZERO);
+        let (space, noisy, mut broken) = (&self.space, self.is_noisy(), T::ZERO);
         for (output, weight) in weights.iter_mut().enumerate() {
             let (least, greatest) = extremes(self.samples().fields(output));
-            let breaks =
-                |value| !space.is_noisy() && space.range(output - 1).excess(value) != T::ZERO;
+            let breaks = |value| !noisy && space.range(output - 1).excess(value) != T::ZERO;
             let counts = least < greatest && (output == 0 || breaks(least) || breaks(greatest));
             *weight = if counts { T::ONE } else { T::ZERO };
             broken += if output > 0 { *weight } else { T::ZERO };
@@ -112,7 +111,7 @@ impl<T: Real> Surrogate<'_, T> {
             ),
             _ => None,
         };
-        Likelihood { weights, noisy: space.is_noisy(), noise_variance, prior }
+        Likelihood { weights, noisy, noise_variance, prior }
     }
 
     /// Fits θ and the noise of DACE to the targets as last fitted, and then the model again.

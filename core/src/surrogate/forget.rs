@@ -28,14 +28,14 @@ impl<T: Real> Surrogate<'_, T> {
     /// are dense there and thin out around it.
     fn least_useful(&mut self, best_x: &[T]) -> Option<usize> {
         self.space.encode(best_x, self.u);
-        let (centre, fields, noisy) = (self.centre(), self.fields(), self.space.is_noisy());
+        let (centre, fields, noisy) = (self.centre(), self.fields(), self.is_noisy());
         let (samples, fitted) = (&self.model.samples, self.model.samples.fitted());
         let (remoteness, squares) = self.workspace.two_vectors(samples.len());
-        samples.distances(|axis| self.u.at(axis), remoteness);
+        samples.distances(self.u, remoteness);
         let best = (0..fitted)
             .reduce(|best, row| if remoteness.at(row) < remoteness.at(best) { row } else { best });
         if let Some(centre) = centre {
-            samples.distances(|axis| samples.coordinate(centre, axis), remoteness);
+            samples.distances_from_row(centre, remoteness);
         }
         remoteness
             .iter_mut()
@@ -49,7 +49,7 @@ impl<T: Real> Surrogate<'_, T> {
             let all_far = wide(
                 #[inline(always)]
                 || {
-                    samples.distances(|axis| samples.coordinate(row, axis), squares);
+                    samples.distances_from_row(row, squares);
                     // Most rows have no close pair, which a desktop sees sooner without branches.
                     let pairs = squares.iter().zip(&*remoteness);
                     cfg!(feature = "std")

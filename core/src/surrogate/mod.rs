@@ -10,12 +10,14 @@ mod dropped;
 mod fit;
 mod forget;
 mod neighbours;
+mod noise;
 mod price;
 pub(crate) mod transforms;
 
 pub(crate) use basins::Mark;
 pub(crate) use criterion::Criterion;
 pub(crate) use fit::FitLayout;
+pub(crate) use noise::Estimate;
 
 use self::criterion::Cost;
 use self::dropped::Dropped;
@@ -103,6 +105,7 @@ type Infeasibility<T> = fn([T; 2], T, T) -> Cost<T>;
 type BrokenLinear<T> = fn(&Space<'_, T>, &[T]) -> Option<usize>;
 type Repair<T> = fn(&Space<'_, T>, &mut [T], &mut [T]) -> bool;
 type LinearPenalty<T> = fn(&Space<'_, T>, &[T], &mut [T], T, &mut [T]) -> T;
+type BestSmoothed<T> = fn(&Surrogate<'_, T>) -> (usize, T);
 
 /// The optional parts: code that only some runs need.
 #[derive(Clone, Copy)]
@@ -113,6 +116,7 @@ struct Parts<T> {
     repair: Option<Repair<T>>,
     linear_penalty: Option<LinearPenalty<T>>,
     believe_open: Option<fn(&mut Surrogate<'_, T>, T) -> T>,
+    best_smoothed: Option<BestSmoothed<T>>,
 }
 
 #[derive(Clone, Copy)]
@@ -135,7 +139,7 @@ pub(crate) struct SurrogateState<T> {
 impl<T: Real> SurrogateState<T> {
     /// Its view has to be [`reset`](Surrogate::reset) first.
     #[inline(always)]
-    pub(crate) fn new(shape: &Shape, profile: Profile<T>) -> Self {
+    pub(crate) fn new(shape: &Shape, profile: Profile<T>, may_be_noisy: bool) -> Self {
         let (costly, linear) = (shape.constraints > 0, shape.linear > 0);
         let parts = Parts {
             fit_constraints: costly.then_some(|surrogate| surrogate.fit_constraints()),
@@ -147,6 +151,7 @@ impl<T: Real> SurrogateState<T> {
             }),
             believe_open: (shape.open > 1)
                 .then_some(|surrogate, best| surrogate.believe_open(best)),
+            best_smoothed: may_be_noisy.then_some(|surrogate| surrogate.best_smoothed()),
         };
         Self {
             model: KrigingState::new(profile),
@@ -268,23 +273,13 @@ impl<'a, T: Real> Surrogate<'a, T> {
         &self.progress.warp
     }
 
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn value(&self, row: usize) -> T {
         self.samples().field(row, Fields::VALUE)
     }
 
     pub(crate) fn violation(&self, row: usize) -> T {
         self.samples().field(row, self.fields().violation())
-    }
-
-    /// Writes a noisy sample's point as it was given, and its constraints.
-    pub(crate) fn copy_given(&self, row: usize, x: &mut [T], constraints: &mut [T]) {
-        x.iter_mut()
-            .enumerate()
-            .for_each(|(param, x)| *x = self.samples().field(row, self.fields().given(param)));
-        constraints
-            .iter_mut()
-            .zip(1..)
-            .for_each(|(value, output)| *value = self.samples().field(row, output));
     }
 
     /// Whether one result is better than another: less violating, or else lower.
@@ -300,14 +295,11 @@ impl<'a, T: Real> Surrogate<'a, T> {
 
     /// The row of the best result, and its target. With noise the fitted model decides.
     pub(crate) fn incumbent(&self) -> (usize, T) {
-        if !self.space.is_noisy() {
-            let best = self.best_row();
-            return (best, self.model.targets(0).at(best));
+        if let Some(best_smoothed) = self.parts.best_smoothed.filter(|_| self.is_noisy()) {
+            return best_smoothed(self);
         }
-        let key = |row| (self.violation(row), self.model.smoothed(row));
-        let best = (1..self.samples().fitted())
-            .fold(0, |best, row| if key(row) < key(best) { row } else { best });
-        (best, self.model.smoothed(best))
+        let best = self.best_row();
+        (best, self.model.targets(0).at(best))
     }
 
     /// Adds the point `u`, which is `x` in the user's terms, as an open trial. There must be room.
@@ -334,7 +326,7 @@ impl<'a, T: Real> Surrogate<'a, T> {
         let samples = &self.model.samples;
         let squares = self.workspace.vector(samples.len());
         self.space.encode(x, self.u);
-        samples.distances(|axis| self.u.at(axis), squares);
+        samples.distances(self.u, squares);
         let open = (samples.fitted()..samples.len()).filter(|&row| samples.is_open(row));
         let row =
             open.reduce(|best, row| if squares.at(row) < squares.at(best) { row } else { best })?;

@@ -10,7 +10,7 @@ impl<T: Real> Surrogate<'_, T> {
     /// The squared distance from `u` to each sample.
     fn squares_from(&mut self, u: &[T]) -> &[T] {
         let squares = self.workspace.vector(self.model.samples.len());
-        self.model.samples.distances(|axis| u.at(axis), squares);
+        self.model.samples.distances(u, squares);
         squares
     }
 
@@ -23,8 +23,21 @@ impl<T: Real> Surrogate<'_, T> {
     pub(crate) fn neighbourhood(&mut self, row: usize, rank: usize) -> T {
         let samples = &self.model.samples;
         let squares = self.workspace.vector(samples.len());
-        samples.distances(|axis| samples.coordinate(row, axis), squares);
+        samples.distances_from_row(row, squares);
         ranked(squares, rank.min(squares.len().saturating_sub(1))).sqrt()
+    }
+
+    /// The other result that is nearest to a sample, and its distance.
+    pub(crate) fn nearest_result(&mut self, row: usize) -> Option<(usize, T)> {
+        let samples = &self.model.samples;
+        let squares = self.workspace.vector(samples.fitted());
+        samples.distances_from_row(row, squares);
+        let others = (0..squares.len()).filter(|&other| other != row);
+        let nearest =
+            others.reduce(
+                |best, other| if squares.at(other) < squares.at(best) { other } else { best },
+            )?;
+        Some((nearest, squares.at(nearest).sqrt()))
     }
 
     /// The chance that `u` fails: the share of failures among the results, weighted by the eighth
@@ -36,7 +49,7 @@ impl<T: Real> Surrogate<'_, T> {
             return T::ZERO;
         }
         let squares = self.workspace.vector(samples.len());
-        samples.distances(|axis| u.at(axis), squares);
+        samples.distances(u, squares);
         let nearest = extremes(squares).0.at_least(T::TINY);
         let (mut failed, mut all) = (T::ZERO, T::TINY);
         for (row, &square) in squares.iter().enumerate() {

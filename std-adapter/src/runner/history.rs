@@ -39,6 +39,8 @@ pub(super) struct Finding {
     pub(super) trial: Option<u32>,
     pub(super) x: Box<[f64]>,
     pub(super) measured: Measurement,
+    /// That of the value, if it is a model's estimate.
+    pub(super) standard_error: Option<f64>,
 }
 
 #[derive(Debug)]

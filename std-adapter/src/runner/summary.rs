@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::history::{Finding, History};
 use super::problem::NamedProblem;
-use super::search::Search;
+use super::search::{NoiseSource, Search};
 use super::trial::write_rows;
 use crate::output::rounded;
 use crate::{Stop, vector_instructions};
@@ -26,8 +26,7 @@ pub struct Summary {
     stop: Option<Stop>,
     pub(super) is_interrupted: bool,
     pub(super) solver: String,
-    /// Whether the best value is the model's estimate.
-    is_smoothed: bool,
+    noise: Option<NoiseSource>,
 }
 
 impl Summary {
@@ -48,13 +47,18 @@ impl Summary {
             },
             is_interrupted: false,
             solver: search.description(),
-            is_smoothed: search.smooths(),
+            noise: search.noise(),
         }
     }
 
     /// The best feasible value; with noise, the model's estimate of it.
     pub fn value(&self) -> Option<f64> {
         self.best.as_ref().map(|best| best.measured.value)
+    }
+
+    /// The standard error of that, if it is an estimate: with noise that was declared, or that `auto` has noticed.
+    pub fn standard_error(&self) -> Option<f64> {
+        self.best.as_ref()?.standard_error
     }
 
     /// The value of the parameter `name` at the best point; for a choice, its index.
@@ -76,6 +80,10 @@ impl Summary {
             "stop": self.stop.map(Stop::name).or(self.is_interrupted.then_some("interrupted")),
             "known": self.known,
             "open": self.open,
+            "noise": self.noise.map(|source| match source {
+                NoiseSource::Declared => "declared",
+                NoiseSource::Noticed => "noticed",
+            }),
         });
         if let Some(finding) = &self.least_violating {
             result["least_violating"] = self.finding_json(finding);
@@ -87,6 +95,7 @@ impl Summary {
         json!({
             "x": self.problem.point_json(&finding.x),
             "value": finding.measured.value,
+            "standard_error": finding.standard_error,
             "constraints": self.problem.constraints_json(&finding.measured.constraints),
             "trial": finding.trial,
         })
@@ -96,8 +105,10 @@ impl Summary {
         let source = |finding: &Finding| finding.trial.map_or("an earlier result".into(), |id| format!("trial {id}"));
         match (&self.best, &self.least_violating) {
             (Some(best), _) => {
-                let kind = if self.is_smoothed { "estimated value" } else { "value" };
-                format!("Best {kind} {}, from {}", rounded(best.measured.value, 10), source(best))
+                let kind = if self.noise.is_some() { "estimated value" } else { "value" };
+                let error = best.standard_error.map(|error| format!(" (standard error {})", rounded(error, 2)));
+                let value = rounded(best.measured.value, 10);
+                format!("Best {kind} {value}{}, from {}", error.unwrap_or_default(), source(best))
             }
             (None, Some(nearest)) => format!("No trial met the constraints. The nearest is {}", source(nearest)),
             (None, None) => "No trial has succeeded.".to_owned(),
@@ -122,11 +133,15 @@ impl Summary {
                 text += &format!(", {count} {kind}");
             }
         }
-        match self.stop {
-            Some(stop) => format!("{text}. Stopped: {stop}."),
-            None if self.is_interrupted => format!("{text}. Interrupted."),
-            None => format!("{text}. The run is not over."),
+        text += &match self.stop {
+            Some(stop) => format!(". Stopped: {stop}."),
+            None if self.is_interrupted => ". Interrupted.".to_owned(),
+            None => ". The run is not over.".to_owned(),
+        };
+        if self.noise == Some(NoiseSource::Noticed) {
+            text += " The values are noisy: `--noise estimate` would allow for that from the first trial.";
         }
+        text
     }
 }
 

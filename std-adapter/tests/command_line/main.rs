@@ -7,6 +7,7 @@ mod import;
 mod journal;
 mod manual;
 mod minimize;
+mod noise;
 mod processes;
 mod report;
 mod sandbox;

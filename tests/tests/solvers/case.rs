@@ -107,6 +107,8 @@ pub(crate) struct Case<T: Precision> {
     pub(crate) linear: Vec<(Vec<f64>, (f64, f64))>,
     pub(crate) maximize: bool,
     pub(crate) noise: Noise<T>,
+    /// Whether the objective has noise, whatever the solver is told.
+    pub(crate) jitters: bool,
     pub(crate) budget: u32,
     options: Options<T>,
 }
@@ -121,6 +123,7 @@ impl<T: Precision> Case<T> {
             linear: vec![],
             maximize: false,
             noise: Noise::None,
+            jitters: false,
             budget,
             options,
         }
@@ -151,6 +154,10 @@ impl<T: Precision> Case<T> {
 
     pub(crate) fn maximize(self) -> Self {
         Self { maximize: true, ..self }
+    }
+
+    pub(crate) fn jitters(self) -> Self {
+        Self { jitters: true, ..self }
     }
 
     pub(crate) fn noise(self, noise: Noise<T>) -> Self {

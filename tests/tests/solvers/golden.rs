@@ -41,7 +41,7 @@ fn runs<T: Precision>(kind: Kind) -> Vec<(&'static str, Session<T>)> {
     let constrained = case(&every_kind, 60).maximize().limit(0.02, 0.1);
     let noisy = |noise| {
         let mut draws = fastrand::Rng::with_seed(1);
-        case(&[UNIT; 2], 50).noise(noise).run(|x| bowl(x) + 0.05 * draws.f64())
+        case(&[UNIT; 2], 50).noise(noise).jitters().run(|x| bowl(x) + 0.05 * draws.f64())
     };
 
     let mut given = case(&[UNIT; 2], 40).start();
@@ -79,6 +79,7 @@ fn runs<T: Precision>(kind: Kind) -> Vec<(&'static str, Session<T>)> {
         ],
         _ => vec![],
     };
+    runs.extend((kind == Kind::Auto).then(|| ("noise-undeclared", noisy(Noise::None))));
     runs.extend(others.into_iter().map(|settings| ("settings", case(&[UNIT; 2], 30).settings(settings).run(wells))));
     runs
 }

@@ -244,6 +244,10 @@ impl<T: Precision> Session<T> {
         Sample::of(&self.solver.best().expect("some point is feasible"))
     }
 
+    pub(crate) fn standard_error(&self) -> Option<f64> {
+        self.solver.best()?.standard_error().map(T::to_f64)
+    }
+
     pub(crate) fn least_violating(&self) -> Option<Sample> {
         self.solver.least_violating().as_ref().map(Sample::of)
     }
@@ -285,7 +289,12 @@ impl<T: Precision> Session<T> {
         };
         let best = self.best();
         assert!(self.least_violating().is_none());
-        if matches!(self.case.noise, Noise::None) {
+        let is_declared = !matches!(self.case.noise, Noise::None);
+        if let Some(error) = self.standard_error() {
+            assert!(is_declared || self.case.jitters, "noise is noticed where there is none");
+            assert!(error >= 0.0 && error.is_finite(), "the standard error is {error}");
+        }
+        if !is_declared && self.standard_error().is_none() {
             assert_eq!(sign * best.value, lowest, "the best point is lost");
             assert!(feasible().any(|sample| *sample == best), "{best:?} was never told");
         } else {

@@ -48,7 +48,7 @@ fn an_infeasible_point_does_not_meet_the_target<T: Precision>(kind: Kind) {
 }
 
 fn a_run_ends_when_its_patience_does<T: Precision>(kind: Kind) {
-    let mut run = Case::<T>::new(kind, &[UNIT; 2], 100).options(|options| options.patience(15)).start();
+    let mut run = Case::<T>::new(kind, &[UNIT; 2], 100).jitters().options(|options| options.patience(15)).start();
     run.advance(10, |_| 1.0);
     run.advance(1, |_| 0.0);
     run.finish(|_| 1.0);

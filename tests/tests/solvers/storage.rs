@@ -59,14 +59,16 @@ fn the_best_point_outlives_all_others<T: Precision>(kind: Kind) {
     let mut run = Case::<T>::new(kind, &[UNIT; 2], 150).options(|options| options.capacity(16)).start();
     run.advance(2, bowl);
     run.advance(1, |_| -1.0);
-    run.finish(bowl);
+    // A needle, but wide enough not to be taken for a glitch.
+    let needle = run.asked[2].clone();
+    run.finish(|x| if x.iter().zip(&needle).all(|(x, at)| (x - at).abs() < 1e-4) { -1.0 } else { bowl(x) });
     assert_eq!(run.ending(), (150, Stop::Budget));
-    assert_eq!(run.best().x, run.asked[2]);
+    assert_eq!(run.best().x, needle);
 }
 
 fn full_storage_mixes_with_everything_else<T: Precision>(kind: Kind) {
     for noise in [Noise::None, Noise::Estimated] {
-        let case = Case::<T>::new(kind, &[UNIT, UNIT, Integer(0, 3)], 150).limit(0.0, 0.6).noise(noise);
+        let case = Case::<T>::new(kind, &[UNIT, UNIT, Integer(0, 3)], 150).limit(0.0, 0.6).noise(noise).jitters();
         let case = case.linear(&[1.0, 1.0, 0.0], 0.2, 1.5).options(|options| options.capacity(30).open_trials(4));
         let mut jitter = normal_noise(1, 1e-3);
         let run = case.run(|x| [if x[0] > 0.7 { f64::NAN } else { bowl(x) + jitter() }, x[1]]);

@@ -199,6 +199,27 @@ static void refuses_bad_configs(void) {
     CHECK(frugalopt_init(&huge, buffer, sizeof buffer, &solver, NULL) < 0);
 }
 
+static void notices_noise(void) {
+    frugalopt_config config = config_for(frugalopt_auto());
+    config.constraint_count = 0;
+    config.budget = 60;
+    frugalopt_solver *solver = new_solver(config, buffer);
+    float x[2], error = -1;
+    uint32_t id, state = 1;
+
+    GIVES(NONE, frugalopt_standard_error(solver, &error));
+    while (frugalopt_ask(solver, &id, x, 2) == FRUGALOPT_STATUS_OK) {
+        state = state * 1664525u + 1013904223u;
+        float jitter = (float)(state >> 8) / 16777216.0f;
+        GIVES(OK, frugalopt_tell(solver, id, x[0] * x[0] + x[1] + 1 / x[1] + jitter, NULL, 0));
+        if (id == 3) GIVES(NONE, frugalopt_standard_error(solver, &error));
+    }
+    GIVES(NULL, frugalopt_standard_error(solver, NULL));
+    GIVES(OK, frugalopt_standard_error(solver, &error));
+    // One reading has a standard deviation of 0.29.
+    CHECK(error > 0.02f && error < 0.29f);
+}
+
 static void keeps_track_of_trials(void) {
     frugalopt_config config = config_for(frugalopt_rbf());
     config.open_trials = 2;
@@ -290,6 +311,7 @@ int main(void) {
     refuses_bad_pointers();
     refuses_bad_configs();
     keeps_track_of_trials();
+    notices_noise();
     streams_and_refuses_snapshots();
     printf("%d checks held and %d did not\n", passed, failed);
     return failed != 0;

@@ -2,37 +2,54 @@
 //! model sound.
 //!
 //! The loop and its names follow Powell's NEWUOA (2006), with the model's variance in the place of
-//! his measures of the geometry. Under costly constraints it judges steps by a [`Merit`].
+//! his measures of the geometry. Under costly constraints it judges steps by a [`Merit`]. Under
+//! [`noise`] the model smooths, and judges the results in their place.
 
+mod noise;
+mod repeats;
 mod steps;
 mod verdict;
 
-pub(super) use steps::FindStep;
+pub(super) use steps::Parts;
 
-use super::local::{Local, LocalLayout};
+use self::noise::Smoothing;
+use self::repeats::Repeats;
+use super::local::{Local, LocalLayout, Readings};
 use super::merit::{Merit, RATE_LEN};
 use super::region::{Region, RegionLayout};
 use super::step::StepLayout;
 use crate::linalg::best_scale;
 use crate::math::Real;
-use crate::run::Run;
 use crate::sampler::Sampler;
 use crate::storage::{Shape, layout};
 use crate::stream::{Persist, Reader, Writer, persist};
 use crate::surrogate::Surrogate;
 use crate::tuning::descent::*;
 
-/// What a descent does next.
+/// What a descent does next. Those that take a trial come first, as their number goes in its tag.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Move {
     /// The sampler's point is the model's minimum in the region.
     TrustRegionStep,
     /// The sampler's point is where the model is least sure.
     GeometryStep,
+    /// The sampler's point is the centre again, to measure the noise.
+    Repeat,
     /// It needs the open step's result.
     Wait,
     /// There is no more to gain here.
     Finish,
+    /// The noise hides the shape even of the widest region.
+    GiveUp,
+}
+
+/// What makes a descent worth going on with.
+#[derive(Clone, Copy)]
+pub(super) struct Goal<T> {
+    /// The share of the values' spread that it need not gain.
+    pub(super) tolerance: T,
+    /// The value that it has to catch up with.
+    pub(super) to_beat: T,
 }
 
 /// The numbers that are kept outside the storage.
@@ -56,9 +73,11 @@ pub(super) struct Progress<T> {
     correcting: bool,
     /// Steps that had failures in their way, less those that had none.
     blocked: u32,
+    smoothing: Smoothing<T>,
+    repeats: Repeats<T>,
 }
 
-persist!(Progress<T> { roughness, half_plateau, open, length, half_reduction, bad_step, improved_geometry, out_of_reach, correcting, blocked });
+persist!(Progress<T> { roughness, half_plateau, open, length, half_reduction, bad_step, improved_geometry, out_of_reach, correcting, blocked, smoothing, repeats });
 
 layout! {
     /// Only the region's axes and the merit outlast a call.
@@ -91,6 +110,7 @@ impl DescentLayout<usize> {
 /// A descent in its storage.
 pub(super) struct Descent<'a, T> {
     progress: &'a mut Progress<T>,
+    parts: &'a Parts<T>,
     region: Region<'a, T>,
     merit: Merit<'a, T>,
     local: Local<'a, T>,
@@ -103,6 +123,7 @@ impl<'a, T: Real> Descent<'a, T> {
     #[inline(never)]
     pub(super) fn view(
         progress: &'a mut Progress<T>,
+        parts: &'a Parts<T>,
         shape: &Shape,
         mut storage: &'a mut [T],
     ) -> Self {
@@ -110,8 +131,9 @@ impl<'a, T: Real> Descent<'a, T> {
             DescentLayout::of::<T>(shape).carve(&mut storage);
         Self {
             progress,
+            parts,
             region: Region::view(region),
-            merit: Merit(merit.as_chunks_mut().0),
+            merit: Merit { rates: merit.as_chunks_mut().0, penalty: parts.penalty },
             local: Local::view(shape, local),
             step,
             z,
@@ -133,7 +155,7 @@ impl<'a, T: Real> Descent<'a, T> {
 
     pub(super) fn load(&mut self, input: &mut Reader<'_>) {
         self.region.load(input);
-        input.finite_floats(self.merit.0.as_flattened_mut());
+        input.finite_floats(self.merit.rates.as_flattened_mut());
         self.progress.load(input);
     }
 
@@ -146,23 +168,35 @@ impl<'a, T: Real> Descent<'a, T> {
     pub(super) fn begin(&mut self, radius: T, half_plateau: T) {
         self.region.reset(radius);
         self.merit.reset();
+        let probes = self.progress.repeats.probes;
         *self.progress =
             Progress { roughness: T::of(USUAL_ROUGHNESS), half_plateau, ..Progress::default() };
+        self.progress.repeats.probes = probes;
     }
 
-    /// Makes the region twice the last step, but changes it by a factor within these limits.
+    /// Makes the region twice the last step, but changes it by a factor within these limits, and
+    /// keeps it as wide as the noise demands.
     fn resize(&mut self, least: T, most: T) {
-        let factor = (T::TWO * self.progress.length).within(least, most);
+        let factor =
+            (T::TWO * self.progress.length).within(least, most).at_least(self.least_factor());
         self.region.resize(factor);
+        self.progress.smoothing.follow_region(factor);
         let roughness = self.progress.roughness * (T::of(ROUGHNESS_POWER) * factor.ln()).exp();
         self.progress.roughness = roughness.within_range(ROUGHNESS_RANGE);
     }
 
     /// Fits the local model to the samples around the centre, and returns its deviance.
+    #[cfg_attr(not(feature = "std"), inline(never))]
     fn fit(&mut self, surrogate: &mut Surrogate<'_, T>, centre: usize) -> T {
-        self.local.gather(surrogate, &self.region, centre, self.progress.half_plateau);
+        let readings = if self.is_noisy() { Readings::Screened } else { Readings::Exact };
+        self.fit_to(readings, surrogate, centre)
+    }
+
+    fn fit_to(&mut self, readings: Readings, surrogate: &mut Surrogate<'_, T>, centre: usize) -> T {
+        self.region.centre_on(surrogate.samples(), centre);
+        self.local.gather(surrogate, &self.region, centre, self.progress.half_plateau, readings);
         self.local.weigh(&self.merit);
-        self.local.fit(self.progress.roughness)
+        self.local.fit(self.progress.roughness, self.progress.smoothing.scatter)
     }
 
     /// Fits the roughness by its likelihood and a weak prior, and lets the region follow the
@@ -174,14 +208,14 @@ impl<'a, T: Real> Descent<'a, T> {
         let start =
             (self.progress.roughness, self.fit(surrogate, centre) + prior(self.progress.roughness));
         let (samples, dim) = (self.local.fitted(), self.z.len());
-        let sees_curvature = samples > dim + 1;
+        let (sees_curvature, scatter) = (samples > dim + 1, self.progress.smoothing.scatter);
         if sees_curvature {
-            let deviance = |roughness| self.local.fit(roughness) + prior(roughness);
+            let deviance = &mut |roughness| self.local.fit(roughness, scatter) + prior(roughness);
             self.progress.roughness =
-                best_scale(start, T::of(ROUGHNESS_FACTOR), ROUGHNESS_RANGE, deviance);
+                best_scale(start, T::of(ROUGHNESS_FACTOR), T::range(ROUGHNESS_RANGE), deviance);
         }
         if sees_curvature && samples >= 2 * dim {
-            self.local.fit(self.progress.roughness);
+            self.local.fit(self.progress.roughness, scatter);
             let rate =
                 if surrogate.space.constraints() > 0 { CONSTRAINED_RESHAPING } else { RESHAPING };
             self.region.reshape(T::of(rate), |hessian| self.local.hessian(hessian));
@@ -191,15 +225,16 @@ impl<'a, T: Real> Descent<'a, T> {
     pub(super) fn choose(
         &mut self,
         sampler: &mut Sampler<'_, T>,
-        run: &Run<'_, T>,
         centre: usize,
-        tolerance: T,
-        find_step: FindStep<T>,
+        goal: Goal<T>,
     ) -> Move {
         let feasible = sampler.surrogate.violation(centre) == T::ZERO;
-        let leniency = T::of(if run.space.constraints() > 0 { CONSTRAINED_LENIENCY } else { 1.0 });
-        self.region.centre_on(sampler.surrogate.samples(), centre);
+        let constrained = sampler.surrogate.space.constraints() > 0;
+        let leniency = T::of(if constrained { CONSTRAINED_LENIENCY } else { 1.0 });
         self.adapt(&mut sampler.surrogate, centre);
+        if self.confirms_glitch(sampler, centre) {
+            return Move::GeometryStep;
+        }
         for _ in 0..ATTEMPTS {
             self.fit(&mut sampler.surrogate, centre);
             if self.has_ended(&sampler.surrogate, centre) {
@@ -213,6 +248,12 @@ impl<'a, T: Real> Descent<'a, T> {
             if open {
                 let worth_a_trial = edge_variance > adequate * T::of(IDLE_VARIANCE);
                 return if worth_a_trial { Move::GeometryStep } else { Move::Wait };
+            }
+            if self.is_drowned() {
+                return Move::GiveUp;
+            }
+            if self.repeats_centre(sampler, centre) {
+                return Move::Repeat;
             }
             // After a bad step, mend the model before blaming the radius.
             let poor_geometry = edge_variance > adequate;
@@ -229,12 +270,19 @@ impl<'a, T: Real> Descent<'a, T> {
                 continue;
             }
 
-            let useful = find_step(self, &mut sampler.surrogate, centre);
+            let useful = (self.parts.find_step)(self, &mut sampler.surrogate, centre);
             let can_judge = feasible && self.local.fitted() > 0;
-            if can_judge
-                && self.has_converged(&mut sampler.surrogate, run, centre, edge_variance, tolerance)
-            {
+            if can_judge && self.has_converged(&mut sampler.surrogate, edge_variance, goal) {
                 break;
+            }
+            if feasible && self.stalls() {
+                if self.has_stalled_enough() {
+                    break;
+                }
+                // A step whose gain cannot be seen teaches less than a point on the edge does.
+                if !(useful && self.is_turn_of_step()) && edge_variance > T::ZERO {
+                    return Move::GeometryStep;
+                }
             }
             if useful {
                 sampler.select(self.u);
@@ -243,7 +291,7 @@ impl<'a, T: Real> Descent<'a, T> {
             }
             // A useless step counts as a bad one. With too few points for a gradient, another
             // geometry step is in order.
-            let has_gradient = self.local.fitted() >= run.space.dim();
+            let has_gradient = self.local.fitted() >= self.z.len();
             (self.progress.bad_step, self.progress.improved_geometry) =
                 (true, improved_geometry && has_gradient);
         }

@@ -1,22 +1,51 @@
 //! The two kinds of step that a descent takes.
 
 use super::Descent;
+use crate::auto::lagrangian::LinearTerms;
+use crate::auto::merit::{HalfPenalty, Merit};
 use crate::auto::step::Subproblem;
 use crate::linalg::{dot, scale};
 use crate::math::Real;
 use crate::sampler::Sampler;
+use crate::storage::Shape;
 use crate::surrogate::Surrogate;
 use crate::tuning::descent::*;
+use crate::tuning::noise::NOISY_ERROR_WEIGHT;
 
 /// Solves the subproblem around a centre, and notes the step's length and predicted reduction. Says
 /// whether it is worth a trial.
-pub(in crate::auto) type FindStep<T> =
-    fn(&mut Descent<'_, T>, &mut Surrogate<'_, T>, usize) -> bool;
+type FindStep<T> = fn(&mut Descent<'_, T>, &mut Surrogate<'_, T>, usize) -> bool;
+
+/// The code for constraints, behind pointers so that a problem links only what it needs.
+#[derive(Clone, Copy)]
+pub(in crate::auto) struct Parts<T> {
+    pub(super) find_step: FindStep<T>,
+    pub(super) penalty: Option<HalfPenalty<T>>,
+    linear: Option<LinearTerms<T>>,
+}
+
+impl<T: Real> Parts<T> {
+    #[inline(always)]
+    pub(in crate::auto) fn new(shape: &Shape) -> Self {
+        let costly = shape.constraints > 0;
+        Self {
+            find_step: if costly {
+                |descent, surrogate, centre| descent.find_constrained_step(surrogate, centre)
+            } else {
+                |descent, surrogate, _| descent.find_free_step(surrogate)
+            },
+            penalty: costly.then_some(Merit::HALF_PENALTY),
+            linear: (shape.linear > 0).then_some(LinearTerms::ALL),
+        }
+    }
+}
 
 impl<T: Real> Descent<'_, T> {
     /// Selects a point on the region's edge that is uncertain and not unpromising, and returns its
     /// variance, or 0 if there is none.
     pub(super) fn select_geometry_step(&mut self, sampler: &mut Sampler<'_, T>) -> T {
+        let weight =
+            if self.is_noisy() { T::of(NOISY_ERROR_WEIGHT) } else { T::of(GEOMETRY_ERROR_WEIGHT) };
         let Self { region, local, z, u, .. } = self;
         let (dim, mut best, mut its_variance) = (z.len(), T::NEG_INFINITY, T::ZERO);
         for index in 0..GEOMETRY_CANDIDATES * dim {
@@ -36,7 +65,7 @@ impl<T: Real> Descent<'_, T> {
                 let prediction = local.predict(z);
                 let (change, variance) = (prediction.lagrangian(), prediction.variance());
                 let error = local.error(0, variance).at_least(variance.sqrt() * T::EPSILON);
-                let appeal = T::of(GEOMETRY_ERROR_WEIGHT) * error - change;
+                let appeal = weight * error - change;
                 if appeal > best && sampler.surrogate.admit_if_likely(u) {
                     (best, its_variance) = (appeal, variance);
                     sampler.select(u);
@@ -69,7 +98,7 @@ impl<T: Real> Descent<'_, T> {
     fn measure_step(&mut self, surrogate: &mut Surrogate<'_, T>) -> bool {
         let admitted = self.admit_step(surrogate);
         self.region.locate(self.u, self.z);
-        let change = self.local.predict(self.z).mean(0);
+        let change = self.local.predict(self.z).mean(0) - self.local.level();
         self.progress.half_reduction = -self.local.half_change(change);
         self.progress.length = dot(self.z, self.z).sqrt();
         admitted
@@ -80,9 +109,15 @@ impl<T: Real> Descent<'_, T> {
     }
 
     /// The [`FindStep`] without costly constraints.
-    pub(in crate::auto) fn find_free_step(&mut self, surrogate: &mut Surrogate<'_, T>) -> bool {
-        Subproblem::new(&surrogate.space, &self.region, &mut self.local, &mut self.step)
-            .solve(self.z, self.u);
+    fn find_free_step(&mut self, surrogate: &mut Surrogate<'_, T>) -> bool {
+        Subproblem::new(
+            &surrogate.space,
+            &self.region,
+            &mut self.local,
+            &mut self.step,
+            self.parts.linear,
+        )
+        .solve(self.z, self.u);
         self.measure_step(surrogate)
             && !self.step_is_short()
             && self.progress.half_reduction > T::ZERO
@@ -90,15 +125,17 @@ impl<T: Real> Descent<'_, T> {
 
     /// The [`FindStep`] with them. A margin keeps most trials feasible, but is given up where it
     /// would cost all that the step gains.
-    pub(in crate::auto) fn find_constrained_step(
-        &mut self,
-        surrogate: &mut Surrogate<'_, T>,
-        centre: usize,
-    ) -> bool {
+    fn find_constrained_step(&mut self, surrogate: &mut Surrogate<'_, T>, centre: usize) -> bool {
         [true, false].into_iter().any(|cautious| {
             let space = surrogate.space;
-            let met = Subproblem::new(&space, &self.region, &mut self.local, &mut self.step)
-                .solve_constrained(self.z, self.u, cautious, &mut self.merit);
+            let met = Subproblem::new(
+                &space,
+                &self.region,
+                &mut self.local,
+                &mut self.step,
+                self.parts.linear,
+            )
+            .solve_constrained(self.z, self.u, cautious, &mut self.merit);
             self.progress.out_of_reach = !met;
             let admitted = self.measure_step(surrogate);
 

@@ -2,10 +2,9 @@
 
 use core::mem::take;
 
-use super::{Descent, Progress};
+use super::{Descent, Goal, Move, Progress};
 use crate::auto::local::straightened;
 use crate::math::Real;
-use crate::run::Run;
 use crate::surrogate::{Mark, Surrogate};
 use crate::tuning::descent::*;
 
@@ -15,21 +14,28 @@ const RADIUS_ROUNDING: f64 = 16.0;
 const VALUE_ROUNDING: f64 = 4.0;
 
 impl<T: Real> Descent<'_, T> {
-    /// Takes the result of a step of either kind.
+    /// Takes the result of a move.
     pub(in crate::auto) fn observe(
         &mut self,
         surrogate: &mut Surrogate<'_, T>,
         centre: usize,
         row: usize,
-        is_trust_region_step: bool,
+        kind: Move,
     ) {
         let succeeded = row < surrogate.samples().fitted();
-        let better = succeeded && self.merit.prefers(surrogate, row, centre);
-        surrogate.advance(centre, row, better, Mark::Trail);
-        if !is_trust_region_step || !take(&mut self.progress.open) {
+        if kind == Move::Repeat {
+            self.compare_twins(surrogate, row);
+        }
+        let ratio = if succeeded && self.is_noisy() {
+            self.judge_noisy(surrogate, centre, row)
+        } else {
+            let better = succeeded && self.merit.prefers(surrogate, row, centre);
+            surrogate.advance(centre, row, better, Mark::Trail);
+            if better { self.reduction_ratio(surrogate, centre, row) } else { T::ZERO }
+        };
+        if kind != Move::TrustRegionStep || !take(&mut self.progress.open) {
             return;
         }
-        let ratio = if better { self.reduction_ratio(surrogate, centre, row) } else { T::ZERO };
         let was_correction = take(&mut self.progress.correcting);
         if ratio > T::of(GOOD_RATIO) {
             self.resize(T::of(AFTER_GOOD.0), T::of(AFTER_GOOD.1));
@@ -67,14 +73,15 @@ impl<T: Real> Descent<'_, T> {
     }
 
     /// Whether the descent has met a better point of an earlier one, shrunk to its final radius, or
-    /// keeps running into failures.
+    /// keeps running into failures. Noisy results do not say which point is better.
     pub(super) fn has_ended(&self, surrogate: &Surrogate<'_, T>, centre: usize) -> bool {
-        let merged = self.local.inside().any(|row| {
-            surrogate.has_mark(row, Mark::Visited)
-                && surrogate.violation(row) == T::ZERO
-                && surrogate.beats(row, centre)
-                && self.merit.prefers(surrogate, row, centre)
-        });
+        let merged = !self.is_noisy()
+            && self.local.inside().any(|row| {
+                surrogate.has_mark(row, Mark::Visited)
+                    && surrogate.violation(row) == T::ZERO
+                    && surrogate.beats(row, centre)
+                    && self.merit.prefers(surrogate, row, centre)
+            });
         let final_radius = if surrogate.violation(centre) == T::ZERO || !self.progress.out_of_reach
         {
             T::of(FINAL_RADIUS).at_least(T::of(RADIUS_ROUNDING) * T::EPSILON)
@@ -90,23 +97,20 @@ impl<T: Real> Descent<'_, T> {
     pub(super) fn has_converged(
         &self,
         surrogate: &mut Surrogate<'_, T>,
-        run: &Run<'_, T>,
-        centre: usize,
         edge_variance: T,
-        tolerance: T,
+        Goal { tolerance, to_beat }: Goal<T>,
     ) -> bool {
         let Progress { half_reduction, length, .. } = *self.progress;
         let half_error = self.local.half_change(self.local.error(0, edge_variance));
         let half_gain = T::of(GAIN_IN_STEPS) * half_reduction.at_least(T::ZERO)
             + T::of(GAIN_IN_ERRORS) * half_error;
-        let half_value = surrogate.value(centre) * T::HALF;
+        let half_value = self.local.half_value(self.local.level());
         let high = surrogate
             .ranked_value(surrogate.samples().fitted() * SPREAD_QUANTILE.0 / SPREAD_QUANTILE.1);
         let rounding = T::of(VALUE_ROUNDING) * T::EPSILON * half_value.abs();
         let negligible =
             half_gain <= ((high * T::HALF - half_value) * tolerance).at_least(rounding);
-        let falls_short =
-            half_gain < (half_value - run.ledger.tally.best.value * T::HALF) * T::of(CATCH_UP);
+        let falls_short = half_gain < (half_value - to_beat * T::HALF) * T::of(CATCH_UP);
         negligible || (falls_short && length < T::of(INTERIOR_STEP))
     }
 }

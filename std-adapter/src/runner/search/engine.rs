@@ -6,20 +6,34 @@ use super::settings::{self, Room};
 use crate::runner::outcome::Measurement;
 use crate::runner::problem::{NamedParam, NamedProblem};
 use crate::runner::{Config, Error, Outcome};
-use crate::{Ask, Error as CoreError, Optimizer, Point, Real, Solver, Stop};
+use crate::{Ask, Error as CoreError, Noise, Optimizer, Point, Real, Solver, Stop};
+
+/// How a solver has come to smooth the results.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::runner) enum NoiseSource {
+    Declared,
+    Noticed,
+}
+
+/// A point as the solver has it.
+pub(super) struct Found {
+    pub(super) x: Box<[f64]>,
+    pub(super) measured: Measurement,
+    pub(super) standard_error: Option<f64>,
+}
 
 pub(super) trait Engine: Send {
     fn ask(&mut self) -> Option<(u32, Box<[f64]>)>;
     fn tell(&mut self, ticket: u32, outcome: &Outcome) -> Result<(), CoreError>;
     fn try_first(&mut self, x: &[f64]) -> Result<(), CoreError>;
     fn add_known(&mut self, x: &[f64], outcome: &Outcome) -> Result<(), CoreError>;
-    fn best(&self) -> Option<(Box<[f64]>, Measurement)>;
-    fn least_violating(&self) -> Option<(Box<[f64]>, Measurement)>;
+    fn best(&self) -> Option<Found>;
+    fn least_violating(&self) -> Option<Found>;
     fn stop(&self) -> Option<Stop>;
     fn save(&self, bytes: &mut Vec<u8>);
     /// On `false` the solver is as new.
     fn restore(&mut self, bytes: &[u8]) -> bool;
-    fn smooths(&self) -> bool;
+    fn noise(&self) -> Option<NoiseSource>;
     fn precision(&self) -> &'static str;
 }
 
@@ -33,18 +47,20 @@ pub(super) fn new(config: &Config, problem: &Arc<NamedProblem>, room: Room) -> R
 struct Typed<T: Real> {
     optimizer: Optimizer<T>,
     problem: Arc<NamedProblem>,
-    smooths: bool,
 }
 
 impl<T: Real> Typed<T> {
     fn new(config: &Config, problem: &Arc<NamedProblem>, room: Room) -> Result<Self, Error> {
-        let (optimizer, smooths) = settings::optimizer(config, problem, room)?;
-        Ok(Self { optimizer, problem: Arc::clone(problem), smooths })
+        Ok(Self { optimizer: settings::optimizer(config, problem, room)?, problem: Arc::clone(problem) })
     }
 
-    fn found(&self, point: Point<'_, T>) -> (Box<[f64]>, Measurement) {
+    fn found(&self, point: Point<'_, T>) -> Found {
         let constraints = point.constraints().iter().map(|&value| widen(value)).collect();
-        (widen_point(point.x(), &self.problem), Measurement { value: widen(point.value()), constraints })
+        Found {
+            x: widen_point(point.x(), &self.problem),
+            measured: Measurement { value: widen(point.value()), constraints },
+            standard_error: point.standard_error().map(widen),
+        }
     }
 }
 
@@ -93,11 +109,11 @@ impl<T: Real> Engine for Typed<T> {
         self.optimizer.add_known(&narrow_point(x, &self.problem), value, &constraints)
     }
 
-    fn best(&self) -> Option<(Box<[f64]>, Measurement)> {
+    fn best(&self) -> Option<Found> {
         self.optimizer.best().map(|point| self.found(point))
     }
 
-    fn least_violating(&self) -> Option<(Box<[f64]>, Measurement)> {
+    fn least_violating(&self) -> Option<Found> {
         self.optimizer.least_violating().map(|point| self.found(point))
     }
 
@@ -117,8 +133,11 @@ impl<T: Real> Engine for Typed<T> {
         self.optimizer.restore_from_slice(bytes).is_ok()
     }
 
-    fn smooths(&self) -> bool {
-        self.smooths
+    fn noise(&self) -> Option<NoiseSource> {
+        if self.optimizer.problem().is_some_and(|problem| problem.noise() != Noise::None) {
+            return Some(NoiseSource::Declared);
+        }
+        self.optimizer.best()?.standard_error().map(|_| NoiseSource::Noticed)
     }
 
     fn precision(&self) -> &'static str {

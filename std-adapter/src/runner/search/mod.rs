@@ -12,13 +12,13 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::history::{Finding, History, Step};
-use super::outcome::Measurement;
+use super::history::{Entry, Finding, History, Step};
 use super::problem::NamedProblem;
 use super::{Config, Error};
 use crate::Stop;
 use cache::Cache;
-use engine::Engine;
+pub(super) use engine::NoiseSource;
+use engine::{Engine, Found};
 pub(super) use settings::{Room, unused as unused_settings};
 
 pub(super) struct Search {
@@ -181,40 +181,64 @@ impl Search {
         }
     }
 
+    fn smoothed_best(&self) -> Option<Found> {
+        self.noise().and_then(|_| self.engine.best())
+    }
+
     pub(super) fn best_value(&self, history: &History) -> Option<f64> {
-        let smoothed = self.smooths().then(|| self.engine.best()).flatten().map(|(_, measured)| measured.value);
+        let smoothed = self.smoothed_best().map(|found| found.measured.value);
         smoothed.or_else(|| history.entries[self.best?].feasible_value(&self.problem))
     }
 
     /// Without noise this comes from the history, which has all the digits of each result whatever the precision.
     pub(super) fn best(&self, history: &History) -> Option<Finding> {
-        let smoothed = self.smooths().then(|| self.engine.best()).flatten();
-        smoothed.map(|found| locate(history, found)).or_else(|| {
+        self.smoothed_best().map(|found| self.locate(history, found)).or_else(|| {
             let entry = &history.entries[self.best?];
             let measured = entry.outcome.as_ref()?.measurement()?.clone();
-            Some(Finding { entry: self.best, trial: entry.id, x: entry.x.clone(), measured })
+            Some(Finding { entry: self.best, trial: entry.id, x: entry.x.clone(), measured, standard_error: None })
         })
     }
 
     /// In `f32` the solver's best may break a limit in digits that the solver does not have.
     pub(super) fn least_violating(&self, history: &History) -> Option<Finding> {
-        self.engine.least_violating().or_else(|| self.engine.best()).map(|found| locate(history, found))
+        self.engine.least_violating().or_else(|| self.engine.best()).map(|found| self.locate(history, found))
     }
 
     pub(super) fn stop(&self) -> Option<Stop> {
         self.engine.stop()
     }
 
-    pub(super) fn smooths(&self) -> bool {
-        self.engine.smooths()
+    pub(super) fn noise(&self) -> Option<NoiseSource> {
+        self.engine.noise()
     }
 
     pub(super) fn description(&self) -> String {
         format!("{} in {}", self.solver, self.engine.precision())
     }
-}
 
-fn locate(history: &History, (x, measured): (Box<[f64]>, Measurement)) -> Finding {
-    let entry = history.entries.iter().position(|entry| entry.x == x);
-    Finding { entry, trial: entry.and_then(|entry| history.entries[entry].id), x, measured }
+    /// The solver may have rounded a point of the user's own, so this takes the nearest that has a result.
+    fn locate(&self, history: &History, Found { x, measured, standard_error }: Found) -> Finding {
+        let gap = |entry: &Entry| -> f64 {
+            let sides = self.problem.params.iter().map(|param| param.bounds().1 - param.bounds().0);
+            entry
+                .x
+                .iter()
+                .zip(&x)
+                .zip(sides)
+                .filter(|(_, side)| *side > 0.0)
+                .map(|((a, b), side)| (a - b).abs() / side)
+                .sum()
+        };
+        let results = history
+            .entries
+            .iter()
+            .enumerate()
+            .filter(|(_, entry)| entry.outcome.as_ref().is_some_and(|outcome| outcome.measurement().is_some()));
+        match results.min_by(|(_, a), (_, b)| gap(a).total_cmp(&gap(b))) {
+            Some((index, entry)) => {
+                Finding { entry: Some(index), trial: entry.id, x: entry.x.clone(), measured, standard_error }
+            }
+            None => Finding { entry: None, trial: None, x, measured, standard_error },
+        }
+    }
 }

@@ -40,12 +40,7 @@ pub(in crate::runner) fn unused(config: &Config) -> Vec<String> {
     unused.map(|(key, solvers)| format!("`{key}` has no effect on {solver}, only on {}", solvers.join(", "))).collect()
 }
 
-/// The solver, and whether it smooths noise.
-pub(super) fn optimizer<T: Real>(
-    config: &Config,
-    named: &NamedProblem,
-    room: Room,
-) -> Result<(Optimizer<T>, bool), Error> {
+pub(super) fn optimizer<T: Real>(config: &Config, named: &NamedProblem, room: Room) -> Result<Optimizer<T>, Error> {
     let params: Vec<_> = named.params.iter().map(|param| param.to_core()).collect();
     let constraints: Vec<_> = named.constraints.iter().map(|constraint| constraint.limits.to_core()).collect();
     check_widths(config, named, &params, &constraints)?;
@@ -57,7 +52,7 @@ pub(super) fn optimizer<T: Real>(
     let problem = Problem::new(&params).constraints(&constraints).linear(&linear).noise(noise);
     let problem = if named.maximize { problem.maximize() } else { problem };
     let optimizer = Optimizer::new(method, &problem, &options(config, room)?);
-    Ok((optimizer.map_err(|error| explain(error, config, named))?, noise != Noise::None))
+    optimizer.map_err(|error| explain(error, config, named))
 }
 
 /// Rounding can close a range of steps or a tolerance, which the core would take for a fixed value or an exact limit.

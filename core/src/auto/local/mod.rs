@@ -1,18 +1,21 @@
 //! The local model: the changes from the centre's result, fitted to the nearest samples under the
 //! [`Taylor`] prior.
 
+mod gather;
+mod smoothing;
+
+pub(super) use gather::{Readings, straightened};
+
 use super::merit::Merit;
-use super::region::Region;
 use super::taylor::Taylor;
-use crate::linalg::{Columns, Triangle, add_scaled, dot, extremes, ranked};
+use crate::linalg::{Columns, Triangle, add_scaled, dot};
 use crate::math::simd::wide;
-use crate::math::{Real, Total, all_finite, invariant, ln_1p, smaller};
-use crate::model::Samples;
+use crate::math::{Real, Total, larger, smaller};
 use crate::problem::Constraint;
 use crate::storage::{Shape, as_words_mut, layout, words};
-use crate::surrogate::Surrogate;
 use crate::tuning::for_dimension;
-use crate::tuning::local::{FURTHEST, LEAST_UNIT, MOST_DEPTH_LOST, MOST_MULTIPLIER, MOST_SAMPLES};
+use crate::tuning::local::{MOST_MULTIPLIER, MOST_SAMPLES};
+use crate::tuning::noise::MOST_SAMPLES_IN_EXACT;
 
 layout! {
     /// All of it is made anew for each choice.
@@ -34,12 +37,17 @@ layout! {
     }
 }
 
-/// The most neighbours: twice as many as a quadratic has coefficients.
+/// The most neighbours whose results are exact: twice as many as a quadratic has coefficients.
+const fn exact_room(dim: usize) -> usize {
+    (dim + 1) * (dim + 2)
+}
+
+/// The most neighbours. Noise needs more, and may turn up in any run, so it gets as many as add
+/// little to the storage of the global model.
 const fn room(shape: &Shape) -> usize {
-    smaller(
-        smaller((shape.dim + 1) * (shape.dim + 2), for_dimension(MOST_SAMPLES, shape.dim)),
-        shape.capacity,
-    )
+    let exact = exact_room(shape.dim);
+    let noisy = smaller(MOST_SAMPLES_IN_EXACT * exact, shape.capacity / 2);
+    smaller(smaller(larger(exact, noisy), for_dimension(MOST_SAMPLES, shape.dim)), shape.capacity)
 }
 
 impl LocalLayout<usize> {
@@ -107,16 +115,6 @@ impl<T: Real> Neighbours<'_, T> {
     }
 }
 
-/// A change from the centre's value, as −ln of what is left of the `depth` below a plateau, scaled
-/// to keep its slope. The flank of a well is far from quadratic, but its logarithm is close.
-pub(super) fn straightened<T: Real>(change: T, depth: T) -> T {
-    if depth > T::ZERO && depth.finite() {
-        -depth * ln_1p((-change / depth).at_least(T::of(-MOST_DEPTH_LOST)))
-    } else {
-        change
-    }
-}
-
 /// How an output is scaled: half its value at the centre, half the change that counts as 1, its
 /// weight in the Lagrangian, and its σ².
 type Scaling<T> = [T; SCALING_LEN];
@@ -173,91 +171,20 @@ impl<'a, T: Real> Local<'a, T> {
         }
     }
 
-    /// The number of results in the model, beside the centre's.
+    /// The number of results in the model. An exact centre's is not among them.
     pub(super) fn fitted(&self) -> usize {
         self.near.fitted
+    }
+
+    /// The row of one of them among all samples.
+    pub(super) fn row(&self, index: usize) -> usize {
+        self.near.rows.at(index) as usize
     }
 
     /// The rows of those that lie inside the region.
     pub(super) fn inside(&self) -> impl Iterator<Item = usize> {
         let rows = self.near.rows.iter().zip(self.near.radii.head(self.near.fitted));
         rows.filter(|&(_, &radius)| radius < T::ONE).map(|(&row, _)| row as usize)
-    }
-
-    /// Takes the samples nearest to the centre, in the region's own measure.
-    pub(super) fn gather(
-        &mut self,
-        surrogate: &mut Surrogate<'_, T>,
-        region: &Region<'_, T>,
-        centre: usize,
-        half_plateau: T,
-    ) {
-        let (near, axes) = (&mut self.near, surrogate.space.axes());
-        let (samples, (squares, along)) = surrogate.samples_with_scratch();
-        squares.fill(T::ZERO);
-        for index in 0..near.dim {
-            region.project(samples, index, along);
-            squares.iter_mut().zip(&*along).for_each(|(square, z)| *square += z.square());
-        }
-        // Failures say nothing, and nor do the other alternatives of a choice.
-        (samples.fitted()..samples.len())
-            .filter(|&row| !samples.is_open(row))
-            .for_each(|row| squares.set(row, T::INFINITY));
-        for (axis, _) in axes.enumerate().filter(|(_, axis)| axis.is_choice()) {
-            let others = squares.iter_mut().zip(samples.coordinates(axis, samples.len()));
-            others
-                .filter(|&(_, &u)| u != region.centre().at(axis))
-                .for_each(|(square, _)| *square = T::INFINITY);
-        }
-        // The prior has no variance at the centre, where a known result may lie too.
-        let at_centre = squares.iter_mut().filter(|square| **square < T::EPSILON.square().square());
-        at_centre.for_each(|square| *square = T::INFINITY);
-
-        along.assign(squares);
-        let room = near.rows.len();
-        let limit = ranked(along, room.min(samples.len()).saturating_sub(1))
-            .at_most(T::of(FURTHEST).square());
-        (near.len, near.fitted) = (0, 0);
-        for (row, &square) in
-            squares.iter().enumerate().filter(|&(_, &square)| square <= limit).take(room)
-        {
-            near.rows.set(near.len, row as u32);
-            near.radii.set(near.len, square.sqrt());
-            near.len += 1;
-            near.fitted += usize::from(row < samples.fitted());
-        }
-        for index in 0..near.dim {
-            region.project(samples, index, along);
-            near.z
-                .column_mut(index, near.len)
-                .iter_mut()
-                .zip(&*near.rows)
-                .for_each(|(z, &row)| *z = along.at(row as usize));
-        }
-        self.scale_targets(samples, centre, half_plateau);
-    }
-
-    /// Scales each output so that its usual change across the region is 1.
-    fn scale_targets(&mut self, samples: &Samples<'_, T>, centre: usize, half_plateau: T) {
-        let (near, changes) = (&self.near, self.work.head_mut(self.near.fitted));
-        for (output, scaling) in self.scalings.iter_mut().enumerate() {
-            let (base, targets) = (
-                samples.field(centre, output) * T::HALF,
-                self.targets.column_mut(output, near.fitted),
-            );
-            for (index, target) in targets.iter_mut().enumerate() {
-                *target = samples.field(near.rows.at(index) as usize, output) * T::HALF - base;
-                if output == 0 {
-                    *target = straightened(*target, half_plateau - base);
-                }
-                changes.set(index, target.abs() / (T::ONE + near.radii.at(index).square()));
-            }
-            let floor = (extremes(changes).1 * T::of(LEAST_UNIT)).at_least(T::TINY);
-            let unit = ranked(changes, near.fitted / 2).at_least(floor);
-            targets.iter_mut().for_each(|target| *target /= unit);
-            invariant!(all_finite(targets), "the changes of output {output} are {targets:?}");
-            *scaling = [base, unit, T::ONE, T::ONE];
-        }
     }
 
     /// Weighs the gathered constraints by their multipliers at the last step.
@@ -268,10 +195,10 @@ impl<'a, T: Real> Local<'a, T> {
         }
     }
 
-    /// Fits all outputs for a roughness, and returns −2 ln L. The outputs' variances are pooled as
-    /// in the Lagrangian, so a constraint that does not bind has no say.
-    pub(super) fn fit(&mut self, roughness: T) -> T {
-        self.prior = Taylor::new(roughness);
+    /// Fits all outputs under a [`Taylor`] prior, and returns −2 ln L. The outputs' variances are
+    /// pooled as in the Lagrangian, so a constraint that does not bind has no say.
+    pub(super) fn fit(&mut self, roughness: T, scatter: T) -> T {
+        self.prior = Taylor::new(roughness, scatter);
         let mut sound = true;
         for row in 0..self.near.len {
             self.point.iter_mut().enumerate().for_each(|(axis, z)| *z = self.near.z.at(row, axis));
@@ -318,6 +245,7 @@ impl<'a, T: Real> Local<'a, T> {
     }
 
     /// An output's standard error for a [`variance`](Prediction::variance).
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(super) fn error(&self, output: usize, variance: T) -> T {
         (variance * self.scalings.at(output)[3]).sqrt()
     }
@@ -365,7 +293,7 @@ pub(super) struct Prediction<'s, 'a, T> {
 }
 
 impl<T: Real> Prediction<'_, '_, T> {
-    /// An output's change from the centre.
+    /// An output's change from the centre's result.
     pub(super) fn mean(&self, output: usize) -> T {
         dot(self.local.weights.column(output, self.local.near.fitted), self.local.work)
     }

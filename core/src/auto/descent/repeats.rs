@@ -1,0 +1,139 @@
+//! Trials at a point that has a result already: to notice noise, to tell it from ruggedness, and to
+//! confirm a result that is too good to be true.
+//!
+//! Unless noise is declared no point may be asked for twice, so its twin lies right beside it.
+
+use super::{Descent, Progress};
+use crate::math::Real;
+use crate::sampler::Sampler;
+use crate::stream::persist;
+use crate::surrogate::{Mark, Surrogate};
+use crate::tuning::noise::*;
+
+/// Each place for a twin is on the other side of the sample, and twice as far. There are so many.
+const PLACES: usize = 8;
+/// In units of ε: the least shift that moves a coordinate, and the share of their size by which
+/// twins' results may differ through rounding.
+const LEAST_SHIFT: f64 = 4.0;
+const ROUNDING: f64 = 64.0;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Repeats<T> {
+    /// Whether one is open.
+    open: bool,
+    /// Those at about the centre's present level, half the greatest difference that they made, and
+    /// half that level.
+    count: u32,
+    half_difference: T,
+    half_level: T,
+    /// Half the usual slope along the region's shortest axis, before a probe.
+    half_slope: T,
+    /// The descent's stalls at the last one.
+    pub(super) stalls: u32,
+    /// Those of the whole run that looked for noise.
+    pub(super) probes: u32,
+    /// Whether the last of them showed some. That may be a step in the function right at a round
+    /// number, so it takes a second twin.
+    suspect: bool,
+}
+
+persist!(Repeats<T> { open, count, half_difference, half_level, half_slope, stalls, probes, suspect });
+
+impl<T: Real> Repeats<T> {
+    pub(super) fn half_difference(&self) -> Option<T> {
+        (self.count > 0).then_some(self.half_difference)
+    }
+}
+
+impl<T: Real> Descent<'_, T> {
+    /// Selects a sample again, or its twin, and says whether it could. Whole numbers have no twins.
+    fn select_again(&mut self, sampler: &mut Sampler<'_, T>, row: usize) -> bool {
+        let mut shift = T::ZERO;
+        for _ in 0..=PLACES {
+            sampler.surrogate.samples().copy_point(row, self.u);
+            self.u.iter_mut().for_each(|u| *u += shift);
+            if sampler.surrogate.admit(self.u) {
+                sampler.select(self.u);
+                return true;
+            }
+            let least = T::of(TWIN_SHIFT).at_least(T::of(LEAST_SHIFT) * T::EPSILON);
+            shift = if shift == T::ZERO { least } else { -T::TWO * shift };
+        }
+        false
+    }
+
+    /// Selects the lowest glitch without a twin again, if it is lower than the centre. Two results
+    /// that agree are no glitches.
+    pub(super) fn confirms_glitch(&mut self, sampler: &mut Sampler<'_, T>, centre: usize) -> bool {
+        let (surrogate, mut lowest) = (&mut sampler.surrogate, centre);
+        for row in 0..surrogate.samples().fitted() {
+            if surrogate.has_mark(row, Mark::Glitch)
+                && surrogate.beats(row, lowest)
+                && surrogate.neighbourhood(row, 1) > T::of(TWIN_DISTANCE)
+            {
+                lowest = row;
+            }
+        }
+        lowest != centre && self.select_again(sampler, lowest)
+    }
+
+    /// Selects the centre again, if the descent is held up by what may be noise. The model must be
+    /// fitted.
+    pub(super) fn repeats_centre(&mut self, sampler: &mut Sampler<'_, T>, centre: usize) -> bool {
+        let Progress { roughness, bad_step, smoothing, repeats, .. } = &*self.progress;
+        let half_level = self.local.half_value(self.local.level());
+        // Once the values have fallen far, the noise may be another.
+        let is_stale = self.is_noisy()
+            && repeats.half_level - half_level
+                > T::of(STALE_IN_DIFFERENCES) * repeats.half_difference;
+        let is_wanted = if self.is_noisy() {
+            self.least_factor() > T::of(REPEATING_FACTOR)
+                && (*bad_step || smoothing.stalls > repeats.stalls)
+                && (is_stale || repeats.count < REPEATS)
+        } else {
+            let knows_slope = self.local.fitted() >= self.z.len();
+            let is_held_up = *bad_step && *roughness > T::of(SUSPECT_ROUGHNESS) && knows_slope;
+            repeats.suspect || (is_held_up && repeats.count == 0 && repeats.probes < MOST_PROBES)
+        };
+        let is_first_probe = !self.is_noisy() && !repeats.suspect;
+        if repeats.open || !is_wanted || !self.select_again(sampler, centre) {
+            return false;
+        }
+        let Progress { smoothing, repeats, .. } = &mut *self.progress;
+        if is_stale {
+            (repeats.count, repeats.half_difference) = (0, T::ZERO);
+        }
+        (repeats.open, repeats.half_level, repeats.stalls) = (true, half_level, smoothing.stalls);
+        if is_first_probe {
+            repeats.half_slope = self.local.half_slope() / self.region.extent().0;
+        }
+        true
+    }
+
+    /// Takes the result of a repeat.
+    pub(super) fn compare_twins(&mut self, surrogate: &mut Surrogate<'_, T>, row: usize) {
+        let is_noisy = self.is_noisy();
+        let repeats = &mut self.progress.repeats;
+        repeats.open = false;
+        let succeeded = row < surrogate.samples().fitted();
+        let Some((twin, gap)) = surrogate.nearest_result(row).filter(|_| succeeded) else { return };
+        let half_value = surrogate.value(twin) * T::HALF;
+        let half_difference = (surrogate.value(row) * T::HALF - half_value).abs();
+        repeats.count = repeats.count.saturating_add(1);
+        repeats.half_difference = repeats.half_difference.at_least(half_difference);
+        if is_noisy {
+            return;
+        }
+        let explained = (repeats.half_slope * gap * T::of(STEEPEST_SLOPE))
+            .at_least(T::of(ROUNDING) * T::EPSILON * half_value.abs());
+        let (differ, was_suspect) = (half_difference > explained, repeats.suspect);
+        repeats.probes = repeats.probes.saturating_add(1);
+        repeats.suspect = differ && !was_suspect;
+        if differ && was_suspect {
+            surrogate.notice_noise();
+            self.begin_smoothing(T::of(WIDENING_ON_NOTICE));
+            self.progress.roughness = self.progress.roughness.at_most(T::of(ROUGHNESS_ON_NOTICE));
+            self.progress.bad_step = false;
+        }
+    }
+}
