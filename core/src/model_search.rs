@@ -19,6 +19,9 @@ use crate::surrogate::{Estimate, Surrogate, SurrogateLayout, SurrogateState, mod
 /// The most corners that a design counts through.
 const MOST_DESIGNED: u32 = 1 << 31;
 
+/// The tag of a point or a result that the user gave.
+pub(crate) const GIVEN: u32 = UNTRACKED - 1;
+
 /// A strategy's answer.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Choice {
@@ -343,7 +346,7 @@ impl<T: Real, S: Strategy<T>> Search<T> for ModelSearch<T, S> {
                 return Proposal::Stop(Stop::Full);
             }
             surrogate.open(point, run.ledger.next_x());
-            Proposal::Point(UNTRACKED)
+            Proposal::Point(GIVEN)
         })
     }
 
@@ -360,7 +363,7 @@ impl<T: Real, S: Strategy<T>> Search<T> for ModelSearch<T, S> {
             require(surrogate.make_room(run), Error::Full)?;
             let row = surrogate.open(point, x);
             let row = surrogate.close(row, outcome);
-            strategy.observe(surrogate, storage, row, UNTRACKED);
+            strategy.observe(surrogate, storage, row, GIVEN);
             Ok(())
         })
     }

@@ -265,7 +265,7 @@ impl<'a, T: Real> Linear<'a, T> {
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Noise<T> {
-    /// Values repeat exactly.
+    /// Values repeat exactly, as far as is known. [`Auto`](crate::Auto) notices if they do not.
     None,
     /// Values scatter with this standard deviation.
     Given(T),
@@ -328,7 +328,8 @@ impl<'a, T: Real> Problem<'a, T> {
         Self { maximize: true, ..self }
     }
 
-    /// With noise a solver smooths the values, may repeat a point, and recommends by its model.
+    /// With noise a solver smooths the values, may repeat a point, and recommends by its model,
+    /// with a [standard error](crate::Point::standard_error).
     #[must_use]
     pub const fn noise(self, noise: Noise<T>) -> Self {
         Self { noise, ..self }

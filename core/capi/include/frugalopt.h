@@ -276,6 +276,11 @@ frugalopt_status frugalopt_best(const struct frugalopt_solver *solver,
                                 float *constraints,
                                 size_t constraints_len);
 
+// Gives the standard error of frugalopt_best's value, or returns FRUGALOPT_STATUS_NONE if that is no estimate.
+//
+// It is one with FRUGALOPT_NOISY, and once frugalopt_auto has noticed noise.
+frugalopt_status frugalopt_standard_error(const struct frugalopt_solver *solver, float *error);
+
 // Like frugalopt_best, while no point meets the constraints: gives the one that comes nearest.
 frugalopt_status frugalopt_least_violating(const struct frugalopt_solver *solver,
                                            float *x,

@@ -73,6 +73,7 @@ impl<'a, T: Real> Region<'a, T> {
     }
 
     /// The lengths of the shortest axis and of the longest.
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(super) fn extent(&self) -> (T, T) {
         let lengths = (0..self.centre.len()).map(|index| self.length(index));
         lengths.fold((T::ONE, T::ZERO), |(low, high), length| {

@@ -4,7 +4,7 @@ use super::answer::Answer;
 use super::descent::{Descent, DescentLayout, Goal, Move, Parts, Progress};
 use crate::ego::{EgoSettings, EgoStrategy};
 use crate::math::{Real, Total};
-use crate::model_search::{Choice, Strategy};
+use crate::model_search::{Choice, GIVEN, Strategy};
 use crate::run::{Run, UNTRACKED};
 use crate::sampler::Sampler;
 use crate::storage::{Shape, layout};
@@ -15,7 +15,7 @@ use crate::tuning::auto::*;
 /// A tag holds a descent's number and, in so many bits, the place of its move among these.
 const MOVE_BITS: u32 = 2;
 const TRIED_MOVES: [Move; 3] = [Move::TrustRegionStep, Move::GeometryStep, Move::Repeat];
-/// Descents are counted modulo this, so that [`UNTRACKED`] is the tag of none.
+/// Descents are counted modulo this, so that [`UNTRACKED`] and [`GIVEN`] are the tags of none.
 const DESCENT_NUMBERS: u32 = UNTRACKED >> MOVE_BITS;
 
 layout! {
@@ -74,7 +74,7 @@ impl<T: Real> AutoStrategy<T> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(feature = "std"), inline(never))]
     fn descent<'a>(&'a mut self, shape: &Shape, storage: &'a mut [T]) -> Descent<'a, T> {
         Descent::view(&mut self.descent, &self.parts, shape, storage)
     }
@@ -214,6 +214,7 @@ impl<T: Real> Strategy<T> for AutoStrategy<T> {
         let AutoLayout { ego, descent } = buffers(shape, storage);
         self.ego.reset(shape, ego);
         self.descent = Progress::default();
+        self.descent.trust(T::INFINITY);
         self.descent(shape, descent).begin(T::HALF, T::INFINITY);
         (self.descents, self.searched, self.answer) = (0, T::ZERO, Answer::NONE);
     }
@@ -269,6 +270,9 @@ impl<T: Real> Strategy<T> for AutoStrategy<T> {
     ) {
         let shape = surrogate.space.shape();
         let storage = buffers(shape, storage).descent;
+        if tag == GIVEN && surrogate.is_best(row) {
+            self.descent.trust(surrogate.value(row));
+        }
         // Results of an earlier descent may still come in.
         let own = TRIED_MOVES.get(tag.wrapping_sub(self.descents << MOVE_BITS) as usize);
         if let (Some(centre), Some(&kind)) = (surrogate.centre(), own) {

@@ -81,7 +81,7 @@ fn a_fit_that_loses_a_pivot_is_counted() {
     let mut local = fitted(|z| z.x + z.y * z.z, 0.7);
     assert_eq!(local.recoveries, 0);
     // A negative weight makes the covariances indefinite, as rounding can.
-    local.fit(-0.01);
+    local.fit(-0.01, 0.0);
     assert_eq!(local.recoveries, 1);
 }
 

@@ -29,6 +29,7 @@ impl<'a, T: Real> Bfgs<'a, T> {
         variables * (variables + 6)
     }
 
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn new(variables: usize, storage: &'a mut [T]) -> Self {
         let (lower, rest) = storage.cut(variables);
         let (upper, work) = rest.cut(variables);

@@ -25,7 +25,8 @@ impl<T: Real> Triangle<'_, T> {
     }
 
     /// A row up to and including the diagonal.
-    #[inline(always)]
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn row(&self, row: usize) -> &[T] {
         self.0.span(Self::len(row), row + 1)
     }
@@ -42,7 +43,8 @@ impl<T: Real> Triangle<'_, T> {
     }
 
     /// The rows above `row`, and that row.
-    #[inline(always)]
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
     fn split(&mut self, row: usize) -> (Triangle<'_, T>, &mut [T]) {
         let (above, rest) = self.0.cut(Self::len(row));
         (Triangle(above), rest.head_mut(row + 1))

@@ -142,6 +142,7 @@ pub(super) fn combine_two<T: Real>(
 }
 
 /// The least and the greatest of `values`.
+#[cfg_attr(not(feature = "std"), inline(never))]
 pub(crate) fn extremes<T: Real>(values: &[T]) -> (T, T) {
     values
         .iter()

@@ -92,8 +92,8 @@ pub trait Solver<T: Real>: Sealed {
     }
 
     /// Queues a point, such as today's safe settings, to be asked for before any of the solver's
-    /// own. Without noise it is skipped if the solver has or awaits a result there, as far as it
-    /// [resolves](crate::Trial::x) points.
+    /// own. Without declared noise it is skipped if the solver has or awaits a result there, as far
+    /// as it [resolves](crate::Trial::x) points.
     ///
     /// # Errors
     /// If the point is outside the bounds or breaks a linear constraint by more than rounding, and

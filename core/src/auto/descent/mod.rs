@@ -168,10 +168,10 @@ impl<'a, T: Real> Descent<'a, T> {
     pub(super) fn begin(&mut self, radius: T, half_plateau: T) {
         self.region.reset(radius);
         self.merit.reset();
-        let probes = self.progress.repeats.probes;
+        let Repeats { probes, trusted, .. } = self.progress.repeats;
         *self.progress =
             Progress { roughness: T::of(USUAL_ROUGHNESS), half_plateau, ..Progress::default() };
-        self.progress.repeats.probes = probes;
+        (self.progress.repeats.probes, self.progress.repeats.trusted) = (probes, trusted);
     }
 
     /// Makes the region twice the last step, but changes it by a factor within these limits, and

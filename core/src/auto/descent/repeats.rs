@@ -35,13 +35,23 @@ pub(super) struct Repeats<T> {
     /// Whether the last of them showed some. That may be a step in the function right at a round
     /// number, so it takes a second twin.
     suspect: bool,
+    /// The value of the best result that the user gave.
+    pub(super) trusted: T,
 }
 
-persist!(Repeats<T> { open, count, half_difference, half_level, half_slope, stalls, probes, suspect });
+persist!(Repeats<T> { open, count, half_difference, half_level, half_slope, stalls, probes, suspect, trusted });
 
 impl<T: Real> Repeats<T> {
     pub(super) fn half_difference(&self) -> Option<T> {
         (self.count > 0).then_some(self.half_difference)
+    }
+}
+
+impl<T: Real> Progress<T> {
+    /// A result that the user gave is not called noise only because it stands alone. Its twins have
+    /// to differ from each other.
+    pub(in crate::auto) fn trust(&mut self, value: T) {
+        self.repeats.trusted = value;
     }
 }
 
@@ -117,6 +127,8 @@ impl<T: Real> Descent<'_, T> {
         repeats.open = false;
         let succeeded = row < surrogate.samples().fitted();
         let Some((twin, gap)) = surrogate.nearest_result(row).filter(|_| succeeded) else { return };
+        let is_trusted = repeats.suspect && surrogate.value(twin) == repeats.trusted;
+        let half_offset = if is_trusted { repeats.half_difference } else { T::ZERO };
         let half_value = surrogate.value(twin) * T::HALF;
         let half_difference = (surrogate.value(row) * T::HALF - half_value).abs();
         repeats.count = repeats.count.saturating_add(1);
@@ -126,7 +138,8 @@ impl<T: Real> Descent<'_, T> {
         }
         let explained = (repeats.half_slope * gap * T::of(STEEPEST_SLOPE))
             .at_least(T::of(ROUNDING) * T::EPSILON * half_value.abs());
-        let (differ, was_suspect) = (half_difference > explained, repeats.suspect);
+        let (differ, was_suspect) =
+            ((half_difference - half_offset).abs() > explained, repeats.suspect);
         repeats.probes = repeats.probes.saturating_add(1);
         repeats.suspect = differ && !was_suspect;
         if differ && was_suspect {

@@ -234,12 +234,14 @@ impl<'a, T: Real> Local<'a, T> {
     }
 
     /// Half of the change in an output that counts as 1 in the model.
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(super) fn half_unit(&self, output: usize) -> T {
         self.scalings.at(output)[1]
     }
 
     /// Half of a change in the objective, from the model's units. Halves of two values can always
     /// be subtracted.
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(super) fn half_change(&self, change: T) -> T {
         change * self.half_unit(0)
     }
@@ -251,6 +253,7 @@ impl<'a, T: Real> Local<'a, T> {
     }
 
     /// The model at `z`.
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(super) fn predict<'s>(&'s mut self, z: &'s [T]) -> Prediction<'s, 'a, T> {
         let len = self.near.len;
         self.near.covariances(&self.prior, z, self.products.head_mut(len), self.work.head_mut(len));

@@ -23,6 +23,7 @@ impl<T: Real> Local<'_, T> {
     }
 
     /// The objective at one of the results, likewise.
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(in crate::auto) fn smoothed(&self, index: usize) -> T {
         self.targets.at(index, 0) - self.prior.scatter * self.weights.at(index, 0)
     }
