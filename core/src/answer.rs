@@ -42,6 +42,11 @@ pub enum Stop {
     SmallImprovement,
     /// A solver that owns its storage has not been given a problem yet.
     NotStarted,
+    /// In [safe tuning](crate::Safe), a start failed or broke a limit.
+    UnsafeStart,
+    /// In safe tuning, no untried point is known to be safe: there was no start, or it has no room
+    /// around it.
+    NoSafePoint,
 }
 
 impl Stop {
@@ -55,6 +60,8 @@ impl Stop {
             Self::Full => "full",
             Self::SmallImprovement => "small_improvement",
             Self::NotStarted => "not_started",
+            Self::UnsafeStart => "unsafe_start",
+            Self::NoSafePoint => "no_safe_point",
         }
     }
 }
@@ -69,6 +76,8 @@ impl fmt::Display for Stop {
             Self::Full => "the storage is full",
             Self::SmallImprovement => "the expected improvement is small",
             Self::NotStarted => "the solver has not been started",
+            Self::UnsafeStart => "a start that was to be safe failed or broke a limit",
+            Self::NoSafePoint => "no untried point is known to be safe",
         })
     }
 }
@@ -128,4 +137,9 @@ pub struct Stats {
     /// Times that numerical trouble was worked around: updates and factorizations of any model that
     /// lost a pivot.
     pub recoveries: u32,
+    /// Trials that were [void](crate::Solver::tell_void) or [taken back](crate::Solver::take_back).
+    /// They are not among the evaluations.
+    pub void: u32,
+    /// Times that the [plant has changed](crate::Solver::plant_changed), as said or as noticed.
+    pub changes: u32,
 }

@@ -116,6 +116,15 @@ pub enum Error {
     Full,
     /// A solver that owns its storage has not been given a problem yet.
     NotStarted,
+    /// The solver holds no result with this point and value.
+    UnknownResult,
+    /// A cap on a step is of no parameter, or is not above 0, or on a log scale above 1.
+    InvalidStepLimit {
+        /// The parameter at fault.
+        parameter: usize,
+    },
+    /// Only [`Safe`](crate::Safe) can do that.
+    NotSafe,
 }
 
 impl fmt::Display for Error {
@@ -188,6 +197,14 @@ impl fmt::Display for Error {
             Self::EmptyModel => f.write_str("the model has no points yet"),
             Self::Full => f.write_str("there is no room for another point"),
             Self::NotStarted => f.write_str("the solver has not been started"),
+            Self::UnknownResult => f.write_str("the solver holds no such result"),
+            Self::InvalidStepLimit { parameter } => {
+                write!(
+                    f,
+                    "a step of parameter {parameter} needs a cap above 0, or a factor above 1 on a log scale"
+                )
+            }
+            Self::NotSafe => f.write_str("only safe tuning can do that"),
         }
     }
 }

@@ -15,8 +15,9 @@ use crate::options::Options;
 use crate::problem::Problem;
 use crate::rbf::RbfSettings;
 use crate::run::{Driver, Search};
+use crate::safe::SafeSettings;
 use crate::solver::{Solver, impl_solver};
-use crate::{auto, direct, ego, rbf};
+use crate::{auto, direct, ego, rbf, safe};
 
 /// A solver that can start again.
 pub trait Resettable<T: Real>: Solver<T> + Send {
@@ -60,6 +61,7 @@ pub struct Constructors<T> {
     pub direct: Construct<T, DirectSettings<T>>,
     pub ego: Construct<T, EgoSettings<T>>,
     pub rbf: Construct<T, RbfSettings<T>>,
+    pub safe: Construct<T, SafeSettings>,
 }
 
 static SINGLE: Constructors<f32> = Constructors::new();
@@ -82,6 +84,7 @@ impl<T: Real> Constructors<T> {
             direct: over_heap!(direct::driver),
             ego: over_heap!(ego::driver),
             rbf: over_heap!(rbf::driver),
+            safe: over_heap!(safe::driver),
         }
     }
 

@@ -34,15 +34,16 @@
 //! | [`Ego`] | A result within a percent or so from a smooth objective, in less memory. |
 //! | [`Rbf`] | The same with less work per trial. |
 //! | [`Direct`] | Thousands of cheap trials, or the smallest parts. |
+//! | [`Safe`] | A real machine, whose limits the trials themselves should keep. |
 //!
 //! [`RbfModel`] and [`DaceModel`] are their surrogates, on their own.
 //!
 //! # Ask and tell
 //!
 //! A [`Solver`] never calls the objective and does no I/O. Several trials may be open at once, be
-//! told in any order, or fail. A run can be [saved](Solver::save) to a stream of bytes at any point
-//! and [restored](Solver::restore) on any target. Asking and telling cannot panic in a release
-//! build, and take a bounded time.
+//! told in any order, fail, or be [void](Solver::tell_void). A run can be [saved](Solver::save) to a
+//! stream of bytes at any point and [restored](Solver::restore) on any target. Asking and telling
+//! cannot panic in a release build, and take a bounded time.
 //!
 //! # Storage
 //!
@@ -50,9 +51,9 @@
 //! `static`, or a `Vec` on a desktop. It is never copied, and only what is in use is touched. When
 //! it is full, the solver drops what is least useful and goes on.
 //!
-//! [`OwnedAuto`], [`OwnedEgo`], [`OwnedRbf`] and [`OwnedDirect`] hold that array themselves, so
-//! they can lie in a struct or a `static`. All that decides the next point is in the solver and its
-//! storage; there is no global state.
+//! Each has a twin, such as [`OwnedAuto`], that holds the array itself and so can lie in a struct
+//! or a `static`. All that decides the next point is in the solver and its storage; there is no
+//! global state.
 //!
 //! # The same bits everywhere
 //!
@@ -91,6 +92,7 @@ mod problem;
 mod random;
 mod rbf;
 mod run;
+mod safe;
 mod sampler;
 mod snapshot;
 mod solver;
@@ -115,6 +117,7 @@ pub use options::{Options, WhenFull};
 pub use problem::{Constraint, Linear, Noise, Param, ParamKind, Problem};
 pub use rbf::{OwnedRbf, Rbf, RbfSettings};
 pub use run::{Trial, Trials};
+pub use safe::{OwnedSafe, Safe, SafeSettings};
 pub use sampler::Design;
 pub use solver::Solver;
 pub use space::ProblemView;

@@ -4,12 +4,14 @@
 use crate::answer::Stop;
 use crate::error::{Error, require};
 use crate::limits::{MOST_POINTS, MOST_POINTS_BY_DEFAULT};
-use crate::math::{Real, smaller};
+use crate::math::{Real, Total, smaller};
 use crate::model::{ModelShape, Profile};
 use crate::options::Options;
 use crate::problem::Problem;
 use crate::random::Random;
-use crate::run::{Archive, Column, Driver, Outcome, Proposal, Run, Search, Steps, UNTRACKED};
+use crate::run::{
+    Alarm, Archive, Column, Driver, Outcome, Proposal, Run, Search, Steps, UNTRACKED, doubtful,
+};
 use crate::sampler::{Design, DesignStep, Sampler, SamplerLayout, SamplerState};
 use crate::space::{Definition, Space, check};
 use crate::storage::{Shape, layout};
@@ -19,8 +21,9 @@ use crate::surrogate::{Estimate, Surrogate, SurrogateLayout, SurrogateState, mod
 /// The most corners that a design counts through.
 const MOST_DESIGNED: u32 = 1 << 31;
 
-/// The tag of a point or a result that the user gave.
-pub(crate) const GIVEN: u32 = UNTRACKED - 1;
+/// The tags of a point that the user gave, and of a result.
+pub(crate) const FIRST: u32 = UNTRACKED - 1;
+pub(crate) const KNOWN: u32 = UNTRACKED - 2;
 
 /// A strategy's answer.
 #[derive(Clone, Copy, PartialEq)]
@@ -37,11 +40,13 @@ pub(crate) trait Strategy<T: Real>: Sync {
     const KIND: u32;
     const REVISION: u32;
     const OLDEST_STATE: u32;
-    const FIRST_WITH_ERROR: u32;
     /// Whether its kernels may need a linear tail.
     const LINEAR_TAIL: bool;
     /// Whether it looks for noise that was not declared.
     const NOTICES_NOISE: bool = false;
+    /// Whether it chooses every point itself, with no design and no filling of gaps, and may raise
+    /// an alarm.
+    const IS_SAFE: bool = false;
 
     fn reset(&mut self, shape: &Shape, storage: &mut [T]);
     /// Brings the model up to date. It has at least two results.
@@ -69,6 +74,25 @@ pub(crate) trait Strategy<T: Real>: Sync {
         _storage: &mut [T],
     ) -> Option<Estimate<T>> {
         None
+    }
+
+    /// These three are as in [`Search`].
+    #[inline(always)]
+    fn take_alarm(&mut self) -> Option<Alarm> {
+        None
+    }
+    fn start_over(&mut self, run: &mut Run<'_, T>, storage: &mut [T]) -> bool {
+        self.reset(run.space.shape(), storage);
+        run.ledger.tally.best.value.finite()
+    }
+    fn limit_step(
+        &mut self,
+        _space: &Space<'_, T>,
+        _storage: &mut [T],
+        _parameter: usize,
+        _most: T,
+    ) -> Result<(), Error> {
+        Err(Error::NotSafe)
     }
 
     /// Writes the settings that affect the points.
@@ -194,7 +218,7 @@ impl<T: Real, S: Strategy<T>> ModelSearch<T, S> {
     fn recommend_by_model(&mut self, run: &mut Run<'_, T>, storage: &mut [T]) {
         let estimate =
             self.with_view(run, storage, |Sampler { surrogate, .. }, strategy, run, storage| {
-                let has_answer = run.ledger.tally.best.is_feasible();
+                let has_answer = run.ledger.tally.best.violation <= doubtful();
                 if !(surrogate.is_noisy() && surrogate.model.can_be_fitted() && has_answer) {
                     return None;
                 }
@@ -203,6 +227,7 @@ impl<T: Real, S: Strategy<T>> ModelSearch<T, S> {
                     surrogate.estimate()
                 })?;
                 surrogate.copy_given(estimate.row, run.ledger.best_x, run.ledger.best_constraints);
+                run.ledger.tally.best.violation = surrogate.violation(estimate.row);
                 Some(estimate)
             });
         self.error = estimate.map_or(T::INFINITY, |estimate| estimate.error);
@@ -271,8 +296,10 @@ impl<T: Real, S: Strategy<T>> Steps<T> for (&mut ModelSearch<T, S>, &mut [T]) {
             if sampler.surrogate.samples().is_full() && !run.may_drop() {
                 return Proposal::Stop(Stop::Full);
             }
-            let taken = run.ledger.tally.asked().saturating_add(run.ledger.tally.stats.known);
-            let choice = if design_step(sampler, design_size, taken as usize) {
+            let taken = run.ledger.tally.spent().saturating_add(run.ledger.tally.stats.known);
+            let choice = if S::IS_SAFE {
+                strategy.choose(sampler, run, storage)
+            } else if design_step(sampler, design_size, taken as usize) {
                 Choice::Point(UNTRACKED)
             } else if sampler.surrogate.model.can_be_fitted() {
                 strategy.choose(sampler, run, storage)
@@ -281,7 +308,7 @@ impl<T: Real, S: Strategy<T>> Steps<T> for (&mut ModelSearch<T, S>, &mut [T]) {
             };
             let tag = match choice {
                 Choice::Point(tag) => tag,
-                Choice::None if sampler.fill_gap() => UNTRACKED,
+                Choice::None if !S::IS_SAFE && sampler.fill_gap() => UNTRACKED,
                 Choice::None => return Proposal::Pass,
                 Choice::Stop(stop) => return Proposal::Stop(stop),
             };
@@ -300,6 +327,7 @@ impl<T: Real, S: Strategy<T>> Steps<T> for (&mut ModelSearch<T, S>, &mut [T]) {
         search.with_view(run, storage, |Sampler { surrogate, .. }, strategy, run, storage| {
             if let Some(row) = surrogate.find_open(run.ledger.open_x(index)) {
                 let row = surrogate.close(row, outcome);
+                surrogate.review_limits(row, run.options);
                 strategy.observe(surrogate, storage, row, tag);
             }
         });
@@ -318,7 +346,7 @@ impl<T: Real, S: Strategy<T>> Search<T> for ModelSearch<T, S> {
     const KIND: u32 = S::KIND;
     const REVISION: u32 = S::REVISION;
     const OLDEST_STATE: u32 = S::OLDEST_STATE;
-    const FIRST_WITH_ERROR: u32 = S::FIRST_WITH_ERROR;
+    const RAISES_ALARMS: bool = S::IS_SAFE;
 
     fn reset(&mut self, space: &Space<'_, T>, seed: u64, storage: &mut [T]) {
         self.sampler = SamplerState { random: Random::new(seed), designed: 0 };
@@ -346,7 +374,7 @@ impl<T: Real, S: Strategy<T>> Search<T> for ModelSearch<T, S> {
                 return Proposal::Stop(Stop::Full);
             }
             surrogate.open(point, run.ledger.next_x());
-            Proposal::Point(GIVEN)
+            Proposal::Point(FIRST)
         })
     }
 
@@ -363,9 +391,50 @@ impl<T: Real, S: Strategy<T>> Search<T> for ModelSearch<T, S> {
             require(surrogate.make_room(run), Error::Full)?;
             let row = surrogate.open(point, x);
             let row = surrogate.close(row, outcome);
-            strategy.observe(surrogate, storage, row, GIVEN);
+            surrogate.review_limits(row, run.options);
+            strategy.observe(surrogate, storage, row, KNOWN);
             Ok(())
         })
+    }
+
+    fn relocate(&mut self, run: &mut Run<'_, T>, storage: &mut [T], index: usize, x: &[T]) {
+        self.with_view(run, storage, |sampler, _, run, _| {
+            if let Some(row) = sampler.surrogate.find_open(run.ledger.open_x(index)) {
+                sampler.surrogate.drop_sample(row);
+                sampler.select_given(x);
+                let (surrogate, point) = sampler.selected();
+                surrogate.open(point, x);
+            }
+        });
+    }
+
+    fn forget(&mut self, run: &mut Run<'_, T>, storage: &mut [T], slot: usize) {
+        self.with_view(run, storage, |sampler, _, _, _| sampler.surrogate.take_back(slot));
+        (self.record, self.error) = (Record::NONE, T::INFINITY);
+    }
+
+    fn start_over(&mut self, run: &mut Run<'_, T>, storage: &mut [T]) -> bool {
+        (self.sampler.designed, self.record, self.error) = (0, Record::NONE, T::INFINITY);
+        self.with_view(run, storage, |sampler, strategy, run, storage| {
+            sampler.surrogate.start_over();
+            strategy.start_over(run, storage)
+        })
+    }
+
+    #[inline(always)]
+    fn take_alarm(&mut self) -> Option<Alarm> {
+        self.strategy.take_alarm()
+    }
+
+    fn limit_step(
+        &mut self,
+        space: &Space<'_, T>,
+        storage: &mut [T],
+        parameter: usize,
+        most: T,
+    ) -> Result<(), Error> {
+        let shared = storage.len() - Self::buffers(space.shape(), storage).2.len();
+        self.strategy.limit_step(space, storage.cut(shared).1, parameter, most)
     }
 
     fn relearn(
@@ -390,7 +459,7 @@ impl<T: Real, S: Strategy<T>> Search<T> for ModelSearch<T, S> {
     fn finish_rebuild(&mut self, run: &Run<'_, T>) {
         let tally = &run.ledger.tally;
         // A design that began again could not see that a point was dropped, or noisy.
-        self.sampler.designed = tally.asked().min(MOST_DESIGNED);
+        self.sampler.designed = tally.spent().min(MOST_DESIGNED);
         if tally.best.is_feasible() {
             self.record = Record { estimate: tally.best.value, trials_since: tally.stale };
         }
@@ -420,16 +489,26 @@ impl<T: Real, S: Strategy<T>> Search<T> for ModelSearch<T, S> {
         self.surrogate.save(&shape, &buffers, [&self.sampler.random, &self.sampler.designed], out);
         self.strategy.save(space.shape(), storage, out);
         self.record.save(out);
+        out.floats(buffers.backoffs);
     }
 
-    fn load(&mut self, run: &mut Run<'_, T>, storage: &mut [T], input: &mut Reader<'_>) {
-        let mut loaded = SamplerState::default();
+    fn load(
+        &mut self,
+        run: &mut Run<'_, T>,
+        storage: &mut [T],
+        revision: u32,
+        input: &mut Reader<'_>,
+    ) {
+        let (mut loaded, mut record) = (SamplerState::default(), Record::NONE);
         self.with_view(run, storage, |sampler, strategy, run, storage| {
             sampler.surrogate.load([&mut loaded.random, &mut loaded.designed], input);
             strategy.load(run.space.shape(), storage, input);
+            record.load(input);
+            if revision > 1 {
+                input.finite_floats(sampler.surrogate.backoffs);
+            }
         });
         input.check(loaded.designed <= MOST_DESIGNED);
-        self.sampler = loaded;
-        self.record.load(input);
+        (self.sampler, self.record) = (loaded, record);
     }
 }

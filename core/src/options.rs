@@ -4,6 +4,9 @@ use crate::error::{Error, require};
 use crate::limits::MAX_OPEN_TRIALS;
 use crate::math::{Real, smaller};
 
+const CONFIDENCE: f64 = 0.99;
+const CONFIDENCE_RANGE: (f64, f64) = (0.5, 0.9999);
+
 /// What a solver does when its storage is full.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
@@ -27,7 +30,9 @@ pub enum WhenFull {
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Options<T> {
     pub(crate) budget: u32,
-    pub(crate) seed: u64,
+    /// In halves, low first. A `u64` would align the solver to 8, for which firmware links a second
+    /// `memcpy` and `memset`.
+    pub(crate) seed: [u32; 2],
     capacity: Option<usize>,
     pub(crate) open_trials: usize,
     pub(crate) first_points: usize,
@@ -35,6 +40,7 @@ pub struct Options<T> {
     pub(crate) patience: u32,
     pub(crate) when_full: WhenFull,
     pub(crate) fast_ranking: bool,
+    pub(crate) confidence: Option<T>,
 }
 
 impl<T: Real> Options<T> {
@@ -45,7 +51,7 @@ impl<T: Real> Options<T> {
     pub const fn new(budget: u32) -> Self {
         Self {
             budget,
-            seed: 0,
+            seed: [0; 2],
             capacity: None,
             open_trials: 1,
             first_points: 4,
@@ -53,6 +59,7 @@ impl<T: Real> Options<T> {
             patience: u32::MAX,
             when_full: WhenFull::Drop,
             fast_ranking: false,
+            confidence: None,
         }
     }
 
@@ -60,7 +67,7 @@ impl<T: Real> Options<T> {
     /// use it.
     #[must_use]
     pub const fn seed(self, seed: u64) -> Self {
-        Self { seed, ..self }
+        Self { seed: [seed as u32, (seed >> 32) as u32], ..self }
     }
 
     /// Room for this many points (boxes, for DIRECT), open trials and known results included.
@@ -105,6 +112,19 @@ impl<T: Real> Options<T> {
         Self { when_full, ..self }
     }
 
+    /// Under noise, how sure a constraint's model must be that the best point keeps its limits: from
+    /// 0.5 to 0.9999, and 0.99 by default. A constraint that shows no noise is taken as measured. So
+    /// are all at 0.5, which suits exact ones that are too rough for a model, and all by DIRECT.
+    #[must_use]
+    pub const fn confidence(self, confidence: T) -> Self {
+        Self { confidence: Some(confidence), ..self }
+    }
+
+    /// The [`confidence`](Self::confidence).
+    pub fn get_confidence(&self) -> T {
+        self.confidence.unwrap_or(T::of(CONFIDENCE))
+    }
+
     /// The most trials of the run.
     pub const fn get_budget(&self) -> u32 {
         self.budget
@@ -112,7 +132,7 @@ impl<T: Real> Options<T> {
 
     /// The [`seed`](Self::seed).
     pub const fn get_seed(&self) -> u64 {
-        self.seed
+        self.seed[0] as u64 | (self.seed[1] as u64) << 32
     }
 
     /// The [`capacity`](Self::capacity), unless it is left to the solver.
@@ -162,6 +182,8 @@ impl<T: Real> Options<T> {
         )?;
         require(self.patience > 0, Error::Setting { name: "patience" })?;
         require(self.target.is_none_or(T::finite), Error::Setting { name: "target" })?;
+        let is_sound = |confidence: T| confidence.within_range(CONFIDENCE_RANGE) == confidence;
+        require(self.confidence.is_none_or(is_sound), Error::Setting { name: "confidence" })?;
         let capacity = self.capacity.unwrap_or(least_capacity);
         require(capacity >= least_capacity, Error::CapacityTooSmall { needed: least_capacity })?;
         require(capacity <= most_capacity, Error::Setting { name: "capacity" })

@@ -15,7 +15,13 @@ const VERSION: u32 = 1;
 
 /// The search's own stops, by their number in a snapshot. A full storage is left out: the capacity
 /// may grow.
-const ENDINGS: [Option<Stop>; 3] = [None, Some(Stop::Exhausted), Some(Stop::SmallImprovement)];
+const ENDINGS: [Option<Stop>; 5] = [
+    None,
+    Some(Stop::Exhausted),
+    Some(Stop::SmallImprovement),
+    Some(Stop::UnsafeStart),
+    Some(Stop::NoSafePoint),
+];
 
 #[derive(Default)]
 struct Header {
@@ -65,8 +71,8 @@ impl Header {
             params: space.params() as u32,
             constraints: space.constraints() as u32,
             problem: Writer::measure(&|out| space.describe(out)).0,
-            seed_low: options.seed as u32,
-            seed_high: (options.seed >> 32) as u32,
+            seed_low: options.seed[0],
+            seed_high: options.seed[1],
             open: tally.stats.open,
             queued: tally.queued as u32,
             trials: driver.trials(storage).count() as u32,
@@ -94,9 +100,8 @@ impl Header {
 fn save_state<T: Real, S: Search<T>>(driver: &Driver<T, S>, storage: &[T], out: &mut Writer<'_>) {
     let (space, ledger, storage) = driver.read(storage);
     out.word(ENDINGS.iter().position(|&ending| ending == driver.ended).unwrap_or_default() as u32);
-    if S::REVISION >= S::FIRST_WITH_ERROR {
-        out.float(driver.search.standard_error().unwrap_or(T::INFINITY));
-    }
+    out.float(driver.search.standard_error().unwrap_or(T::INFINITY));
+    out.words(&[driver.tally.stats.void, driver.tally.stats.changes, driver.tally.renewed_at]);
     ledger.tickets().iter().for_each(|&[_, tag]| out.word(tag));
     driver.search.save(&space, storage, out);
 }
@@ -129,7 +134,7 @@ pub(crate) fn restore<T: Real, S: Search<T>>(
     read: &mut dyn FnMut(&mut [u8]) -> Result<(), StreamError>,
 ) -> Result<(), SnapshotError> {
     require(
-        driver.tally.asked() == 0 && driver.tally.stats.known == 0,
+        driver.tally.next_id() == 0 && driver.tally.stats.known == 0,
         SnapshotError::AlreadyStarted,
     )?;
     let mut input = Reader::new(read);
@@ -142,6 +147,7 @@ pub(crate) fn restore<T: Real, S: Search<T>>(
         && header.queued as usize <= shape.first;
     require(fits, SnapshotError::TooLarge)?;
     driver.expect_queue();
+    driver.expect_void();
     let queued = driver.tally.queued;
     read_body(driver, storage, &header, rebuild, &mut input).inspect_err(|_| {
         driver.reset(storage);
@@ -167,9 +173,8 @@ fn read_body<T: Real, S: Search<T>>(
     rebuild: bool,
     input: &mut Reader<'_>,
 ) -> Result<(), SnapshotError> {
-    let inbox = InboxLayout::of(&driver.definition.shape);
-    let (storage, mut end) = storage.cut(storage.len().saturating_sub(inbox.total()));
-    let InboxLayout { x, constraints, queue } = inbox.carve(&mut end);
+    let (storage, InboxLayout { x, constraints, queue }) =
+        InboxLayout::split(&driver.definition.shape, storage);
     let (mut run, search, storage) = driver.view(storage);
     let queue = queue.head_mut(header.queued as usize * x.len());
     run.ledger.load(&run.space, header.open as usize, queue, input);
@@ -186,13 +191,16 @@ fn read_body<T: Real, S: Search<T>>(
     }
     input.unseal()?;
 
-    // Every revision's state begins with the search's own stop, and then any standard error.
+    // Every revision's state begins with the search's own stop, and all but the first go on alike.
     let start = input.len;
     let ended = ENDINGS.get(input.word() as usize).copied();
     input.check(rebuild || ended.is_some());
     let mut error = T::INFINITY;
-    if header.revision >= S::FIRST_WITH_ERROR {
+    if header.revision > 1 {
         error.load(input);
+        let tally = &mut *run.ledger.tally;
+        (tally.stats.void, tally.stats.changes) = (input.word(), input.word());
+        tally.renewed_at = input.count(tally.stats.evaluations as usize) as u32;
     }
     if rebuild {
         reopen_trials(search, &mut run, storage)?;
@@ -202,7 +210,7 @@ fn read_body<T: Real, S: Search<T>>(
         }
     } else {
         run.ledger.tickets().iter_mut().for_each(|[_, tag]| *tag = input.word());
-        search.load(&mut run, storage, input);
+        search.load(&mut run, storage, header.revision, input);
     }
     input.check(input.len - start == header.state_bytes as usize);
     input.unseal()?;
@@ -223,5 +231,7 @@ fn reopen_trials<T: Real, S: Search<T>>(
         run.ledger.tickets().update(index, |[id, _]| [id, tag]);
     }
     search.finish_rebuild(run);
+    // The old results have been acted on.
+    search.take_alarm();
     Ok(())
 }

@@ -480,6 +480,114 @@ pub(crate) mod step {
     pub(crate) const NEAR_SIDE: f64 = 0.49;
 }
 
+/// The model that each constraint has of its own under noise.
+pub(crate) mod noisy_limits {
+    /// It needs so many results, takes the nearest so many (both as a + b·d), and judges this
+    /// fraction of those.
+    pub(crate) const LEAST_RESULTS: (usize, usize) = (4, 1);
+    pub(crate) const NEIGHBOURS: (usize, usize) = (12, 4);
+    pub(crate) const JUDGED: (usize, usize) = (2, 3);
+    /// θ is doubled, at most so many times, while the median one is nearer than this in the model's
+    /// measure. Values are compressed beyond so many times their median distance from the limit.
+    pub(crate) const MOST_DOUBLINGS: usize = 24;
+    pub(crate) const MEDIAN_SEPARATION: f64 = 0.03;
+    pub(crate) const REACH_IN_MEDIANS: f64 = 4.0;
+    /// Where the search for its noise starts, and the factor by which it moves.
+    pub(crate) const FIRST_NOISE: f64 = 0.01;
+    pub(crate) const NOISE_FACTOR: f64 = 0.125;
+    /// Factors on that noise and on θ that are tried as well. Those on θ are powers of two.
+    pub(crate) const OTHER_LENGTHS: [(f64, f64); 3] = [(2.0, 4.0), (0.5, 0.25), (2.5, 1.0)];
+    /// What noise must gain in −2 ln L over none.
+    pub(crate) const NOISE_PENALTY: f64 = 1.0;
+    /// The search aims inside a limit by this multiple of the least margin that a sample needs.
+    pub(crate) const BACKOFF: f64 = 1.0;
+}
+
+/// Safe tuning. These were chosen on the first six loops of `figures machines` and on the servo.
+pub(crate) mod safe {
+    /// The ellipsoid's shortest axis: at first, its range, and the factors after a step that keeps
+    /// the limits and after one that does not.
+    pub(crate) const FIRST_RADIUS: f64 = 0.015;
+    pub(crate) const LEAST_RADIUS: f64 = 0.002;
+    pub(crate) const MOST_RADIUS: f64 = 0.03;
+    pub(crate) const GROWTH: f64 = 2.0;
+    pub(crate) const SHRINKAGE: f64 = 0.75;
+    /// Another axis is longer by at most this factor, and that grows by at most the second at a
+    /// time. An axis's influence is measured over the third distance.
+    pub(crate) const MOST_STRETCH: f64 = 2.3;
+    pub(crate) const STRETCH_GROWTH: f64 = 1.12;
+    pub(crate) const PROBE: f64 = 0.025;
+    /// The axis of a discrete parameter is at least so many of its steps long.
+    pub(crate) const LENGTH_IN_STEPS: f64 = 1.4;
+
+    /// The allowances: standard errors; the slope of a kink, in σ per correlation length; and that of
+    /// a climb, per side of the cube, in the greatest slack seen and in the least.
+    pub(crate) const SAFE_IN_ERRORS: f64 = 2.4;
+    pub(crate) const KINK_SLOPE: f64 = 0.7;
+    pub(crate) const CLIMB_IN_GREATEST_SLACKS: f64 = 3.5;
+    pub(crate) const CLIMB_IN_LEAST_SLACKS: f64 = 8.0;
+    /// A step may start from a result that is inside by so many standard deviations of the noise.
+    pub(crate) const ANCHOR_IN_DEVIATIONS: f64 = 0.7;
+    /// A point must be so many times further from each failure than from the nearest safe result,
+    /// and this share of its distance from the furthest, or it would keep feeling for the edge.
+    /// That is at most the third share of the ellipsoid.
+    pub(crate) const FAILURE_RATIO: f64 = 2.5;
+    pub(crate) const FAILURE_CLEARANCE: f64 = 0.12;
+    pub(crate) const MOST_CLEARANCE: f64 = 0.7;
+    /// Its mean may exceed the centre's by this share of the usual change across the ellipsoid.
+    pub(crate) const CEILING_IN_CHANGES: f64 = 0.65;
+
+    /// Steps take turns to count on so many standard errors below the mean.
+    pub(crate) const OPTIMISM: f64 = 1.0;
+    pub(crate) const BOLD_OPTIMISM: f64 = 6.0;
+    /// The pull to the middle, per squared side of the cube: in standard deviations of the noise, and
+    /// as a share of what the last results have gained.
+    pub(crate) const PULL_IN_DEVIATIONS: f64 = 10.0;
+    pub(crate) const PULL_IN_PROGRESS: f64 = 1.0;
+    /// The barrier's weight, as a share of what the last so many results have gained. It stops
+    /// growing at the third share of the greatest slack.
+    pub(crate) const BARRIER_IN_PROGRESS: f64 = 0.3;
+    pub(crate) const PROGRESS_WINDOW: usize = 8;
+    pub(crate) const LEAST_SLACK_SHARE: f64 = 1e-3;
+    /// Candidates for a step, as a + b·d. After so many with none safe, each is nearer by this
+    /// factor. Those around the best are within this share of the ellipsoid.
+    pub(crate) const CANDIDATES: (usize, usize) = (48, 10);
+    pub(crate) const PATIENT_DRAWS: usize = 12;
+    pub(crate) const NARROWING: f64 = 0.85;
+    pub(crate) const REFINING_SHARE: f64 = 0.4;
+
+    /// Beyond so many results, or the second number after a fit of θ, the candidates fall as 1/n, by
+    /// at most the third.
+    pub(crate) const UNTHINNED: usize = 52;
+    pub(crate) const UNTHINNED_AFTER_FIT: usize = 16;
+    pub(crate) const MOST_THINNING: usize = 4;
+
+    /// θ and the noise are fitted from so many results on and to at most so many (as a + b·d), and
+    /// so often while those double. The constraints together count at most so many times the
+    /// objective.
+    pub(crate) const LEAST_FITTED: (usize, usize) = (4, 0);
+    pub(crate) const MOST_FITTED: (usize, usize) = (24, 4);
+    pub(crate) const REFITS_PER_DOUBLING: usize = 24;
+    pub(crate) const CONSTRAINTS_WEIGHT: f64 = 3.0;
+    /// Twins show noise if they differ by this share.
+    pub(crate) const LEAST_NOISE: f64 = 2e-4;
+
+    /// A result is a surprise at so many standard deviations, from so many results on (a + b·d).
+    pub(crate) const SURPRISE: f64 = 3.0;
+    pub(crate) const LEAST_WATCHED: (usize, usize) = (6, 1);
+    /// At a tried point it must also differ from the first result there by so many of the noise's.
+    pub(crate) const SHIFT: f64 = 4.0;
+    /// Few results may hide the noise, so from n it is taken to be at least this over n, in the
+    /// units of the targets.
+    pub(crate) const HIDDEN_NOISE: f64 = 1.0;
+    /// The way back after a change was safe before, so a step on it may be this share of what is
+    /// left, up to so many times the ellipsoid.
+    pub(crate) const RETURN_SHARE: f64 = 0.4;
+    pub(crate) const LONGEST_RETURN: f64 = 3.0;
+    /// It ends when no safe step gains this share of the ellipsoid.
+    pub(crate) const LEAST_APPROACH: f64 = 0.3;
+}
+
 /// a + b·d.
 pub(crate) const fn for_dimension((a, b): (usize, usize), dim: usize) -> usize {
     a + b * dim

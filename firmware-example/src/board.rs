@@ -13,7 +13,11 @@ pub const CORE_HZ: u32 = if cfg!(feature = "probe") { 16_000_000 } else { 168_00
 unsafe extern "C" {
     /// Placed by memory.x, which leaves room for it.
     static mut SIMULATED_FLASH: [u8; FLASH_LEN];
+    /// Likewise. It holds [`OWN_RESET`] only from [`reset`] until the next boot.
+    static mut RESET_MARK: u32;
 }
+
+const OWN_RESET: u32 = 0x5afe_b007;
 
 /// The peripherals in use.
 pub struct Board {
@@ -30,6 +34,16 @@ impl Board {
         // SAFETY: the line above lets only one call come here, so this is the only reference. The memory is outside
         // every section, and any bytes in it are valid.
         let cells = unsafe { &mut *cells };
+        // SAFETY: as for the cells. The accesses are volatile, as the value comes from before the reset.
+        let mark = unsafe {
+            let mark = (&raw const RESET_MARK).read_volatile();
+            (&raw mut RESET_MARK).write_volatile(0);
+            mark
+        };
+        // RAM also outlasts reflashing, and each run of the example is to tune afresh.
+        if mark != OWN_RESET {
+            cells.fill(0xff);
+        }
         Some(Self { systick: core.SYST, clock: Clock::start(), flash: Flash::new(cells) })
     }
 }
@@ -69,12 +83,25 @@ pub fn idle() {
     }
 }
 
+/// Gives a probe a quarter of a second to fetch the log. `defmt::flush` would wait for ever, with interrupts off, for
+/// one that has been unplugged.
+fn drain_log() {
+    if cfg!(feature = "probe") {
+        cortex_m::asm::delay(CORE_HZ / 4);
+    }
+}
+
+/// Resets the chip, and keeps the simulated flash.
 pub fn reset() -> ! {
+    drain_log();
+    // SAFETY: nothing else uses the mark once the board has been taken.
+    unsafe { (&raw mut RESET_MARK).write_volatile(OWN_RESET) };
     SCB::sys_reset()
 }
 
 /// Tells the emulator or the probe that the program has ended.
 pub fn exit(success: bool) -> ! {
+    drain_log();
     semihosting::process::exit(i32::from(!success))
 }
 

@@ -8,16 +8,18 @@ mod board;
 mod realtime;
 mod report;
 
-use defmt::{info, unwrap, warn};
+use defmt::{error, info, unwrap, warn};
 use servo::{
     baseline,
     pid::Gains,
-    tuner::{BUDGET, STORAGE_LEN, Tuner},
+    problem::BUDGET,
+    sim::FLASH_RANGE,
+    tuner::{STORAGE_LEN, Tuner},
 };
 
 const SEED: u64 = 1;
 
-/// To show that tuning outlasts a reset, the firmware resets itself after this trial, before it is saved.
+/// To show that tuning outlasts a reset, the firmware resets itself after this trial, before its result is saved.
 const RESET_AFTER: u32 = 25;
 
 #[cortex_m_rt::entry]
@@ -26,7 +28,7 @@ fn main() -> ! {
 
     let board = unwrap!(board::Board::take());
     let mut rig = realtime::start(board.systick, board.clock);
-    let mut tuner = unwrap!(Tuner::open(STORAGE, board.flash, SEED));
+    let mut tuner = unwrap!(Tuner::open(STORAGE, board.flash, FLASH_RANGE, SEED));
 
     let resumed = tuner.trials_done() > 0;
     if resumed {
@@ -35,15 +37,20 @@ fn main() -> ! {
         info!("tuning in {} trials, with a solver of {} bytes", BUDGET, STORAGE_LEN * size_of::<f32>());
     }
 
-    while let Some(trial) = unwrap!(tuner.step(&mut rig)) {
+    loop {
+        let trial = match tuner.step(&mut rig) {
+            Ok(Some(trial)) => trial,
+            Ok(None) => break,
+            Err(cause) => {
+                error!("tuning has stopped: {}", cause);
+                board::exit(false)
+            }
+        };
         report::trial(&trial);
         if trial.number == RESET_AFTER && !resumed {
             report::deadlines(rig.timing());
             warn!("resetting before this trial is saved");
             board::reset();
-        }
-        if let Err(error) = tuner.save() {
-            warn!("not saved: {}", error);
         }
     }
 

@@ -2,15 +2,13 @@
 
 use defmt::{Format, Formatter, info, warn};
 use servo::{
-    deadline::Timing,
-    experiment::Response,
-    guard::Abort,
-    pid::Gains,
-    rig::Rig,
-    tuner::{LIMITS, Trial},
+    control::Fault, deadline::Timing, experiment::Response, pid::Gains, problem::LIMITS, rig::Rig, tuner::Trial,
 };
 
 pub fn trial(trial: &Trial) {
+    if let Err(error) = trial.saved {
+        warn!("not saved: {}", error);
+    }
     info!("trial {=u32:02}: {}", trial.number, Tried(trial.gains, trial.outcome));
 }
 
@@ -26,7 +24,7 @@ pub fn deadlines(Timing { periods, missed, peak_load }: Timing) {
     info!("{} of {} control deadlines missed; the longest interrupt took {}% of a period", missed, periods, peak_load);
 }
 
-struct Tried(Gains, Result<Response, Abort>);
+struct Tried(Gains, Result<Response, Fault>);
 
 impl Format for Tried {
     fn format(&self, f: Formatter) {
@@ -42,7 +40,7 @@ impl Format for Tried {
                 round(peak_current, 1e2),
                 if LIMITS.allow(&response) { "" } else { " (over a limit)" }
             ),
-            Err(abort) => defmt::write!(f, "aborted: {}", abort),
+            Err(fault) => defmt::write!(f, "{}", fault),
         }
     }
 }

@@ -39,7 +39,7 @@ pub mod trading;
 pub use frugalopt_core::{
     Ask, Constraint, Correlation, DaceModel, Design, DirectSettings, EgoSettings, Error, Kernel, Linear,
     MAX_CONSTRAINTS, MAX_OPEN_TRIALS, MAX_PARAMETERS, Noise, Options, Param, ParamKind, Point, Prediction, Problem,
-    ProblemView, RbfModel, RbfSettings, Real, SnapshotError, Solver, Stats, Stop, StreamError, Trial, Trials, WhenFull,
-    vector_instructions,
+    ProblemView, RbfModel, RbfSettings, Real, SafeSettings, SnapshotError, Solver, Stats, Stop, StreamError, Trial,
+    Trials, WhenFull, vector_instructions,
 };
 pub use optimizer::{Method, Minimum, Optimizer, ParseMethodError, minimize};

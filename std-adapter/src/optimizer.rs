@@ -4,14 +4,14 @@ use std::fmt;
 use std::str::FromStr;
 
 use frugalopt_core::__private::{Constructors, Resettable, Sealed};
-use frugalopt_core::{Auto, Direct, Ego, Rbf};
+use frugalopt_core::{Auto, Direct, Ego, Rbf, Safe};
 
 use crate::{
     Ask, DirectSettings, EgoSettings, Error, Options, Param, Point, Problem, ProblemView, RbfSettings, Real,
-    SnapshotError, Solver, Stats, Stop, StreamError, Trials,
+    SafeSettings, SnapshotError, Solver, Stats, Stop, StreamError, Trials,
 };
 
-/// A solver and its settings. It parses from `auto`, `direct`, `direct-l`, `rbf` and `ego`.
+/// A solver and its settings. It parses from `auto`, `direct`, `direct-l`, `rbf`, `ego` and `safe`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Method<T> {
@@ -24,6 +24,8 @@ pub enum Method<T> {
     Rbf(RbfSettings<T>),
     /// Efficient Global Optimization.
     Ego(EgoSettings<T>),
+    /// Safe tuning, from the points of [`Solver::try_first`]. It lowers the risk, and is no guarantee.
+    Safe(SafeSettings),
 }
 
 impl<T: Real> FromStr for Method<T> {
@@ -36,6 +38,7 @@ impl<T: Real> FromStr for Method<T> {
             "direct-l" => Ok(Self::Direct(DirectSettings::new().locally_biased())),
             "rbf" => Ok(Self::Rbf(RbfSettings::new())),
             "ego" => Ok(Self::Ego(EgoSettings::new())),
+            "safe" => Ok(Self::Safe(SafeSettings::new())),
             _ => Err(ParseMethodError(name.to_owned())),
         }
     }
@@ -47,7 +50,7 @@ pub struct ParseMethodError(String);
 
 impl fmt::Display for ParseMethodError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "unknown solver `{}`; use auto, direct, direct-l, rbf or ego", self.0)
+        write!(f, "unknown solver `{}`; use auto, direct, direct-l, rbf, ego or safe", self.0)
     }
 }
 
@@ -62,16 +65,18 @@ impl<T: Real> Method<T> {
             Self::Direct(_) => Direct::storage_len(problem, options),
             Self::Rbf(settings) => Rbf::storage_len_with(problem, options, settings),
             Self::Ego(_) => Ego::storage_len(problem, options),
+            Self::Safe(_) => Safe::storage_len(problem, options),
         }
     }
 
     fn solver(self, problem: &Problem<'_, T>, options: &Options<T>, storage: Vec<T>) -> Result<Boxed<T>, Error> {
-        let Constructors { auto, direct, ego, rbf } = Constructors::compiled();
+        let Constructors { auto, direct, ego, rbf, safe } = Constructors::compiled();
         match self {
             Self::Auto => auto(problem, options, (), storage),
             Self::Direct(settings) => direct(problem, options, settings, storage),
             Self::Rbf(settings) => rbf(problem, options, settings, storage),
             Self::Ego(settings) => ego(problem, options, settings, storage),
+            Self::Safe(settings) => safe(problem, options, settings, storage),
         }
     }
 }
@@ -123,6 +128,26 @@ impl<T: Real> Solver<T> for Optimizer<T> {
 
     fn tell(&mut self, id: u32, value: T, constraints: &[T]) -> Result<(), Error> {
         self.0.tell(id, value, constraints)
+    }
+
+    fn tell_void(&mut self, id: u32) -> Result<(), Error> {
+        self.0.tell_void(id)
+    }
+
+    fn tell_as_tried(&mut self, id: u32, x: &[T], value: T, constraints: &[T]) -> Result<(), Error> {
+        self.0.tell_as_tried(id, x, value, constraints)
+    }
+
+    fn take_back(&mut self, x: &[T], value: T) -> Result<(), Error> {
+        self.0.take_back(x, value)
+    }
+
+    fn plant_changed(&mut self) -> Result<(), Error> {
+        self.0.plant_changed()
+    }
+
+    fn limit_step(&mut self, parameter: usize, most: T) -> Result<(), Error> {
+        self.0.limit_step(parameter, most)
     }
 
     fn try_first(&mut self, x: &[T]) -> Result<(), Error> {
@@ -244,6 +269,7 @@ mod tests {
                 Method::Direct(settings) => points(&mut Direct::with_settings(p, o, settings, s).unwrap(), 30),
                 Method::Rbf(settings) => points(&mut Rbf::with_settings(p, o, settings, s).unwrap(), 30),
                 Method::Ego(settings) => points(&mut Ego::with_settings(p, o, settings, s).unwrap(), 30),
+                Method::Safe(_) => unreachable!("it needs a start"),
             };
 
             let [mut first, mut second] = [(); 2].map(|()| Optimizer::new(method, &PROBLEM, &OPTIONS).unwrap());

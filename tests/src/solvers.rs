@@ -4,7 +4,8 @@ use std::fmt;
 use std::str::FromStr;
 
 use frugalopt_core::{
-    Auto, Direct, DirectSettings, Ego, EgoSettings, Error, Options, Problem, Rbf, RbfSettings, Real, Solver,
+    Auto, Direct, DirectSettings, Ego, EgoSettings, Error, Options, Problem, Rbf, RbfSettings, Real, Safe,
+    SafeSettings, Solver,
 };
 
 /// `f32` or `f64`. Making the solvers through this compiles them once, here, and not again in each program.
@@ -55,6 +56,8 @@ pub enum Settings<T> {
     Ego(EgoSettings<T>),
     /// DIRECT.
     Direct(DirectSettings<T>),
+    /// Safe tuning.
+    Safe(SafeSettings),
 }
 
 impl<T: Real> Settings<T> {
@@ -65,6 +68,7 @@ impl<T: Real> Settings<T> {
             Self::Rbf(settings) => Rbf::storage_len_with(problem, options, settings),
             Self::Ego(_) => Ego::storage_len(problem, options),
             Self::Direct(_) => Direct::storage_len(problem, options),
+            Self::Safe(_) => Safe::storage_len(problem, options),
         }
     }
 
@@ -74,6 +78,7 @@ impl<T: Real> Settings<T> {
             Self::Rbf(settings) => Box::new(Rbf::with_settings(problem, options, settings, storage)?),
             Self::Ego(settings) => Box::new(Ego::with_settings(problem, options, settings, storage)?),
             Self::Direct(settings) => Box::new(Direct::with_settings(problem, options, settings, storage)?),
+            Self::Safe(settings) => Box::new(Safe::with_settings(problem, options, settings, storage)?),
         })
     }
 }
@@ -95,10 +100,12 @@ pub enum Kind {
     RbfPaper,
     /// EGO as its paper runs it.
     EgoPaper,
+    /// Safe tuning, which needs a start.
+    Safe,
 }
 
 impl Kind {
-    /// Each solver with its default settings.
+    /// Each global solver with its default settings.
     pub const DEFAULTS: [Self; 5] = [Self::Auto, Self::Rbf, Self::Ego, Self::Direct, Self::DirectL];
     /// The solvers that fit a model.
     pub const SURROGATES: [Self; 3] = [Self::Auto, Self::Rbf, Self::Ego];
@@ -120,6 +127,7 @@ impl Kind {
             Self::DirectL => Settings::Direct(DirectSettings::new().locally_biased()),
             Self::RbfPaper => Settings::Rbf(RbfSettings::paper()),
             Self::EgoPaper => Settings::Ego(EgoSettings::paper()),
+            Self::Safe => Settings::Safe(SafeSettings::new()),
         }
     }
 
@@ -151,6 +159,7 @@ impl fmt::Display for Kind {
             Self::DirectL => "direct-l",
             Self::RbfPaper => "rbf-paper",
             Self::EgoPaper => "ego-paper",
+            Self::Safe => "safe",
         })
     }
 }

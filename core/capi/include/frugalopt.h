@@ -73,6 +73,12 @@
 // A count: times that numerical trouble was worked around.
 #define FRUGALOPT_COUNT_RECOVERIES 5
 
+// A count: trials that were void or taken back.
+#define FRUGALOPT_COUNT_VOID 6
+
+// A count: times that the plant has changed, as said or as noticed.
+#define FRUGALOPT_COUNT_CHANGES 7
+
 // Errors are negative. Later releases may add codes.
 enum frugalopt_status
 #if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
@@ -97,6 +103,10 @@ enum frugalopt_status
     FRUGALOPT_STATUS_STOP_EXHAUSTED = 14,
     // The storage is full.
     FRUGALOPT_STATUS_STOP_FULL = 15,
+    // A start that was to be safe failed or broke a limit.
+    FRUGALOPT_STATUS_STOP_UNSAFE_START = 16,
+    // No untried point is known to be safe.
+    FRUGALOPT_STATUS_STOP_NO_SAFE_POINT = 17,
     // The call is refused.
     FRUGALOPT_STATUS_OTHER_ERROR = -1,
     // A pointer is null.
@@ -129,6 +139,8 @@ enum frugalopt_status
     FRUGALOPT_STATUS_BAD_POINT = -15,
     // There is no room for another point.
     FRUGALOPT_STATUS_FULL = -16,
+    // The solver holds no such result.
+    FRUGALOPT_STATUS_UNKNOWN_RESULT = -17,
     // The snapshot could not be written.
     FRUGALOPT_STATUS_WRITE_FAILED = -20,
     // The snapshot is cut short.
@@ -224,6 +236,10 @@ typedef struct frugalopt_config {
     float noise;
     // One for each parameter: its step if it is FRUGALOPT_STEPPED, and otherwise 0. Null if none has a step.
     const float *steps;
+    // Under noise, how sure it must be that the best point keeps each limit, from 0.5 to 0.9999. 0 means 0.99.
+    float confidence;
+    // With frugalopt_safe, check the best point every so many trials, at least 2, to notice a change. 0 means never.
+    uint32_t watch;
 } frugalopt_config;
 
 // Takes the next `len` bytes of a snapshot, and returns 0 on success. It must not use the solver.
@@ -265,6 +281,10 @@ const struct frugalopt_method *frugalopt_rbf(void);
 
 // EGO: kriging and expected improvement.
 const struct frugalopt_method *frugalopt_ego(void);
+
+// Safe tuning: small steps from the points of frugalopt_try_first, which must be known to be safe. It asks only for
+// points that its model holds to be within every limit. That lowers the risk and is no guarantee: keep the guard.
+const struct frugalopt_method *frugalopt_safe(void);
 
 // Gives the best point that meets the constraints, or returns FRUGALOPT_STATUS_NONE.
 //
@@ -328,6 +348,31 @@ frugalopt_status frugalopt_tell(struct frugalopt_solver *solver,
 
 // Answers that a trial gave no result. It counts against the budget, and the search keeps away from there.
 frugalopt_status frugalopt_tell_failed(struct frugalopt_solver *solver, uint32_t id);
+
+// Answers that a trial went wrong through no fault of its point, as with a bus error. It costs no budget and teaches
+// nothing: the point is asked for again, under a new id.
+frugalopt_status frugalopt_tell_void(struct frugalopt_solver *solver, uint32_t id);
+
+// Like frugalopt_tell, for a trial that was made at `x` and not quite where it was asked.
+frugalopt_status frugalopt_tell_as_tried(struct frugalopt_solver *solver,
+                                         uint32_t id,
+                                         const float *x,
+                                         size_t x_len,
+                                         float value,
+                                         const float *constraints,
+                                         size_t constraint_count);
+
+// Takes back the latest result with this point and value, which is NaN for a failure. Its trial counts as void.
+frugalopt_status frugalopt_take_back(struct frugalopt_solver *solver, const float *x, size_t x_len, float value);
+
+// Says that the results so far no longer hold. They are forgotten, and the whole budget is there again.
+//
+// The next trial is of the old best point, or with frugalopt_safe of the first start.
+frugalopt_status frugalopt_plant_changed(struct frugalopt_solver *solver);
+
+// With frugalopt_safe, keeps each trial within `most` of a point that has proved safe, along the parameter with this
+// index. On a log scale `most` is a factor. The caps are not part of a snapshot.
+frugalopt_status frugalopt_limit_step(struct frugalopt_solver *solver, size_t param, float most);
 
 // Queues a point, such as today's safe settings, to be asked for before any of the solver's own.
 frugalopt_status frugalopt_try_first(struct frugalopt_solver *solver, const float *x, size_t x_len);

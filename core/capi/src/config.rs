@@ -111,6 +111,10 @@ pub struct Config {
     pub noise: f32,
     /// One for each parameter: its step if it is FRUGALOPT_STEPPED, and otherwise 0. Null if none has a step.
     pub steps: *const f32,
+    /// Under noise, how sure it must be that the best point keeps each limit, from 0.5 to 0.9999. 0 means 0.99.
+    pub confidence: f32,
+    /// With frugalopt_safe, check the best point every so many trials, at least 2, to notice a change. 0 means never.
+    pub watch: u32,
 }
 
 /// The size of a config in release 0.1.0, and in today's. Each release's config begins with those before it.
@@ -192,6 +196,9 @@ impl Config {
         if self.has(FRUGALOPT_NOISY) {
             problem = problem.noise(if self.noise == 0.0 { Noise::Estimated } else { Noise::Given(self.noise) });
         }
+        if self.watch != 0 && !method.can_watch {
+            return Err(Status::BadOption.into());
+        }
         work(method, &problem, &self.options()?)
     }
 
@@ -215,6 +222,9 @@ impl Config {
         }
         if self.patience != 0 {
             options = options.patience(self.patience);
+        }
+        if self.confidence != 0.0 {
+            options = options.confidence(self.confidence);
         }
         if self.has(FRUGALOPT_STOP_AT_TARGET) {
             options = options.target(self.target);

@@ -118,7 +118,8 @@ unsafe fn build(config: *const Config, handle: *mut Handle, size: usize) -> Resu
         unsafe {
             handle.cast::<u8>().write_bytes(0, needed);
             let storage = slice::from_raw_parts_mut(handle.byte_add(offset).cast(), len);
-            let solver = (method.build)(problem, options, storage, NonNull::new_unchecked(handle.add(1).cast()))?;
+            let solver =
+                (method.build)(problem, options, config.watch, storage, NonNull::new_unchecked(handle.add(1).cast()))?;
             let Config { param_count, constraint_count, .. } = config;
             handle.write(Handle { seal: seal(handle), solver, param_count, constraint_count });
         }

@@ -16,6 +16,10 @@ pub const FRUGALOPT_COUNT_OPEN: u32 = 3;
 pub const FRUGALOPT_COUNT_DROPPED: u32 = 4;
 /// A count: times that numerical trouble was worked around.
 pub const FRUGALOPT_COUNT_RECOVERIES: u32 = 5;
+/// A count: trials that were void or taken back.
+pub const FRUGALOPT_COUNT_VOID: u32 = 6;
+/// A count: times that the plant has changed, as said or as noticed.
+pub const FRUGALOPT_COUNT_CHANGES: u32 = 7;
 
 /// Gives the best point that meets the constraints, or returns FRUGALOPT_STATUS_NONE.
 ///
@@ -97,6 +101,8 @@ pub unsafe extern "C" fn frugalopt_count(solver: *const Handle, which: u32, coun
             FRUGALOPT_COUNT_OPEN => stats.open,
             FRUGALOPT_COUNT_DROPPED => stats.dropped,
             FRUGALOPT_COUNT_RECOVERIES => stats.recoveries,
+            FRUGALOPT_COUNT_VOID => stats.void,
+            FRUGALOPT_COUNT_CHANGES => stats.changes,
             _ => return Err(Status::BadOption),
         });
         Ok(())

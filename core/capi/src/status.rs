@@ -26,6 +26,10 @@ pub enum Status {
     StopExhausted = 14,
     /// The storage is full.
     StopFull = 15,
+    /// A start that was to be safe failed or broke a limit.
+    StopUnsafeStart = 16,
+    /// No untried point is known to be safe.
+    StopNoSafePoint = 17,
     /// The call is refused.
     OtherError = -1,
     /// A pointer is null.
@@ -58,6 +62,8 @@ pub enum Status {
     BadPoint = -15,
     /// There is no room for another point.
     Full = -16,
+    /// The solver holds no such result.
+    UnknownResult = -17,
     /// The snapshot could not be written.
     WriteFailed = -20,
     /// The snapshot is cut short.
@@ -88,6 +94,8 @@ pub extern "C" fn frugalopt_status_text(status: i32) -> *const c_char {
             (Status::StopNoProgress, c"There is no more progress."),
             (Status::StopExhausted, c"No untried point is left."),
             (Status::StopFull, c"The storage is full."),
+            (Status::StopUnsafeStart, c"A start that was to be safe failed or broke a limit."),
+            (Status::StopNoSafePoint, c"No untried point is known to be safe."),
             (Status::OtherError, c"The call is refused."),
             (Status::Null, c"A pointer is null."),
             (Status::Misaligned, c"A pointer is misaligned."),
@@ -104,6 +112,7 @@ pub extern "C" fn frugalopt_status_text(status: i32) -> *const c_char {
             (Status::WrongLength, c"An array's length is not the number of parameters or constraints."),
             (Status::BadPoint, c"The point is outside its bounds or breaks a linear constraint."),
             (Status::Full, c"There is no room for another point."),
+            (Status::UnknownResult, c"The solver holds no such result."),
             (Status::WriteFailed, c"The snapshot could not be written."),
             (Status::SnapshotTruncated, c"The snapshot is cut short."),
             (Status::SnapshotCorrupt, c"The bytes are not a snapshot, or it is damaged."),
@@ -129,6 +138,8 @@ impl From<Stop> for Status {
             Stop::NoProgress => Self::StopNoProgress,
             Stop::Exhausted => Self::StopExhausted,
             Stop::Full => Self::StopFull,
+            Stop::UnsafeStart => Self::StopUnsafeStart,
+            Stop::NoSafePoint => Self::StopNoSafePoint,
             _ => Self::StopOther,
         }
     }
@@ -150,6 +161,7 @@ impl From<Error> for Refusal {
             | Error::EmptyRange { parameter }
             | Error::NonPositiveLog { parameter }
             | Error::InvalidStep { parameter }
+            | Error::InvalidStepLimit { parameter }
             | Error::StepTooFine { parameter }
             | Error::IntegerTooLarge { parameter } => Self(Status::BadParam, Some(parameter)),
             Error::ConstraintLimits { constraint } => Self(Status::BadConstraint, Some(constraint)),
@@ -157,12 +169,13 @@ impl From<Error> for Refusal {
             | Error::LinearImpossible { linear }
             | Error::LinearEquality { linear } => Self(Status::BadLinear, Some(linear)),
             Error::ParameterCount | Error::TooManyConstraints => Status::BadCount.into(),
-            Error::Setting { .. } => Status::BadOption.into(),
+            Error::Setting { .. } | Error::NotSafe => Status::BadOption.into(),
             Error::CapacityTooSmall { .. } => Status::CapacityTooSmall.into(),
             Error::StorageTooSmall { .. } => Status::TooShort.into(),
             Error::UnknownTrial { .. } => Status::UnknownTrial.into(),
             Error::ConstraintCount { .. } | Error::PointLength { .. } => Status::WrongLength.into(),
             Error::OutOfBounds { .. } | Error::BreaksLinear { .. } => Status::BadPoint.into(),
+            Error::UnknownResult => Status::UnknownResult.into(),
             Error::Full => Status::Full.into(),
             _ => Status::OtherError.into(),
         }

@@ -74,6 +74,8 @@ fn a_config_gives_the_run_that_rust_gives() {
     ]
     .map(|(kind, lower, upper)| Param { kind, lower, upper });
     let plain = Config {
+        confidence: 0.0,
+        watch: 0,
         size: size_of::<Config>(),
         method: frugalopt_auto(),
         params: params.as_ptr(),

@@ -48,6 +48,56 @@ pub unsafe extern "C" fn frugalopt_tell_failed(solver: *mut Handle, id: u32) -> 
     status_of(|| unsafe { Ok(Handle::open_mut(solver)?.tell_failed(id)?) })
 }
 
+/// Answers that a trial went wrong through no fault of its point, as with a bus error. It costs no budget and teaches
+/// nothing: the point is asked for again, under a new id.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frugalopt_tell_void(solver: *mut Handle, id: u32) -> Status {
+    // SAFETY: the header's contract.
+    status_of(|| unsafe { Ok(Handle::open_mut(solver)?.tell_void(id)?) })
+}
+
+/// Like frugalopt_tell, for a trial that was made at `x` and not quite where it was asked.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frugalopt_tell_as_tried(
+    solver: *mut Handle,
+    id: u32,
+    x: *const f32,
+    x_len: usize,
+    value: f32,
+    constraints: *const f32,
+    constraint_count: usize,
+) -> Status {
+    // SAFETY: the header's contract.
+    status_of(|| unsafe {
+        let (x, constraints) = (pointer::input(x, x_len)?, pointer::input(constraints, constraint_count)?);
+        Ok(Handle::open_mut(solver)?.tell_as_tried(id, x, value, constraints)?)
+    })
+}
+
+/// Takes back the latest result with this point and value, which is NaN for a failure. Its trial counts as void.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frugalopt_take_back(solver: *mut Handle, x: *const f32, x_len: usize, value: f32) -> Status {
+    // SAFETY: the header's contract.
+    status_of(|| unsafe { Ok(Handle::open_mut(solver)?.take_back(pointer::input(x, x_len)?, value)?) })
+}
+
+/// Says that the results so far no longer hold. They are forgotten, and the whole budget is there again.
+///
+/// The next trial is of the old best point, or with frugalopt_safe of the first start.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frugalopt_plant_changed(solver: *mut Handle) -> Status {
+    // SAFETY: the header's contract.
+    status_of(|| unsafe { Ok(Handle::open_mut(solver)?.plant_changed()?) })
+}
+
+/// With frugalopt_safe, keeps each trial within `most` of a point that has proved safe, along the parameter with this
+/// index. On a log scale `most` is a factor. The caps are not part of a snapshot.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frugalopt_limit_step(solver: *mut Handle, param: usize, most: f32) -> Status {
+    // SAFETY: the header's contract.
+    status_of(|| unsafe { Ok(Handle::open_mut(solver)?.limit_step(param, most)?) })
+}
+
 /// Queues a point, such as today's safe settings, to be asked for before any of the solver's own.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frugalopt_try_first(solver: *mut Handle, x: *const f32, x_len: usize) -> Status {

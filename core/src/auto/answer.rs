@@ -28,7 +28,8 @@ impl<T: Real> Answer<T> {
 
     pub(super) fn get(self, surrogate: &Surrogate<'_, T>) -> Option<Estimate<T>> {
         let Self { value, error } = self;
-        surrogate.marked(Mark::Answer).map(|row| Estimate { row, value, error })
+        let row = surrogate.marked(Mark::Answer).filter(|&row| surrogate.violation(row) == T::ZERO);
+        row.map(|row| Estimate { row, value, error })
     }
 
     /// This one, unless `other` is more surely low.

@@ -179,8 +179,14 @@ impl<T: Real> Lagrangian<'_, '_, T> {
     }
 
     /// Sets the inequality of a costly constraint, with a margin for the model's `variance`.
-    pub(super) fn limit_constraint(&mut self, index: usize, change: T, variance: T) {
-        let (range, local) = (self.space.range(index), &self.local);
+    pub(super) fn limit_constraint(
+        &mut self,
+        index: usize,
+        range: Constraint<T>,
+        change: T,
+        variance: T,
+    ) {
+        let local = &self.local;
         let (lower, upper) =
             (local.scaled(1 + index, range.lower), local.scaled(1 + index, range.upper));
         // A broken constraint that is flat here is any number of its changes from its range.

@@ -26,7 +26,7 @@ pub(super) const RATE_LEN: usize = 2;
 impl<T: Real> Merit<'_, T> {
     pub(super) const HALF_PENALTY: HalfPenalty<T> = |merit, surrogate, row| {
         merit.half_penalty(|index| {
-            let range = surrogate.space.range(index);
+            let range = surrogate.aim(index);
             range.half_excess(surrogate.samples().field(row, 1 + index) * T::HALF)
         })
     };

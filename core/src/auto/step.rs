@@ -9,6 +9,7 @@ use crate::linalg::{Bfgs, BfgsLimits, dot};
 use crate::math::{Real, Total, all_finite, invariant};
 use crate::space::Space;
 use crate::storage::{Shape, layout};
+use crate::surrogate::Surrogate;
 use crate::tuning::acquisition::{EVALUATIONS_PER_CONSTRAINT, MOST_COUNTED_CONSTRAINTS};
 use crate::tuning::for_dimension;
 use crate::tuning::step::*;
@@ -97,6 +98,7 @@ impl<'s, 'a, T: Real> Subproblem<'s, 'a, T> {
     /// the merit's rates, and says whether the constraints can be met in the region.
     pub(super) fn solve_constrained(
         &mut self,
+        surrogate: &Surrogate<'_, T>,
         z: &mut [T],
         u: &mut [T],
         cautious: bool,
@@ -106,7 +108,7 @@ impl<'s, 'a, T: Real> Subproblem<'s, 'a, T> {
         z.fill(T::ZERO);
         for index in 0..constraints {
             let change = self.lagrangian.change(1 + index, z);
-            self.lagrangian.limit_constraint(index, change, T::ZERO);
+            self.lagrangian.limit_constraint(index, surrogate.aim(index), change, T::ZERO);
         }
         self.solve_relaxed(z, u);
 
@@ -114,7 +116,7 @@ impl<'s, 'a, T: Real> Subproblem<'s, 'a, T> {
         let variance = if cautious { self.lagrangian.local.predict(z).variance() } else { T::ZERO };
         for index in 0..constraints {
             let [_, _, change, _] = self.lagrangian.penalty.inequalities.at(index);
-            self.lagrangian.limit_constraint(index, change, variance);
+            self.lagrangian.limit_constraint(index, surrogate.aim(index), change, variance);
         }
         self.minimize(z, u);
         for _ in 0..ROUNDING_MOVES {

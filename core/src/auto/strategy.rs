@@ -4,7 +4,7 @@ use super::answer::Answer;
 use super::descent::{Descent, DescentLayout, Goal, Move, Parts, Progress};
 use crate::ego::{EgoSettings, EgoStrategy};
 use crate::math::{Real, Total};
-use crate::model_search::{Choice, GIVEN, Strategy};
+use crate::model_search::{Choice, FIRST, KNOWN, Strategy};
 use crate::run::{Run, UNTRACKED};
 use crate::sampler::Sampler;
 use crate::storage::{Shape, layout};
@@ -15,7 +15,7 @@ use crate::tuning::auto::*;
 /// A tag holds a descent's number and, in so many bits, the place of its move among these.
 const MOVE_BITS: u32 = 2;
 const TRIED_MOVES: [Move; 3] = [Move::TrustRegionStep, Move::GeometryStep, Move::Repeat];
-/// Descents are counted modulo this, so that [`UNTRACKED`] and [`GIVEN`] are the tags of none.
+/// Descents are counted modulo this, so that the tags from [`KNOWN`] up belong to none.
 const DESCENT_NUMBERS: u32 = UNTRACKED >> MOVE_BITS;
 
 layout! {
@@ -206,7 +206,6 @@ impl<T: Real> Strategy<T> for AutoStrategy<T> {
     const KIND: u32 = 4;
     const REVISION: u32 = 4;
     const OLDEST_STATE: u32 = 4;
-    const FIRST_WITH_ERROR: u32 = 4;
     const LINEAR_TAIL: bool = false;
     const NOTICES_NOISE: bool = true;
 
@@ -270,7 +269,7 @@ impl<T: Real> Strategy<T> for AutoStrategy<T> {
     ) {
         let shape = surrogate.space.shape();
         let storage = buffers(shape, storage).descent;
-        if tag == GIVEN && surrogate.is_best(row) {
+        if matches!(tag, FIRST | KNOWN) && surrogate.is_best(row) {
             self.descent.trust(surrogate.value(row));
         }
         // Results of an earlier descent may still come in.

@@ -48,7 +48,8 @@ impl<T: Real> Taylor<T> {
 
     /// The covariance of two points with the product `t` and the lengths `a` and `b`, but for the
     /// diagonal's term.
-    #[inline(always)]
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(super) fn covariance(&self, t: T, a: T, b: T) -> T {
         let square = (a * a + b * b - T::TWO * t).at_least(T::ZERO);
         let spline = square * square.sqrt() - a * a * a - b * b * b + T::of(3.0) * t * (a + b);

@@ -221,6 +221,17 @@ impl<'a, T: Real> Boxes<'a, T> {
         self.progress.worst = outcome.value.at_least(self.progress.worst);
     }
 
+    /// Counts in a result that a record has already. A failure loses its stand-in.
+    pub(super) fn note(&mut self, record: u32) {
+        if self.pool.has(record, Status::Failed) {
+            self.progress.has_failures = true;
+            self.pool.results_mut(record).fill(T::ZERO);
+            self.pool.set_value(record, T::HUGE);
+        } else {
+            self.progress.worst = self.pool.value(record).at_least(self.progress.worst);
+        }
+    }
+
     /// Puts a box that was cut `cuts` times among those to choose from.
     #[cfg_attr(feature = "std", inline(always))]
     pub(super) fn file(&mut self, space: &Space<'_, T>, record: u32, cuts: u32) {

@@ -4,7 +4,7 @@
 use super::boxes::Boxes;
 use super::grid::Ruler;
 use super::known::same_centre;
-use super::pool::{Place, Status};
+use super::pool::{NIL, Place, Status};
 use crate::math::{Real, Total};
 use crate::run::{Outcome, Run, UNTRACKED};
 use crate::space::Space;
@@ -61,6 +61,23 @@ pub(super) fn remember<T: Real>(
     boxes.record(record, outcome);
     boxes.progress.known.insert(&mut boxes.pool, record);
     true
+}
+
+/// Makes each record with a result a known one, but for `gone`, and frees the rest. No list or heap
+/// may hold any.
+pub(super) fn keep_all_but<T: Real>(boxes: &mut Boxes<'_, T>, gone: u32) {
+    for record in 0..boxes.pool.used() {
+        if record == gone || boxes.pool.has(record, Status::Untried) {
+            boxes.pool.release(record);
+            continue;
+        }
+        boxes.note(record);
+        let pool = &mut boxes.pool;
+        pool.set_left(record, NIL);
+        pool.set_right(record, NIL);
+        pool.set_place(record, Place::Known);
+        boxes.progress.known.insert(pool, record);
+    }
 }
 
 /// Takes the result of the open trial at `index` if the user chose it, and says whether that is so.

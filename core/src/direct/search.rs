@@ -384,6 +384,18 @@ impl<T: Real> Search<T> for DirectSearch<T> {
         Ok(())
     }
 
+    /// The divisions were made on that result, so they start anew, with the others as known ones.
+    fn forget(&mut self, run: &mut Run<'_, T>, storage: &mut [T], slot: usize) {
+        let used = self.boxes.usage.used;
+        self.reset(&run.space, 0, storage);
+        self.boxes.usage.used = used;
+        given::keep_all_but(&mut self.view_given(run.space.shape(), storage).boxes, slot as u32);
+        for index in 0..run.ledger.tally.open() {
+            let tag = self.reopen(run, storage, index).unwrap_or(UNTRACKED);
+            run.ledger.tickets().update(index, |[id, _]| [id, tag]);
+        }
+    }
+
     fn relearn(
         &mut self,
         run: &mut Run<'_, T>,
@@ -425,7 +437,7 @@ impl<T: Real> Search<T> for DirectSearch<T> {
         out.words(divisions.head(slots * stride));
     }
 
-    fn load(&mut self, run: &mut Run<'_, T>, storage: &mut [T], input: &mut Reader<'_>) {
+    fn load(&mut self, run: &mut Run<'_, T>, storage: &mut [T], _: u32, input: &mut Reader<'_>) {
         let mut divider = self.view_given(run.space.shape(), storage);
         divider.boxes.load(input);
         input.words(divider.cuts_by_axis);

@@ -160,7 +160,6 @@ impl<T: Real> Strategy<T> for EgoStrategy<T> {
     const KIND: u32 = 3;
     const REVISION: u32 = 3;
     const OLDEST_STATE: u32 = 1;
-    const FIRST_WITH_ERROR: u32 = 3;
     const LINEAR_TAIL: bool = false;
 
     fn reset(&mut self, _: &Shape, _: &mut [T]) {

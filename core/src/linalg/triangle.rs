@@ -37,7 +37,8 @@ impl<T: Real> Triangle<'_, T> {
         self.0.span_mut(Self::len(row), row + 1)
     }
 
-    #[inline(always)]
+    #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn diagonal(&self, row: usize) -> T {
         self.0.at(Self::len(row) + row)
     }

@@ -1,11 +1,16 @@
 //! Sums over vectors, and their order statistics.
 
-use crate::math::{Real, Total, unrolled};
+use crate::math::{Real, SOFT_FLOAT, Total, unrolled};
 
 /// Candidates that are priced side by side. Each lane is computed on its own, so the width does not
-/// affect results.
-pub(crate) const LANES: usize =
-    if cfg!(any(target_arch = "x86_64", target_arch = "aarch64")) { 16 } else { 4 };
+/// affect results. Without an FPU it gains nothing.
+pub(crate) const LANES: usize = if cfg!(any(target_arch = "x86_64", target_arch = "aarch64")) {
+    16
+} else if SOFT_FLOAT {
+    1
+} else {
+    4
+};
 
 /// One number for each candidate in a batch.
 pub(crate) type Lanes<T> = [T; LANES];
@@ -13,6 +18,9 @@ pub(crate) type Lanes<T> = [T; LANES];
 /// Calls `work` for each lane.
 #[inline(always)]
 pub(crate) fn each_lane(mut work: impl FnMut(usize)) {
+    if LANES == 1 {
+        work(0);
+    }
     for first in (0..LANES / 4).map(|group| 4 * group) {
         unrolled!(lane in [0, 1, 2, 3] { work(first + lane) });
     }
@@ -87,7 +95,7 @@ fn total<T: Real>(sums: [T; 8]) -> T {
 pub(crate) fn add_scaled<T: Real>(sum: &mut [T], factor: T, addend: &[T]) {
     let (mut sum, mut addend) = (sum, addend);
     // An optimizer that saves flash does not unroll, and the loop would cost as much as its body.
-    if !cfg!(feature = "std") {
+    if !cfg!(feature = "std") && !SOFT_FLOAT {
         let len = sum.len().min(addend.len());
         let (sums, addends);
         ((sums, sum), (addends, addend)) =

@@ -38,8 +38,8 @@ macro_rules! exp_and_ln {
         fn horner<const N: usize>(series: &[$float; N], x: $float) -> $float {
             const { assert!(N <= 12) };
             let mut sum = series[N - 1];
-            $crate::math::unrolled!(k in [10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0] {
-                if let Some(&[coefficient, _, ..]) = series.get(k..) {
+            $crate::math::unrolled!(step in [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10] {
+                if let Some(&coefficient) = series.get(N.wrapping_sub(step + 2)) {
                     sum = sum * x + coefficient;
                 }
             });
@@ -121,8 +121,34 @@ pub(super) mod single {
                 }
                 f32::from_bits(bits)
             }
-            _ => libm::sqrtf(x),
+            _ => if crate::math::SOFT_FLOAT { sqrt_by_digits(x) } else { libm::sqrtf(x) },
         }
+    }
+
+    /// The long-hand method in base 2, which needs no table: a fifth the size of `libm`'s.
+    #[cfg_attr(any(feature = "std", target_abi = "eabihf"), allow(dead_code))]
+    pub(super) fn sqrt_by_digits(x: f32) -> f32 {
+        const UNIT: u32 = 1 << FRACTION;
+        let bits = x.to_bits();
+        if bits.wrapping_sub(1) >= f32::MAX.to_bits() {
+            return if bits > (-0.0f32).to_bits() { f32::NAN } else { x };
+        }
+        // Twice the root's biased exponent, or one more.
+        let mut exponent = (bits >> FRACTION).max(1) + BIAS;
+        let mut rest = bits % UNIT + if bits < UNIT { 0 } else { UNIT };
+        while rest < UNIT {
+            (rest, exponent) = (rest << 1, exponent - 1);
+        }
+        rest <<= 1 + exponent % 2;
+        // One digit more than fits, to round by. No root lies halfway between two floats.
+        let (mut root, mut digit) = (0, 2 * UNIT);
+        while digit > 0 {
+            if rest >= 2 * root + digit {
+                (rest, root) = (rest - (2 * root + digit), root + digit);
+            }
+            (rest, digit) = (rest << 1, digit >> 1);
+        }
+        f32::from_bits(((exponent / 2 - 1) << FRACTION) + root.div_ceil(2))
     }
 }
 
@@ -161,6 +187,20 @@ mod tests {
                 assert!(single::exp(x).to_bits().abs_diff(y.to_bits()) <= 2, "expf({x})");
                 assert!(single::ln(y).to_bits().abs_diff(libm::logf(y).to_bits()) <= 2, "lnf({y})");
             }
+        }
+    }
+
+    #[test]
+    fn the_long_hand_root_is_correctly_rounded() {
+        // Each significand at an even and an odd exponent, and then a sample of all floats.
+        let ends = [1, 0x7f_ffff, 0x7f7f_ffff, 0x7f80_0000, 0x8000_0000, 0x8000_0001];
+        let all = (1f32.to_bits()..4f32.to_bits()).chain((0..u32::MAX).step_by(997)).chain(ends);
+        for x in all.map(f32::from_bits) {
+            let (found, root) = (single::sqrt_by_digits(x), libm::sqrtf(x));
+            assert!(
+                found.to_bits() == root.to_bits() || (found.is_nan() && root.is_nan()),
+                "{x:e}"
+            );
         }
     }
 

@@ -12,14 +12,23 @@ pub(crate) use progression::Progression;
 pub use real::Real;
 pub(crate) use slice::Total;
 
-/// A loop that is written out. A build for size unrolls none, and then keeps small arrays in
-/// memory.
+/// Whether the chip has no FPU. Each operation is then a call, beside which a loop costs nothing.
+pub(crate) const SOFT_FLOAT: bool =
+    cfg!(all(target_os = "none", not(target_abi = "eabihf"), not(target_feature = "f")));
+
+/// A loop over 0, 1, 2, …, which is written out where that pays. A build for size unrolls none, and
+/// then keeps small arrays in memory.
 macro_rules! unrolled {
     ($index:ident in [$($value:literal),*] $body:block) => {
-        $({
-            let $index: usize = $value;
-            $body
-        })*
+        if $crate::math::SOFT_FLOAT {
+            #[allow(clippy::needless_range_loop)]
+            for $index in 0..[$($value),*].len() $body
+        } else {
+            $({
+                let $index: usize = $value;
+                $body
+            })*
+        }
     };
 }
 pub(crate) use unrolled;

@@ -96,12 +96,14 @@ pub trait Float:
         self * self
     }
     /// The maximum, or `floor` for NaN. Unlike `max`, it treats ±0 alike on all targets.
-    #[inline(always)]
+    #[cfg_attr(any(not(target_os = "none"), target_abi = "eabihf"), inline(always))]
+    #[cfg_attr(all(target_os = "none", not(target_abi = "eabihf")), inline(never))]
     fn at_least(self, floor: Self) -> Self {
         if self > floor { self } else { floor }
     }
     /// The minimum, or `ceiling` for NaN.
-    #[inline(always)]
+    #[cfg_attr(any(not(target_os = "none"), target_abi = "eabihf"), inline(always))]
+    #[cfg_attr(all(target_os = "none", not(target_abi = "eabihf")), inline(never))]
     fn at_most(self, ceiling: Self) -> Self {
         if self < ceiling { self } else { ceiling }
     }

@@ -143,7 +143,7 @@ impl<T: Real> Covariance<'_, T> {
     /// callers.
     #[cfg_attr(feature = "std", inline(always))]
     #[cfg_attr(not(feature = "std"), inline(never))]
-    pub(super) fn separations(
+    pub(crate) fn separations(
         &self,
         samples: &Samples<'_, T>,
         point: &dyn Fn(usize) -> T,
@@ -449,7 +449,48 @@ impl<'a, T: Real> Kriging<'a, T> {
     #[cfg_attr(feature = "std", inline(always))]
     #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn smoothed(&self, row: usize) -> T {
-        self.targets.at(row, 0) - self.nugget() * self.lambda.at(row, 0)
+        self.smoothed_output(row, 0)
+    }
+
+    /// The same for any output.
+    #[inline]
+    pub(crate) fn smoothed_output(&self, row: usize, output: usize) -> T {
+        self.targets.at(row, output) - self.nugget() * self.lambda.at(row, output)
+    }
+
+    /// By how much the earlier results miss the newest, on the scale of σ, and σ as they give it.
+    /// L⁻¹(F − Wβ) holds those misses for each result in turn. The last but one may be a surprise
+    /// too, so it has no say in σ.
+    pub(crate) fn newest_miss(&mut self, output: usize) -> (T, T) {
+        self.estimate(output);
+        let n = self.samples.fitted();
+        let (misses, usual) = (self.lambda.column(output, n), n.saturating_sub(2));
+        let variance = dot(misses.head(usual), misses) / T::count(usual);
+        let miss = misses.at(n.saturating_sub(1)).abs();
+        self.finish_solve(output);
+        (miss, variance.at_least(T::EPSILON).sqrt())
+    }
+
+    /// Shows `work` the model without its open trials and failures.
+    #[inline(always)]
+    pub(crate) fn of_results_alone<R>(&mut self, work: impl FnOnce(&Self) -> R) -> R {
+        let len = core::mem::replace(&mut self.samples.counts.len, self.samples.counts.fitted);
+        let result = work(self);
+        self.samples.counts.len = len;
+        result
+    }
+
+    /// Drops all but the failures.
+    pub(crate) fn keep_failures(&mut self) {
+        let mut len = 0;
+        for row in self.samples.fitted()..self.samples.len() {
+            if !self.samples.is_open(row) {
+                self.samples.exchange(len, row);
+                len += 1;
+            }
+        }
+        *self.samples.counts = Counts { len, fitted: 0 };
+        self.factorize(len);
     }
 
     pub(crate) fn load(&mut self, input: &mut Reader<'_>) {

@@ -54,6 +54,11 @@ impl<T: Real> Effort<T> {
         let first_step = (T::of(STEP_PER_EVALUATION) * T::count(evaluations)).at_most(T::ONE);
         Self { points, evaluations, first_step }
     }
+
+    /// The same on at most so many results.
+    pub(crate) fn on_at_most(self, points: usize) -> Self {
+        Self { points: self.points.min(points), ..self }
+    }
 }
 
 /// Where an evaluation stands in a fit.

@@ -4,6 +4,7 @@
 //! tail, and the paper's 1/μ_n(y) is the kriging variance. So there is one factor, one update and
 //! one predictor for both.
 
+mod alone;
 mod kernel;
 mod kriging;
 mod likelihood;

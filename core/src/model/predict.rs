@@ -255,6 +255,10 @@ impl<'s, 'a, T: Real> Means<'s, 'a, T> {
         self.0.scratch.0.outputs.iter().skip(1).copied()
     }
 
+    pub(crate) fn copy_to(&self, outputs: &mut [T]) {
+        outputs.assign(self.0.scratch.0.outputs);
+    }
+
     /// Adds the variance, in O(n²).
     #[inline(always)]
     pub(crate) fn with_variance(self) -> Moments<'s, 'a, T> {

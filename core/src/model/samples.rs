@@ -114,6 +114,15 @@ impl<'a, T: Real> Samples<'a, T> {
         }
     }
 
+    /// The same from `u`, with each axis measured in its own length.
+    pub(crate) fn scaled_distances(&self, u: &[T], lengths: &[T], squares: &mut [T]) {
+        squares.fill(T::ZERO);
+        for (axis, (&u, length)) in u.iter().zip(lengths).enumerate() {
+            let others = self.coordinates(axis, squares.len());
+            Separation::Square.add(squares, T::ONE / length.square(), u, others);
+        }
+    }
+
     pub(super) fn push_open(&mut self, u: &[T]) {
         for column in 0..self.width {
             self.table.set(self.counts.len, column, u.get(column).copied().unwrap_or(T::INFINITY));

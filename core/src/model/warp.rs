@@ -5,7 +5,7 @@ use crate::linalg::{extremes, ranked};
 use crate::math::{Real, ln_1p};
 use crate::problem::Constraint;
 use crate::stream::persist;
-use crate::tuning::warp::{LINEAR_REACH, PLATEAU_BEND, USUAL_QUANTILE};
+use crate::tuning::warp::PLATEAU_BEND;
 
 /// The least 1 + c, in units of ε, that keeps some digits of the greatest value's image.
 const LEAST_GROWTH: f64 = 16.0;
@@ -135,8 +135,32 @@ pub(crate) struct ConstraintWarp<T> {
 }
 
 impl<T: Real> ConstraintWarp<T> {
+    /// The map for these values, whose images it writes. It is straight for `reach` times their
+    /// usual distance from the limits, which is the given quantile of those distances.
+    pub(crate) fn fill(
+        range: Constraint<T>,
+        (values, targets): (&[T], &mut [T]),
+        reach: T,
+        quantile: (usize, usize),
+    ) -> Self {
+        let warp = Self::new(range, values, targets, reach, quantile);
+        targets.iter_mut().zip(values).for_each(|(target, &value)| *target = warp.apply(value));
+        warp
+    }
+
+    /// A difference between targets near a limit, in the user's units.
+    pub(crate) fn unscale_difference(&self, difference: T) -> T {
+        (T::TWO * (difference * self.half_reach)).at_most(T::HUGE)
+    }
+
     /// `scratch` is as long as `values`.
-    pub(crate) fn new(range: Constraint<T>, values: &[T], scratch: &mut [T]) -> Self {
+    fn new(
+        range: Constraint<T>,
+        values: &[T],
+        scratch: &mut [T],
+        reach: T,
+        quantile: (usize, usize),
+    ) -> Self {
         let half_centre = match (range.lower.finite(), range.upper.finite()) {
             (true, true) => range.lower * T::HALF.square() + range.upper * T::HALF.square(),
             (true, false) => range.lower * T::HALF,
@@ -148,10 +172,7 @@ impl<T: Real> ConstraintWarp<T> {
             .zip(values)
             .for_each(|(gap, &value)| *gap = (value * T::HALF - half_centre).abs());
         let widest = extremes(scratch).1;
-        // Only what lies far beyond nearly all the others is compressed: a pole, or a simulation
-        // that blew up.
-        let usual = ranked(scratch, values.len() * USUAL_QUANTILE.0 / USUAL_QUANTILE.1)
-            * T::of(LINEAR_REACH);
+        let usual = ranked(scratch, values.len() * quantile.0 / quantile.1) * reach;
         let half_reach = if usual > T::ZERO { usual.at_most(widest) } else { widest };
         Self { half_centre, half_reach: half_reach.at_least(T::TINY) }
     }

@@ -153,7 +153,6 @@ impl<T: Real> Strategy<T> for RbfStrategy<T> {
     const KIND: u32 = 2;
     const REVISION: u32 = 3;
     const OLDEST_STATE: u32 = 1;
-    const FIRST_WITH_ERROR: u32 = 3;
     const LINEAR_TAIL: bool = true;
 
     fn reset(&mut self, _: &Shape, _: &mut [T]) {

@@ -1,12 +1,12 @@
 //! Ask and tell around any search.
 
-use super::ledger::{LedgerLayout, LedgerReader, Tally};
+use super::ledger::{LedgerLayout, LedgerReader, Tally, VOID};
 use super::outcome::Outcome;
 use super::search::{Proposal, Run, Search, Steps};
 use super::trials::Trials;
-use crate::answer::{Ask, Point, Stop};
+use crate::answer::{Ask, Point, Stats, Stop};
 use crate::error::{Error, require};
-use crate::math::Real;
+use crate::math::{Real, Total};
 use crate::options::Options;
 use crate::problem::Problem;
 use crate::space::{Definition, ProblemView, Space, SpaceLayout};
@@ -33,10 +33,22 @@ impl InboxLayout<usize> {
             queue: shape.first.saturating_mul(shape.params),
         }
     }
+
+    /// The rest of a storage, and its inbox.
+    pub(crate) fn split<'a, T: Real>(
+        shape: &Shape,
+        storage: &'a mut [T],
+    ) -> (&'a mut [T], InboxLayout<&'a mut [T]>) {
+        let inbox = Self::of(shape);
+        let (rest, mut end) = storage.cut(storage.len().saturating_sub(inbox.total()));
+        (rest, inbox.carve(&mut end))
+    }
 }
 
 /// Offers a search the queued points until it takes one.
 type DrainQueue<T, S> = fn(&mut S, &mut Run<'_, T>, &mut [T]) -> Proposal;
+/// Gives the point of a void trial a new id.
+type AskAgain<T, S> = for<'a> fn(&'a mut Driver<T, S>, &'a mut [T]) -> Ask<'a, T>;
 
 /// All of a solver but its storage, which each call is lent. That holds the space, the ledger, and
 /// then the search's own part.
@@ -49,6 +61,8 @@ pub(crate) struct Driver<T, S> {
     pub(crate) search: S,
     /// Set along with the first queued point, so that a program which queues none does not link it.
     drain_queue: Option<DrainQueue<T, S>>,
+    /// Likewise with the first void trial.
+    pub(super) ask_again: Option<AskAgain<T, S>>,
 }
 
 impl<T: Real, S: Search<T>> Driver<T, S> {
@@ -87,6 +101,7 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
             ended: None,
             search,
             drain_queue: None,
+            ask_again: None,
         };
         clear(&definition, options, &mut driver.search, storage);
         driver
@@ -126,14 +141,22 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
 
     #[inline]
     pub(crate) fn stop(&self) -> Option<Stop> {
-        self.ending().filter(|_| self.tally.open() == 0)
+        self.ending().filter(|_| self.tally.in_flight() == 0)
+    }
+
+    pub(crate) fn stats(&self) -> Stats {
+        Stats { open: self.tally.in_flight(), ..self.tally.stats }
     }
 
     #[inline]
     pub(crate) fn ask<'a>(&'a mut self, mut storage: &'a mut [T]) -> Ask<'a, T> {
-        let (id, open, drain_queue) = (self.tally.asked(), self.tally.open(), self.drain_queue);
-        if self.ending().is_some() || open == self.definition.shape.open {
+        let (id, open, drain_queue) = (self.tally.next_id(), self.tally.open(), self.drain_queue);
+        let is_busy = self.tally.in_flight() as usize == self.definition.shape.open;
+        if self.ending().is_some() || is_busy {
             return self.stop().map_or(Ask::Wait, Ask::Stop);
+        }
+        if let Some(ask_again) = self.ask_again.filter(|_| self.tally.voided > 0) {
+            return ask_again(self, storage);
         }
         let Self { definition, tally, options, search, ended, .. } = self;
         let mut run = Run::carve(definition, tally, options, &mut storage);
@@ -146,7 +169,7 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
         let stop = match proposal {
             Proposal::Point(tag) => {
                 run.ledger.push_open(id, tag);
-                return Ask::Trial { id, x: run.ledger.into_newest_x() };
+                return Ask::Trial { id, x: run.ledger.into_open_x(open) };
             }
             _ if open > 0 => return Ask::Wait,
             Proposal::Stop(stop) => stop,
@@ -165,11 +188,9 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
         constraints: &[T],
     ) -> Result<(), Error> {
         let (mut run, search, storage) = self.view(storage);
-        let mut tickets = run.ledger.tickets().iter().enumerate();
-        let (index, &[_, tag]) =
-            tickets.find(|(_, ticket)| ticket[0] == id).ok_or(Error::UnknownTrial { id })?;
+        let (index, tag) = run.ledger.find_ticket(id)?;
         let outcome = Outcome::new(&run.space, value, constraints)?;
-        close(&mut search.steps(run.space.shape(), storage), &mut run, index, tag, &outcome);
+        run.close(&mut search.steps(run.space.shape(), storage), index, tag, &outcome);
         Ok(())
     }
 
@@ -183,7 +204,7 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
         objective: &mut impl FnMut(&[T], &mut [T]) -> T,
     ) -> Result<(), Error> {
         let Self { definition, tally, options, search, ended, .. } = self;
-        if tally.open() + tally.queued > 0 {
+        if S::RAISES_ALARMS || tally.open() + tally.queued > 0 {
             return Ok(());
         }
         let mut run = Run::carve(definition, tally, options, &mut storage);
@@ -191,10 +212,10 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
         while limit_reached(definition, options, run.ledger.tally).or(*ended).is_none() {
             match steps.propose(&mut run) {
                 Proposal::Point(tag) => {
-                    run.ledger.push_open(run.ledger.tally.asked(), tag);
+                    run.ledger.push_open(run.ledger.tally.next_id(), tag);
                     let value = objective(run.ledger.open_x(0), constraints);
                     let outcome = Outcome::new(&run.space, value, constraints)?;
-                    close(&mut steps, &mut run, 0, tag, &outcome);
+                    run.close(&mut steps, 0, tag, &outcome);
                 }
                 Proposal::Stop(stop) => *ended = Some(stop),
                 Proposal::Pass => *ended = Some(Stop::Exhausted),
@@ -233,7 +254,18 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
         run.ledger.tally.stats.known = run.ledger.tally.stats.known.saturating_add(1);
         run.ledger.offer(x, &outcome);
         search.steps(run.space.shape(), storage).recommend(&mut run);
+        self.ended = self.ended.filter(|&stop| stop != Stop::NoSafePoint);
         Ok(())
+    }
+
+    pub(crate) fn limit_step(
+        &mut self,
+        storage: &mut [T],
+        parameter: usize,
+        most: T,
+    ) -> Result<(), Error> {
+        let (run, search, storage) = self.view(storage);
+        search.limit_step(&run.space, storage, parameter, most)
     }
 
     #[inline]
@@ -242,7 +274,8 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
         storage: &'a [T],
         index: usize,
     ) -> Option<(u32, &'a [T])> {
-        (index < self.tally.open()).then(|| self.read(storage).1.open_trial(index)).flatten()
+        let ledger = (index < self.tally.open()).then(|| self.read(storage).1)?;
+        (0..).map_while(|index| ledger.open_trial(index)).filter(|&(id, _)| id != VOID).nth(index)
     }
 
     /// The best point, if it is `feasible`, or else if it is not.
@@ -277,26 +310,11 @@ fn limit_reached<T: Real>(
         |target| tally.best.is_feasible() && tally.best.value <= definition.signed(target);
     if options.target.is_some_and(reached) {
         Some(Stop::Target)
-    } else if tally.asked() >= options.budget {
+    } else if tally.spent() >= options.budget {
         Some(Stop::Budget)
     } else {
         (tally.stale >= options.patience).then_some(Stop::NoProgress)
     }
-}
-
-/// Enters the result of the open trial at `index`.
-#[inline(always)]
-fn close<T: Real>(
-    steps: &mut impl Steps<T>,
-    run: &mut Run<'_, T>,
-    index: usize,
-    tag: u32,
-    outcome: &Outcome<'_, T>,
-) {
-    run.ledger.enter(index, outcome);
-    steps.observe(run, index, tag, outcome);
-    run.ledger.remove_open(index);
-    steps.recommend(run);
 }
 
 /// Prepares the search and the storage for a new run. It takes no part of a driver by address, so
@@ -311,7 +329,7 @@ fn clear<T: Real, S: Search<T>>(
     let (mut tally, mut storage) = (Tally::new(), &mut *storage);
     let mut run = Run::carve(definition, &mut tally, options, &mut storage);
     run.ledger.clear();
-    search.reset(&run.space, options.seed, storage);
+    search.reset(&run.space, options.get_seed(), storage);
 }
 
 #[inline]

@@ -8,6 +8,9 @@ use crate::space::Space;
 use crate::storage::{Shape, as_words, as_words_mut, layout, words};
 use crate::stream::{Persist, Reader, Writer};
 
+/// In place of the id of a trial that was void, and whose point has yet to be asked for again.
+pub(super) const VOID: u32 = u32::MAX;
+
 layout! {
     pub(crate) struct LedgerLayout {
         /// The trials that were asked for and not yet told, in no particular order.
@@ -44,6 +47,8 @@ pub(crate) struct Incumbent<T> {
 }
 
 impl<T: Real> Incumbent<T> {
+    const NONE: Self = Self { value: T::NAN, violation: T::INFINITY };
+
     pub(crate) fn is_feasible(&self) -> bool {
         self.violation == T::ZERO
     }
@@ -52,7 +57,11 @@ impl<T: Real> Incumbent<T> {
 /// The numbers that are kept outside the storage.
 #[derive(Clone, Copy)]
 pub(crate) struct Tally<T> {
+    /// Its open trials include the `voided`, whose points the search still awaits.
     pub(crate) stats: Stats,
+    pub(crate) voided: u32,
+    /// The evaluations when the budget was last renewed.
+    pub(crate) renewed_at: u32,
     /// Trials since the last better point.
     pub(crate) stale: u32,
     pub(crate) best: Incumbent<T>,
@@ -61,8 +70,14 @@ pub(crate) struct Tally<T> {
 
 impl<T: Real> Tally<T> {
     pub(super) fn new() -> Self {
-        let best = Incumbent { value: T::NAN, violation: T::INFINITY };
-        Self { stats: Stats::default(), stale: 0, best, queued: 0 }
+        Self {
+            stats: Stats::default(),
+            voided: 0,
+            renewed_at: 0,
+            stale: 0,
+            best: Incumbent::NONE,
+            queued: 0,
+        }
     }
 
     #[inline(always)]
@@ -70,10 +85,35 @@ impl<T: Real> Tally<T> {
         self.stats.open as usize
     }
 
-    /// Trials asked for so far, which is also the next id.
-    #[inline]
-    pub(crate) fn asked(&self) -> u32 {
-        self.stats.evaluations.saturating_add(self.stats.open)
+    /// The open trials that the user has.
+    #[inline(always)]
+    pub(crate) fn in_flight(&self) -> u32 {
+        self.stats.open.wrapping_sub(self.voided)
+    }
+
+    /// The trials that count against the budget.
+    #[inline(always)]
+    pub(crate) fn spent(&self) -> u32 {
+        self.stats.evaluations.wrapping_sub(self.renewed_at).wrapping_add(self.in_flight())
+    }
+
+    /// All trials that have been asked for.
+    #[inline(always)]
+    pub(crate) fn next_id(&self) -> u32 {
+        self.stats.evaluations.wrapping_add(self.stats.void).wrapping_add(self.in_flight())
+    }
+
+    /// Makes a trial that was told void. If there is none, the result was a known one.
+    pub(super) fn refund(&mut self, failed: bool) {
+        let stats = &mut self.stats;
+        if stats.evaluations == 0 {
+            stats.known = stats.known.saturating_sub(1);
+            return;
+        }
+        (stats.evaluations, stats.void) = (stats.evaluations - 1, stats.void.saturating_add(1));
+        stats.failed = stats.failed.saturating_sub(failed.into()).min(stats.evaluations);
+        (self.renewed_at, self.stale) =
+            (self.renewed_at.min(stats.evaluations), self.stale.saturating_sub(1));
     }
 
     pub(crate) fn count_dropped(&mut self, count: u32) {
@@ -104,6 +144,11 @@ impl<'a, T: Real> Ledger<'a, T> {
     pub(super) fn clear(&mut self) {
         self.best_x.fill(T::ZERO);
         self.best_constraints.fill(T::ZERO);
+    }
+
+    pub(super) fn forget_best(&mut self) {
+        self.tally.best = Incumbent::NONE;
+        self.clear();
     }
 
     #[inline(always)]
@@ -156,6 +201,28 @@ impl<'a, T: Real> Ledger<'a, T> {
         self.tickets.head_mut(self.tally.open())
     }
 
+    /// The place of an open trial, and its tag.
+    #[inline(always)]
+    pub(super) fn find_ticket(&mut self, id: u32) -> Result<(usize, u32), Error> {
+        let mut tickets = self.tickets().iter().enumerate();
+        let found = tickets.find(|(_, ticket)| ticket[0] == id && id != VOID);
+        found.map(|(index, &[_, tag])| (index, tag)).ok_or(Error::UnknownTrial { id })
+    }
+
+    pub(super) fn move_open(&mut self, index: usize, x: &[T]) {
+        self.open_points.row_mut(index, x.len()).assign(x);
+    }
+
+    /// Gives up the points of void trials.
+    pub(super) fn abandon_void(&mut self) {
+        for index in (0..self.tally.open()).rev() {
+            if self.tickets.at(index)[0] == VOID {
+                self.remove_open(index);
+            }
+        }
+        self.tally.voided = 0;
+    }
+
     /// Opens the trial at [`next_x`](Self::next_x).
     #[inline]
     pub(crate) fn push_open(&mut self, id: u32, tag: u32) {
@@ -173,11 +240,11 @@ impl<'a, T: Real> Ledger<'a, T> {
         }
     }
 
-    /// The point of the trial that was opened last, for as long as the storage is borrowed.
-    #[inline]
-    pub(super) fn into_newest_x(self) -> &'a [T] {
+    /// The point of an open trial, for as long as the storage is borrowed.
+    #[inline(always)]
+    pub(super) fn into_open_x(self, index: usize) -> &'a [T] {
         let points: &'a [T] = self.open_points;
-        points.row(self.tally.open() - 1, self.best_x.len())
+        points.row(index, self.best_x.len())
     }
 
     pub(super) fn enqueue(&mut self, x: &[T]) -> Result<(), Error> {
@@ -185,6 +252,13 @@ impl<'a, T: Real> Ledger<'a, T> {
         self.queue.row_mut(self.tally.queued, x.len()).assign(x);
         self.tally.queued += 1;
         Ok(())
+    }
+
+    /// Queues the best point, if there is room.
+    pub(super) fn enqueue_best(&mut self) {
+        let best = core::mem::take(&mut self.best_x);
+        let _ = self.enqueue(best);
+        self.best_x = best;
     }
 
     /// Copies the first queued point to [`next_x`](Self::next_x).
@@ -235,6 +309,7 @@ impl<'a, T: Real> Ledger<'a, T> {
             let id = input.word();
             space.read_point(input, self.next_x_mut());
             self.push_open(id, 0);
+            self.tally.voided += u32::from(id == VOID);
         }
         queue.chunks_mut(space.params().max(1)).for_each(|x| space.read_point(input, x));
     }

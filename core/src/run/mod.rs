@@ -1,5 +1,6 @@
 //! What every solver does alike around its search: budget, stops, open trials and the best point.
 
+mod amend;
 mod driver;
 mod ledger;
 mod outcome;
@@ -7,6 +8,6 @@ mod search;
 mod trials;
 
 pub(crate) use driver::{Driver, InboxLayout};
-pub(crate) use outcome::Outcome;
-pub(crate) use search::{Archive, Column, Proposal, Run, Search, Steps, UNTRACKED};
+pub(crate) use outcome::{Outcome, doubtful};
+pub(crate) use search::{Alarm, Archive, Column, Proposal, Run, Search, Steps, UNTRACKED};
 pub use trials::{Trial, Trials};

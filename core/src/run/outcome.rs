@@ -4,6 +4,13 @@ use crate::error::{Error, require};
 use crate::math::Real;
 use crate::space::Space;
 
+/// The violation of a result that is feasible as measured, but may owe that to noise. It ranks
+/// after all that are surely feasible, and before all that are not.
+#[inline(always)]
+pub(crate) fn doubtful<T: Real>() -> T {
+    T::TINY
+}
+
 /// A result in the solvers' terms. All results pass through [`Outcome::new`].
 #[derive(Clone, Copy)]
 pub(crate) struct Outcome<'a, T> {

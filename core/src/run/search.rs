@@ -34,6 +34,21 @@ impl<'a, T: Real> Run<'a, T> {
     pub(crate) fn may_drop(&self) -> bool {
         self.options.when_full == WhenFull::Drop
     }
+
+    /// Enters the result of the open trial at `index`.
+    #[inline(always)]
+    pub(super) fn close(
+        &mut self,
+        steps: &mut impl Steps<T>,
+        index: usize,
+        tag: u32,
+        outcome: &Outcome<'_, T>,
+    ) {
+        self.ledger.enter(index, outcome);
+        steps.observe(self, index, tag, outcome);
+        self.ledger.remove_open(index);
+        steps.recommend(self);
+    }
 }
 
 /// The tag of a trial that its search does not keep track of. Its result is taken like a known one.
@@ -47,6 +62,14 @@ pub(crate) enum Proposal {
     /// Nothing now; for a queued point, that it needs no evaluation.
     Pass,
     Stop(Stop),
+}
+
+/// What a result has shown that the whole run must act on.
+#[derive(Clone, Copy)]
+pub(crate) enum Alarm {
+    Stop(Stop),
+    /// The plant has changed.
+    Change,
 }
 
 /// One number of a result.
@@ -85,8 +108,8 @@ pub(crate) trait Search<T: Real>: Archive<T> + Sync {
     /// The oldest revision whose saved state [`load`](Self::load) reads. Older ones are rebuilt
     /// from their trials, which do not say what was dropped.
     const OLDEST_STATE: u32;
-    /// From this revision on, a snapshot holds the [standard error](Self::standard_error).
-    const FIRST_WITH_ERROR: u32 = u32::MAX;
+    /// Whether it may have an [alarm](Self::take_alarm).
+    const RAISES_ALARMS: bool = false;
 
     /// Starts from nothing, whatever the storage holds.
     fn reset(&mut self, space: &Space<'_, T>, seed: u64, storage: &mut [T]);
@@ -102,6 +125,33 @@ pub(crate) trait Search<T: Real>: Archive<T> + Sync {
         x: &[T],
         outcome: &Outcome<'_, T>,
     ) -> Result<(), Error>;
+
+    /// Moves the open trial at `index` to `x`, if the search can take a point that it did not choose
+    /// in its place.
+    fn relocate(&mut self, _run: &mut Run<'_, T>, _storage: &mut [T], _index: usize, _x: &[T]) {}
+    /// Goes on as if the result in `slot` had never been told.
+    fn forget(&mut self, run: &mut Run<'_, T>, storage: &mut [T], slot: usize);
+    /// Forgets the results and the open trials, and keeps what may still hold. Says whether the
+    /// ledger's best point is then the one to try first.
+    fn start_over(&mut self, run: &mut Run<'_, T>, storage: &mut [T]) -> bool {
+        self.reset(&run.space, run.options.get_seed(), storage);
+        run.ledger.tally.best.value.finite()
+    }
+    /// What the last result has shown.
+    #[inline(always)]
+    fn take_alarm(&mut self) -> Option<Alarm> {
+        None
+    }
+    /// Caps the step of a parameter.
+    fn limit_step(
+        &mut self,
+        _space: &Space<'_, T>,
+        _storage: &mut [T],
+        _parameter: usize,
+        _most: T,
+    ) -> Result<(), Error> {
+        Err(Error::NotSafe)
+    }
 
     /// Takes a result from a snapshot of another revision, without dropping any. Says whether there
     /// was room.
@@ -130,6 +180,12 @@ pub(crate) trait Search<T: Real>: Archive<T> + Sync {
     fn describe(&self, out: &mut Writer<'_>);
     /// Writes all the state, derived or not.
     fn save(&self, space: &Space<'_, T>, storage: &[T], out: &mut Writer<'_>);
-    /// Reads what `save` wrote, and rejects state that could not have arisen.
-    fn load(&mut self, run: &mut Run<'_, T>, storage: &mut [T], input: &mut Reader<'_>);
+    /// Reads what `save` wrote in that `revision`, and rejects state that could not have arisen.
+    fn load(
+        &mut self,
+        run: &mut Run<'_, T>,
+        storage: &mut [T],
+        revision: u32,
+        input: &mut Reader<'_>,
+    );
 }

@@ -13,6 +13,12 @@ use crate::model::{Batch, BatchLayout, ModelShape};
 use crate::random::Random;
 use crate::storage::layout;
 use crate::surrogate::Surrogate;
+use crate::tuning::noise::TWIN_SHIFT;
+
+/// Each place for a twin is on the other side of its sample, and twice as far. There are so many.
+const TWIN_PLACES: usize = 8;
+/// The least shift that moves a coordinate, in units of ε.
+const LEAST_SHIFT: f64 = 4.0;
 
 layout! {
     /// All of it is scratch.
@@ -84,6 +90,23 @@ impl<'a, T: Real> Sampler<'a, T> {
     /// Sets the point to one that the surrogate has admitted.
     pub(crate) fn select(&mut self, u: &[T]) {
         self.point.assign(u);
+    }
+
+    /// Selects a sample again. Unless noise is declared no point may be asked for twice, so it takes
+    /// a *twin* right beside it. Says whether it could: whole numbers have no twins.
+    pub(crate) fn select_again(&mut self, row: usize) -> bool {
+        let mut shift = T::ZERO;
+        for _ in 0..=TWIN_PLACES {
+            self.surrogate.samples().copy_point(row, self.candidate);
+            self.candidate.iter_mut().for_each(|u| *u += shift);
+            if self.surrogate.admit(self.candidate) {
+                self.point.assign(self.candidate);
+                return true;
+            }
+            let least = T::of(TWIN_SHIFT).at_least(T::of(LEAST_SHIFT) * T::EPSILON);
+            shift = if shift == T::ZERO { least } else { -T::TWO * shift };
+        }
+        false
     }
 
     /// Sets the point to the user's `x`.

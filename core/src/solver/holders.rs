@@ -1,4 +1,5 @@
-//! The ways to hold a [`Driver`](crate::run::Driver) together with its storage: borrowed, or in an array. Each is a thin shell over the same code on slices.
+//! The ways to hold a [`Driver`](crate::run::Driver) together with its storage: borrowed, or in an
+//! array. Each is a thin shell over the same code on slices.
 
 /// Implements `Solver` and `Debug` for a type whose `parts` and `parts_mut` give its driver and
 /// storage, if it has been started.
@@ -22,7 +23,32 @@ macro_rules! impl_solver {
                 #[inline]
                 fn tell(&mut self, id: u32, value: T, constraints: &[T]) -> Result<(), Error> {
                     let (driver, storage) = self.parts_mut().ok_or(Error::NotStarted)?;
-                    driver.tell(storage, id, value, constraints)
+                    driver.tell(storage, id, value, constraints)?;
+                    driver.heed_alarm(storage, false);
+                    Ok(())
+                }
+                fn tell_as_tried(&mut self, id: u32, x: &[T], value: T, constraints: &[T]) -> Result<(), Error> {
+                    let (driver, storage) = self.parts_mut().ok_or(Error::NotStarted)?;
+                    driver.tell_as_tried(storage, id, x, value, constraints)?;
+                    driver.heed_alarm(storage, false);
+                    Ok(())
+                }
+                fn tell_void(&mut self, id: u32) -> Result<(), Error> {
+                    let (driver, storage) = self.parts_mut().ok_or(Error::NotStarted)?;
+                    driver.tell_void(storage, id)
+                }
+                fn take_back(&mut self, x: &[T], value: T) -> Result<(), Error> {
+                    let (driver, storage) = self.parts_mut().ok_or(Error::NotStarted)?;
+                    driver.take_back(storage, x, value)
+                }
+                fn plant_changed(&mut self) -> Result<(), Error> {
+                    let (driver, storage) = self.parts_mut().ok_or(Error::NotStarted)?;
+                    driver.start_over(storage, true);
+                    Ok(())
+                }
+                fn limit_step(&mut self, parameter: usize, most: T) -> Result<(), Error> {
+                    let (driver, storage) = self.parts_mut().ok_or(Error::NotStarted)?;
+                    driver.limit_step(storage, parameter, most)
                 }
                 #[inline]
                 fn minimize_in_place(
@@ -39,7 +65,9 @@ macro_rules! impl_solver {
                 }
                 fn add_known(&mut self, x: &[T], value: T, constraints: &[T]) -> Result<(), Error> {
                     let (driver, storage) = self.parts_mut().ok_or(Error::NotStarted)?;
-                    driver.add_known(storage, x, value, constraints)
+                    driver.add_known(storage, x, value, constraints)?;
+                    driver.heed_alarm(storage, true);
+                    Ok(())
                 }
                 #[inline]
                 fn open_trial(&self, index: usize) -> Option<(u32, &[T])> {
@@ -55,7 +83,7 @@ macro_rules! impl_solver {
                     self.parts().map_or(Some(Stop::NotStarted), |(driver, _)| driver.stop())
                 }
                 fn stats(&self) -> Stats {
-                    self.parts().map(|(driver, _)| driver.tally.stats).unwrap_or_default()
+                    self.parts().map(|(driver, _)| driver.stats()).unwrap_or_default()
                 }
                 fn trials(&self) -> $crate::run::Trials<'_, T> {
                     let trials = self.parts().map(|(driver, storage)| driver.trials(storage));

@@ -91,6 +91,133 @@ pub trait Solver<T: Real>: Sealed {
         self.tell(id, T::NAN, &[])
     }
 
+    /// Answers that trial `id` went wrong through no fault of its point, as with a bus error. It
+    /// costs no budget and teaches nothing: the point is asked for again, under a new id.
+    ///
+    /// # Errors
+    /// [`Error::UnknownTrial`] for a stale or repeated answer.
+    ///
+    /// # Examples
+    /// ```
+    /// # use frugalopt_core::*;
+    /// # const PROBLEM: Problem<f32> = Problem::new(&[Param::real(0.0, 4.0)]);
+    /// # const OPTIONS: Options<f32> = Options::new(20);
+    /// # let mut storage = [0.0; Auto::storage_len(&PROBLEM, &OPTIONS)];
+    /// # let mut solver = Auto::new(&PROBLEM, &OPTIONS, &mut storage)?;
+    /// let Ask::Trial { id, x: &[x] } = solver.ask() else { panic!() };
+    /// solver.tell_void(id)?;
+    /// assert_eq!(solver.ask(), Ask::Trial { id: id + 1, x: &[x] });
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    fn tell_void(&mut self, id: u32) -> Result<(), Error> {
+        Err(Error::UnknownTrial { id })
+    }
+
+    /// Like [`tell`](Self::tell), for a trial that was made at `x` and not quite where it was asked.
+    /// DIRECT reports `x` if it is the best point, but its grid takes the result for the point
+    /// that it asked for.
+    ///
+    /// # Errors
+    /// As for [`tell`](Self::tell), and if the point is outside the bounds.
+    ///
+    /// # Examples
+    /// ```
+    /// # use frugalopt_core::*;
+    /// # const PROBLEM: Problem<f32> = Problem::new(&[Param::real(0.0, 4.0)]);
+    /// # const OPTIONS: Options<f32> = Options::new(20);
+    /// # let mut storage = [0.0; Auto::storage_len(&PROBLEM, &OPTIONS)];
+    /// # let mut solver = Auto::new(&PROBLEM, &OPTIONS, &mut storage)?;
+    /// let Ask::Trial { id, .. } = solver.ask() else { panic!() };
+    /// solver.tell_as_tried(id, &[1.9], 7.5, &[])?;
+    /// assert_eq!(solver.best().map(|best| best.x()), Some(&[1.9][..]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    fn tell_as_tried(
+        &mut self,
+        id: u32,
+        _x: &[T],
+        _value: T,
+        _constraints: &[T],
+    ) -> Result<(), Error> {
+        Err(Error::UnknownTrial { id })
+    }
+
+    /// Takes back the latest result with this point and value, which is NaN for a failure. Its trial
+    /// counts as void, and the budget has room for one more. The solver cannot tell a known result
+    /// from a trial's, so that goes for those too.
+    ///
+    /// # Errors
+    /// [`Error::UnknownResult`] unless it is among the [`trials`](Self::trials), and if the point
+    /// is outside the bounds.
+    ///
+    /// # Examples
+    /// ```
+    /// # use frugalopt_core::*;
+    /// # const PROBLEM: Problem<f32> = Problem::new(&[Param::real(0.0, 4.0)]);
+    /// # const OPTIONS: Options<f32> = Options::new(20);
+    /// # let mut storage = [0.0; Auto::storage_len(&PROBLEM, &OPTIONS)];
+    /// # let mut solver = Auto::new(&PROBLEM, &OPTIONS, &mut storage)?;
+    /// let Ask::Trial { id, x: &[x] } = solver.ask() else { panic!() };
+    /// solver.tell(id, -1000.0, &[])?; // The sensor was unplugged.
+    /// solver.take_back(&[x], -1000.0)?;
+    /// assert_eq!((solver.best(), solver.stats().evaluations), (None, 0));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    fn take_back(&mut self, _x: &[T], _value: T) -> Result<(), Error> {
+        Err(Error::UnknownResult)
+    }
+
+    /// Says that the results so far no longer hold. They are forgotten, there is no best point until
+    /// the next one, and the whole budget is there again. Open trials stay open.
+    ///
+    /// The next trial is of the old best point. [`Safe`](crate::Safe) falls back to its first start
+    /// instead, and steps toward the old best point for as long as that is safe. A model keeps its
+    /// correlation lengths and its noise, and still keeps away from the failures.
+    ///
+    /// # Errors
+    /// [`Error::NotStarted`].
+    ///
+    /// # Examples
+    /// ```
+    /// # use frugalopt_core::*;
+    /// # const PROBLEM: Problem<f32> = Problem::new(&[Param::real(0.0, 4.0)]);
+    /// # const OPTIONS: Options<f32> = Options::new(20);
+    /// # let mut storage = [0.0; Auto::storage_len(&PROBLEM, &OPTIONS)];
+    /// # let mut solver = Auto::new(&PROBLEM, &OPTIONS, &mut storage)?;
+    /// solver.minimize(|x| (x[0] - 1.0).powi(2))?;
+    /// solver.plant_changed()?;
+    /// solver.minimize(|x| (x[0] - 1.5).powi(2) + 1.0)?;
+    /// assert!(solver.best().is_some_and(|best| (best.x()[0] - 1.5).abs() < 0.01));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    fn plant_changed(&mut self) -> Result<(), Error> {
+        Err(Error::NotStarted)
+    }
+
+    /// In [safe tuning](crate::Safe), keeps each trial within `most` of a point that has proved
+    /// safe, along one parameter. On a log scale `most` is a factor. The caps outlast a reset, and
+    /// are not part of a snapshot.
+    ///
+    /// # Errors
+    /// [`Error::InvalidStepLimit`], and [`Error::NotSafe`] from any other solver.
+    ///
+    /// # Examples
+    /// ```
+    /// # use frugalopt_core::*;
+    /// # const PROBLEM: Problem<f32> = Problem::new(&[Param::real(0.0, 4.0)]);
+    /// # const OPTIONS: Options<f32> = Options::new(20);
+    /// # let mut storage = [0.0; Safe::storage_len(&PROBLEM, &OPTIONS)];
+    /// # let mut solver = Safe::new(&PROBLEM, &OPTIONS, &mut storage)?;
+    /// solver.limit_step(0, 0.01)?;
+    /// solver.try_first(&[1.0])?;
+    /// solver.minimize(|x| -x[0])?;
+    /// assert!(solver.best().is_some_and(|best| (1.1..1.2).contains(&best.x()[0])));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    fn limit_step(&mut self, _parameter: usize, _most: T) -> Result<(), Error> {
+        Err(Error::NotSafe)
+    }
+
     /// Queues a point, such as today's safe settings, to be asked for before any of the solver's
     /// own. Without declared noise it is skipped if the solver has or awaits a result there, as far
     /// as it [resolves](crate::Trial::x) points.
@@ -154,7 +281,7 @@ pub trait Solver<T: Real>: Sealed {
     fn open_trial(&self, index: usize) -> Option<(u32, &[T])>;
 
     /// The best feasible point so far. With noise it is the one that the model rates best, not the
-    /// luckiest.
+    /// luckiest, of those that keep noisy limits with the [confidence](Options::confidence) asked for.
     ///
     /// # Examples
     /// ```
@@ -173,7 +300,7 @@ pub trait Solver<T: Real>: Sealed {
     /// ```
     fn best(&self) -> Option<Point<'_, T>>;
 
-    /// While nothing is feasible, the point with the least sum of violations.
+    /// While there is no best point, the one with the least sum of violations.
     fn least_violating(&self) -> Option<Point<'_, T>>;
 
     /// Why the run ended, once it has and no trial is open.

@@ -6,7 +6,7 @@ use crate::math::simd::wide;
 use crate::math::{Real, Total};
 use crate::tuning::basins::RANK_DECAY;
 
-/// A sample's part in the descents.
+/// A sample's part in the search.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Mark {
     /// A descent may start here.
@@ -21,6 +21,11 @@ pub(crate) enum Mark {
     Glitch,
     /// Under noise, the best point of all finished descents.
     Answer,
+    /// In safe tuning: a start; a result that the model holds safe; and a start whose one reading
+    /// broke a limit.
+    Start,
+    Safe,
+    Suspect,
 }
 
 impl Mark {

@@ -11,6 +11,8 @@ const TAIL: f64 = 3.0;
 const FRACTION_TERMS: usize = 14;
 /// A constraint that holds by this many standard errors is taken as sure: Φ differs from 1 by 10⁻⁹.
 const SURE: f64 = 6.0;
+/// Enough for a probability of 0.9999.
+const QUANTILE_STEPS: usize = 14;
 const LN_SQRT_TWO_PI: f64 = 0.918_938_533_204_672_7;
 
 #[derive(Clone, Copy)]
@@ -43,6 +45,15 @@ fn normal<T: Real>(z: T) -> (T, T, T) {
     // result.
     let excess = (1..=FRACTION_TERMS).rev().fold(T::ZERO, |rest, term| T::count(term) / (rest - z));
     (log_density - (excess - z).ln(), excess - z, excess)
+}
+
+/// The z at which Φ is `probability`, from ½ up. ln Φ is concave, so Newton's method from 0 never
+/// overshoots.
+pub(super) fn quantile<T: Real>(probability: T) -> T {
+    (0..QUANTILE_STEPS).fold(T::ZERO, |z, _| {
+        let (log_probability, hazard, _) = normal(z);
+        z + (probability.ln() - log_probability) / hazard
+    })
 }
 
 impl<T: Real> Criterion<T> {
@@ -97,7 +108,17 @@ pub(super) fn learnable_error<T: Real>(variance: T, nugget: T) -> (T, T) {
 
 #[cfg(test)]
 mod tests {
-    use super::{Cost, Criterion, infeasibility};
+    use super::{Cost, Criterion, infeasibility, quantile};
+
+    #[test]
+    fn quantiles_match_the_tables() {
+        for (probability, z) in
+            [(0.5, 0.0), (0.95, 1.644_854), (0.99, 2.326_348), (0.9999, 3.719_016)]
+        {
+            assert!((quantile::<f64>(probability) - z).abs() < 1e-5, "{probability}");
+            assert!((f64::from(quantile(probability as f32)) - z).abs() < 1e-3, "{probability}");
+        }
+    }
 
     /// ln ∫₀^∞ t φ(t − z) dt by the midpoint rule, with the factor φ(z) taken out so that nothing
     /// underflows.

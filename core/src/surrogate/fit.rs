@@ -7,6 +7,8 @@ use crate::model::{ConstraintWarp, Effort, Likelihood, ThetaSearchLayout, Warp};
 use crate::problem::Noise;
 use crate::storage::{Shape, layout};
 use crate::tuning::likelihood::GIVEN_VARIANCE_RANGE;
+use crate::tuning::safe::CONSTRAINTS_WEIGHT;
+use crate::tuning::warp::{LINEAR_REACH, USUAL_QUANTILE};
 
 layout! {
     /// The scratch of [`Surrogate::refit_dace`].
@@ -54,11 +56,13 @@ impl<T: Real> Surrogate<'_, T> {
 
     pub(super) fn fit_constraints(&mut self) {
         for (constraint, limits) in self.limits.iter_mut().enumerate() {
-            let (range, (values, targets)) =
-                (self.space.range(constraint), self.model.fields_and_targets(1 + constraint));
-            let warp = ConstraintWarp::new(range, values, targets);
-            targets.iter_mut().zip(values).for_each(|(target, &value)| *target = warp.apply(value));
-            *limits = [warp.apply(range.lower), warp.apply(range.upper)];
+            let range = self.space.range(constraint);
+            // Only what lies far beyond nearly all the others is compressed: a pole, or a simulation
+            // that blew up.
+            let columns = self.model.fields_and_targets(1 + constraint);
+            let warp = ConstraintWarp::fill(range, columns, T::of(LINEAR_REACH), USUAL_QUANTILE);
+            let aim = super::noisy_limits::backed_off(range, self.backoffs.at(constraint));
+            *limits = [warp.apply(aim.lower), warp.apply(aim.upper)];
             self.model.solve(1 + constraint);
         }
     }
@@ -124,6 +128,23 @@ impl<T: Real> Surrogate<'_, T> {
             &mut search,
             &mut self.workspace,
         );
+        self.fit(|surrogate| surrogate.progress.warp);
+    }
+
+    /// The same for a search that needs the constraints as much as the objective, broken or not.
+    pub(crate) fn refit_all_outputs(&mut self, effort: Effort<T>, mut scratch: &mut [T]) {
+        let FitLayout { weights, mut search } =
+            FitLayout::of::<T>(self.space.shape()).carve(&mut scratch);
+        let share =
+            (T::of(CONSTRAINTS_WEIGHT) / T::count(self.space.constraints())).at_most(T::ONE);
+        for (output, weight) in weights.iter_mut().enumerate() {
+            let (least, greatest) = extremes(self.samples().fields(output));
+            *weight =
+                T::count((least < greatest).into()) * if output == 0 { T::ONE } else { share };
+        }
+        let likelihood =
+            Likelihood { weights, noisy: self.is_noisy(), noise_variance: None, prior: true };
+        likelihood.fit(&mut self.model, effort, &mut search, &mut self.workspace);
         self.fit(|surrogate| surrogate.progress.warp);
     }
 

@@ -16,11 +16,17 @@ impl<T: Real> Surrogate<'_, T> {
         else {
             return false;
         };
+        self.drop_sample(row);
+        run.ledger.tally.count_dropped(1);
+        true
+    }
+
+    /// Takes out a sample, and remembers not to ask for its point again.
+    #[inline]
+    pub(crate) fn drop_sample(&mut self, row: usize) {
         self.model.samples.copy_point(row, self.u);
         self.dropped.insert(&self.space, self.u);
         self.model.remove(row);
-        run.ledger.tally.count_dropped(1);
-        true
     }
 
     /// A point adds little if a better one is close by. What counts as close grows with the

@@ -11,6 +11,8 @@ mod fit;
 mod forget;
 mod neighbours;
 mod noise;
+mod noisy_limits;
+mod outlook;
 mod price;
 pub(crate) mod transforms;
 
@@ -26,10 +28,12 @@ use crate::model::{
     Kriging, KrigingLayout, KrigingState, ModelShape, Profile, Samples, Warp, Workspace,
     WorkspaceLayout,
 };
+use crate::options::Options;
 use crate::run::{Column, Outcome};
 use crate::space::Space;
 use crate::storage::{Shape, as_words, as_words_mut, layout, words};
 use crate::stream::{Persist, Reader, Writer};
+use crate::tuning::likelihood::FIRST_RBF_NOISE;
 
 /// Chooses the transform of the values for a fit.
 pub(crate) type Transform<T> = fn(&mut Surrogate<'_, T>) -> Warp<T>;
@@ -79,6 +83,8 @@ layout! {
         model: KrigingLayout,
         /// Each constraint's limits under its transform, as last fitted.
         limits,
+        /// How far inside its limits the search aims, for a constraint that is noisy.
+        backoffs,
         dropped,
         workspace: WorkspaceLayout,
         /// Scratch: a point in the cube, and one in the user's terms.
@@ -93,6 +99,7 @@ impl SurrogateLayout<usize> {
         Self {
             model: KrigingLayout::of::<T>(model),
             limits: 2 * shape.constraints,
+            backoffs: shape.constraints,
             dropped: words::<T>(Dropped::WORDS),
             workspace: WorkspaceLayout::of(model),
             u: shape.dim,
@@ -105,6 +112,7 @@ type Infeasibility<T> = fn([T; 2], T, T) -> Cost<T>;
 type BrokenLinear<T> = fn(&Space<'_, T>, &[T]) -> Option<usize>;
 type Repair<T> = fn(&Space<'_, T>, &mut [T], &mut [T]) -> bool;
 type LinearPenalty<T> = fn(&Space<'_, T>, &[T], &mut [T], T, &mut [T]) -> T;
+type JudgeLimits<T> = fn(&mut Surrogate<'_, T>, usize, &Options<T>);
 type BestSmoothed<T> = fn(&Surrogate<'_, T>) -> (usize, T);
 
 /// The optional parts: code that only some runs need.
@@ -117,6 +125,7 @@ struct Parts<T> {
     linear_penalty: Option<LinearPenalty<T>>,
     believe_open: Option<fn(&mut Surrogate<'_, T>, T) -> T>,
     best_smoothed: Option<BestSmoothed<T>>,
+    judge_limits: Option<JudgeLimits<T>>,
 }
 
 #[derive(Clone, Copy)]
@@ -152,6 +161,8 @@ impl<T: Real> SurrogateState<T> {
             believe_open: (shape.open > 1)
                 .then_some(|surrogate, best| surrogate.believe_open(best)),
             best_smoothed: may_be_noisy.then_some(|surrogate| surrogate.best_smoothed()),
+            judge_limits: (costly && may_be_noisy)
+                .then_some(|surrogate, row, options| surrogate.judge_limits(row, options)),
         };
         Self {
             model: KrigingState::new(profile),
@@ -216,6 +227,7 @@ pub(crate) struct Surrogate<'a, T> {
     parts: &'a Parts<T>,
     progress: &'a mut Progress<T>,
     limits: &'a mut [[T; 2]],
+    pub(crate) backoffs: &'a mut [T],
     dropped: Dropped<'a>,
     workspace: Workspace<'a, T>,
     u: &'a mut [T],
@@ -236,6 +248,7 @@ impl<'a, T: Real> Surrogate<'a, T> {
             parts: &state.parts,
             progress: &mut state.progress,
             limits: buffers.limits.as_chunks_mut().0,
+            backoffs: buffers.backoffs,
             dropped: Dropped::view(
                 &mut state.dropped,
                 as_words_mut(buffers.dropped, Dropped::WORDS),
@@ -249,7 +262,29 @@ impl<'a, T: Real> Surrogate<'a, T> {
     /// Forgets everything, whatever the storage holds.
     pub(crate) fn reset(&mut self) {
         self.model.reset(&self.space);
+        self.forget_the_rest();
+    }
+
+    /// Forgets a result. It has had a say in θ and the noise, so they are due to be fitted again.
+    pub(crate) fn take_back(&mut self, row: usize) {
+        self.model.remove(row);
+        self.progress.unfitted = self.samples().fitted() as u32;
+        // An RBF finds its noise quickly from the usual start, and slowly from a wild result's.
+        if self.model.smooths() && self.model.covariance.profile.is_radial() {
+            self.model.smooth(T::of(FIRST_RBF_NOISE));
+        }
+    }
+
+    /// Forgets all but the failures, θ and the noise.
+    pub(crate) fn start_over(&mut self) {
+        self.model.keep_failures();
+        self.forget_the_rest();
+    }
+
+    #[inline(always)]
+    fn forget_the_rest(&mut self) {
         self.dropped.reset();
+        self.backoffs.fill(T::ZERO);
         *self.progress = Progress { warp: Warp::between(T::ZERO, T::ONE), unfitted: 0 };
     }
 

@@ -5,12 +5,27 @@ use super::Surrogate;
 use super::dropped::Recall;
 use crate::linalg::{extremes, ranked};
 use crate::math::{Real, Total};
+use crate::model::Samples;
 
 impl<T: Real> Surrogate<'_, T> {
     /// The squared distance from `u` to each sample.
     fn squares_from(&mut self, u: &[T]) -> &[T] {
         let squares = self.workspace.vector(self.model.samples.len());
         self.model.samples.distances(u, squares);
+        squares
+    }
+
+    /// The same in the measure of an ellipsoid with these axes, and the samples.
+    pub(crate) fn scaled_squares(&mut self, u: &[T], lengths: &[T]) -> (&[T], &Samples<'_, T>) {
+        let squares = self.workspace.vector(self.model.samples.len());
+        self.model.samples.scaled_distances(u, lengths, squares);
+        (squares, &self.model.samples)
+    }
+
+    /// The same to each result, in the model's own measure.
+    pub(crate) fn separations(&mut self, u: &[T]) -> &[T] {
+        let squares = self.workspace.vector(self.model.samples.fitted());
+        self.model.covariance.separations(&self.model.samples, &|axis| u.at(axis), squares);
         squares
     }
 

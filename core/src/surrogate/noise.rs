@@ -2,6 +2,7 @@
 
 use super::{Mark, Surrogate};
 use crate::math::Real;
+use crate::run::doubtful;
 use crate::tuning::likelihood::FIRST_DACE_NOISE;
 
 /// A model's opinion of a feasible sample.
@@ -35,14 +36,14 @@ impl<T: Real> Surrogate<'_, T> {
         (best, self.model.smoothed(best))
     }
 
-    /// The same in the user's terms, unless it is infeasible.
+    /// The same in the user's terms, unless it is infeasible as measured.
     pub(crate) fn estimate(&mut self) -> Option<Estimate<T>> {
         let (row, target) = self.incumbent();
         self.model.samples.copy_point(row, self.u);
         let variance = self.workspace.predict(&self.model, self.u).with_variance().variance;
         let error = (variance.at_least(T::ZERO) * self.model.variance(0)).sqrt();
         let value = self.warp().unscale(target);
-        (self.violation(row) == T::ZERO && target.finite()).then(|| Estimate {
+        (self.violation(row) <= doubtful() && target.finite()).then(|| Estimate {
             row,
             value,
             error: self.warp().unscale(target + error) - value,

@@ -8,7 +8,7 @@ use servo::{
     control::Job,
     experiment::{LOAD_SAMPLE, STEP, STEP_SAMPLES},
     pid::Gains,
-    sim::{FLASH_LEN, Flash, SimulatedRig},
+    sim::{FLASH_LEN, FLASH_RANGE, Flash, SimulatedRig},
     tuner::{STORAGE_LEN, Tuner},
 };
 
@@ -27,7 +27,8 @@ fn trace(gains: Gains) -> Vec<(f32, f32)> {
 
 fn main() -> Result<(), Box<dyn Error>> {
     let (mut storage, mut cells, mut rig) = ([0.0; STORAGE_LEN], [0; FLASH_LEN], SimulatedRig::new(SEED));
-    let mut tuner = Tuner::open(&mut storage, Flash::new(&mut cells), SEED).map_err(|error| format!("{error:?}"))?;
+    let mut tuner =
+        Tuner::open(&mut storage, Flash::new(&mut cells), FLASH_RANGE, SEED).map_err(|error| format!("{error:?}"))?;
     while tuner.step(&mut rig).map_err(|error| format!("{error:?}"))?.is_some() {}
     let curves = [
         ("before: safe gains", Some(Gains::SAFE), RGBColor(130, 130, 130).stroke_width(2)),

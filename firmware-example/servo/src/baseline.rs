@@ -4,8 +4,8 @@ use core::f32::consts::TAU;
 
 use crate::{
     pid::Gains,
+    problem::{BOUNDS, BUDGET, LIMITS},
     rig::Rig,
-    tuner::{BOUNDS, BUDGET, LIMITS, TUNING_SHARE},
 };
 
 /// A relay test and Ziegler and Nichols's rule for PID, with the derivative filtered at a tenth of its time.
@@ -25,7 +25,7 @@ pub fn relay_tuning(rig: &mut impl Rig) -> Option<Gains> {
 }
 
 /// The best of as many trials as the tuner has: the safe gains, and then random ones from the same bounds, on the
-/// same log scale and under the same limits.
+/// same log scale, under the same limits and with the same margin.
 pub fn random_search(rig: &mut impl Rig, seed: u64) -> Option<Gains> {
     let mut random = fastrand::Rng::with_seed(seed);
     let [low, high] = BOUNDS.map(Gains::to_array);
@@ -37,7 +37,7 @@ pub fn random_search(rig: &mut impl Rig, seed: u64) -> Option<Gains> {
     (0..BUDGET)
         .map(|trial| if trial == 0 { Gains::SAFE } else { draw() })
         .filter_map(|gains| Some((gains, rig.step_test(gains).ok()?)))
-        .filter(|(_, response)| LIMITS.scaled(TUNING_SHARE).allow(response))
+        .filter(|(_, response)| LIMITS.allow(response))
         .min_by(|(_, a), (_, b)| a.error.total_cmp(&b.error))
-        .map(|(gains, _)| gains)
+        .map(|(gains, _)| gains.with_margin())
 }

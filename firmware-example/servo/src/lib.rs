@@ -3,8 +3,8 @@
 //! In the timer interrupt, [`control::ControlLoop`] reads the [`drive::Drive`], runs a [`pid::Pid`] and lets the
 //! [`guard::Guard`] watch. It holds the shaft still until it is given a job: one of the [`experiment`]s.
 //!
-//! In the main loop, [`tuner::Tuner`] asks the solver for gains, has them tried on a [`rig::Rig`], and saves its
-//! progress in a [`store::Store`]. [`baseline`] has two other ways to tune, for comparison.
+//! In the main loop, [`tuner::Tuner`] asks the solver for gains within the [`problem`]'s limits, has them tried on a
+//! [`rig::Rig`], and saves its progress in a [`store::Store`]. [`baseline`] has two other ways to tune.
 //!
 //! [`sim`] stands in for the hardware.
 #![no_std]
@@ -16,10 +16,12 @@ pub mod drive;
 pub mod experiment;
 pub mod guard;
 pub mod pid;
+pub mod problem;
 pub mod rig;
 pub mod sim;
 pub mod store;
 pub mod tuner;
+mod upgrade;
 
 /// How often the control loop runs.
 pub const SAMPLE_HZ: u32 = 1000;

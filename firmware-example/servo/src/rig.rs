@@ -1,9 +1,8 @@
 //! The control loop as the main loop sees it.
 
 use crate::{
-    control::{Job, Report},
+    control::{Fault, Job, Report},
     experiment::{CriticalPoint, Response},
-    guard::Abort,
     pid::Gains,
 };
 
@@ -13,10 +12,10 @@ pub trait Rig {
     fn run(&mut self, job: Job) -> Report;
 
     /// Tries some gains.
-    fn step_test(&mut self, gains: Gains) -> Result<Response, Abort> {
+    fn step_test(&mut self, gains: Gains) -> Result<Response, Fault> {
         match self.run(Job::Step(gains)) {
             Report::Step(response) => Ok(response),
-            Report::Aborted(abort) => Err(abort),
+            Report::Fault(fault) => Err(fault),
             Report::Relay(_) => unreachable!("a report answers its own job"),
         }
     }
@@ -25,7 +24,7 @@ pub trait Rig {
     fn relay_test(&mut self) -> Option<CriticalPoint> {
         match self.run(Job::Relay) {
             Report::Relay(point) => point,
-            Report::Aborted(_) | Report::Step(_) => None,
+            Report::Fault(_) | Report::Step(_) => None,
         }
     }
 }

@@ -1,12 +1,14 @@
 //! Keeps the latest of a series of records in NOR flash, whenever the power fails.
 //!
-//! The flash is split into two slots, which take turns. A save erases the older slot, streams the record into it and
-//! writes the header last. Until that header is whole and its checksum fits, the other slot remains the latest.
+//! A range of the flash is split into two slots, which take turns. A save erases the older slot, streams the record into
+//! it and writes the header last. Until that header is whole and its checksum fits, the other slot remains the latest.
 //!
 //! | Offset in the slot | Holds |
 //! |---|---|
 //! | 0 | sequence number, length, and CRC-32 of the record and those two; each a little-endian `u32` |
 //! | 32 | the record |
+
+use core::ops::Range;
 
 use crc::{CRC_32_ISO_HDLC, Crc, Digest, NoTable};
 use embedded_storage::nor_flash::{NorFlash, NorFlashError, NorFlashErrorKind};
@@ -23,7 +25,9 @@ static CRC: Crc<u32, NoTable> = Crc::<u32, NoTable>::new(&CRC_32_ISO_HDLC);
 pub enum StoreError {
     /// The flash driver reported an error.
     Flash(NorFlashErrorKind),
-    /// The record does not fit in half of the flash.
+    /// The range is not two or more whole sectors of the flash.
+    BadRange,
+    /// The record does not fit in half of the range.
     TooLong,
     /// More was read than the record holds.
     PastTheEnd,
@@ -53,24 +57,26 @@ impl Record {
     }
 }
 
-/// Two slots in a flash device, or in a partition of one.
+/// Two slots in a range of a flash device. Nothing outside it is touched.
 #[derive(Debug)]
 pub struct Store<F> {
     flash: F,
+    start: u32,
     slot_len: u32,
     latest: Option<Record>,
 }
 
 impl<F: NorFlash> Store<F> {
-    /// Finds the latest whole record. The flash may hold anything.
-    pub fn open(flash: F) -> Result<Self, StoreError> {
+    /// Finds the latest whole record. The range may hold anything.
+    pub fn open(flash: F, Range { start, end }: Range<u32>) -> Result<Self, StoreError> {
         const { assert!(BLOCK.is_multiple_of(F::READ_SIZE) && BLOCK.is_multiple_of(F::WRITE_SIZE)) };
-        let slot_len = flash.capacity() / 2 / F::ERASE_SIZE * F::ERASE_SIZE;
-        if slot_len < BLOCK {
-            return Err(StoreError::TooLong);
+        let slot_len = end.saturating_sub(start) as usize / 2 / F::ERASE_SIZE * F::ERASE_SIZE;
+        let is_aligned = [start, end].iter().all(|&offset| (offset as usize).is_multiple_of(F::ERASE_SIZE));
+        if !is_aligned || end as usize > flash.capacity() || slot_len < BLOCK {
+            return Err(StoreError::BadRange);
         }
-        let mut store = Self { flash, slot_len: slot_len as u32, latest: None };
-        let records = [store.verify(0)?, store.verify(store.slot_len)?];
+        let mut store = Self { flash, start, slot_len: slot_len as u32, latest: None };
+        let records = [store.verify(start)?, store.verify(start + store.slot_len)?];
         // The flash wears out long before the sequence number could wrap.
         store.latest = records.into_iter().flatten().max_by_key(|record| record.sequence);
         Ok(store)
@@ -86,7 +92,9 @@ impl<F: NorFlash> Store<F> {
         if len > self.longest_record() {
             return Err(StoreError::TooLong);
         }
-        let (slot, sequence) = self.latest.map_or((0, 0), |last| (self.slot_len - last.slot, last.sequence + 1));
+        let is_first_taken = self.latest.is_some_and(|last| last.slot == self.start);
+        let slot = if is_first_taken { self.start + self.slot_len } else { self.start };
+        let sequence = self.latest.map_or(0, |last| last.sequence + 1);
         let used = (BLOCK + len.next_multiple_of(BLOCK)).next_multiple_of(F::ERASE_SIZE);
         self.flash.erase(slot, slot + used as u32)?;
         let record = Record { slot, sequence, len: 0 };
@@ -128,6 +136,11 @@ pub struct Reader<'a, F> {
 impl<'a, F: NorFlash> Reader<'a, F> {
     fn new(flash: &'a mut F, record: Record) -> Self {
         Self { flash, record, position: 0, block: [0; BLOCK] }
+    }
+
+    /// Goes back to the start of the record.
+    pub fn rewound(self) -> Self {
+        Self::new(self.flash, self.record)
     }
 
     /// Fills `bytes` with what comes next.

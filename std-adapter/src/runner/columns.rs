@@ -32,6 +32,7 @@ pub(super) fn headings(problem: &NamedProblem) -> Vec<String> {
 pub(super) fn cells(entry: &Entry, problem: &NamedProblem, show: fn(f64) -> String) -> Vec<String> {
     let result = entry.outcome.as_ref().map(|outcome| &outcome.result);
     let status = match result {
+        _ if entry.is_void => "void",
         None => "open",
         Some(Err(_)) => "failed",
         Some(Ok(measured)) if problem.is_feasible(&entry.x, &measured.constraints) => "ok",
@@ -87,7 +88,7 @@ pub(super) fn import(
         match layout.read(row, &marks).map_err(|why| in_file(format!("line {}: {why}", row.line())))? {
             Reading::Result(result) => known.push(result),
             Reading::Outside(why) => outside.push(format!("line {}: {why}", row.line())),
-            Reading::StillOpen => {}
+            Reading::NoResult => {}
         }
     }
     match outside.first() {
@@ -112,7 +113,7 @@ struct Layout<'a> {
 enum Reading {
     Result(Known),
     Outside(String),
-    StillOpen,
+    NoResult,
 }
 
 /// Undoes [`spreadsheet_text`].
@@ -166,8 +167,8 @@ impl<'a> Layout<'a> {
         if row.len() > self.width {
             return Err("there are more cells than headings; is a decimal comma without its quotes?".into());
         }
-        if self.status.is_some_and(|column| row.cell(column) == "open") {
-            return Ok(Reading::StillOpen);
+        if self.status.is_some_and(|column| matches!(row.cell(column), "open" | "void")) {
+            return Ok(Reading::NoResult);
         }
         let read_number = |name: &str, column: usize| {
             let cell = row.cell(column);

@@ -27,6 +27,19 @@ pub(super) enum Event {
         x: Box<[f64]>,
         outcome: Outcome,
     },
+    /// An open trial went wrong through no fault of its point.
+    Void {
+        id: u32,
+        outcome: Outcome,
+    },
+    /// A trial's result was taken back.
+    TakeBack {
+        id: u32,
+    },
+    /// The plant changed, as the user said or as the solver noticed.
+    Change {
+        is_noticed: bool,
+    },
     /// The solver was started afresh, knowing all results so far.
     Rebuild,
 }
@@ -48,13 +61,25 @@ pub(super) struct Entry {
     /// None for a result from elsewhere.
     pub(super) id: Option<u32>,
     pub(super) x: Box<[f64]>,
+    /// The point that was asked for, if another was tried.
+    asked: Option<Box<[f64]>>,
     /// None while the trial is open.
     pub(super) outcome: Option<Outcome>,
+    /// Whether it was void, or has been taken back.
+    pub(super) is_void: bool,
 }
 
 impl Entry {
+    fn new(id: Option<u32>, x: Box<[f64]>, outcome: Option<Outcome>) -> Self {
+        Self { id, x, asked: None, outcome, is_void: false }
+    }
+
+    pub(super) fn asked(&self) -> &[f64] {
+        self.asked.as_deref().unwrap_or(&self.x)
+    }
+
     pub(super) fn feasible_value(&self, problem: &NamedProblem) -> Option<f64> {
-        let measured = self.outcome.as_ref()?.measurement()?;
+        let measured = self.outcome.as_ref().filter(|_| !self.is_void)?.measurement()?;
         problem.is_feasible(&self.x, &measured.constraints).then_some(measured.value)
     }
 }
@@ -66,6 +91,9 @@ pub(super) enum Step {
     Known(usize),
     Ask(usize),
     Tell(usize),
+    Void(usize),
+    TakeBack(usize),
+    Change { is_noticed: bool },
     Rebuild,
 }
 
@@ -76,7 +104,10 @@ pub(super) struct History {
     pub(super) steps: Vec<Step>,
     /// From the id of each open trial to its entry.
     pub(super) open: BTreeMap<u32, usize>,
+    /// The same for those that have ended, void or not.
     finished: HashMap<u32, usize>,
+    pub(super) void: usize,
+    pub(super) changes: usize,
     pub(super) next_id: u32,
     pub(super) failed: usize,
     pub(super) most_open: usize,
@@ -91,7 +122,7 @@ impl History {
                 Step::First(self.first_points.len() - 1)
             }
             Event::Known { x, outcome } => {
-                self.entries.push(Entry { id: None, x, outcome: Some(outcome) });
+                self.entries.push(Entry::new(None, x, Some(outcome)));
                 Step::Known(self.entries.len() - 1)
             }
             Event::Ask { id, .. } | Event::Tell { id, .. } if self.is_finished(id) => {
@@ -100,7 +131,7 @@ impl History {
             Event::Ask { id, .. } if self.open.contains_key(&id) => return Err(format!("trial {id} is already open")),
             Event::Ask { id, x } => {
                 self.next_id = self.next_id.max(id.checked_add(1).ok_or("the trial's id is too large")?);
-                self.entries.push(Entry { id: Some(id), x, outcome: None });
+                self.entries.push(Entry::new(Some(id), x, None));
                 self.open.insert(id, self.entries.len() - 1);
                 self.most_open = self.most_open.max(self.open.len());
                 Step::Ask(self.entries.len() - 1)
@@ -111,9 +142,30 @@ impl History {
                     return self.push(Event::Tell { id, x, outcome });
                 };
                 self.failed += usize::from(outcome.result.is_err());
-                self.entries[index] = Entry { id: Some(id), x, outcome: Some(outcome) };
+                let entry = &mut self.entries[index];
+                entry.asked = (entry.x != x).then(|| std::mem::replace(&mut entry.x, x));
+                entry.outcome = Some(outcome);
                 self.finished.insert(id, index);
                 Step::Tell(index)
+            }
+            Event::Void { id, outcome } => {
+                let index = self.open.remove(&id).ok_or_else(|| format!("trial {id} is not open"))?;
+                (self.entries[index].outcome, self.entries[index].is_void) = (Some(outcome), true);
+                self.finished.insert(id, index);
+                self.void += 1;
+                Step::Void(index)
+            }
+            Event::TakeBack { id } => {
+                let index = self.result_of(id)?;
+                let entry = &mut self.entries[index];
+                entry.is_void = true;
+                self.failed -= usize::from(entry.outcome.as_ref().is_some_and(|outcome| outcome.result.is_err()));
+                self.void += 1;
+                Step::TakeBack(index)
+            }
+            Event::Change { is_noticed } => {
+                self.changes += 1;
+                Step::Change { is_noticed }
             }
             Event::Rebuild => Step::Rebuild,
         };
@@ -125,21 +177,35 @@ impl History {
         self.finished.contains_key(&id)
     }
 
+    /// The entry of a trial whose result stands.
+    pub(super) fn result_of(&self, id: u32) -> Result<usize, String> {
+        let index = self.finished.get(&id).copied().filter(|&index| !self.entries[index].is_void);
+        index.ok_or_else(|| format!("trial {id} has no result to take back"))
+    }
+
     pub(super) fn evaluations(&self) -> usize {
-        self.finished.len()
+        self.finished.len() - self.void
     }
 
     pub(super) fn known(&self) -> usize {
         self.entries.len() - self.finished.len() - self.open.len()
     }
 
-    /// The entries that have an outcome, in the order in which they got it.
-    pub(super) fn results(&self) -> impl Iterator<Item = (&Entry, &Outcome)> {
-        self.steps.iter().filter_map(|step| match *step {
-            Step::Known(index) | Step::Tell(index) => {
-                Some(&self.entries[index]).zip(self.entries[index].outcome.as_ref())
-            }
+    /// The indices of the entries whose outcome stands and is of today's plant, in the order in which they got it.
+    pub(super) fn current(&self) -> impl Iterator<Item = usize> {
+        since_change(&self.steps).iter().filter_map(|step| match *step {
+            Step::Known(index) | Step::Tell(index) if !self.entries[index].is_void => Some(index),
             _ => None,
         })
     }
+
+    /// Those entries, with their outcomes.
+    pub(super) fn results(&self) -> impl Iterator<Item = (&Entry, &Outcome)> {
+        self.current().filter_map(|index| Some(&self.entries[index]).zip(self.entries[index].outcome.as_ref()))
+    }
+}
+
+/// The steps since the plant last changed.
+pub(super) fn since_change(steps: &[Step]) -> &[Step] {
+    steps.rsplit(|step| matches!(step, Step::Change { .. })).next().unwrap_or_default()
 }

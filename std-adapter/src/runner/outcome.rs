@@ -14,6 +14,8 @@ pub struct Outcome {
     pub(super) result: Result<Measurement, Fault>,
     /// How long the evaluation took, where that is known.
     pub(super) seconds: Option<f64>,
+    /// The values that the parameters really had, where they are given. It may be empty.
+    pub(super) tried: Vec<Option<f64>>,
 }
 
 /// All of it finite.
@@ -28,6 +30,8 @@ pub(super) struct Fault {
     pub(super) reason: Box<str>,
     /// The end of the program's error output.
     pub(super) stderr: Box<str>,
+    /// Whether it is no fault of the point.
+    pub(super) is_void: bool,
 }
 
 impl fmt::Display for Fault {
@@ -45,14 +49,36 @@ impl Outcome {
     pub fn measured(value: f64, constraints: &[f64]) -> Self {
         match [value].iter().chain(constraints).find(|number| !number.is_finite()) {
             Some(number) => Self::failed(&format!("the result holds {number}")),
-            None => Self { result: Ok(Measurement { value, constraints: constraints.into() }), seconds: None },
+            None => Self {
+                result: Ok(Measurement { value, constraints: constraints.into() }),
+                seconds: None,
+                tried: Vec::new(),
+            },
         }
     }
 
     /// A failed trial. It counts against the budget, and the search learns to keep away from it.
     pub fn failed(reason: &str) -> Self {
+        Self::fault(reason, false)
+    }
+
+    /// A trial that went wrong through no fault of its point. It costs no budget and teaches nothing: the point is asked
+    /// for again, as a new trial.
+    pub fn void(reason: &str) -> Self {
+        Self::fault(reason, true)
+    }
+
+    fn fault(reason: &str, is_void: bool) -> Self {
         let reason: String = reason.chars().take(1000).collect();
-        Self { result: Err(Fault { reason: reason.into(), stderr: "".into() }), seconds: None }
+        Self {
+            result: Err(Fault { reason: reason.into(), stderr: "".into(), is_void }),
+            seconds: None,
+            tried: Vec::new(),
+        }
+    }
+
+    pub(super) fn is_void(&self) -> bool {
+        self.result.as_ref().is_err_and(|fault| fault.is_void)
     }
 
     pub(super) fn measurement(&self) -> Option<&Measurement> {
@@ -68,7 +94,9 @@ impl Outcome {
             return Err(format!("the last line is longer than the limit of {} bytes", limits::RESULT_LINE));
         }
         let outcome = if line.starts_with('{') {
-            json_object(line).and_then(|object| Self::from_object(&object, problem))
+            json_object(line).and_then(|object| Self::from_answer(&object, problem))
+        } else if line.eq_ignore_ascii_case("void") {
+            Ok(Self::void("void"))
         } else {
             Self::from_numbers(line, problem)
         };
@@ -83,6 +111,18 @@ impl Outcome {
             }
             _ => Err(problem.expected_result()),
         }
+    }
+
+    /// Reads a result, which may say under `x` what was really tried, or else a `void`.
+    pub(super) fn from_answer(object: &Map<String, Value>, problem: &NamedProblem) -> Result<Self, String> {
+        match object.get("void").filter(|_| !problem.constraints.iter().any(|constraint| constraint.name == "void")) {
+            Some(Value::Bool(true)) => return Ok(Self::void("void")),
+            Some(Value::String(reason)) if !reason.is_empty() => return Ok(Self::void(reason)),
+            _ => {}
+        }
+        let tried = object.get("x").and_then(Value::as_object).map(|x| problem.part_from_json(x));
+        let tried = tried.transpose().map_err(|why| format!("in `x`, {why}"))?.unwrap_or_default();
+        Ok(Self { tried, ..Self::from_object(object, problem)? })
     }
 
     /// Reads `value` and the constraints by name, which may also stand in an object under `constraints`.

@@ -8,7 +8,7 @@ use std::time::Duration;
 use super::history::{Event, History};
 use super::journal::Journal;
 use super::problem::NamedProblem;
-use super::search::{Search, unused_settings};
+use super::search::{Search, is_safe, unused_settings};
 use super::start::Start;
 use super::{Config, Error, Observer, Outcome, Progress, Summary, Trial};
 
@@ -63,6 +63,12 @@ impl Run {
         }
         let (earlier_config, history) = earlier.map_or_else(Default::default, |e| (Some(e.config), e.history));
         let mut start = Start::new(&config, &problem, &mut notices)?;
+        if earlier_config.as_ref().is_some_and(is_safe) && !is_safe(&config) && !config.has("safe") {
+            return Err(Error::input("the journal is of a safe run; add --safe, or --safe=false to go on without"));
+        }
+        if is_safe(&config) && !start.has_points(&history) {
+            return Err(config.fault("safe", "give a point that is known to be safe, with --first"));
+        }
         let room = start.room(&history);
         let (search, is_rebuilt) = Search::resume(&config, &problem, &history, room, path.as_deref())?;
         Search::check_first(&config, &problem, &start.new_first_points(&history))?;
@@ -81,6 +87,7 @@ impl Run {
             run.notices.push(notice.to_owned());
             run.record(Event::Rebuild)?;
         }
+        run.record_noticed_change()?;
         events.into_iter().try_for_each(|event| run.record_and_follow(event))?;
         Ok(run)
     }
@@ -105,12 +112,13 @@ impl Run {
         Ok(Some(trial))
     }
 
-    /// Gives the open trial `id` its outcome, which is on the disk when this returns.
+    /// Gives the open trial `id` its outcome, which is on the disk when this returns. An outcome that was
+    /// [read](Self::parse_outcome) from JSON may say under `x` which values were really tried.
     ///
     /// # Errors
     /// If the trial is not open, the outcome lacks one number for each constraint, or the journal cannot be written.
     /// Nothing has changed then.
-    pub fn tell(&mut self, id: u32, outcome: Outcome) -> Result<(), Error> {
+    pub fn tell(&mut self, id: u32, mut outcome: Outcome) -> Result<(), Error> {
         let Some(&entry) = self.history.open.get(&id) else {
             let why = if self.history.is_finished(id) { "already has its result" } else { "has not been asked for" };
             return Err(Error::input(format!("trial {id} {why}")));
@@ -118,9 +126,42 @@ impl Run {
         if outcome.measurement().is_some_and(|measured| measured.constraints.len() != self.problem.constraints.len()) {
             return Err(Error::input(format!("trial {id}: {}", self.problem.expected_result())));
         }
-        self.record_and_follow(Event::Tell { id, x: self.history.entries[entry].x.clone(), outcome })?;
+        let mut x = self.history.entries[entry].x.clone();
+        x.iter_mut().zip(std::mem::take(&mut outcome.tried)).for_each(|(x, tried)| *x = tried.unwrap_or(*x));
+        self.record_and_follow(if outcome.is_void() {
+            Event::Void { id, outcome }
+        } else {
+            Event::Tell { id, x, outcome }
+        })?;
         self.save_snapshot(REPLAY_AFTER_CRASH);
         Ok(())
+    }
+
+    /// Like [`tell`](Self::tell), for a trial that was not made quite as asked. `tried` has the values that differ:
+    /// `kp=0.4,taps=7`.
+    ///
+    /// # Errors
+    /// As for [`tell`](Self::tell), and if a parameter cannot take its value.
+    pub fn tell_as_tried(&mut self, id: u32, tried: &str, outcome: Outcome) -> Result<(), Error> {
+        let tried = self.problem.part_from_text(tried).map_err(|why| Error::input(format!("as tried: {why}")))?;
+        self.tell(id, Outcome { tried, ..outcome })
+    }
+
+    /// Takes back the result of trial `id`, which then counts as void.
+    ///
+    /// # Errors
+    /// If it has none, or the journal cannot be written.
+    pub fn take_back(&mut self, id: u32) -> Result<(), Error> {
+        self.history.result_of(id).map_err(Error::input)?;
+        self.record_and_follow(Event::TakeBack { id })
+    }
+
+    /// Says that the results so far [no longer hold](crate::Solver::plant_changed). They still count against the budget.
+    ///
+    /// # Errors
+    /// If the journal cannot be written.
+    pub fn plant_changed(&mut self) -> Result<(), Error> {
+        self.record_and_follow(Event::Change { is_noticed: false })
     }
 
     /// Reads an outcome from what a program would print: the value and a number for each constraint, or a JSON object.
@@ -174,11 +215,19 @@ impl Run {
         self.record(event)?;
         let followed = self.history.steps.last().is_some_and(|&step| self.search.follow(&self.history, step));
         debug_assert!(followed, "the solver refused what the run had checked");
-        Ok(())
+        self.record_noticed_change()
+    }
+
+    fn record_noticed_change(&mut self) -> Result<(), Error> {
+        if !self.search.has_noticed_change {
+            return Ok(());
+        }
+        self.notices.push("the plant has changed; the tuning starts again from the safe settings".to_owned());
+        self.record_and_follow(Event::Change { is_noticed: true })
     }
 
     fn save_snapshot(&mut self, bearable_replay: Duration) {
-        if self.unrecorded.is_none() {
+        if self.unrecorded.is_none() && !self.search.has_noticed_change {
             self.search.save_if_slower_than(bearable_replay, &self.history);
         }
     }
@@ -187,7 +236,6 @@ impl Run {
         &self.problem
     }
 
-    #[cfg(unix)]
     pub(super) fn jobs(&self) -> usize {
         self.jobs
     }

@@ -36,10 +36,15 @@ impl Start {
 
     pub(super) fn room(&self, history: &History) -> Room {
         Room {
-            results: self.budget.max(history.entries.len() - history.known()) + history.known() + self.known.len(),
+            results: self.budget.max(history.evaluations() + history.open.len()) + history.known() + self.known.len(),
             open: self.jobs.max(history.most_open),
             first: history.first_points.len() + self.first.len(),
         }
+    }
+
+    /// Whether there is any point to start from.
+    pub(super) fn has_points(&self, history: &History) -> bool {
+        self.first.len() + self.known.len() + history.first_points.len() + history.entries.len() > 0
     }
 
     /// The points to try first that `history` does not have yet.
@@ -56,7 +61,11 @@ impl Start {
         // Counted, since with noise a table may rightly hold the same result twice.
         let mut held: HashMap<_, usize> = HashMap::new();
         if !self.known.is_empty() {
-            history.results().for_each(|(entry, outcome)| *held.entry(key(&entry.x, outcome)).or_default() += 1);
+            history
+                .entries
+                .iter()
+                .filter_map(|entry| Some(entry).zip(entry.outcome.as_ref()))
+                .for_each(|(entry, outcome)| *held.entry(key(&entry.x, outcome)).or_default() += 1);
         }
         self.known.retain(|(x, outcome)| {
             held.get_mut(&key(x, outcome)).filter(|count| **count > 0).map(|count| *count -= 1).is_none()

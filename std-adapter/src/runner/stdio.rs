@@ -11,6 +11,13 @@ use super::outcome::json_object;
 use super::run::INTERRUPT_POLL;
 use super::{Error, Observer, Outcome, Run, input, limits};
 
+/// What a line of the input says.
+enum Message {
+    Answer(u32, Outcome),
+    TakeBack(u32),
+    Changed,
+}
+
 impl Run {
     /// Writes each trial to `output` as a line of JSON and reads the answers from `input`, in any order, until the run
     /// stops or `observer` interrupts it. Up to `jobs` trials are open at once.
@@ -47,12 +54,14 @@ impl Run {
             };
             line_number += 1;
             let at_line = |why: String| format!("line {line_number} of the input: {why}");
-            match self.read_answer(line).map_err(|why| Error::input(at_line(why)))? {
+            match self.read_message(line).map_err(|why| Error::input(at_line(why)))? {
                 None => {}
-                Some((id, _)) if self.history().is_finished(id) => {
+                Some(Message::Changed) => self.plant_changed()?,
+                Some(Message::TakeBack(id)) => self.take_back(id)?,
+                Some(Message::Answer(id, _)) if self.history().is_finished(id) => {
                     observer.notice(&at_line(format!("trial {id} already has its result, which stands")));
                 }
-                Some((id, outcome)) => {
+                Some(Message::Answer(id, outcome)) => {
                     self.tell(id, outcome)?;
                     left_open.retain(|trial| trial.id() != id);
                     observer.progress(self.progress());
@@ -63,18 +72,23 @@ impl Run {
     }
 
     /// None for a blank line.
-    fn read_answer(&self, line: io::Result<Vec<u8>>) -> Result<Option<(u32, Outcome)>, String> {
+    fn read_message(&self, line: io::Result<Vec<u8>>) -> Result<Option<Message>, String> {
         let line = line.map_err(|cause| cause.to_string())?;
         let line = String::from_utf8_lossy(&line);
         let line = line.trim_start_matches('\u{FEFF}').trim();
         let answer = || {
             let object = json_object(line)?;
+            let says = |key| object.get(key) == Some(&Value::Bool(true));
+            if says("changed") && !object.contains_key("id") {
+                return Ok(Message::Changed);
+            }
             // Some languages have no whole numbers, and write 3.0.
             let id = object.get("id").and_then(Value::as_f64).filter(|&id| f64::from(id as u32) == id);
-            Ok((
-                id.ok_or("`id` is missing or not a whole number")? as u32,
-                Outcome::from_object(&object, self.problem())?,
-            ))
+            let id = id.ok_or("`id` is missing or not a whole number")? as u32;
+            if says("take_back") {
+                return Ok(Message::TakeBack(id));
+            }
+            Ok(Message::Answer(id, Outcome::from_answer(&object, self.problem())?))
         };
         (!line.is_empty()).then(answer).transpose().map_err(|why: String| format!("{why}, in `{}`", excerpt(line)))
     }

@@ -23,10 +23,13 @@ pub struct Summary {
     failed: usize,
     known: usize,
     open: usize,
+    void: usize,
+    changes: usize,
     stop: Option<Stop>,
     pub(super) is_interrupted: bool,
     pub(super) solver: String,
     noise: Option<NoiseSource>,
+    confidence: Option<f64>,
 }
 
 impl Summary {
@@ -41,13 +44,16 @@ impl Summary {
             failed: history.failed,
             known: history.known(),
             open: history.open.len(),
+            void: history.void,
+            changes: history.changes,
             stop: match search.stop().filter(|_| history.open.is_empty()) {
-                Some(Stop::Target) => Some(Stop::Target),
+                Some(stop @ (Stop::Target | Stop::UnsafeStart)) => Some(stop),
                 other => is_spent.then_some(Stop::Budget).or(other),
             },
             is_interrupted: false,
             solver: search.description(),
             noise: search.noise(),
+            confidence: search.confidence(),
         }
     }
 
@@ -80,6 +86,9 @@ impl Summary {
             "stop": self.stop.map(Stop::name).or(self.is_interrupted.then_some("interrupted")),
             "known": self.known,
             "open": self.open,
+            "void": self.void,
+            "changes": self.changes,
+            "confidence": self.confidence,
             "noise": self.noise.map(|source| match source {
                 NoiseSource::Declared => "declared",
                 NoiseSource::Noticed => "noticed",
@@ -110,6 +119,9 @@ impl Summary {
                 let value = rounded(best.measured.value, 10);
                 format!("Best {kind} {value}{}, from {}", error.unwrap_or_default(), source(best))
             }
+            (None, Some(nearest)) if nearest.standard_error.is_some() => {
+                format!("No trial surely meets the constraints. The nearest is {}", source(nearest))
+            }
             (None, Some(nearest)) => format!("No trial met the constraints. The nearest is {}", source(nearest)),
             (None, None) => "No trial has succeeded.".to_owned(),
         }
@@ -128,7 +140,7 @@ impl Summary {
 
     pub(super) fn counts(&self) -> String {
         let mut text = format!("Trials: {} done, {} failed", self.evaluations, self.failed);
-        for (count, kind) in [(self.open, "open"), (self.known, "known from before")] {
+        for (count, kind) in [(self.void, "void"), (self.open, "open"), (self.known, "known from before")] {
             if count > 0 {
                 text += &format!(", {count} {kind}");
             }
@@ -138,6 +150,12 @@ impl Summary {
             None if self.is_interrupted => ". Interrupted.".to_owned(),
             None => ". The run is not over.".to_owned(),
         };
+        if self.changes > 0 {
+            text += &format!(" Changes of the plant: {}. Only the results since the last one count.", self.changes);
+        }
+        if let Some(confidence) = self.confidence.filter(|_| self.best.is_some()) {
+            text += &format!(" Each noisy limit holds with {}% confidence.", rounded(100.0 * confidence, 6));
+        }
         if self.noise == Some(NoiseSource::Noticed) {
             text += " The values are noisy: `--noise estimate` would allow for that from the first trial.";
         }

@@ -5,6 +5,7 @@ mod by_hand;
 mod equalities;
 mod import;
 mod journal;
+mod machine;
 mod manual;
 mod minimize;
 mod noise;

@@ -109,6 +109,8 @@ pub(crate) struct Case<T: Precision> {
     pub(crate) noise: Noise<T>,
     /// Whether the objective has noise, whatever the solver is told.
     pub(crate) jitters: bool,
+    /// The same of the constraints.
+    pub(crate) has_noisy_limits: bool,
     pub(crate) budget: u32,
     options: Options<T>,
 }
@@ -124,6 +126,7 @@ impl<T: Precision> Case<T> {
             maximize: false,
             noise: Noise::None,
             jitters: false,
+            has_noisy_limits: false,
             budget,
             options,
         }
@@ -158,6 +161,10 @@ impl<T: Precision> Case<T> {
 
     pub(crate) fn jitters(self) -> Self {
         Self { jitters: true, ..self }
+    }
+
+    pub(crate) fn with_noisy_limits(self) -> Self {
+        Self { has_noisy_limits: true, ..self }
     }
 
     pub(crate) fn noise(self, noise: Noise<T>) -> Self {

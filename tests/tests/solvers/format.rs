@@ -24,7 +24,7 @@ impl Snapshot {
 
     /// As a release would have written it whose state this one cannot read.
     pub(crate) fn of_another_revision(mut self) -> Self {
-        // What follows the state's first word depends on whether the revision is older or newer than 0.1.0's.
+        // What follows the state's first word depends on whether the revision is newer than 0.1.0's.
         self.0[4 * REVISION] ^= if self.revision() == 1 { 1 } else { 0x80 };
         self.seal(0..4 * CHECKSUM);
         self

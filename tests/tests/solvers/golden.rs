@@ -6,7 +6,7 @@
 use std::fs;
 use std::path::PathBuf;
 
-use frugalopt_core::{Correlation, Design, EgoSettings, Kernel, Noise, RbfSettings};
+use frugalopt_core::{Correlation, Design, EgoSettings, Kernel, Noise, RbfSettings, SafeSettings};
 use frugalopt_tests::solvers::{Kind, Precision, Settings};
 
 use crate::case::Variable::{Choice, Fixed, Integer, Log, Real};
@@ -19,6 +19,7 @@ const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/fixtures/golden");
 const BLOCK: usize = 10;
 
 test_solvers!(papers_too: points_and_state_change_only_with_the_revision);
+test_solvers!(safe Safe: safe_points_and_state_change_only_with_the_revision);
 
 // The objectives use only the four basic operations, which give the same bits on every platform.
 
@@ -35,7 +36,35 @@ fn mixed(x: &[f64]) -> [f64; 2] {
     [if x[0] > 0.85 { f64::NAN } else { -bowl(x) }, x[0] * x[1]]
 }
 
+/// With a limit that binds, and even noise on both outputs.
+fn noisy_limit<T: Precision>(case: Case<T>) -> Session<T> {
+    let mut run = case.limit(f64::NEG_INFINITY, 0.5).jitters().with_noisy_limits().start();
+    let mut draws = fastrand::Rng::with_seed(1);
+    run.try_first(&[0.7, 0.1]).unwrap();
+    run.finish(|x| [bowl(x) + 0.01 * draws.f64(), x[1] + 0.05 * draws.f64()]);
+    run
+}
+
+fn safe_runs<T: Precision>() -> Vec<(&'static str, Session<T>)> {
+    let case = || Case::<T>::new(Kind::Safe, &[UNIT; 2], 60);
+    let mut exact =
+        Case::<T>::new(Kind::Safe, &[UNIT, Log(0.01, 1.0), Integer(-3, 9), Choice(3)], 60).limit(0.02, 0.1).start();
+    exact.try_first(&[0.5, 0.1, 4.0, 1.0]).unwrap();
+    exact.advance(30, mixed);
+    exact.plant_changed();
+    exact.finish(mixed);
+    let watching = case().settings(Settings::Safe(SafeSettings::new().watch(5))).noise(Noise::Estimated);
+    vec![
+        ("exact", exact),
+        ("noise-undeclared", noisy_limit(case())),
+        ("everything", noisy_limit(watching.options(|options| options.open_trials(3).capacity(30)))),
+    ]
+}
+
 fn runs<T: Precision>(kind: Kind) -> Vec<(&'static str, Session<T>)> {
+    if kind == Kind::Safe {
+        return safe_runs();
+    }
     let case = |variables: &[_], budget| Case::<T>::with_fair_budget(kind, variables, budget);
     let every_kind = [UNIT, Log(0.01, 1.0), Integer(-3, 9), Choice(3), Fixed(2.0)];
     let constrained = case(&every_kind, 60).maximize().limit(0.02, 0.1);
@@ -66,6 +95,7 @@ fn runs<T: Precision>(kind: Kind) -> Vec<(&'static str, Session<T>)> {
         }),
         ("noise-given", noisy(Noise::Given(T::from_f64(0.015)))),
         ("noise-estimated", noisy(Noise::Estimated)),
+        ("noisy-limit", noisy_limit(case(&[UNIT; 2], 50).noise(Noise::Estimated))),
         ("given", given),
     ];
     let others = match kind {
@@ -112,6 +142,10 @@ fn points_and_state_change_only_with_the_revision<T: Precision>(kind: Kind) {
     assert_eq!(expected.lines().count(), found.lines().count());
 }
 
+fn safe_points_and_state_change_only_with_the_revision<T: Precision>(kind: Kind) {
+    points_and_state_change_only_with_the_revision::<T>(kind);
+}
+
 #[test]
 #[ignore = "writes into the source tree"]
 fn write_golden_points() {
@@ -120,7 +154,7 @@ fn write_golden_points() {
             fs::write(path::<T>(kind), record::<T>(kind)).unwrap();
         }
     }
-    for kind in Kind::DEFAULTS.into_iter().chain(Kind::PAPERS) {
+    for kind in Kind::DEFAULTS.into_iter().chain(Kind::PAPERS).chain([Kind::Safe]) {
         write::<f32>(kind);
         write::<f64>(kind);
     }

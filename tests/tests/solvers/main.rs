@@ -34,6 +34,7 @@ macro_rules! test_solvers {
     };
 }
 
+mod amendments;
 mod case;
 mod constraints;
 mod counts;
@@ -48,6 +49,7 @@ mod noise;
 mod open_trials;
 mod properties;
 mod rebuilds;
+mod safe;
 mod session;
 mod settings;
 mod snapshots;

@@ -19,6 +19,9 @@ test_solvers!(surrogates:
     full_storage_does_not_keep_just_the_lucky_samples,
     the_standard_error_is_the_size_of_the_real_one,
     a_snapshot_keeps_the_standard_error,
+    the_best_point_truly_keeps_a_noisy_limit,
+    an_exact_limit_needs_no_margin,
+    a_limit_that_only_luck_meets_gives_no_best_point,
 );
 test_solvers!(auto Auto:
     undeclared_noise_is_noticed,
@@ -134,6 +137,39 @@ fn a_snapshot_keeps_the_standard_error<T: Precision>(kind: Kind) {
         assert_eq!(resumed.asked, straight.asked);
         resumed.rebuild();
     }
+}
+
+/// The limit keeps the second parameter from the bowl's minimum, at 0.72.
+fn on_a_limit<T: Precision>(kind: Kind, seed: u64, confidence: f64) -> Case<T> {
+    let case = Case::new(kind, &[UNIT; 2], 60).limit(f64::NEG_INFINITY, 0.5).noise(Noise::Estimated);
+    case.options(|options| options.seed(seed).confidence(T::from_f64(confidence)))
+}
+
+fn the_best_point_truly_keeps_a_noisy_limit<T: Precision>(kind: Kind) {
+    let [hopeful, sure] = [(0.5, 20), (0.99, 160)].map(|(confidence, seeds)| {
+        Vec::from_iter((1..=seeds).map(|seed| {
+            let (case, mut jitter) =
+                (on_a_limit::<T>(kind, seed, confidence).with_noisy_limits(), normal_noise(seed, 1.0));
+            case.run(|x| [bowl(x) + 0.002 * jitter(), x[1] + 0.03 * jitter()]).best().x[1]
+        }))
+    });
+    assert!(sure.iter().filter(|&&measure| measure > 0.5).count() <= sure.len() / 20, "{sure:?}");
+    assert!((0.43..median(hopeful)).contains(&median(sure.clone())), "{sure:?}");
+}
+
+fn an_exact_limit_needs_no_margin<T: Precision>(kind: Kind) {
+    let mut jitter = normal_noise(1, 0.002);
+    let run = on_a_limit::<T>(kind, 1, 0.9999).run(|x| [bowl(x) + jitter(), x[1]]);
+    assert!(run.best().x[1] > 0.49, "{:?}", run.best());
+}
+
+fn a_limit_that_only_luck_meets_gives_no_best_point<T: Precision>(kind: Kind) {
+    let (case, mut jitter) = (on_a_limit::<T>(kind, 1, 0.99).with_noisy_limits(), normal_noise(1, 0.03));
+    let mut run = case.run(|x| [bowl(x), 0.52 + jitter()]);
+    run.resume_as(&case);
+    assert!(run.solver.best().is_none() && run.least_violating().unwrap().constraints[0] <= 0.5);
+    let unsound = on_a_limit::<T>(kind, 1, 1.0).try_solver(0.0).err();
+    assert_eq!(unsound, Some(frugalopt_core::Error::Setting { name: "confidence" }));
 }
 
 fn undeclared_noise_is_noticed<T: Precision>(kind: Kind) {

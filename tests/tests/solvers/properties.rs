@@ -142,6 +142,8 @@ impl Scenario {
             .options(|options| options.open_trials(self.open_trials).seed(self.seed));
         case.limits = vec![(f64::NEG_INFINITY, 0.5); self.constraints.len()];
         case.maximize = self.maximize;
+        // Between a handful of samples, any curve may pass for noise.
+        case.has_noisy_limits = self.constraints.iter().any(|shape| !matches!(shape, Shape::Slope | Shape::Constant));
         case.noise = if self.noisy { Noise::Estimated } else { Noise::None };
         if let Some(share) = self.linear_share {
             let limit: f64 = self

@@ -20,6 +20,7 @@ impl<T: Precision> Case<T> {
             open: vec![],
             results: vec![],
             known: 0,
+            renewed_at: 0,
             queued: vec![],
             off_grid: vec![],
             forgotten: vec![],
@@ -91,6 +92,8 @@ pub(crate) struct Session<T: Precision> {
     /// In the order told, known results included.
     pub(crate) results: Vec<Sample>,
     known: usize,
+    /// The evaluations before the plant last changed, which are no longer among the results.
+    renewed_at: u32,
     /// Points to try first that have not been asked for or skipped yet.
     queued: Vec<Vec<f64>>,
     /// Points that DIRECT holds outside its boxes: those given, and all after a rebuild.
@@ -115,7 +118,7 @@ impl<T: Precision> Session<T> {
             }
         };
         assert_eq!(id as usize, self.asked.len(), "ids count up");
-        assert!(id < self.case.budget, "the budget is exceeded");
+        assert!(id < self.renewed_at + self.case.budget, "the budget is exceeded");
         assert_eq!(x.len(), self.case.variables.len());
         let admitted = self.case.variables.iter().zip(&x).all(|(variable, &x)| variable.admits::<T>(x));
         assert!(admitted, "trial {id} is outside the space: {x:?}");
@@ -157,7 +160,8 @@ impl<T: Precision> Session<T> {
             Settings::Direct(_) => dropped > 0 && among(&self.off_grid),
             _ => dropped > REMEMBERED || among(&self.forgotten),
         };
-        let may_repeat = could_not_know || !matches!(self.case.noise, Noise::None);
+        let is_watched = matches!(self.case.settings, Settings::Safe(settings) if settings.get_watch().is_some());
+        let may_repeat = could_not_know || is_watched || self.renewed_at > 0 || !matches!(self.case.noise, Noise::None);
         assert!(may_repeat || self.tried().all(|tried| tried != x), "trial {id} repeats {x:?}");
     }
 
@@ -189,6 +193,15 @@ impl<T: Precision> Session<T> {
         self.known += 1;
         self.off_grid.push(sample.x.clone());
         self.results.push(sample);
+        self.audit_results();
+    }
+
+    pub(crate) fn plant_changed(&mut self) {
+        self.solver.plant_changed().expect("the solver has started");
+        let failures = held(&*self.solver);
+        assert!(failures.iter().all(Sample::failed), "results outlast the change");
+        self.renewed_at = self.solver.stats().evaluations;
+        (self.known, self.results) = (failures.len(), failures);
         self.audit_results();
     }
 
@@ -275,7 +288,7 @@ impl<T: Precision> Session<T> {
 
     fn audit_results(&self) {
         let stats = self.solver.stats();
-        assert_eq!(stats.evaluations as usize, self.results.len() - self.known);
+        assert_eq!((stats.evaluations - self.renewed_at) as usize, self.results.len() - self.known);
         assert_eq!(stats.open as usize, self.open.len());
         let (held, least) = (self.solver.trials().count(), self.results.len().saturating_sub(stats.dropped as usize));
         assert!((least..=self.results.len()).contains(&held), "{held} of {} results are held", self.results.len());
@@ -287,6 +300,11 @@ impl<T: Precision> Session<T> {
             assert_eq!(self.least_violating().is_some(), self.results.iter().any(|sample| !sample.failed()));
             return;
         };
+        // Under noise, results that are feasible as measured may all be in doubt.
+        if self.solver.least_violating().is_some_and(|point| point.standard_error().is_some()) {
+            assert!(self.solver.best().is_none() && self.case.has_noisy_limits, "exact limits are doubted");
+            return;
+        }
         let best = self.best();
         assert!(self.least_violating().is_none());
         let is_declared = !matches!(self.case.noise, Noise::None);

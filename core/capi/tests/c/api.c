@@ -220,6 +220,68 @@ static void notices_noise(void) {
     CHECK(error > 0.02f && error < 0.29f);
 }
 
+// A trial of a plant whose cost falls with the first parameter, and whose limited measure rises with it.
+static frugalopt_status try_plant(frugalopt_solver *solver, float gain, float x[2]) {
+    uint32_t id;
+    frugalopt_status status = frugalopt_ask(solver, &id, x, 2);
+    if (status != FRUGALOPT_STATUS_OK) return status;
+    float measure = gain * (x[0] + 2);
+    return frugalopt_tell(solver, id, x[1] + 1 / x[1] - measure, &measure, 1);
+}
+
+static void tunes_safely_and_follows_a_change(void) {
+    frugalopt_config config = config_for(frugalopt_auto());
+    frugalopt_solver *solver = new_solver(config, buffer);
+    const float start[] = {-1, 1};
+    float x[2], value, highest = start[0];
+    GIVES(BAD_OPTION, frugalopt_limit_step(solver, 0, 0.1f));
+    config.watch = 5;
+    GIVES(BAD_OPTION, frugalopt_init(&config, buffer, sizeof buffer, &solver, NULL));
+
+    config.method = frugalopt_safe();
+    config.budget = 200;
+    config.capacity = 40;
+    solver = new_solver(config, buffer);
+    GIVES(STOP_NO_SAFE_POINT, try_plant(solver, 1, x));
+    GIVES(BAD_PARAM, frugalopt_limit_step(solver, 1, 0.5f));
+    GIVES(OK, frugalopt_limit_step(solver, 0, 0.1f));
+    GIVES(OK, frugalopt_try_first(solver, start, 2));
+    for (int i = 0; i < 50; i++) {
+        GIVES(OK, try_plant(solver, 1, x));
+        CHECK(x[0] <= 1 && x[0] <= highest + 0.1f);
+        if (x[0] > highest) highest = x[0];
+    }
+    CHECK(highest > 0.8f && count(solver, FRUGALOPT_COUNT_CHANGES) == 0);
+    for (int i = 0; i < 50; i++) GIVES(OK, try_plant(solver, 1.5f, x));
+    GIVES(OK, frugalopt_best(solver, x, 2, &value, NULL, 0));
+    CHECK(x[0] <= 0 && x[0] > -0.2f && count(solver, FRUGALOPT_COUNT_CHANGES) == 1);
+
+    GIVES(OK, frugalopt_plant_changed(solver));
+    GIVES(OK, try_plant(solver, 4, x));
+    CHECK(memcmp(x, start, sizeof x) == 0);
+    GIVES(STOP_UNSAFE_START, try_plant(solver, 4, x));
+}
+
+static void amends_trials(void) {
+    frugalopt_solver *solver = new_solver(config_for(frugalopt_ego()), buffer);
+    const float tried[] = {0.25f, 2}, sum = 1;
+    float x[2], again[2], value;
+    uint32_t id, second;
+
+    GIVES(OK, frugalopt_ask(solver, &id, x, 2));
+    GIVES(OK, frugalopt_tell_void(solver, id));
+    GIVES(UNKNOWN_TRIAL, frugalopt_tell_failed(solver, id));
+    GIVES(OK, frugalopt_ask(solver, &second, again, 2));
+    CHECK(second == id + 1 && memcmp(x, again, sizeof x) == 0);
+    GIVES(OK, frugalopt_tell_as_tried(solver, second, tried, 2, 7, &sum, 1));
+    GIVES(OK, frugalopt_best(solver, x, 2, &value, NULL, 0));
+    CHECK(memcmp(x, tried, sizeof x) == 0);
+    GIVES(UNKNOWN_RESULT, frugalopt_take_back(solver, tried, 2, 8));
+    GIVES(OK, frugalopt_take_back(solver, tried, 2, 7));
+    GIVES(NONE, frugalopt_best(solver, x, 2, &value, NULL, 0));
+    CHECK(count(solver, FRUGALOPT_COUNT_VOID) == 2 && count(solver, FRUGALOPT_COUNT_EVALUATIONS) == 0);
+}
+
 static void keeps_track_of_trials(void) {
     frugalopt_config config = config_for(frugalopt_rbf());
     config.open_trials = 2;
@@ -312,6 +374,8 @@ int main(void) {
     refuses_bad_configs();
     keeps_track_of_trials();
     notices_noise();
+    tunes_safely_and_follows_a_change();
+    amends_trials();
     streams_and_refuses_snapshots();
     printf("%d checks held and %d did not\n", passed, failed);
     return failed != 0;

@@ -20,6 +20,7 @@ use super::region::{Region, RegionLayout};
 use super::step::StepLayout;
 use crate::linalg::best_scale;
 use crate::math::Real;
+use crate::run::doubtful;
 use crate::sampler::Sampler;
 use crate::storage::{Shape, layout};
 use crate::stream::{Persist, Reader, Writer, persist};
@@ -228,7 +229,7 @@ impl<'a, T: Real> Descent<'a, T> {
         centre: usize,
         goal: Goal<T>,
     ) -> Move {
-        let feasible = sampler.surrogate.violation(centre) == T::ZERO;
+        let feasible = sampler.surrogate.violation(centre) <= doubtful();
         let constrained = sampler.surrogate.space.constraints() > 0;
         let leniency = T::of(if constrained { CONSTRAINED_LENIENCY } else { 1.0 });
         self.adapt(&mut sampler.surrogate, centre);

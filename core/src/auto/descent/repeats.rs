@@ -10,11 +10,7 @@ use crate::stream::persist;
 use crate::surrogate::{Mark, Surrogate};
 use crate::tuning::noise::*;
 
-/// Each place for a twin is on the other side of the sample, and twice as far. There are so many.
-const PLACES: usize = 8;
-/// In units of ε: the least shift that moves a coordinate, and the share of their size by which
-/// twins' results may differ through rounding.
-const LEAST_SHIFT: f64 = 4.0;
+/// The share of their size by which twins' results may differ through rounding, in units of ε.
 const ROUNDING: f64 = 64.0;
 
 #[derive(Clone, Copy, Default)]
@@ -56,22 +52,6 @@ impl<T: Real> Progress<T> {
 }
 
 impl<T: Real> Descent<'_, T> {
-    /// Selects a sample again, or its twin, and says whether it could. Whole numbers have no twins.
-    fn select_again(&mut self, sampler: &mut Sampler<'_, T>, row: usize) -> bool {
-        let mut shift = T::ZERO;
-        for _ in 0..=PLACES {
-            sampler.surrogate.samples().copy_point(row, self.u);
-            self.u.iter_mut().for_each(|u| *u += shift);
-            if sampler.surrogate.admit(self.u) {
-                sampler.select(self.u);
-                return true;
-            }
-            let least = T::of(TWIN_SHIFT).at_least(T::of(LEAST_SHIFT) * T::EPSILON);
-            shift = if shift == T::ZERO { least } else { -T::TWO * shift };
-        }
-        false
-    }
-
     /// Selects the lowest glitch without a twin again, if it is lower than the centre. Two results
     /// that agree are no glitches.
     pub(super) fn confirms_glitch(&mut self, sampler: &mut Sampler<'_, T>, centre: usize) -> bool {
@@ -84,7 +64,7 @@ impl<T: Real> Descent<'_, T> {
                 lowest = row;
             }
         }
-        lowest != centre && self.select_again(sampler, lowest)
+        lowest != centre && sampler.select_again(lowest)
     }
 
     /// Selects the centre again, if the descent is held up by what may be noise. The model must be
@@ -106,7 +86,7 @@ impl<T: Real> Descent<'_, T> {
             repeats.suspect || (is_held_up && repeats.count == 0 && repeats.probes < MOST_PROBES)
         };
         let is_first_probe = !self.is_noisy() && !repeats.suspect;
-        if repeats.open || !is_wanted || !self.select_again(sampler, centre) {
+        if repeats.open || !is_wanted || !sampler.select_again(centre) {
             return false;
         }
         let Progress { smoothing, repeats, .. } = &mut *self.progress;

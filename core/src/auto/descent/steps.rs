@@ -135,17 +135,17 @@ impl<T: Real> Descent<'_, T> {
                 &mut self.step,
                 self.parts.linear,
             )
-            .solve_constrained(self.z, self.u, cautious, &mut self.merit);
+            .solve_constrained(surrogate, self.z, self.u, cautious, &mut self.merit);
             self.progress.out_of_reach = !met;
             let admitted = self.measure_step(surrogate);
 
             let prediction = self.local.predict(self.z);
             let after = self
                 .merit
-                .half_penalty(|index| prediction.half_excess(1 + index, space.range(index)));
+                .half_penalty(|index| prediction.half_excess(1 + index, surrogate.aim(index)));
             self.progress.half_reduction += self.merit.half_penalty_at(surrogate, centre) - after;
             // However short it is, a step that ends a violation is worth a trial.
-            let restores = met && surrogate.violation(centre) > T::ZERO;
+            let restores = met && !surrogate.reads_feasible(centre);
             admitted
                 && (restores || (!self.step_is_short() && self.progress.half_reduction > T::ZERO))
         })

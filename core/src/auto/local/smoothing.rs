@@ -12,6 +12,7 @@ const LEAST_MISFIT_LEFT: f64 = 100.0;
 
 impl<T: Real> Local<'_, T> {
     /// Half the noise's standard deviation.
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(in crate::auto) fn half_deviation(&self) -> T {
         self.half_change(self.error(0, self.prior.scatter))
     }

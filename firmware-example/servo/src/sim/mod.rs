@@ -4,7 +4,7 @@ mod devices;
 mod flash;
 mod plant;
 
-use core::cell::RefCell;
+use core::{cell::RefCell, ops::Range};
 
 pub use devices::{Bridge, Sensor, drive};
 pub use flash::Flash;
@@ -17,6 +17,8 @@ use crate::{
 
 /// The bytes of simulated flash that the tuner is given: room for two of its snapshots.
 pub const FLASH_LEN: usize = 48 * 1024;
+/// All of it. On a real chip, the range must be clear of the program.
+pub const FLASH_RANGE: Range<u32> = 0..FLASH_LEN as u32;
 
 /// The control loop and the plant in a plain loop, in place of a timer interrupt.
 #[derive(Debug)]
@@ -29,6 +31,12 @@ impl SimulatedRig {
     /// A servo at rest. The seed sets the sensors' noise.
     pub fn new(seed: u64) -> Self {
         Self { plant: RefCell::new(Plant::new(seed)), control: ControlLoop::new() }
+    }
+
+    /// The same servo with so many times the loop gain.
+    pub fn with_gain(mut self, gain: f32) -> Self {
+        self.plant.get_mut().supply = gain;
+        self
     }
 
     /// Runs a job, and shows the plant to `watch` at each sample of the experiment.

@@ -35,6 +35,8 @@ pub struct Plant {
     /// Like a timer's preload register, this takes effect a period late.
     pub(super) next_duty: u16,
     pub(super) enabled: bool,
+    /// The supply over its nominal voltage, and so a factor on the loop's gain.
+    pub(super) supply: f32,
     random: fastrand::Rng,
 }
 
@@ -50,6 +52,7 @@ impl Plant {
             duty: PWM_STEPS / 2,
             next_duty: PWM_STEPS / 2,
             enabled: false,
+            supply: 1.0,
             random: fastrand::Rng::with_seed(seed),
         }
     }
@@ -57,7 +60,7 @@ impl Plant {
     /// Lets one control period pass.
     pub fn advance(&mut self) {
         let share = f32::from(self.duty) / f32::from(PWM_STEPS);
-        let volts = if self.enabled { (2.0 * share - 1.0) * SUPPLY_VOLTS } else { 0.0 };
+        let volts = if self.enabled { (2.0 * share - 1.0) * SUPPLY_VOLTS * self.supply } else { 0.0 };
         for _ in 0..SUBSTEPS {
             self.integrate(volts);
         }

@@ -4,14 +4,13 @@ use std::cell::RefCell;
 
 use embedded_hal::spi::{ErrorKind, ErrorType, Operation, SpiDevice};
 use servo::{
-    control::{ControlLoop, Job, Report},
+    control::{ControlLoop, Fault, Job, Report},
     drive::Drive,
     experiment::{STEP, STEP_SAMPLES},
-    guard::Abort,
     pid::Gains,
+    problem::{BOUNDS, LIMITS},
     rig::Rig,
     sim::{self, Plant, SimulatedRig},
-    tuner::{BOUNDS, LIMITS},
 };
 
 #[test]
@@ -77,7 +76,7 @@ fn a_sensor_that_fails_aborts_the_trial_and_stops_the_motor() {
 
     let Drive { pwm, enable, ammeter, .. } = sim::drive(&plant);
     let mut broken = Drive { pwm, enable, ammeter, encoder: BrokenBus };
-    assert!(matches!(control.tick(&mut broken), Some(Report::Aborted(Abort::Drive))));
+    assert!(matches!(control.tick(&mut broken), Some(Report::Fault(Fault::Drive))));
     for _ in 0..500 {
         plant.borrow_mut().advance();
         assert!(control.tick(&mut broken).is_none());

@@ -1,12 +1,13 @@
 //! The firmware's library, on the host.
 
 mod control;
+mod faults;
 mod fixtures;
 mod power_loss;
 mod tuning;
 
 use servo::{
-    sim::{FLASH_LEN, Flash},
+    sim::{FLASH_LEN, FLASH_RANGE, Flash},
     tuner::{STORAGE_LEN, Tuner},
 };
 
@@ -17,5 +18,5 @@ fn unformatted_flash() -> Vec<u8> {
 
 /// Lends `work` a tuner that has just started up on this flash.
 fn boot<R>(flash: Flash, seed: u64, work: impl FnOnce(&mut Tuner<Flash>) -> R) -> R {
-    work(&mut Tuner::open(&mut [0.0; STORAGE_LEN], flash, seed).unwrap())
+    work(&mut Tuner::open(&mut [0.0; STORAGE_LEN], flash, FLASH_RANGE, seed).unwrap())
 }

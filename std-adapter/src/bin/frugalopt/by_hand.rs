@@ -55,18 +55,33 @@ impl Ask {
 #[command(after_help = "\
 Examples:
   frugalopt tell bread.jsonl 0 7.5
-  frugalopt tell bread.jsonl 1 --failed burnt")]
+  frugalopt tell bread.jsonl 1 --failed burnt
+  frugalopt tell bread.jsonl 2 --tried minutes=35 8")]
+#[command(group = clap::ArgGroup::new("instead").conflicts_with("result"))]
 pub(crate) struct Tell {
     /// The journal
     journal: PathBuf,
     /// The trial's number, as `ask` gave it
-    id: u32,
+    #[arg(required_unless_present = "changed")]
+    id: Option<u32>,
     /// The value, then a number for each constraint; or a JSON object with them by name
-    #[arg(required_unless_present = "failed", allow_hyphen_values = true)]
+    #[arg(required_unless_present = "instead", allow_hyphen_values = true)]
     result: Vec<String>,
-    /// The trial gave no result
-    #[arg(long, value_name = "REASON", num_args = 0..=1, default_missing_value = "failed", conflicts_with = "result")]
+    /// The trial gave no result, and its point is to blame
+    #[arg(long, value_name = "REASON", num_args = 0..=1, default_missing_value = "failed", group = "instead")]
     failed: Option<String>,
+    /// The trial went wrong through no fault of its point: it costs no budget, and is asked for again
+    #[arg(long, value_name = "REASON", num_args = 0..=1, default_missing_value = "void", group = "instead")]
+    void: Option<String>,
+    /// Take back the trial's result
+    #[arg(long, group = "instead")]
+    take_back: bool,
+    /// The plant has changed, so the results so far no longer hold
+    #[arg(long, group = "instead", conflicts_with = "id")]
+    changed: bool,
+    /// The values that were not tried as asked, before the result: kp=0.4,taps=7
+    #[arg(long, value_name = "POINT", conflicts_with_all = ["void", "take_back", "changed"])]
+    tried: Option<String>,
     /// Print the result so far as JSON
     #[arg(long)]
     json: bool,
@@ -77,15 +92,28 @@ impl Tell {
         // To take -1e-3 as a number, clap must take all that follows the first number as one.
         self.json |= self.result.extract_if(.., |word| word == "--json").count() > 0;
         let (mut run, result) = (open(Config::new(), &self.journal)?, self.result.join(" "));
+        if self.result.iter().any(|word| word.starts_with("--tried")) {
+            return Err(Failure::input("put --tried before the result"));
+        }
         // A program may put commas between its numbers, but typed by hand this is more likely one and a half.
         if result.contains(',') && !result.starts_with('{') {
             return Err(Failure::input(format!(
                 "`{result}` has a comma; use a decimal point, and spaces between numbers"
             )));
         }
-        let outcome =
-            self.failed.as_deref().map_or_else(|| run.parse_outcome(&result), |why| Ok(Outcome::failed(why)))?;
-        run.tell(self.id, outcome)?;
+        match self.id {
+            None => run.plant_changed()?,
+            Some(id) if self.take_back => run.take_back(id)?,
+            Some(id) => {
+                let fault = self.failed.as_deref().map(Outcome::failed).or(self.void.as_deref().map(Outcome::void));
+                let outcome = fault.map_or_else(|| run.parse_outcome(&result), Ok)?;
+                match &self.tried {
+                    Some(tried) => run.tell_as_tried(id, tried, outcome)?,
+                    None => run.tell(id, outcome)?,
+                }
+            }
+        }
+        run.take_notices().iter().for_each(|notice| warn(notice));
         Ok(print_summary(&run.summary(), self.json)?)
     }
 }

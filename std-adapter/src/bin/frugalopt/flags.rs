@@ -19,6 +19,16 @@ const PROBLEM: &[Flag] = &[
     ("linear", "LIMIT...", "A limit on a sum of parameters, which no trial will break: 'kp+2*gain<=8' or 'a+b=1'"),
     ("maximize", "", "Look for the largest value"),
     ("noise", "SD", "The standard deviation of the value's noise, or `estimate`"),
+    ("confidence", "FRACTION", "Under noise, how sure it must be that the best point keeps each limit [default: 0.99]"),
+];
+const MACHINE: &[Flag] = &[
+    (
+        "safe",
+        "",
+        "Step from the --first points, which are known to be safe, only to points that should keep every limit",
+    ),
+    ("max-step", "NAME=STEP...", "With --safe, the most that a parameter may move; on a log scale, a factor"),
+    ("watch", "N", "With --safe, check the best point every N trials, and tune again if the plant has changed"),
 ];
 const STOPS: &[Flag] = &[
     ("budget", "N", "The most trials, failed ones and those in the journal included [default: 100]"),
@@ -57,8 +67,14 @@ const PROGRAM: &[Flag] = &[
     ("slurm", "", "Run each trial as a Slurm job, through srun"),
     ("srun-option", "OPTION...", "An option for srun, which implies --slurm: --srun-option=--partition=short"),
 ];
-const GROUPS: [(&str, &[Flag]); 5] =
-    [("Problem", PROBLEM), ("Stops", STOPS), ("Start", START), ("Solver", SOLVER), ("Running trials", PROGRAM)];
+const GROUPS: [(&str, &[Flag]); 6] = [
+    ("Problem", PROBLEM),
+    ("Stops", STOPS),
+    ("Start", START),
+    ("A real machine", MACHINE),
+    ("Solver", SOLVER),
+    ("Running trials", PROGRAM),
+];
 
 /// The flags as given. Those for running a program are there only `WITH_PROGRAM`.
 pub(crate) struct Flags<const WITH_PROGRAM: bool>(Vec<(&'static str, Vec<String>)>);

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
+use frugalopt::Stop;
 use frugalopt::runner::{Observer, Program, Run, Summary};
 
 use crate::console::Console;
@@ -71,6 +72,9 @@ impl Minimize {
         }
         ended?;
         printed?;
+        if let Some(stop @ Stop::UnsafeStart) = summary.stop() {
+            return Err(Failure::other(stop));
+        }
         summary.value().map(drop).ok_or_else(|| Failure::other("no trial was both successful and feasible"))
     }
 

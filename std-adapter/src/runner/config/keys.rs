@@ -36,6 +36,8 @@ const KEYS: &[(Topic, Shape, &[&str])] = &[
     (Topic::Problem, Shape::One, &["maximize"]),
     (Topic::Solver, Shape::One, &["solver", "seed", "precision", "noise", "capacity", "when-full"]),
     (Topic::Solver, Shape::One, &["preset", "kernel", "correlation", "design", "epsilon", "min-improvement"]),
+    (Topic::Solver, Shape::One, &["confidence", "safe", "watch"]),
+    (Topic::Solver, Shape::Named, &["max-step"]),
     (Topic::Pace, Shape::One, &["budget", "target", "patience", "jobs"]),
     (Topic::Local, Shape::One, &["journal", "decimal", "timeout", "retries", "trial-dir", "keep"]),
     (Topic::Local, Shape::One, &["nomad", "result-file", "slurm"]),

@@ -55,8 +55,8 @@ impl Config {
         file::read(path.as_ref())
     }
 
-    /// Gives `key` its values in place of those it had. For `param`, `constraint` and `env` only the entries of the
-    /// same names are replaced. A switch takes `true` or `false`.
+    /// Gives `key` its values in place of those it had. For `param`, `constraint`, `max-step` and `env` only the
+    /// entries of the same names are replaced. A switch takes `true` or `false`.
     ///
     /// # Errors
     /// If there is no such key, or it takes one value and gets several.

@@ -91,9 +91,11 @@ impl Journal {
         }
     }
 
-    /// A result is on the disk when this returns. The other events can be made again, and go with the next result.
+    /// What a trial gave, or the user said of it, is on the disk when this returns. The other events can be made again.
     pub(super) fn note(&mut self, event: &Event, problem: &NamedProblem) -> Result<(), Error> {
-        self.append(&record::write(event, problem), matches!(event, Event::Tell { .. }))
+        let is_repeatable =
+            matches!(event, Event::First { .. } | Event::Known { .. } | Event::Ask { .. } | Event::Rebuild);
+        self.append(&record::write(event, problem), !is_repeatable)
     }
 
     fn append(&mut self, line: &Value, sync: bool) -> Result<(), Error> {

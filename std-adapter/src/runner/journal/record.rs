@@ -29,6 +29,9 @@ pub(super) fn write(event: &Event, problem: &NamedProblem) -> Value {
         Event::Tell { id, x, outcome } => {
             (json!({ "event": "tell", "id": id, "x": problem.point_json(x) }), Some(outcome))
         }
+        Event::Void { id, outcome } => (json!({ "event": "void", "id": id }), Some(outcome)),
+        Event::TakeBack { id } => (json!({ "event": "take_back", "id": id }), None),
+        Event::Change { is_noticed } => (json!({ "event": "change", "noticed": is_noticed }), None),
         Event::Rebuild => (json!({ "event": "rebuild" }), None),
     };
     let Some(outcome) = outcome else { return line };
@@ -65,6 +68,9 @@ pub(super) fn read(line: &Object, problem: &NamedProblem) -> Result<Event, Strin
         "known" => Ok(Event::Known { x: x()?, outcome: outcome()? }),
         "ask" => Ok(Event::Ask { id: id()?, x: x()? }),
         "tell" => Ok(Event::Tell { id: id()?, x: x()?, outcome: outcome()? }),
+        "void" => Ok(Event::Void { id: id()?, outcome: outcome()? }),
+        "take_back" => Ok(Event::TakeBack { id: id()? }),
+        "change" => Ok(Event::Change { is_noticed: line.get("noticed").and_then(Value::as_bool).unwrap_or(false) }),
         "rebuild" => Ok(Event::Rebuild),
         other => Err(format!("unknown event `{}`", excerpt(other))),
     }

@@ -110,30 +110,50 @@ impl NamedProblem {
         self.constraints.iter().zip(values).map(|(constraint, &value)| (constraint.name.clone(), value)).collect()
     }
 
-    pub(super) fn point_from_json(&self, object: &Map<String, Value>) -> Result<Box<[f64]>, String> {
-        let coordinate = |param: &NamedParam| match (object.get(&param.name), &param.domain) {
-            (Some(Value::String(text)), _) => param.read(text),
-            (Some(value), Domain::Choice(_)) => param.read(&value.to_string()),
-            (value, _) => param.admit(value.and_then(Value::as_f64).ok_or_else(|| lacks(param))?),
-        };
-        self.params.iter().map(coordinate).collect()
+    /// The index of a parameter that the user has named.
+    pub(super) fn find(&self, name: &str) -> Result<usize, String> {
+        self.index_of(name).ok_or_else(|| unknown("parameter", name, self.params.iter().map(|param| &*param.name)))
     }
 
-    /// Reads `kp=0.4,taps=7`. Fixed parameters may be left out.
-    pub(super) fn point_from_text(&self, text: &str) -> Result<Box<[f64]>, String> {
+    pub(super) fn point_from_json(&self, object: &Map<String, Value>) -> Result<Box<[f64]>, String> {
+        self.params.iter().map(|param| coordinate(param, object.get(&param.name).unwrap_or(&Value::Null))).collect()
+    }
+
+    /// The values of some of the parameters.
+    pub(super) fn part_from_json(&self, object: &Map<String, Value>) -> Result<Vec<Option<f64>>, String> {
+        object.keys().try_for_each(|name| self.find(name).map(drop))?;
+        self.params.iter().map(|param| object.get(&param.name).map(|x| coordinate(param, x)).transpose()).collect()
+    }
+
+    /// The same from `kp=0.4,taps=7`.
+    pub(super) fn part_from_text(&self, text: &str) -> Result<Vec<Option<f64>>, String> {
         let mut given = vec![None; self.params.len()];
         for pair in text.split(',') {
             let (name, value) = pair.split_once('=').ok_or("write NAME=VALUE for each parameter, between commas")?;
-            let index = self.index_of(name.trim());
-            let index = index.ok_or_else(|| unknown("parameter", name.trim(), self.params.iter().map(|p| &*p.name)))?;
+            let index = self.find(name.trim())?;
             if given[index].replace(self.params[index].read(value)?).is_some() {
                 return Err(format!("parameter `{}` is there twice", name.trim()));
             }
         }
+        Ok(given)
+    }
+
+    /// Reads all that are not fixed.
+    pub(super) fn point_from_text(&self, text: &str) -> Result<Box<[f64]>, String> {
+        let given = self.part_from_text(text)?;
         let or_fixed = |(param, x): (&NamedParam, Option<f64>)| {
             x.or(param.is_fixed().then(|| param.bounds().0)).ok_or_else(|| lacks(param))
         };
         self.params.iter().zip(given).map(or_fixed).collect()
+    }
+}
+
+fn coordinate(param: &NamedParam, value: &Value) -> Result<f64, String> {
+    match (value, &param.domain) {
+        (Value::String(text), _) => param.read(text),
+        (Value::Null, _) => Err(lacks(param)),
+        (value, Domain::Choice(_)) => param.read(&value.to_string()),
+        (value, _) => param.admit(value.as_f64().ok_or_else(|| lacks(param))?),
     }
 }
 

@@ -12,6 +12,9 @@ use crate::runner::{Error, Observer, Outcome, Run, Trial};
 /// How many trials must fail from the start before their error output is shown.
 const EARLY_FAILURES: usize = 3;
 
+/// So many void trials in a row, for each job, end the run. They cost no budget, so nothing else would.
+const MOST_VOID: usize = 10;
+
 enum Message {
     Notice(String),
     Ended(u32, Result<Option<Outcome>, Error>),
@@ -30,7 +33,7 @@ impl Run {
         super::family::allow_files_for(self.jobs());
         let cancel = &AtomicBool::new(false);
         let (sender, messages) = mpsc::channel();
-        let mut pool = Pool { run: self, observer, messages, busy: 0, early_failures: Some(0) };
+        let mut pool = Pool { run: self, observer, messages, busy: 0, early_failures: Some(0), void_in_a_row: 0 };
         thread::scope(|scope| {
             // Also on a panic in the observer, or the scope would wait for the programs.
             let _cancel_at_the_end = SetOnDrop(cancel);
@@ -65,6 +68,7 @@ struct Pool<'a> {
     busy: usize,
     /// None once a trial has succeeded or the failures have been shown.
     early_failures: Option<usize>,
+    void_in_a_row: usize,
 }
 
 impl Pool<'_> {
@@ -95,8 +99,18 @@ impl Pool<'_> {
                 if let Some(outcome) =
                     outcome?.filter(|outcome| outcome.result.is_ok() || !self.observer.is_interrupted())
                 {
-                    self.watch_for_early_failures(id, &outcome);
+                    let void = outcome.result.as_ref().err().filter(|fault| fault.is_void).map(ToString::to_string);
+                    self.void_in_a_row = if void.is_some() { self.void_in_a_row + 1 } else { 0 };
+                    if void.is_none() {
+                        self.watch_for_early_failures(id, &outcome);
+                    }
                     self.run.tell(id, outcome)?;
+                    if let Some(why) = void.filter(|_| self.void_in_a_row >= MOST_VOID * self.run.jobs()) {
+                        let count = self.void_in_a_row;
+                        return Err(Error::other(format!(
+                            "{count} trials in a row were void, at no cost to the budget. Trial {id}: {why}"
+                        )));
+                    }
                     self.observer.progress(self.run.progress());
                 }
             }

@@ -68,7 +68,7 @@ impl Cache {
         for &step in steps {
             match step {
                 Step::First(index) => add(&history.first_points[index]),
-                Step::Ask(index) => add(&history.entries[index].x),
+                Step::Ask(index) => add(history.entries[index].asked()),
                 Step::Known(index) | Step::Tell(index) => {
                     let entry = &history.entries[index];
                     add(&entry.x);
@@ -77,7 +77,7 @@ impl Cache {
                         add(&measured.constraints);
                     }
                 }
-                Step::Rebuild => {}
+                Step::Void(_) | Step::TakeBack(_) | Step::Change { .. } | Step::Rebuild => {}
             }
         }
         hasher.finish()

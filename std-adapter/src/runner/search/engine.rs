@@ -24,7 +24,12 @@ pub(super) struct Found {
 
 pub(super) trait Engine: Send {
     fn ask(&mut self) -> Option<(u32, Box<[f64]>)>;
-    fn tell(&mut self, ticket: u32, outcome: &Outcome) -> Result<(), CoreError>;
+    /// `tried` is the point, if it is not the one that was asked for.
+    fn tell(&mut self, ticket: u32, tried: Option<&[f64]>, outcome: &Outcome) -> Result<(), CoreError>;
+    fn tell_void(&mut self, ticket: u32) -> Result<(), CoreError>;
+    fn take_back(&mut self, x: &[f64], outcome: &Outcome) -> Result<(), CoreError>;
+    fn plant_changed(&mut self) -> Result<(), CoreError>;
+    fn changes(&self) -> u32;
     fn try_first(&mut self, x: &[f64]) -> Result<(), CoreError>;
     fn add_known(&mut self, x: &[f64], outcome: &Outcome) -> Result<(), CoreError>;
     fn best(&self) -> Option<Found>;
@@ -34,6 +39,7 @@ pub(super) trait Engine: Send {
     /// On `false` the solver is as new.
     fn restore(&mut self, bytes: &[u8]) -> bool;
     fn noise(&self) -> Option<NoiseSource>;
+    fn confidence(&self) -> Option<f64>;
     fn precision(&self) -> &'static str;
 }
 
@@ -95,9 +101,31 @@ impl<T: Real> Engine for Typed<T> {
         Some((id, widen_point(x, &self.problem)))
     }
 
-    fn tell(&mut self, ticket: u32, outcome: &Outcome) -> Result<(), CoreError> {
+    fn tell(&mut self, ticket: u32, tried: Option<&[f64]>, outcome: &Outcome) -> Result<(), CoreError> {
         let (value, constraints) = numbers(outcome);
-        self.optimizer.tell(ticket, value, &constraints)
+        match tried {
+            Some(x) => self.optimizer.tell_as_tried(ticket, &narrow_point(x, &self.problem), value, &constraints),
+            None => self.optimizer.tell(ticket, value, &constraints),
+        }
+    }
+
+    fn tell_void(&mut self, ticket: u32) -> Result<(), CoreError> {
+        self.optimizer.tell_void(ticket)
+    }
+
+    fn take_back(&mut self, x: &[f64], outcome: &Outcome) -> Result<(), CoreError> {
+        let (value, constraints) = numbers::<T>(outcome);
+        // A constraint too large for `f32` made the trial a failure there.
+        let is_finite = constraints.iter().all(|constraint| constraint.to_f64().is_finite());
+        self.optimizer.take_back(&narrow_point(x, &self.problem), if is_finite { value } else { T::from_f64(f64::NAN) })
+    }
+
+    fn plant_changed(&mut self) -> Result<(), CoreError> {
+        self.optimizer.plant_changed()
+    }
+
+    fn changes(&self) -> u32 {
+        self.optimizer.stats().changes
     }
 
     fn try_first(&mut self, x: &[f64]) -> Result<(), CoreError> {
@@ -137,7 +165,11 @@ impl<T: Real> Engine for Typed<T> {
         if self.optimizer.problem().is_some_and(|problem| problem.noise() != Noise::None) {
             return Some(NoiseSource::Declared);
         }
-        self.optimizer.best()?.standard_error().map(|_| NoiseSource::Noticed)
+        self.optimizer.best().or(self.optimizer.least_violating())?.standard_error().map(|_| NoiseSource::Noticed)
+    }
+
+    fn confidence(&self) -> Option<f64> {
+        self.optimizer.options().map(|options| widen(options.get_confidence()))
     }
 
     fn precision(&self) -> &'static str {

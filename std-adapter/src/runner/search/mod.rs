@@ -12,14 +12,14 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::history::{Entry, Finding, History, Step};
+use super::history::{Entry, Finding, History, Step, since_change};
 use super::problem::NamedProblem;
 use super::{Config, Error};
 use crate::Stop;
 use cache::Cache;
 pub(super) use engine::NoiseSource;
 use engine::{Engine, Found};
-pub(super) use settings::{Room, unused as unused_settings};
+pub(super) use settings::{Room, is_safe, unused as unused_settings};
 
 pub(super) struct Search {
     engine: Box<dyn Engine>,
@@ -31,6 +31,8 @@ pub(super) struct Search {
     strays: Vec<usize>,
     /// The entry with the best feasible result, as measured.
     best: Option<usize>,
+    /// Whether the solver has noticed a change that the history does not have yet.
+    pub(super) has_noticed_change: bool,
     cache: Option<Cache>,
     /// The solver's time since the last snapshot, which is what a replay would take.
     unsaved: Duration,
@@ -53,6 +55,7 @@ impl Search {
                 tickets: BTreeMap::new(),
                 strays: Vec::new(),
                 best: None,
+                has_noticed_change: false,
                 cache: journal.map(|journal| Cache::new(journal, config)),
                 unsaved: Duration::ZERO,
             })
@@ -90,20 +93,27 @@ impl Search {
         let saved = self.cache.as_ref()?.load(history).filter(|saved| saved.steps >= least_steps)?;
         self.engine.restore(&saved.snapshot).then_some(())?;
         self.tickets = saved.tickets;
-        history.steps[..saved.steps].iter().for_each(|&step| self.note_best(history, step));
+        since_change(&history.steps[..saved.steps]).iter().for_each(|&step| self.note_best(history, step));
         Some(saved.steps)
     }
 
     fn rebuild(&mut self, history: &History, steps: &[Step]) {
-        for &step in steps {
+        let current = since_change(steps);
+        for (place, &step) in steps.iter().enumerate() {
             match step {
                 Step::Ask(entry) => self.strays.push(entry),
+                Step::Known(entry) | Step::Tell(entry) | Step::Void(entry)
+                    if place + current.len() < steps.len() || history.entries[entry].is_void =>
+                {
+                    self.strays.retain(|&stray| stray != entry);
+                }
                 Step::Known(_) | Step::Tell(_) => _ = self.follow(history, step),
-                Step::First(_) | Step::Rebuild => {}
+                _ => {}
             }
         }
+        let is_of = |entry: &Entry, x: &[f64]| entry.asked() == x && !entry.is_void;
         let was_asked =
-            |x: &[f64]| steps.iter().any(|&step| matches!(step, Step::Ask(e) if *history.entries[e].x == *x));
+            |x: &[f64]| current.iter().any(|&step| matches!(step, Step::Ask(e) if is_of(&history.entries[e], x)));
         for &step in steps {
             if matches!(step, Step::First(index) if !was_asked(&history.first_points[index])) {
                 self.follow(history, step);
@@ -116,7 +126,7 @@ impl Search {
         self.note_best(history, step);
         match step {
             Step::Ask(entry) => {
-                let asked = self.ask(history).filter(|(_, x)| *x == history.entries[entry].x);
+                let asked = self.ask(history).filter(|(_, x)| **x == *history.entries[entry].asked());
                 asked.map(|(ticket, _)| self.assign(entry, ticket)).is_some()
             }
             // New points pass `check_first`. An old journal may hold one that the solver refuses, as it did then.
@@ -128,14 +138,36 @@ impl Search {
                 let entry = &history.entries[index];
                 let Some(outcome) = &entry.outcome else { return false };
                 self.strays.retain(|&stray| stray != index);
-                match self.tickets.remove(&index) {
-                    Some(ticket) => self.timed(|engine| engine.tell(ticket, outcome)).is_ok(),
+                let (tried, changes) = (Some(&*entry.x).filter(|&x| x != entry.asked()), self.engine.changes());
+                let is_taken = match self.tickets.remove(&index) {
+                    Some(ticket) => self.timed(|engine| engine.tell(ticket, tried, outcome)).is_ok(),
                     // A solver that is full and may not forget will say so when it is asked.
                     None => matches!(
                         self.timed(|engine| engine.add_known(&entry.x, outcome)),
                         Ok(()) | Err(crate::Error::Full)
                     ),
+                };
+                self.has_noticed_change |= self.engine.changes() > changes;
+                is_taken
+            }
+            Step::Void(index) => {
+                self.strays.retain(|&stray| stray != index);
+                self.tickets.remove(&index).is_none_or(|ticket| self.engine.tell_void(ticket).is_ok())
+            }
+            Step::TakeBack(index) => {
+                let entry = &history.entries[index];
+                // What the solver no longer holds, it need not forget.
+                let _ = entry.outcome.as_ref().map(|outcome| self.timed(|engine| engine.take_back(&entry.x, outcome)));
+                if self.best == Some(index) {
+                    self.best = None;
+                    history.current().for_each(|index| self.note_best(history, Step::Tell(index)));
                 }
+                true
+            }
+            Step::Change { is_noticed } => {
+                self.best = None;
+                let has_noticed = std::mem::take(&mut self.has_noticed_change);
+                (is_noticed && has_noticed) || self.engine.plant_changed().is_ok()
             }
             Step::Rebuild => true,
         }
@@ -146,7 +178,7 @@ impl Search {
         loop {
             let (ticket, x) = self.timed(|engine| engine.ask())?;
             // A rebuilt solver may well think of a point that is already being evaluated.
-            match self.strays.iter().position(|&stray| history.entries[stray].x == x) {
+            match self.strays.iter().position(|&stray| *history.entries[stray].asked() == *x) {
                 Some(index) => _ = self.tickets.insert(self.strays.remove(index), ticket),
                 None => return Some((ticket, x)),
             }
@@ -181,22 +213,21 @@ impl Search {
         }
     }
 
-    fn smoothed_best(&self) -> Option<Found> {
-        self.noise().and_then(|_| self.engine.best())
-    }
-
     pub(super) fn best_value(&self, history: &History) -> Option<f64> {
-        let smoothed = self.smoothed_best().map(|found| found.measured.value);
-        smoothed.or_else(|| history.entries[self.best?].feasible_value(&self.problem))
+        match self.noise() {
+            Some(_) => self.engine.best().map(|found| found.measured.value),
+            None => history.entries[self.best?].feasible_value(&self.problem),
+        }
     }
 
     /// Without noise this comes from the history, which has all the digits of each result whatever the precision.
     pub(super) fn best(&self, history: &History) -> Option<Finding> {
-        self.smoothed_best().map(|found| self.locate(history, found)).or_else(|| {
-            let entry = &history.entries[self.best?];
-            let measured = entry.outcome.as_ref()?.measurement()?.clone();
-            Some(Finding { entry: self.best, trial: entry.id, x: entry.x.clone(), measured, standard_error: None })
-        })
+        if self.noise().is_some() {
+            return self.engine.best().map(|found| self.locate(history, found));
+        }
+        let entry = &history.entries[self.best?];
+        let measured = entry.outcome.as_ref()?.measurement()?.clone();
+        Some(Finding { entry: self.best, trial: entry.id, x: entry.x.clone(), measured, standard_error: None })
     }
 
     /// In `f32` the solver's best may break a limit in digits that the solver does not have.
@@ -210,6 +241,11 @@ impl Search {
 
     pub(super) fn noise(&self) -> Option<NoiseSource> {
         self.engine.noise()
+    }
+
+    /// How sure it is that the best point keeps each limit, if that is not taken as measured.
+    pub(super) fn confidence(&self) -> Option<f64> {
+        self.noise().filter(|_| !self.problem.constraints.is_empty()).and_then(|_| self.engine.confidence())
     }
 
     pub(super) fn description(&self) -> String {
@@ -230,9 +266,8 @@ impl Search {
                 .sum()
         };
         let results = history
-            .entries
-            .iter()
-            .enumerate()
+            .current()
+            .map(|index| (index, &history.entries[index]))
             .filter(|(_, entry)| entry.outcome.as_ref().is_some_and(|outcome| outcome.measurement().is_some()));
         match results.min_by(|(_, a), (_, b)| gap(a).total_cmp(&gap(b))) {
             Some((index, entry)) => {

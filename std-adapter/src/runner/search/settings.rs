@@ -6,7 +6,7 @@ use crate::runner::problem::NamedProblem;
 use crate::runner::{Config, Error, limits, number};
 use crate::{
     Constraint, Correlation, Design, EgoSettings, Error as CoreError, Kernel, Linear, Method, Noise, Optimizer,
-    Options, Param, Problem, RbfSettings, Real, WhenFull,
+    Options, Param, Problem, RbfSettings, Real, SafeSettings, Solver, WhenFull,
 };
 
 /// What the solver must have room for.
@@ -19,8 +19,9 @@ pub(in crate::runner) struct Room {
 }
 
 /// The settings that only some solvers have.
-const OWN_SETTINGS: [(&str, &[&str]); 7] = [
-    ("noise", &["auto", "rbf", "ego"]),
+const OWN_SETTINGS: [(&str, &[&str]); 8] = [
+    ("noise", &["auto", "rbf", "ego", "safe"]),
+    ("confidence", &["auto", "rbf", "ego", "safe"]),
     ("preset", &["rbf", "ego"]),
     ("design", &["rbf", "ego"]),
     ("kernel", &["rbf"]),
@@ -30,7 +31,12 @@ const OWN_SETTINGS: [(&str, &[&str]); 7] = [
 ];
 
 pub(super) fn solver_name(config: &Config) -> String {
-    config.texts("solver").next().unwrap_or("auto").trim().to_ascii_lowercase()
+    let named = config.texts("solver").next().unwrap_or("auto").trim().to_ascii_lowercase();
+    if named == "auto" && config.switch("safe").unwrap_or(false) { "safe".to_owned() } else { named }
+}
+
+pub(in crate::runner) fn is_safe(config: &Config) -> bool {
+    solver_name(config) == "safe"
 }
 
 /// A warning for each setting that the chosen solver has no use for.
@@ -52,7 +58,16 @@ pub(super) fn optimizer<T: Real>(config: &Config, named: &NamedProblem, room: Ro
     let problem = Problem::new(&params).constraints(&constraints).linear(&linear).noise(noise);
     let problem = if named.maximize { problem.maximize() } else { problem };
     let optimizer = Optimizer::new(method, &problem, &options(config, room)?);
-    optimizer.map_err(|error| explain(error, config, named))
+    let mut optimizer = optimizer.map_err(|error| explain(error, config, named))?;
+    for (parameter, most) in config.list("max-step", |text| max_step(text, named))? {
+        optimizer.limit_step(parameter, most).map_err(|error| explain(error, config, named))?;
+    }
+    Ok(optimizer)
+}
+
+fn max_step<T: Real>(text: &str, problem: &NamedProblem) -> Result<(usize, T), String> {
+    let (name, most) = text.split_once('=').ok_or_else(|| format!("`{}` is not NAME=STEP", excerpt(text)))?;
+    Ok((problem.find(name.trim())?, real(most.trim())?))
 }
 
 /// Rounding can close a range of steps or a tolerance, which the core would take for a fixed value or an exact limit.
@@ -95,10 +110,12 @@ fn options<T: Real>(config: &Config, room: Room) -> Result<Options<T>, Error> {
     let seed = config.one("seed", |text| text.parse().map_err(|_| "give a whole number from 0 to 2^64 - 1".into()))?;
     let when_full = config.word("when-full", &[("drop", WhenFull::Drop), ("stop", WhenFull::Stop)])?;
     let options = Options::new(room.results.try_into().unwrap_or(u32::MAX));
-    let options = options.open_trials(room.open.min(crate::MAX_OPEN_TRIALS)).first_points(room.first);
+    // A change of the plant queues a first point too.
+    let options = options.open_trials(room.open.min(crate::MAX_OPEN_TRIALS)).first_points(room.first.max(1));
     let options = with(options, seed, Options::seed);
     let options = with(options, when_full, Options::when_full);
     let options = with(options, config.one("target", real)?, Options::target);
+    let options = with(options, config.one("confidence", real)?, Options::confidence);
     let options = with(options, config.count("patience", 1, limits::BUDGET)?, Options::patience);
     Ok(with(options, config.count("capacity", 1, u32::MAX)?.map(|count| count as usize), Options::capacity))
 }
@@ -132,8 +149,20 @@ fn method<T: Real>(config: &Config) -> Result<Method<T>, Error> {
         _ => Err(unknown("correlation", text, ["matern", "power:P"])),
     })?;
     let (epsilon, min_improvement) = (config.one("epsilon", real)?, config.one("min-improvement", real)?);
-    Ok(match method.unwrap_or(Method::Auto) {
+    let method = match (method.unwrap_or(Method::Auto), config.switch("safe")?) {
+        (Method::Auto | Method::Safe(_), true) => Method::Safe(SafeSettings::new()),
+        (_, true) => return Err(config.fault("solver", "safe tuning is a solver of its own; leave this out")),
+        (method, false) => method,
+    };
+    // A mere warning could let someone believe that the machine is protected.
+    if let Some(key) = ["max-step", "watch"].into_iter().find(|key| config.has(key) && !is_safe(config)) {
+        return Err(config.fault(key, "this needs --safe"));
+    }
+    Ok(match method {
         Method::Auto => Method::Auto,
+        Method::Safe(settings) => {
+            Method::Safe(with(settings, config.count("watch", 2, limits::BUDGET)?, SafeSettings::watch))
+        }
         Method::Direct(settings) => Method::Direct(with(settings, epsilon, crate::DirectSettings::epsilon)),
         Method::Rbf(settings) => {
             let settings = if as_in_paper { RbfSettings::paper() } else { settings };
@@ -172,6 +201,11 @@ fn explain(error: CoreError, config: &Config, problem: &NamedProblem) -> Error {
         CoreError::LinearImpossible { linear } => {
             config.fault("linear", format!("`{}`: {error}", problem.linear[linear]))
         }
+        CoreError::InvalidStepLimit { parameter } => config.fault(
+            "max-step",
+            format!("`{}` needs a step above 0, or on a log scale a factor above 1", problem.params[parameter].name),
+        ),
+        CoreError::Setting { name: "confidence" } => config.fault("confidence", "give a number from 0.5 to 0.9999"),
         CoreError::CapacityTooSmall { .. } => config.fault("capacity", error),
         CoreError::Setting { name: "capacity" } => config.fault(
             if config.has("capacity") { "capacity" } else { "budget" },

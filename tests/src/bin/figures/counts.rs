@@ -129,7 +129,7 @@ pub(crate) fn noise<T: Precision>(selection: &Selection) {
     // Hartman 3 ranges from its minimum to 0.
     let deviation = 0.05 * HARTMAN_3.minimum.abs();
     let title = "Noise of 5% of the range: median true error at the recommended point of Hartman 3, 100 evaluations";
-    print_header(title, ["Solver", "Interpolating", "Noise given", "Noise estimated"]);
+    print_header(title, ["Solver", "Noise not declared", "Noise given", "Noise estimated"]);
     for kind in selection.solvers_or(&Kind::SURROGATES) {
         let cell = |noise| {
             let error = |seed| {

@@ -2,6 +2,7 @@
 
 mod costs;
 mod counts;
+mod machines;
 
 use std::error::Error;
 use std::ops::Range;
@@ -21,6 +22,7 @@ usage: figures [SUITE]... [--solver NAME]... [--problem PART-OF-NAME]... [--seed
   parallel     four open trials against one
   room         room for 48 points in a run of 300
   noise        Hartman 3 with noise
+  machines     noisy loops under limits, with and without safe tuning
   suggestion   CPU time per suggestion on Hartman 6
   growth       time and memory at 100 and 1,000 points, and the slowest suggestion
   overhead     DIRECT's time per evaluation (always f64)
@@ -29,7 +31,7 @@ The solvers are auto, rbf, ego, direct, direct-l, rbf-paper and ego-paper. With 
 
 type Suite = (&'static str, fn(&Selection));
 
-fn suites<T: Precision>() -> [Suite; 11] {
+fn suites<T: Precision>() -> [Suite; 12] {
     [
         ("direct", counts::direct::<T>),
         ("ego", counts::ego::<T>),
@@ -39,6 +41,7 @@ fn suites<T: Precision>() -> [Suite; 11] {
         ("parallel", counts::parallel::<T>),
         ("room", counts::room::<T>),
         ("noise", counts::noise::<T>),
+        ("machines", machines::machines::<T>),
         ("suggestion", costs::suggestion::<T>),
         ("growth", costs::growth::<T>),
         ("overhead", costs::overhead),

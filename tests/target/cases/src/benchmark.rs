@@ -1,6 +1,6 @@
 //! What the figures are measured on: `f32`, four parameters, and runs that go on after the storage is full.
 
-use frugalopt_core::{Ask, Error, Options, Param, Problem};
+use frugalopt_core::{Ask, Constraint, Error, Noise, Options, Param, Problem};
 
 use crate::Method;
 
@@ -21,6 +21,19 @@ pub type Objective = fn(&[f32; DIMENSION]) -> f32;
 
 /// One with narrow wells in a plain, and one with a curved valley.
 pub const OBJECTIVES: [Objective; 2] = [shekel5, rosenbrock];
+
+/// What safe tuning is measured on: the same box, with noise and two limits.
+pub const MACHINE: Problem<f32> = PROBLEM.constraints(&[Constraint::at_most(1.0); 2]).noise(Noise::Estimated);
+
+/// A point of it that is safe.
+pub const SAFE_START: [f32; DIMENSION] = [2.0; DIMENSION];
+
+/// Its value and its measures in trial `id`, with noise. One measure rises evenly, and one lies flat and then climbs.
+pub fn machine(id: u32, x: &[f32; DIMENSION]) -> [f32; 3] {
+    let cost = x.iter().map(|x| (x - 6.0) * (x - 6.0)).sum::<f32>() / 16.0;
+    let noise = |factor: u32| (id.wrapping_mul(id ^ factor).wrapping_mul(factor) >> 24) as f32 / 2560.0 - 0.05;
+    [cost + noise(0x9e37_79b9), (x[0] + x[1]) / 10.0 + noise(0x85eb_ca6b), (x[2] - 4.0).max(0.0) + noise(0xc2b2_ae35)]
+}
 
 /// The least value that a whole run finds.
 pub fn best_value(method: Method, objective: Objective, options: &Options<f32>) -> Result<f32, Error> {

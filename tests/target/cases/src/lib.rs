@@ -7,7 +7,8 @@ pub mod benchmark;
 mod scenario;
 
 use frugalopt_core::{
-    Ask, Auto, Direct, DirectSettings, Ego, EgoSettings, Error, Options, Problem, Rbf, RbfSettings, Real, Solver,
+    Ask, Auto, Direct, DirectSettings, Ego, EgoSettings, Error, Options, Problem, Rbf, RbfSettings, Real, Safe,
+    SafeSettings, Solver,
 };
 pub use scenario::{Scenario, TRIALS};
 
@@ -33,6 +34,7 @@ pub enum Method {
     Ego,
     EgoPaper,
     Auto,
+    Safe,
 }
 
 impl Method {
@@ -54,6 +56,7 @@ impl Method {
             Self::Ego => work(&mut Ego::new(problem, options, storage)?),
             Self::EgoPaper => work(&mut Ego::with_settings(problem, options, EgoSettings::paper(), storage)?),
             Self::Auto => work(&mut Auto::new(problem, options, storage)?),
+            Self::Safe => work(&mut Safe::with_settings(problem, options, SafeSettings::new().watch(6), storage)?),
         }
         Ok(())
     }
@@ -96,7 +99,8 @@ pub fn cases() -> impl Iterator<Item = Case> {
     let cases = each(&[Direct, DirectL, Rbf, RbfPaper, Ego, EgoPaper, Auto], Smooth, Single)
         .chain(each(&[Direct, Rbf, Ego, Auto], Smooth, Double))
         .chain(each(&[Direct, Rbf, Ego, Auto], Mixed, Single))
-        .chain(each(&[Rbf, Ego, Auto], Noisy, Single));
+        .chain(each(&[Rbf, Ego, Auto], Noisy, Single))
+        .chain(each(&[Auto, Safe], Limited, Single));
     #[cfg(feature = "micromath")]
     let cases = cases.chain(each(&[Rbf, Ego, Auto], Smooth, Fast));
     cases
@@ -123,6 +127,8 @@ impl Case {
             method.with_solver(problem, &options, &mut |solver| {
                 if let Some(bytes) = snapshot {
                     solver.restore_from_slice(bytes).expect("the snapshot is refused");
+                } else if scenario == Scenario::Limited {
+                    solver.try_first(&[-0.8, -0.2].map(T::from_f64)).expect("the start is refused");
                 }
                 drive(solver, scenario, emit);
             })

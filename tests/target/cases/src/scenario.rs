@@ -17,6 +17,8 @@ pub enum Scenario {
     Mixed,
     /// The camel upside down, to be maximized under noise.
     Noisy,
+    /// The camel under noise and a noisy limit, from a safe start.
+    Limited,
 }
 
 impl Scenario {
@@ -27,6 +29,9 @@ impl Scenario {
         match self {
             Self::Smooth => work(&Problem::new(&camel)),
             Self::Noisy => work(&Problem::new(&camel).maximize().noise(Noise::Estimated)),
+            Self::Limited => {
+                work(&Problem::new(&camel).constraints(&[Constraint::at_most(t(1.0))]).noise(Noise::Estimated))
+            }
             Self::Mixed => work(
                 &Problem::new(&[camel[0], Param::log(t(0.01), t(10.0)), Param::integer(-4, 7), Param::choice(3)])
                     .constraints(&[Constraint::at_most(t(2.0))])
@@ -45,9 +50,11 @@ impl Scenario {
     /// The value of trial `id`, and its costly constraint if it has one.
     pub fn evaluate(self, id: u32, [a, b, count, choice]: [f64; MAX_PARAMS]) -> (f64, Option<f64>) {
         let camel = (4.0 - 2.1 * a * a + a * a * a * a / 3.0) * a * a + a * b + (4.0 * b * b - 4.0) * b * b;
+        let noise = f64::from(id.wrapping_mul(0x9e37_79b9) >> 24) / 1024.0;
         match self {
+            Self::Limited => (camel + noise, Some(1.0 + a - noise)),
             Self::Smooth => (camel, None),
-            Self::Noisy => (f64::from(id.wrapping_mul(0x9e37_79b9) >> 24) / 1024.0 - camel, None),
+            Self::Noisy => (noise - camel, None),
             Self::Mixed if a < -1.5 => (f64::NAN, Some(0.0)),
             Self::Mixed => (a * a + b + 0.5 / b + (count - 2.0) * (count - 2.0) + choice, Some(b - a)),
         }

@@ -6,7 +6,9 @@ mod trap;
 
 use core::hint::black_box;
 
-use frugalopt_core::{Auto, Direct, Ego, OwnedAuto, OwnedDirect, OwnedEgo, OwnedRbf, Rbf, Real, Solver};
+use frugalopt_core::{
+    Auto, Direct, Ego, OwnedAuto, OwnedDirect, OwnedEgo, OwnedRbf, OwnedSafe, Rbf, Real, Safe, Solver,
+};
 
 const STORAGE: usize = 1000;
 
@@ -21,15 +23,18 @@ fn link_solvers<T: Real>() {
     black_box(Rbf::<T>::with_settings as *const ());
     black_box(Ego::<T>::with_settings as *const ());
     black_box(Auto::<T>::new as *const ());
+    black_box(Safe::<T>::with_settings as *const ());
 
     black_box(erase::<T, Direct<T>> as *const ());
     black_box(erase::<T, Rbf<T>> as *const ());
     black_box(erase::<T, Ego<T>> as *const ());
     black_box(erase::<T, Auto<T>> as *const ());
+    black_box(erase::<T, Safe<T>> as *const ());
 
     black_box(OwnedDirect::<T, STORAGE>::start_with as *const ());
     black_box(OwnedRbf::<T, STORAGE>::start_with as *const ());
     black_box(OwnedEgo::<T, STORAGE>::start_with as *const ());
+    black_box(OwnedSafe::<T, STORAGE>::start_with as *const ());
     black_box(OwnedAuto::<T, STORAGE>::start as *const ());
     black_box(OwnedAuto::<T, STORAGE>::reset as *const ());
     black_box(erase::<T, OwnedAuto<T, STORAGE>> as *const ());

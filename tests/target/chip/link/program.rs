@@ -20,6 +20,9 @@ fn panic(_: &core::panic::PanicInfo) -> ! {
 #[macro_export]
 macro_rules! program {
     ($solver:ident, $options:expr) => {
+        program!($solver, $options, PROBLEM);
+    };
+    ($solver:ident, $options:expr, $problem:expr $(, $start:expr)?) => {
         #[program::entry]
         fn main() -> ! {
             use core::hint::black_box;
@@ -32,13 +35,14 @@ macro_rules! program {
             #[cfg(feature = "micromath")]
             const OPTIONS: Options<f32> = $options.fast_ranking();
 
-            let mut storage = [0.0; $solver::storage_len(&PROBLEM, &OPTIONS)];
+            let mut storage = [0.0; $solver::storage_len(&$problem, &OPTIONS)];
             let (problem, options) =
-                if cfg!(feature = "all-parts") { black_box((&PROBLEM, &OPTIONS)) } else { (&PROBLEM, &OPTIONS) };
+                if cfg!(feature = "all-parts") { black_box((&$problem, &OPTIONS)) } else { (&$problem, &OPTIONS) };
             if let Ok(mut solver) = $solver::new(problem, options, black_box(&mut storage)) {
                 if cfg!(feature = "all-parts") {
                     black_box(&mut solver as &mut dyn Solver<f32>);
                 }
+                $(let _ = black_box(solver.try_first(black_box(&$start)));)?
                 while let Ask::Trial { id, x } = solver.ask() {
                     black_box(x);
                     let _ = black_box(solver.tell(id, black_box(0.0), black_box(&[])));

@@ -4,9 +4,11 @@
 
 use core::{hint::black_box, mem::MaybeUninit};
 
-use frugalopt_cases::benchmark::{DIMENSION, DIRECT_OPTIONS, OBJECTIVES, Objective, PROBLEM, SURROGATE_OPTIONS};
+use frugalopt_cases::benchmark::{
+    DIMENSION, DIRECT_OPTIONS, MACHINE, OBJECTIVES, PROBLEM, SAFE_START, SURROGATE_OPTIONS, machine,
+};
 use frugalopt_chip::{counter, entry, exit, stack};
-use frugalopt_core::{Ask, Auto, Direct, Ego, Options, Rbf, Solver};
+use frugalopt_core::{Ask, Auto, Direct, Ego, Options, Rbf, Safe, Solver};
 
 #[cfg(not(feature = "micromath"))]
 const OPTIONS: Options<f32> = SURROGATE_OPTIONS;
@@ -31,12 +33,17 @@ impl Meter {
         counted
     }
 
-    fn run(&mut self, solver: &mut impl Solver<f32>, objective: Objective) {
+    /// A trial gives the value, and then the constraints.
+    fn run<const N: usize>(
+        &mut self,
+        solver: &mut impl Solver<f32>,
+        trial: impl Fn(u32, &[f32; DIMENSION]) -> [f32; N],
+    ) {
         loop {
             let (Ask::Trial { id, x }, asking) = self.watch(|| black_box(&mut *solver).ask()) else { return };
             let x: &[f32; DIMENSION] = defmt::unwrap!(x.try_into().ok());
-            let value = objective(x);
-            let (told, telling) = self.watch(|| black_box(&mut *solver).tell(id, value, &[]));
+            let outputs = trial(id, x);
+            let (told, telling) = self.watch(|| black_box(&mut *solver).tell(id, outputs[0], &outputs[1..]));
             defmt::unwrap!(told);
             defmt::println!("@suggestion {=u32} {=u32} {=u32}", id, asking, telling);
             self.suggestions += 1;
@@ -47,15 +54,20 @@ impl Meter {
 }
 
 macro_rules! measure {
-    ($name:literal, $solver:ident, $options:expr) => {{
+    ($name:literal, $solver:ident, $options:expr) => {
+        measure!($name, $solver, $options, PROBLEM, OBJECTIVES.map(|objective| move |_, x: &_| [objective(x)]))
+    };
+    ($name:literal, $solver:ident, $options:expr, $problem:expr, $trials:expr $(, $start:expr)?) => {{
         let mut meter = Meter::default();
-        for objective in OBJECTIVES {
-            let mut storage = [0.0; $solver::storage_len(&PROBLEM, &$options)];
+        for trial in $trials {
+            let mut storage = [0.0; $solver::storage_len(&$problem, &$options)];
             meter.state = size_of_val(&storage) + size_of::<$solver<f32>>();
             // Built in place, or the meter's own copies of the solver would count as stack.
             let mut place = MaybeUninit::uninit();
-            let (solver, _) = meter.watch(|| place.write($solver::new(&PROBLEM, &$options, &mut storage)));
-            meter.run(defmt::unwrap!(solver.as_mut()), objective);
+            let (solver, _) = meter.watch(|| place.write($solver::new(&$problem, &$options, &mut storage)));
+            let solver = defmt::unwrap!(solver.as_mut());
+            $(defmt::unwrap!(solver.try_first(&$start));)?
+            meter.run(solver, trial);
         }
         let Meter { state, stack, suggestions, total, worst } = meter;
         defmt::println!("@{=str} {} {} {} {}", $name, state, stack, total / u64::from(suggestions), worst);
@@ -68,5 +80,6 @@ fn main() -> ! {
     measure!("rbf", Rbf, OPTIONS);
     measure!("ego", Ego, OPTIONS);
     measure!("auto", Auto, OPTIONS);
+    measure!("safe", Safe, OPTIONS, MACHINE, [machine], SAFE_START);
     exit(0)
 }

@@ -24,8 +24,8 @@ pub(crate) fn print(chips: &[Chip]) -> Result<()> {
     for measured in Chip::on_each(chips, costs) {
         let (chip, exact, fast) = measured?;
         println!("### {chip}\n\n{}", cost_table(chip, &exact));
-        // DIRECT, the first, ranks no candidates.
-        fast_rows.extend(exact.iter().zip(&fast).skip(1).map(|(exact, fast)| fast_row(chip, exact, fast)));
+        // DIRECT, the first, ranks no candidates, and safe tuning, the last, never guesses.
+        fast_rows.extend(exact.iter().zip(&fast).skip(1).take(3).map(|(exact, fast)| fast_row(chip, exact, fast)));
     }
     println!("{}{fast_rows}", header(&["Chip", "Solver", "Mean suggestion", "Worst suggestion", "Flash"]));
     println!("{}", fast_results()?);

@@ -5,7 +5,7 @@ use anyhow::Result;
 use crate::{chip::Chip, elf};
 
 /// As the chip names them in its records.
-pub(crate) const SOLVERS: [&str; 4] = ["direct", "rbf", "ego", "auto"];
+pub(crate) const SOLVERS: [&str; 5] = ["direct", "rbf", "ego", "auto", "safe"];
 
 /// Sizes are in bytes, and the work of a suggestion is in instructions.
 #[derive(Clone, Copy, Debug)]
@@ -31,7 +31,7 @@ pub(crate) fn costs(chip: Chip, features: &str) -> Result<Vec<Cost>> {
 
 /// In the order of [`SOLVERS`].
 pub(crate) fn flash(chip: Chip, features: &str) -> Result<Vec<u64>> {
-    let programs = ["flash_none", "flash_direct", "flash_rbf", "flash_ego", "flash_auto"];
+    let programs = ["flash_none", "flash_direct", "flash_rbf", "flash_ego", "flash_auto", "flash_safe"];
     let [bare, with_solver @ ..] = chip.build("example", programs, features)?;
     with_solver.iter().map(|program| Ok(elf::flash_len(program)? - elf::flash_len(&bare)?)).collect()
 }
