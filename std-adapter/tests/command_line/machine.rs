@@ -39,6 +39,15 @@ fn safe_trials_keep_the_limit_and_their_caps_also_when_resumed() {
 }
 
 #[test]
+fn a_problem_file_gives_the_caps_as_a_table() {
+    let (sandbox, plant) = (Sandbox::new(), plant(1000));
+    sandbox.write("caps.toml", "max-step = { x = 0.01, y = 0.002 }\n");
+    let by_flags = sandbox.minimize(&format!("{SAFE} --budget 9 --max-step x=0.01 --max-step y=0.002"), &words(&plant));
+    assert_eq!(sandbox.minimize(&format!("caps.toml {SAFE} --budget 9"), &words(&plant)), by_flags);
+    assert!(number(&by_flags["best"]["x"]["y"]) < 0.116, "{by_flags}");
+}
+
+#[test]
 fn an_unsafe_start_ends_the_run_with_its_reason() {
     let ended = Sandbox::new().run(&format!("minimize {SAFE} --json --budget 9"), &["echo", "1", "1.5"]);
     let result = ended.expect(1, "a start that was to be safe").json();

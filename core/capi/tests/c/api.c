@@ -15,7 +15,7 @@ static void check(int holds, const char *what, int line) {
 #define CHECK(condition) check(condition, #condition, __LINE__)
 #define GIVES(status, call) CHECK((call) == FRUGALOPT_STATUS_##status)
 
-static _Alignas(FRUGALOPT_ALIGN) uint8_t buffer[16 * 1024], other_buffer[16 * 1024];
+static _Alignas(FRUGALOPT_ALIGN) uint8_t buffer[20 * 1024], other_buffer[20 * 1024];
 static uint8_t snapshot[16 * 1024];
 
 static const frugalopt_param params[] = {{FRUGALOPT_REAL, -2, 2}, {FRUGALOPT_LOG, 0.1f, 10}};

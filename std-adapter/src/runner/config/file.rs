@@ -60,7 +60,7 @@ impl<'a> ProblemFile<'a> {
         };
         match value.get_ref() {
             DeValue::Array(values) if key.shape != Shape::One => values.iter().map(item).collect(),
-            DeValue::Table(table) if matches!(key.name, "param" | "env") => {
+            DeValue::Table(table) if matches!(key.name, "param" | "env" | "max-step") => {
                 // TOML puts all that follows `[param]` into it, which would turn a budget into a fixed parameter.
                 let is_stray = |name: &str, value: &DeValue<'_>| keys::find(name).is_ok() && !is_range(value);
                 match table.iter().find(|(name, value)| is_stray(name.get_ref(), value.get_ref())) {
