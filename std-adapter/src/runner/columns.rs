@@ -33,6 +33,7 @@ pub(super) fn cells(entry: &Entry, problem: &NamedProblem, show: fn(f64) -> Stri
     let result = entry.outcome.as_ref().map(|outcome| &outcome.result);
     let status = match result {
         _ if entry.is_void => "void",
+        _ if entry.is_outdated => "outdated",
         None => "open",
         Some(Err(_)) => "failed",
         Some(Ok(measured)) if problem.is_feasible(&entry.x, &measured.constraints) => "ok",
@@ -167,7 +168,7 @@ impl<'a> Layout<'a> {
         if row.len() > self.width {
             return Err("there are more cells than headings; is a decimal comma without its quotes?".into());
         }
-        if self.status.is_some_and(|column| matches!(row.cell(column), "open" | "void")) {
+        if self.status.is_some_and(|column| matches!(row.cell(column), "open" | "void" | "outdated")) {
             return Ok(Reading::NoResult);
         }
         let read_number = |name: &str, column: usize| {

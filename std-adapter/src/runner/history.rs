@@ -67,11 +67,13 @@ pub(super) struct Entry {
     pub(super) outcome: Option<Outcome>,
     /// Whether it was void, or has been taken back.
     pub(super) is_void: bool,
+    /// Whether its outcome came before the plant last changed.
+    pub(super) is_outdated: bool,
 }
 
 impl Entry {
     fn new(id: Option<u32>, x: Box<[f64]>, outcome: Option<Outcome>) -> Self {
-        Self { id, x, asked: None, outcome, is_void: false }
+        Self { id, x, asked: None, outcome, is_void: false, is_outdated: false }
     }
 
     pub(super) fn asked(&self) -> &[f64] {
@@ -165,6 +167,7 @@ impl History {
             }
             Event::Change { is_noticed } => {
                 self.changes += 1;
+                self.entries.iter_mut().for_each(|entry| entry.is_outdated = entry.outcome.is_some());
                 Step::Change { is_noticed }
             }
             Event::Rebuild => Step::Rebuild,

@@ -124,6 +124,12 @@ fn by_hand_a_trial_is_void_tried_elsewhere_or_taken_back() {
 
     assert_eq!(tell("--changed")["best"], Value::Null);
     assert_eq!((&ask()["x"], sandbox.events("j", "rebuild").len()), (&result["best"]["x"], 0));
+
+    // Nor does what was measured before the change.
+    tell("3 8");
+    sandbox.run("report j --csv later.csv", &[]).expect(0, "");
+    let imported = sandbox.minimize("--param x=0:1 --param n=1:9:int --budget 1 --import later.csv", &["echo", "9"]);
+    assert!(imported["known"] == 1 && imported["best"]["value"] == 8.0, "{imported}");
 }
 
 #[test]
