@@ -27,7 +27,8 @@ layout! {
 impl WorkspaceLayout<usize> {
     #[inline(always)]
     pub(crate) const fn of(shape: &ModelShape) -> Self {
-        Self { rows: shape.capacity * LANES, terms: shape.tail * LANES, outputs: shape.outputs }
+        let vectors = if LANES > 3 { LANES } else { 3 };
+        Self { rows: shape.capacity * vectors, terms: shape.tail * LANES, outputs: shape.outputs }
     }
 }
 
