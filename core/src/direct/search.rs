@@ -390,10 +390,7 @@ impl<T: Real> Search<T> for DirectSearch<T> {
         self.reset(&run.space, 0, storage);
         self.boxes.usage.used = used;
         given::keep_all_but(&mut self.view_given(run.space.shape(), storage).boxes, slot as u32);
-        for index in 0..run.ledger.tally.open() {
-            let tag = self.reopen(run, storage, index).unwrap_or(UNTRACKED);
-            run.ledger.tickets().update(index, |[id, _]| [id, tag]);
-        }
+        run.reopen_all(self, storage);
     }
 
     fn relearn(

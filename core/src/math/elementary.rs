@@ -125,7 +125,7 @@ pub(super) mod single {
         }
     }
 
-    /// The long-hand method in base 2, which needs no table: a fifth the size of `libm`'s.
+    /// The long-hand method in base 2, which needs no table: about a quarter the size of `libm`'s.
     #[cfg_attr(any(feature = "std", target_abi = "eabihf"), allow(dead_code))]
     pub(super) fn sqrt_by_digits(x: f32) -> f32 {
         const UNIT: u32 = 1 << FRACTION;

@@ -102,10 +102,7 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
         if search.start_over(&mut run, storage) {
             run.ledger.enqueue_best();
         }
-        for index in 0..run.ledger.tally.open() {
-            let tag = search.reopen(&mut run, storage, index).unwrap_or(UNTRACKED);
-            run.ledger.tickets().update(index, |[id, _]| [id, tag]);
-        }
+        run.reopen_all(search, storage);
         run.ledger.forget_best();
         let tally = &mut self.tally;
         (tally.stale, tally.stats.changes) = (0, tally.stats.changes.saturating_add(1));
@@ -114,6 +111,16 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
         }
         self.ended = None;
         self.expect_queue();
+    }
+}
+
+impl<T: Real> Run<'_, T> {
+    /// Hands the open trials to a search that has forgotten them.
+    pub(crate) fn reopen_all(&mut self, search: &mut impl Search<T>, storage: &mut [T]) {
+        for index in 0..self.ledger.tally.open() {
+            let tag = search.reopen(self, storage, index).unwrap_or(UNTRACKED);
+            self.ledger.tickets().update(index, |[id, _]| [id, tag]);
+        }
     }
 }
 

@@ -100,6 +100,14 @@ impl<T: Real> SafeStrategy<T> {
         }
     }
 
+    /// Notes the best point, unless a change may have had a hand in it.
+    fn trust_best(&self, run: &Run<'_, T>, trusted: &mut [T]) {
+        let Progress { returning, watch, .. } = self.progress;
+        if !returning && !watch.suspicious && run.ledger.tally.best.is_feasible() {
+            run.space.encode(run.ledger.best_x, trusted);
+        }
+    }
+
     /// Lengthens the steps while they keep the limits, and shortens them when one does not.
     fn resize(&mut self, surrogate: &Surrogate<'_, T>, row: usize) {
         let kept = row < surrogate.samples().fitted() && surrogate.reads_feasible(row);
@@ -223,11 +231,9 @@ impl<T: Real> Strategy<T> for SafeStrategy<T> {
                 return Choice::Point(TWIN);
             }
         }
-        let (Progress { returning, watch, has_fallback, .. }, trusted) =
-            (&mut self.progress, buffers(run.space.shape(), storage).trusted);
-        if !*returning && run.ledger.tally.best.is_feasible() && !watch.suspicious {
-            run.space.encode(run.ledger.best_x, trusted);
-        }
+        let trusted = buffers(run.space.shape(), storage).trusted;
+        self.trust_best(run, trusted);
+        let Progress { returning, watch, has_fallback, .. } = &mut self.progress;
         if !*returning
             && *has_fallback
             && self.watch_period.is_some_and(|period| watch.is_due(period))
@@ -287,11 +293,8 @@ impl<T: Real> Strategy<T> for SafeStrategy<T> {
 
     fn start_over(&mut self, run: &mut Run<'_, T>, storage: &mut [T]) -> bool {
         let SafeLayout { fallback, trusted, .. } = buffers(run.space.shape(), storage);
+        self.trust_best(run, trusted);
         let progress = &mut self.progress;
-        if !progress.watch.suspicious && !progress.returning && run.ledger.tally.best.is_feasible()
-        {
-            run.space.encode(run.ledger.best_x, trusted);
-        }
         (progress.returning, progress.watch) = (progress.has_fallback, Watch::default());
         run.ledger.best_x.assign(fallback);
         progress.has_fallback

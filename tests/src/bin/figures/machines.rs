@@ -17,10 +17,14 @@ const OFF_CENTRE: [(f64, f64); 4] = [(0.08, 8.0), (0.25, 25.0), (0.002, 0.3), (0
 /// Each run, and its cost over the least. A result that is missing or breaks a limit counts with the start's cost.
 fn runs<T: Precision>(selection: &Selection, tuning: Tuning<T>, plants: &[Plant]) -> Vec<(Tuned, f64)> {
     let on_plant = |plant: &Plant| {
-        let (plant, last) = (plant.sampled(), tuning.changed(&plant.sampled()));
+        let plant = plant.sampled();
+        let last = tuning.changed(&plant);
         let (least, [start, ..]) = (last.least_cost(), last.truth(&SAFE_START).expect("the start is safe"));
         let runs = selection.seeds.clone().map(move |seed| tuning.run(&plant, seed));
-        runs.map(move |run| (run.cost.unwrap_or(start) / least, run)).map(|(ratio, run)| (run, ratio))
+        runs.map(move |run| {
+            let ratio = run.cost.unwrap_or(start) / least;
+            (run, ratio)
+        })
     };
     plants.iter().flat_map(on_plant).collect()
 }
