@@ -79,16 +79,17 @@ def bbob_group_table(runs: Runs) -> str:
     def cell(suite: str, functions: range) -> str:
         groups = {
             solver: [result for run, result in select(runs, suite, solver).items() if int(run.problem) in functions]
-            for solver in ["auto", *PEERS]
+            for solver in ["auto", "auto-f32", *PEERS]
         }
-        own = groups.pop("auto")
+        own, single = groups.pop("auto"), groups.pop("auto-f32")
         peers = [(bbob_score(group), peer) for peer, group in groups.items() if group and len(group) == len(own)]
-        return "{:.2f} / {:.2f} {}".format(bbob_score(own), *max(peers)) if peers else ""
+        in_f32 = f" ({bbob_score(single):.2f})" if single else ""
+        return "{:.2f}{} / {:.2f} {}".format(bbob_score(own), in_f32, *max(peers)) if peers else ""
 
     suites = bbob_suites(runs)
     rows = [[name, *(cell(suite, functions) for suite in suites)] for name, functions in BBOB_GROUPS.items()]
     header = ["Functions", *(f"{bbob_dimension(suite)}-D" for suite in suites)]
-    return markdown("BBOB by group: auto / the best peer", header, rows)
+    return markdown("BBOB by group: auto (in f32) / the best peer", header, rows)
 
 
 def bbob_function_table(runs: Runs) -> str:
