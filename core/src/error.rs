@@ -125,6 +125,8 @@ pub enum Error {
     },
     /// Only [`Safe`](crate::Safe) can do that.
     NotSafe,
+    /// The hook of a [paced](crate::Auto::paced) solver abandoned the call.
+    Abandoned,
 }
 
 impl fmt::Display for Error {
@@ -204,6 +206,7 @@ impl fmt::Display for Error {
                     "a step of parameter {parameter} needs a cap above 0, or a factor above 1 on a log scale"
                 )
             }
+            Self::Abandoned => f.write_str("the hook abandoned the call"),
             Self::NotSafe => f.write_str("only safe tuning can do that"),
         }
     }

@@ -16,7 +16,7 @@ use crate::problem::Problem;
 use crate::rbf::RbfSettings;
 use crate::run::{Driver, Search};
 use crate::safe::SafeSettings;
-use crate::solver::{Solver, impl_solver};
+use crate::solver::{Holder, Solver, impl_solver};
 use crate::{auto, direct, ego, rbf, safe};
 
 /// A solver that can start again.
@@ -30,7 +30,9 @@ struct OnHeap<T, S> {
     storage: Vec<T>,
 }
 
-impl<T: Real, S: Search<T>> OnHeap<T, S> {
+impl<T: Real, S: Search<T>> Holder<T> for OnHeap<T, S> {
+    type Search = S;
+
     #[inline(always)]
     fn parts(&self) -> Option<(&Driver<T, S>, &[T])> {
         Some((&self.driver, &self.storage))

@@ -69,6 +69,7 @@
 //! |---|---|
 //! | `std` | Vector instructions picked at run time, and `vector_instructions`. |
 //! | `defmt` | `defmt::Format` for the public data types. |
+//! | `heapless` | `Record::to_vec`. |
 //! | `micromath` | `Options::fast_ranking`. |
 #![no_std]
 
@@ -88,9 +89,11 @@ mod math;
 mod model;
 mod model_search;
 mod options;
+mod pace;
 mod problem;
 mod random;
 mod rbf;
+mod record;
 mod run;
 mod safe;
 mod sampler;
@@ -116,6 +119,7 @@ pub use model::{Correlation, Kernel};
 pub use options::{Options, WhenFull};
 pub use problem::{Constraint, Linear, Noise, Param, ParamKind, Problem};
 pub use rbf::{OwnedRbf, Rbf, RbfSettings};
+pub use record::{Event, Record, RecordError, RecordKind};
 pub use run::{Trial, Trials};
 pub use safe::{OwnedSafe, Safe, SafeSettings};
 pub use sampler::Design;

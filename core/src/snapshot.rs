@@ -7,7 +7,8 @@
 use crate::answer::Stop;
 use crate::error::require;
 use crate::math::{Real, Total};
-use crate::run::{Driver, InboxLayout, Outcome, Run, Search};
+use crate::pace::Pace;
+use crate::run::{Driver, InboxLayout, Outcome, Run, Search, Trial};
 use crate::stream::{Persist, Reader, SnapshotError, StreamError, Writer, persist};
 
 const MAGIC: u32 = u32::from_le_bytes(*b"FRUG");
@@ -59,27 +60,23 @@ persist!(Header {
 });
 
 impl Header {
-    fn of<T: Real, S: Search<T>>(driver: &Driver<T, S>, storage: &[T]) -> Self {
+    fn of<T: Real, S: Search<T>>(driver: &Driver<T, S>, storage: &[T], pace: Pace<'_>) -> Self {
         let (Driver { options, tally, search, .. }, (space, ..)) = (driver, driver.read(storage));
-        let settings = |out: &mut Writer<'_>| {
-            out.word(options.fast_ranking.into());
-            search.describe(out);
-        };
         Self {
             solver: S::KIND,
             float_bytes: size_of::<T>() as u32,
             params: space.params() as u32,
             constraints: space.constraints() as u32,
-            problem: Writer::measure(&|out| space.describe(out)).0,
+            problem: Writer::fingerprint(&|out| space.describe(out)),
             seed_low: options.seed[0],
             seed_high: options.seed[1],
             open: tally.stats.open,
             queued: tally.queued as u32,
-            trials: driver.trials(storage).count() as u32,
+            trials: driver.trials(storage).inspect(|_| _ = pace.pause()).count() as u32,
             revision: S::REVISION,
-            settings: Writer::measure(&settings).0,
+            settings: Writer::fingerprint(&|out| describe_settings(driver, out)),
             occupied: search.slots() as u32,
-            state_bytes: Writer::measure(&|out| save_state(driver, storage, out)).1 as u32,
+            state_bytes: Writer::measure(&|out| save_state(driver, storage, out), pace).1 as u32,
         }
     }
 
@@ -97,11 +94,46 @@ impl Header {
     }
 }
 
-fn save_state<T: Real, S: Search<T>>(driver: &Driver<T, S>, storage: &[T], out: &mut Writer<'_>) {
-    let (space, ledger, storage) = driver.read(storage);
+pub(crate) fn describe_settings<T: Real, S: Search<T>>(
+    driver: &Driver<T, S>,
+    out: &mut Writer<'_>,
+) {
+    out.word(driver.options.fast_ranking.into());
+    driver.search.describe(out);
+}
+
+pub(crate) fn save_result<T: Real>(trial: &Trial<'_, T>, out: &mut Writer<'_>) {
+    trial.x().for_each(|x| out.float(x));
+    out.float(trial.value().unwrap_or(T::NAN));
+    trial.constraints().for_each(|constraint| out.float(constraint));
+}
+
+/// Writes what every solver's state begins with.
+pub(crate) fn save_course<T: Real, S: Search<T>>(driver: &Driver<T, S>, out: &mut Writer<'_>) {
     out.word(ENDINGS.iter().position(|&ending| ending == driver.ended).unwrap_or_default() as u32);
     out.float(driver.search.standard_error().unwrap_or(T::INFINITY));
     out.words(&[driver.tally.stats.void, driver.tally.stats.changes, driver.tally.renewed_at]);
+}
+
+/// Reads that. Returns the search's own stop, if its number is known, and the best value's error.
+pub(crate) fn load_course<T: Real>(
+    run: &mut Run<'_, T>,
+    input: &mut Reader<'_>,
+    revision: u32,
+) -> (Option<Option<Stop>>, T) {
+    let (ended, mut error) = (ENDINGS.get(input.word() as usize).copied(), T::INFINITY);
+    if revision > 1 {
+        error.load(input);
+        let tally = &mut *run.ledger.tally;
+        (tally.stats.void, tally.stats.changes) = (input.word(), input.word());
+        tally.renewed_at = input.count(tally.stats.evaluations as usize) as u32;
+    }
+    (ended, error)
+}
+
+fn save_state<T: Real, S: Search<T>>(driver: &Driver<T, S>, storage: &[T], out: &mut Writer<'_>) {
+    let (space, ledger, storage) = driver.read(storage);
+    save_course(driver, out);
     ledger.tickets().iter().for_each(|&[_, tag]| out.word(tag));
     driver.search.save(&space, storage, out);
 }
@@ -109,19 +141,17 @@ fn save_state<T: Real, S: Search<T>>(driver: &Driver<T, S>, storage: &[T], out: 
 pub(crate) fn save<T: Real, S: Search<T>>(
     driver: &Driver<T, S>,
     storage: &[T],
+    pace: Pace<'_>,
     write: &mut dyn FnMut(&[u8]) -> Result<(), StreamError>,
 ) -> Result<usize, SnapshotError> {
     let mut out = Writer::new(write);
+    out.pace = pace;
     out.words(&[MAGIC, VERSION]);
-    Header::of(driver, storage).save(&mut out);
+    Header::of(driver, storage, pace).save(&mut out);
     out.seal();
     let (space, ledger, _) = driver.read(storage);
     ledger.save(&space, &mut out);
-    for trial in driver.trials(storage) {
-        trial.x().for_each(|x| out.float(x));
-        out.float(trial.value().unwrap_or(T::NAN));
-        trial.constraints().for_each(|constraint| out.float(constraint));
-    }
+    driver.trials(storage).for_each(|trial| save_result(&trial, &mut out));
     out.seal();
     save_state(driver, storage, &mut out);
     out.seal();
@@ -131,16 +161,16 @@ pub(crate) fn save<T: Real, S: Search<T>>(
 pub(crate) fn restore<T: Real, S: Search<T>>(
     driver: &mut Driver<T, S>,
     storage: &mut [T],
+    pace: Pace<'_>,
     read: &mut dyn FnMut(&mut [u8]) -> Result<(), StreamError>,
 ) -> Result<(), SnapshotError> {
-    require(
-        driver.tally.next_id() == 0 && driver.tally.stats.known == 0,
-        SnapshotError::AlreadyStarted,
-    )?;
+    require(driver.tally.is_new(), SnapshotError::AlreadyStarted)?;
     let mut input = Reader::new(read);
+    input.pace = pace;
+    pace.begin();
     let header = read_header(&mut input)?;
     let rebuild = !(S::OLDEST_STATE..=S::REVISION).contains(&header.revision);
-    header.suits(&Header::of(driver, storage), rebuild)?;
+    header.suits(&Header::of(driver, storage, pace), rebuild)?;
     let shape = &driver.definition.shape;
     let fits = (rebuild || header.occupied as usize <= shape.capacity)
         && header.open as usize <= shape.open
@@ -175,7 +205,7 @@ fn read_body<T: Real, S: Search<T>>(
 ) -> Result<(), SnapshotError> {
     let (storage, InboxLayout { x, constraints, queue }) =
         InboxLayout::split(&driver.definition.shape, storage);
-    let (mut run, search, storage) = driver.view(storage);
+    let (mut run, search, storage) = driver.view(storage, input.pace);
     let queue = queue.head_mut(header.queued as usize * x.len());
     run.ledger.load(&run.space, header.open as usize, queue, input);
     for _ in 0..header.trials {
@@ -191,17 +221,9 @@ fn read_body<T: Real, S: Search<T>>(
     }
     input.unseal()?;
 
-    // Every revision's state begins with the search's own stop, and all but the first go on alike.
     let start = input.len;
-    let ended = ENDINGS.get(input.word() as usize).copied();
+    let (ended, error) = load_course(&mut run, input, header.revision);
     input.check(rebuild || ended.is_some());
-    let mut error = T::INFINITY;
-    if header.revision > 1 {
-        error.load(input);
-        let tally = &mut *run.ledger.tally;
-        (tally.stats.void, tally.stats.changes) = (input.word(), input.word());
-        tally.renewed_at = input.count(tally.stats.evaluations as usize) as u32;
-    }
     if rebuild {
         reopen_trials(search, &mut run, storage)?;
         for _ in (input.len - start) / 4..header.state_bytes as usize / 4 {
@@ -214,6 +236,7 @@ fn read_body<T: Real, S: Search<T>>(
     }
     input.check(input.len - start == header.state_bytes as usize);
     input.unseal()?;
+    require(run.pace.commit(), SnapshotError::Abandoned)?;
     search.restore_error(&mut run, storage, error);
     run.ledger.replace_queue(queue, header.queued as usize);
     driver.ended = ended.flatten();

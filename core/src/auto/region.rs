@@ -3,6 +3,7 @@
 use crate::linalg::{add_scaled, dot, orthogonalize, scale};
 use crate::math::{Real, Total, all_finite, invariant};
 use crate::model::Samples;
+use crate::pace::Pace;
 use crate::storage::layout;
 use crate::stream::Reader;
 use crate::tuning::descent::FLATTEST;
@@ -135,7 +136,7 @@ impl<'a, T: Real> Region<'a, T> {
 
     /// Turns and stretches the region part of the way toward the level sets of a Hessian, keeping
     /// its volume. `hessian` writes that in the region's own coordinates.
-    pub(super) fn reshape(&mut self, rate: T, hessian: impl FnOnce(&mut [T])) {
+    pub(super) fn reshape(&mut self, rate: T, pace: Pace<'_>, hessian: impl FnOnce(&mut [T])) {
         let dim = self.centre.len();
         hessian(self.matrix);
         let norm = dot(self.matrix, self.matrix).sqrt();
@@ -146,7 +147,7 @@ impl<'a, T: Real> Region<'a, T> {
         // eigenvalues.
         scale(self.matrix, T::ONE / norm);
         (0..dim).for_each(|index| self.matrix.update(index * dim + index, |entry| entry + T::TWO));
-        orthogonalize(self.matrix, dim);
+        orthogonalize(self.matrix, dim, pace);
         let (stretches, mut mean) = (&mut *self.vector, T::ZERO);
         for (index, stretch) in stretches.iter_mut().enumerate() {
             let vector = self.matrix.row_mut(index, dim);
@@ -167,7 +168,7 @@ impl<'a, T: Real> Region<'a, T> {
             self.matrix.row_mut(index, dim).assign(stretches);
         }
         self.axes.assign(self.matrix);
-        orthogonalize(self.axes, dim);
+        orthogonalize(self.axes, dim, pace);
         self.resize(T::ONE);
         invariant!(all_finite(self.axes), "the region's axes are {:?}", self.axes);
     }

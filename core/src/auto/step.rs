@@ -208,7 +208,9 @@ impl<'s, 'a, T: Real> Subproblem<'s, 'a, T> {
         let small = T::of(residual);
         for _ in 0..most {
             lagrangian.penalty.updating = false;
-            bfgs.minimize(z, limits, &mut |z, gradient| lagrangian.evaluate(z, u, gradient));
+            bfgs.minimize(z, limits, lagrangian.local.pace, &mut |z, gradient| {
+                lagrangian.evaluate(z, u, gradient)
+            });
             lagrangian.penalty.updating = true;
             lagrangian.evaluate(z, u, by_region);
             if lagrangian.penalty.residual < small {

@@ -1,10 +1,11 @@
 //! Shares the trials between the search for basins and the descents in them.
 
 use super::answer::Answer;
-use super::descent::{Descent, DescentLayout, Goal, Move, Parts, Progress};
+use super::descent::{Descent, Goal, Move, Parts, Progress};
 use crate::ego::{EgoSettings, EgoStrategy};
 use crate::math::{Real, Total};
 use crate::model_search::{Choice, FIRST, KNOWN, Strategy};
+use crate::pace::Pace;
 use crate::run::{Run, UNTRACKED};
 use crate::sampler::Sampler;
 use crate::storage::{Shape, layout};
@@ -27,7 +28,7 @@ impl AutoLayout<usize> {
     const fn of<T: Real>(shape: &Shape) -> Self {
         Self {
             ego: EgoStrategy::<T>::storage_len(shape),
-            descent: DescentLayout::of::<T>(shape).total(),
+            descent: Descent::<T>::storage_len(shape),
         }
     }
 }
@@ -39,6 +40,7 @@ fn buffers<'a, T: Real>(shape: &Shape, storage: &'a mut [T]) -> AutoLayout<&'a m
     AutoLayout { ego, descent }
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct AutoStrategy<T> {
     ego: EgoStrategy<T>,
     descent: Progress<T>,
@@ -75,8 +77,13 @@ impl<T: Real> AutoStrategy<T> {
     }
 
     #[cfg_attr(not(feature = "std"), inline(never))]
-    fn descent<'a>(&'a mut self, shape: &Shape, storage: &'a mut [T]) -> Descent<'a, T> {
-        Descent::view(&mut self.descent, &self.parts, shape, storage)
+    fn descent<'a>(
+        &'a mut self,
+        shape: &Shape,
+        storage: &'a mut [T],
+        pace: Pace<'a>,
+    ) -> Descent<'a, T> {
+        Descent::view(&mut self.descent, &self.parts, shape, storage, pace)
     }
 
     /// Whether enough global trials have been made for the next descent. Under costly constraints
@@ -124,7 +131,7 @@ impl<T: Real> AutoStrategy<T> {
         surrogate.set_mark(start, Mark::Centre);
         let (radius, half_plateau) =
             (self.radius(surrogate), surrogate.warp().half_plateau().unwrap_or(T::INFINITY));
-        let mut descent = self.descent(surrogate.space.shape(), storage);
+        let mut descent = self.descent(surrogate.space.shape(), storage, surrogate.model.pace);
         descent.begin(radius, half_plateau);
         if surrogate.is_noisy() {
             descent.begin_smoothing(T::of(NOISY_WIDENING));
@@ -149,7 +156,8 @@ impl<T: Real> AutoStrategy<T> {
         storage: &mut [T],
     ) -> Option<Estimate<T>> {
         let latest = surrogate.centre().and_then(|centre| {
-            self.descent(surrogate.space.shape(), storage).estimate(surrogate, centre)
+            self.descent(surrogate.space.shape(), storage, surrogate.model.pace)
+                .estimate(surrogate, centre)
         });
         self.answer.or_better(surrogate, latest)
     }
@@ -183,7 +191,7 @@ impl<T: Real> AutoStrategy<T> {
         storage: &mut [T],
     ) -> Option<u32> {
         let (centre, goal) = (sampler.surrogate.centre()?, self.goal(run, &sampler.surrogate));
-        let mut descent = self.descent(run.space.shape(), storage);
+        let mut descent = self.descent(run.space.shape(), storage, run.pace);
         let chosen = descent.choose(sampler, centre, goal);
         sampler.surrogate.model.recoveries += descent.recoveries();
         match chosen {
@@ -214,7 +222,7 @@ impl<T: Real> Strategy<T> for AutoStrategy<T> {
         self.ego.reset(shape, ego);
         self.descent = Progress::default();
         self.descent.trust(T::INFINITY);
-        self.descent(shape, descent).begin(T::HALF, T::INFINITY);
+        self.descent(shape, descent, Pace::NONE).begin(T::HALF, T::INFINITY);
         (self.descents, self.searched, self.answer) = (0, T::ZERO, Answer::NONE);
     }
 
@@ -275,7 +283,8 @@ impl<T: Real> Strategy<T> for AutoStrategy<T> {
         // Results of an earlier descent may still come in.
         let own = TRIED_MOVES.get(tag.wrapping_sub(self.descents << MOVE_BITS) as usize);
         if let (Some(centre), Some(&kind)) = (surrogate.centre(), own) {
-            self.descent(shape, storage).observe(surrogate, centre, row, kind);
+            self.descent(shape, storage, surrogate.model.pace)
+                .observe(surrogate, centre, row, kind);
         } else if self.is_lead(surrogate, row) {
             surrogate.end_descent();
             self.begin(surrogate, storage, row);
@@ -288,6 +297,10 @@ impl<T: Real> Strategy<T> for AutoStrategy<T> {
         storage: &mut [T],
     ) -> Option<Estimate<T>> {
         self.estimate(surrogate, buffers(surrogate.space.shape(), storage).descent)
+    }
+
+    fn checkpoint(shape: &Shape, storage: &mut [T], recalls: bool) {
+        Descent::checkpoint(shape, buffers(shape, storage).descent, recalls);
     }
 
     fn describe(&self, _: &mut Writer<'_>) {}
@@ -304,7 +317,7 @@ impl<T: Real> Strategy<T> for AutoStrategy<T> {
     fn load(&mut self, shape: &Shape, storage: &mut [T], input: &mut Reader<'_>) {
         let AutoLayout { ego, descent } = buffers(shape, storage);
         self.ego.load(shape, ego, input);
-        self.descent(shape, descent).load(input);
+        self.descent(shape, descent, Pace::NONE).load(input);
         self.descents.load(input);
         self.searched.load(input);
         self.answer.load(input);

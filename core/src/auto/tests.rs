@@ -1,5 +1,6 @@
 //! The local model and the region, on functions whose answers are known.
 
+use crate::pace::Pace;
 use std::boxed::Box;
 use std::vec::Vec;
 
@@ -49,7 +50,7 @@ fn fitted(function: impl Fn(Vector3<f64>) -> f64, roughness: f64) -> Local<'stat
         let row = surrogate.open(u.as_slice(), u.as_slice());
         surrogate.close(row, &Outcome::new(&space, function(u / RADIUS), &[]).unwrap());
     }
-    let mut local = Local::view(shape, LocalLayout::of::<f64>(shape).carve(storage));
+    let mut local = Local::view(shape, LocalLayout::of::<f64>(shape).carve(storage), Pace::NONE);
     local.gather(&mut surrogate, &ball(), 0, f64::INFINITY, Readings::Exact);
     local.fit(roughness, 0.0);
     local
@@ -107,7 +108,7 @@ fn the_region_takes_the_shape_of_the_level_sets_and_keeps_its_volume() {
     let volume = axes(&region).determinant().abs();
     for _ in 0..40 {
         let local = axes(&region).transpose() * valley() * axes(&region);
-        region.reshape(0.5, |hessian| hessian.copy_from_slice(local.as_slice()));
+        region.reshape(0.5, Pace::NONE, |hessian| hessian.copy_from_slice(local.as_slice()));
     }
     let curvatures = (axes(&region).transpose() * valley() * axes(&region)).symmetric_eigenvalues();
     assert!(curvatures.max() / curvatures.min() < 1.001, "{curvatures}");

@@ -70,6 +70,7 @@ struct Cursor<T> {
     linear_distance: Option<LinearDistance<T>>,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct DirectSearch<T> {
     rules: Rules<T>,
     boxes: BoxesState<T>,

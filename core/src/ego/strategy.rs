@@ -35,6 +35,7 @@ fn published_effort<T: Real>(surrogate: &Surrogate<'_, T>) -> Effort<T> {
 }
 
 /// Its storage is the scratch of the fit.
+#[derive(Clone, Copy)]
 pub(crate) struct EgoStrategy<T> {
     settings: EgoSettings<T>,
     /// Behind a pointer, so that a program links only the way that it uses.
@@ -167,12 +168,13 @@ impl<T: Real> Strategy<T> for EgoStrategy<T> {
     }
 
     fn fit(&mut self, surrogate: &mut Surrogate<'_, T>, storage: &mut [T]) {
-        let transform = (self.find_transform)(self, surrogate, storage);
-        surrogate.fit(transform);
         let published = self.settings.as_published;
         let per_doubling =
             if published { REFITS_PER_DOUBLING } else { BOUNDED_REFITS_PER_DOUBLING };
-        if surrogate.refit_is_due(per_doubling) {
+        let is_due = surrogate.refit_is_due(per_doubling);
+        let transform = (self.find_transform)(self, surrogate, storage);
+        surrogate.fit(transform);
+        if is_due {
             let effort = if published {
                 published_effort(surrogate)
             } else {

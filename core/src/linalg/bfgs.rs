@@ -3,6 +3,7 @@
 
 use super::vector::{add_scaled, dot, scale};
 use crate::math::{Real, Total, invariant};
+use crate::pace::Pace;
 use crate::tuning::bfgs::{BACKTRACK_RANGE, BACKTRACKS};
 
 /// Gives the value at a point, and writes the gradient.
@@ -78,6 +79,7 @@ impl<'a, T: Real> Bfgs<'a, T> {
         &mut self,
         x: &mut [T],
         limits: BfgsLimits<T>,
+        pace: Pace<'_>,
         function: Smooth<'_, T>,
     ) -> T {
         let n = x.len();
@@ -94,7 +96,7 @@ impl<'a, T: Real> Bfgs<'a, T> {
         let mut value = function(x, gradient);
         let (mut left, mut first_step, mut fresh) =
             (limits.evaluations.saturating_sub(1), limits.first_step, true);
-        while left > 0 {
+        while left > 0 && !pace.pause() {
             (0..n).for_each(|j| {
                 trial.set(j, if held(j, x, gradient) { T::ZERO } else { -gradient.at(j) })
             });
@@ -121,6 +123,9 @@ impl<'a, T: Real> Bfgs<'a, T> {
                 let found = function(trial, trial_gradient);
                 if found < value && found.finite() {
                     accepted = Some(found);
+                    break;
+                }
+                if pace.pause() {
                     break;
                 }
                 // The minimum of the parabola through what is known along the line.
@@ -184,7 +189,7 @@ fn update<T: Real>(inverse: &mut [T], step: &[T], change: &[T], curvature: T, im
 
 #[cfg(test)]
 mod tests {
-    use super::{Bfgs, BfgsLimits};
+    use super::{Bfgs, BfgsLimits, Pace};
 
     fn rosenbrock_within(upper: f64) -> [f64; 2] {
         let mut storage = [0.0; Bfgs::<f64>::len(2)];
@@ -195,6 +200,7 @@ mod tests {
         bfgs.minimize(
             &mut x,
             BfgsLimits { evaluations: 150, first_step: 0.1, tolerance: 1e-20 },
+            Pace::NONE,
             &mut |x, gradient| {
                 let valley = x[1] - x[0] * x[0];
                 gradient.copy_from_slice(&[

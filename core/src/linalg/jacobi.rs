@@ -2,6 +2,7 @@
 
 use super::vector::dot;
 use crate::math::{Real, Total};
+use crate::pace::Pace;
 
 /// It converges quadratically, so this many are seldom needed.
 const SWEEPS: usize = 12;
@@ -9,10 +10,11 @@ const SWEEPS: usize = 12;
 const ORTHOGONAL: f64 = 8.0;
 
 /// Rotates pairs of rows until all are orthogonal. AᵀA does not change.
-pub(crate) fn orthogonalize<T: Real>(rows: &mut [T], dim: usize) {
+pub(crate) fn orthogonalize<T: Real>(rows: &mut [T], dim: usize, pace: Pace<'_>) {
     for _ in 0..SWEEPS {
         let mut done = true;
         for second in 1..dim {
+            pace.pause();
             let (above, rest) = rows.cut(second * dim);
             let b = rest.head_mut(dim);
             for first in 0..second {

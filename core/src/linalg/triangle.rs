@@ -5,6 +5,7 @@ use super::vector::{
 };
 use crate::math::simd::wide;
 use crate::math::{Real, Total, invariant};
+use crate::pace::Pace;
 
 /// A pivot that is below this share of what was added to the diagonal is lost: the exact one is at
 /// least all of it.
@@ -186,11 +187,12 @@ impl<T: Real> Triangle<'_, T> {
     }
 
     /// Replaces L by the lower half of (LLᵀ)⁻¹, in place.
-    pub(crate) fn invert(&mut self, rows: usize) {
+    pub(crate) fn invert(&mut self, rows: usize, pace: Pace<'_>) {
         wide(
             #[inline(always)]
             || {
                 for row in 0..rows {
+                    pace.pause();
                     let (inverse, new) = self.split(row);
                     for column in 0..row {
                         let factor = new.at(column);
@@ -202,6 +204,7 @@ impl<T: Real> Triangle<'_, T> {
                     new.set(row, reciprocal);
                 }
                 for row in 0..rows {
+                    pace.pause();
                     let diagonal = self.diagonal(row);
                     scale(self.row_mut(row), diagonal);
                     for below in row + 1..rows {
@@ -282,7 +285,7 @@ mod tests {
         let mut lanes: vec::Vec<_> = right.iter().map(|&value| [value; LANES]).collect();
         assert!((factor.solve_lanes(&mut lanes)[LANES - 1] - right.dot(&expected)).abs() < 1e-9);
         assert!((factor.log_determinant(N) - matrix.determinant().ln()).abs() < 1e-9);
-        factor.invert(N);
+        factor.invert(N, Pace::NONE);
         assert_lower_half(&factor, &matrix.try_inverse().unwrap());
     }
 

@@ -2,12 +2,14 @@
 
 mod constant;
 mod elementary;
+mod mode;
 mod progression;
 mod real;
 pub(crate) mod simd;
 mod slice;
 
 pub(crate) use constant::{interval, whole};
+pub(crate) use mode::DefaultMode;
 pub(crate) use progression::Progression;
 pub use real::Real;
 pub(crate) use slice::Total;

@@ -41,6 +41,7 @@ impl<'a, T: Real> Kriging<'a, T> {
             gaps,
         );
         for place in 0..size {
+            self.pace.pause();
             let nearest = (place..gaps.len())
                 .fold(place, |best, row| if gaps.at(row) < gaps.at(best) { row } else { best });
             gaps.exchange(place, nearest);
@@ -70,7 +71,9 @@ impl<'a, T: Real> Kriging<'a, T> {
         }
         (*self.samples.counts, *self.nugget, self.recoveries) = (counts, nugget, recoveries);
         self.factorize(size);
-        self.nugget.degraded |= nugget.degraded;
+        if !self.is_degraded() {
+            self.nugget.history = nugget.history;
+        }
     }
 }
 
@@ -82,6 +85,9 @@ impl<T: Real> Neighbourhood<'_, '_, T> {
 
     /// Solves an output, and returns −2 ln of its restricted likelihood.
     fn deviance(&mut self, output: usize, noise: T, shortening: T) -> T {
+        if self.model.pace.pause() {
+            return T::INFINITY;
+        }
         self.shorten(self.zoom * shortening);
         let (n, model) = (self.model.samples.fitted(), &mut *self.model);
         model.nugget.noise = noise;

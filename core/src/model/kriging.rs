@@ -10,6 +10,7 @@ use super::separation::Separation;
 use crate::linalg::{BLOCK, Columns, Triangle, add_scaled, dot, reflect};
 use crate::math::simd::wide;
 use crate::math::{Real, Total, all_finite, invariant};
+use crate::pace::Pace;
 use crate::space::Space;
 use crate::storage::{as_words_mut, layout, words};
 use crate::stream::{Persist, Reader, Writer, persist};
@@ -19,6 +20,10 @@ use crate::tuning::kriging::{
 
 /// The ridge on WᵀW, relative, in units of ε: a few times the rounding of its entries.
 const TAIL_RIDGE: f64 = 16.0;
+
+/// Beyond so many points a refresh would slow a long run. An abandoned fit may then change the
+/// points that follow.
+const MOST_REFRESHED: usize = 128;
 
 /// The sizes of a model.
 #[derive(Clone, Copy)]
@@ -79,11 +84,37 @@ pub(crate) struct Nugget<T> {
     pub(crate) noise: T,
     /// What the diagonal gets in any case, against rounding.
     jitter: T,
-    /// Whether a pivot was lost since the factor was last built.
-    pub(super) degraded: bool,
+    pub(super) history: History,
 }
 
-persist!(Nugget<T> { noise, jitter, degraded });
+persist!(Nugget<T> { noise, jitter, history });
+
+/// What has happened to the factor since it was last built.
+// Snapshots depend on the numbers.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum History {
+    /// At most rows were appended, so building it again would give the same bits.
+    #[default]
+    Built = 0,
+    /// A pivot was lost.
+    Degraded = 1,
+    /// Rows were exchanged.
+    Updated = 2,
+}
+
+impl Persist for History {
+    fn save(&self, out: &mut Writer<'_>) {
+        out.word(*self as u32);
+    }
+
+    fn load(&mut self, input: &mut Reader<'_>) {
+        *self = match input.count(Self::Updated as usize) {
+            0 => Self::Built,
+            1 => Self::Degraded,
+            _ => Self::Updated,
+        };
+    }
+}
 
 /// The numbers that are kept outside the storage.
 #[derive(Clone, Copy)]
@@ -167,6 +198,7 @@ pub(crate) struct Kriging<'a, T> {
     pub(crate) covariance: Covariance<'a, T>,
     /// Updates and factorizations that lost a pivot, while this view has lasted.
     pub(crate) recoveries: u32,
+    pub(crate) pace: Pace<'a>,
     pub(super) nugget: &'a mut Nugget<T>,
     pub(super) tail: usize,
     pub(super) factor: Triangle<'a, T>,
@@ -200,6 +232,7 @@ impl<'a, T: Real> Kriging<'a, T> {
                 nominal: as_words_mut(buffers.nominal, dim),
             },
             recoveries: 0,
+            pace: Pace::NONE,
             nugget,
             tail: profile.tail(dim),
             factor: Triangle(buffers.factor),
@@ -223,7 +256,7 @@ impl<'a, T: Real> Kriging<'a, T> {
         let sum = if profile.is_radial() { T::ONE } else { T::of(FIRST_THETA_SUM) };
         theta.fill(sum / T::count(space.dim().max(1)));
         let jitter = T::EPSILON * T::of(if size_of::<T>() == 4 { JITTER_F32 } else { JITTER_F64 });
-        *self.nugget = Nugget { noise: T::ZERO, jitter, degraded: false };
+        *self.nugget = Nugget { noise: T::ZERO, jitter, history: History::Built };
         *self.samples.counts = Counts::default();
     }
 
@@ -283,6 +316,7 @@ impl<'a, T: Real> Kriging<'a, T> {
     /// Turns that into a row of L, whose columns before `first` are done, and computes W's.
     #[inline(always)]
     fn finish_row(&mut self, first: usize, row: usize) -> bool {
+        self.pace.pause();
         let sound = self.factor.extend_from(first, row, self.nugget());
         for term in 0..self.tail {
             let monomial = if term == 0 { T::ONE } else { self.samples.coordinate(row, term - 1) };
@@ -311,15 +345,37 @@ impl<'a, T: Real> Kriging<'a, T> {
             first += BLOCK;
         }
         lost += (first..rows).filter(|&row| !self.factorize_row(row)).count();
-        self.nugget.degraded = lost > 0;
-        self.recoveries += u32::from(self.nugget.degraded);
-        !self.nugget.degraded
+        self.nugget.history = if lost > 0 { History::Degraded } else { History::Built };
+        self.recoveries += u32::from(lost > 0);
+        lost == 0
+    }
+
+    #[inline(always)]
+    pub(super) fn is_degraded(&self) -> bool {
+        self.nugget.history == History::Degraded
+    }
+
+    /// Comes before a fit that gives up the factor. It makes that one which can be built again, bit
+    /// for bit, should the fit be abandoned.
+    pub(crate) fn refresh(&mut self) {
+        if self.nugget.history == History::Updated && self.samples.len() <= MOST_REFRESHED {
+            self.factorize(self.samples.len());
+        }
+    }
+
+    /// Goes back to an earlier state with the same points, whose θ it has again.
+    pub(crate) fn return_to(&mut self, before: &KrigingState<T>, theta_differed: bool) {
+        let (now, then) = (*self.nugget, before.nugget);
+        (*self.samples.counts, *self.nugget) = (before.counts, then);
+        if theta_differed || (now.noise, now.jitter) != (then.noise, then.jitter) {
+            self.factorize(self.samples.len());
+        }
     }
 
     /// After a lost pivot, raises the jitter until the factor is sound.
     pub(crate) fn recover(&mut self) {
         for _ in 0..JITTER_TRIES {
-            if !self.nugget.degraded {
+            if !self.is_degraded() {
                 break;
             }
             self.nugget.jitter = (self.nugget.jitter * T::of(JITTER_GROWTH)).at_most(T::ONE);
@@ -332,7 +388,7 @@ impl<'a, T: Real> Kriging<'a, T> {
         invariant!(u.iter().all(|u| u.abs() <= T::HALF), "{u:?} is outside the cube");
         self.samples.push_open(u);
         if !self.factorize_row(self.samples.len() - 1) {
-            self.nugget.degraded = true;
+            self.nugget.history = History::Degraded;
             self.recoveries += 1;
         }
     }
@@ -343,6 +399,10 @@ impl<'a, T: Real> Kriging<'a, T> {
             reflect(self.whitened.column_mut(term, row + 2).span_mut(row, 2), reflection);
         }
         self.samples.exchange(row, row + 1);
+        if !self.is_degraded() {
+            self.nugget.history = History::Updated;
+        }
+        self.pace.pause();
     }
 
     /// Shows `work` a model of only `size` of the results, which are spread evenly over their order
@@ -368,8 +428,13 @@ impl<'a, T: Real> Kriging<'a, T> {
 
     /// Makes an open point the last of those with results.
     pub(crate) fn promote(&mut self, row: usize) {
-        (self.samples.fitted()..row).rev().for_each(|above| self.exchange_with_next(above));
+        self.line_up(row);
         self.samples.counts.fitted += 1;
+    }
+
+    /// Moves it to that place, and leaves it open.
+    pub(crate) fn line_up(&mut self, row: usize) {
+        (self.samples.fitted()..row).rev().for_each(|above| self.exchange_with_next(above));
     }
 
     /// Drops a point, in O(n²). The others keep their order.
@@ -414,6 +479,7 @@ impl<'a, T: Real> Kriging<'a, T> {
     /// The second half of [`solve`](Self::solve).
     #[inline(never)]
     pub(crate) fn finish_solve(&mut self, output: usize) {
+        self.pace.pause();
         self.factor.solve_transposed(self.lambda.column_mut(output, self.samples.fitted()));
     }
 
@@ -424,7 +490,9 @@ impl<'a, T: Real> Kriging<'a, T> {
             (self.lambda.column_mut(output, n), self.beta.row_mut(output, self.tail));
         lambda.assign(self.targets.column(output, n));
         invariant!(all_finite(lambda), "a target of output {output} is not finite");
+        self.pace.pause();
         self.factor.solve(lambda);
+        self.pace.pause();
         beta.iter_mut()
             .enumerate()
             .for_each(|(term, beta)| *beta = dot(self.whitened.column(term, n), lambda));

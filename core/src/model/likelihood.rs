@@ -100,7 +100,7 @@ impl<T: Real> Likelihood<'_, T> {
     /// the restricted likelihood, which ignores that part.
     pub(super) fn deviance(&self, model: &mut Kriging<'_, T>) -> T {
         let n = model.samples.fitted();
-        if model.nugget.degraded {
+        if model.is_degraded() {
             return T::INFINITY;
         }
         model.factorize_tail();
@@ -127,7 +127,7 @@ impl<T: Real> Likelihood<'_, T> {
         scratch: &mut Workspace<'_, T>,
     ) {
         let (n, dim) = (model.samples.fitted(), model.samples.dim);
-        model.factor.invert(n);
+        model.factor.invert(n, model.pace);
         let (model, (weights, slopes)) = (&*model, scratch.two_vectors(n));
         let (mut trace, total_weight) =
             (T::ZERO, self.weights.iter().fold(T::ZERO, |sum, &share| sum + share));
@@ -136,6 +136,9 @@ impl<T: Real> Likelihood<'_, T> {
             || {
                 let Kriging { samples, covariance, .. } = model;
                 for row in 0..n {
+                    if model.pace.pause() {
+                        break;
+                    }
                     let (weights, slopes) = (weights.head_mut(row + 1), slopes.head_mut(row));
                     weights.fill(T::ZERO);
                     add_scaled(weights, total_weight, model.factor.row(row));
@@ -187,7 +190,7 @@ impl<T: Real> Likelihood<'_, T> {
         if !deviance.finite() {
             return deviance;
         }
-        if stage != Stage::Last {
+        if stage != Stage::Last && !model.pace.pause() {
             self.differentiate(model, gradient, scratch);
         }
         deviance + if self.prior { prior(logs.head(model.samples.dim), gradient) } else { T::ZERO }
@@ -206,6 +209,9 @@ impl<T: Real> Likelihood<'_, T> {
         ThetaSearchLayout { bfgs, logs }: &mut ThetaSearchLayout<&mut [T]>,
         scratch: &mut Workspace<'_, T>,
     ) {
+        if model.pace.pause() {
+            return;
+        }
         let dim = model.samples.dim;
         logs.iter_mut().zip(&*model.covariance.theta).for_each(|(log, theta)| *log = theta.ln());
         logs.set(
@@ -220,10 +226,10 @@ impl<T: Real> Likelihood<'_, T> {
         let limits = BfgsLimits { evaluations, first_step, tolerance: T::of(TOLERANCE) };
         let takes_all = points == model.samples.fitted();
         let factorized =
-            takes_all && !model.nugget.degraded && self.noisy == (model.nugget.noise > T::ZERO);
+            takes_all && !model.is_degraded() && self.noisy == (model.nugget.noise > T::ZERO);
         let (mut made, mut last) = (0, T::NAN);
         let least = model.with_subset(points, |model| {
-            bfgs.minimize(logs, limits, &mut |logs, gradient| {
+            bfgs.minimize(logs, limits, model.pace, &mut |logs, gradient| {
                 made += 1;
                 let stage = match made {
                     1 if factorized => Stage::Factorized,
@@ -246,6 +252,9 @@ impl<T: Real> Likelihood<'_, T> {
         let start =
             if model.nugget.noise > T::ZERO { model.nugget.noise } else { T::of(FIRST_RBF_NOISE) };
         let deviance: &mut dyn FnMut(T) -> T = &mut |noise| {
+            if model.pace.pause() {
+                return T::INFINITY;
+            }
             model.nugget.noise = noise;
             model.factorize(model.samples.fitted());
             self.deviance(model)
@@ -280,7 +289,7 @@ impl<T: Real> Kriging<'_, T> {
         self.factorize_tail();
         self.solve(0);
         let n = self.samples.fitted();
-        self.factor.invert(n);
+        self.factor.invert(n, self.pace);
         let squares = (0..n).map(|row| self.lambda.at(row, 0).square() / self.factor.diagonal(row));
         let worst = (squares.fold(T::ZERO, T::at_least) / self.variance(0)).sqrt();
         self.factorize(self.samples.len());

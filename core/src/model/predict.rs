@@ -106,7 +106,9 @@ impl<'a, T: Real> Workspace<'a, T> {
                         (rows.as_chunks_mut().0, samples.coordinates(axis, samples.len()));
                     covariance.separation(axis).add_lanes(sums, theta, origins, lanes);
                 }
+                model.pace.pause();
                 covariance.profile.apply(rows);
+                model.pace.pause();
                 let (rows, terms) = (rows.as_chunks_mut().0, terms.as_chunks_mut().0);
                 for (term, monomial) in terms.iter_mut().enumerate() {
                     *monomial = if term == 0 { [T::ONE; LANES] } else { candidates.at(term - 1) };
@@ -148,6 +150,7 @@ impl<'a, T: Real> Workspace<'a, T> {
     /// Leaves k and s in the rows, and p(u) in the terms.
     fn find_means(&mut self, model: &Kriging<'_, T>, u: &[T]) {
         let Kriging { samples, covariance, tail, .. } = model;
+        model.pace.pause();
         let (kernel, separations) = self.0.rows.cut(samples.len());
         let (terms, outputs) = (self.0.terms.head_mut(*tail), &mut *self.0.outputs);
         terms
@@ -173,6 +176,7 @@ impl<'a, T: Real> Workspace<'a, T> {
     fn find_variance(&mut self, model: &Kriging<'_, T>) -> T {
         let (solved, terms) =
             (self.0.rows.head_mut(model.samples.len()), self.0.terms.head_mut(model.tail));
+        model.pace.pause();
         model.factor.solve(solved);
         for (term, monomial) in terms.iter_mut().enumerate() {
             *monomial -= dot(model.whitened.column(term, solved.len()), solved);
@@ -198,12 +202,14 @@ impl<'a, T: Real> Workspace<'a, T> {
             terms.fill(T::ZERO);
         } else {
             // With w = (WᵀW)⁻¹t, the variance changes by 2wᵀdp − 2(L⁻ᵀ(v + Ww))ᵀdk.
+            model.pace.pause();
             model.gram.solve_transposed(terms);
             for (term, weight) in terms.iter_mut().enumerate() {
                 add_scaled(weights, *weight, model.whitened.column(term, samples.len()));
                 *weight *= T::TWO * by_variance;
             }
             model.factor.solve_transposed(weights);
+            model.pace.pause();
             scale(weights, -T::TWO * by_variance);
         }
         wide(

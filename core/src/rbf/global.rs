@@ -3,6 +3,7 @@
 use crate::direct::DirectSearch;
 use crate::math::{Real, Total};
 use crate::options::Options;
+use crate::pace::Pace;
 use crate::run::Driver;
 use crate::sampler::Sampler;
 use crate::space::Definition;
@@ -35,7 +36,7 @@ pub(super) fn search<T: Real>(
         point.assign(x);
         surrogate.appraise(criterion, point)
     };
-    direct.minimize(storage, &mut [], &mut appraise).ok()?;
+    direct.minimize(storage, Pace::NONE, &mut [], &mut appraise).ok()?;
     point.assign(direct.incumbent(storage, true)?.x());
     surrogate.repair(point).then_some(())
 }

@@ -55,6 +55,7 @@ struct Progress<T> {
 persist!(Progress<T> { cycle, exploring, cycled, radius, missed });
 
 /// The code behind its pointers is linked only into programs that need it.
+#[derive(Clone, Copy)]
 pub(crate) struct RbfStrategy<T> {
     design: Design,
     transform: Transform<T>,
@@ -160,10 +161,9 @@ impl<T: Real> Strategy<T> for RbfStrategy<T> {
     }
 
     fn fit(&mut self, surrogate: &mut Surrogate<'_, T>, storage: &mut [T]) {
+        let due = self.refit_noise.filter(|_| surrogate.refit_is_due(REFITS_PER_DOUBLING));
         surrogate.fit(self.transform);
-        if let Some(refit_noise) = self.refit_noise
-            && surrogate.refit_is_due(REFITS_PER_DOUBLING)
-        {
+        if let Some(refit_noise) = due {
             refit_noise(
                 surrogate,
                 self.transform,

@@ -8,6 +8,7 @@ use crate::answer::{Ask, Point, Stats, Stop};
 use crate::error::{Error, require};
 use crate::math::{Real, Total};
 use crate::options::Options;
+use crate::pace::Pace;
 use crate::problem::Problem;
 use crate::space::{Definition, ProblemView, Space, SpaceLayout};
 use crate::storage::{Shape, layout};
@@ -52,12 +53,15 @@ type AskAgain<T, S> = for<'a> fn(&'a mut Driver<T, S>, &'a mut [T]) -> Ask<'a, T
 
 /// All of a solver but its storage, which each call is lent. That holds the space, the ledger, and
 /// then the search's own part.
+#[derive(Clone, Copy)]
 pub(crate) struct Driver<T, S> {
     pub(crate) definition: Definition<T>,
     pub(crate) options: Options<T>,
     pub(crate) tally: Tally<T>,
     /// The search's own reason to stop, once it has given one.
     pub(crate) ended: Option<Stop>,
+    /// Whether records have led it off its own points.
+    pub(crate) rebuilding: bool,
     pub(crate) search: S,
     /// Set along with the first queued point, so that a program which queues none does not link it.
     drain_queue: Option<DrainQueue<T, S>>,
@@ -99,6 +103,7 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
             options: *options,
             tally: Tally::new(),
             ended: None,
+            rebuilding: false,
             search,
             drain_queue: None,
             ask_again: None,
@@ -112,8 +117,10 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
     pub(crate) fn view<'a>(
         &'a mut self,
         mut storage: &'a mut [T],
+        pace: Pace<'a>,
     ) -> (Run<'a, T>, &'a mut S, &'a mut [T]) {
-        let run = Run::carve(&self.definition, &mut self.tally, &self.options, &mut storage);
+        let mut run = Run::carve(&self.definition, &mut self.tally, &self.options, &mut storage);
+        run.pace = pace;
         (run, &mut self.search, storage)
     }
 
@@ -129,7 +136,7 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
     }
 
     pub(crate) fn reset(&mut self, storage: &mut [T]) {
-        (self.tally, self.ended) = (Tally::new(), None);
+        (self.tally, self.ended, self.rebuilding) = (Tally::new(), None, false);
         clear(&self.definition, &self.options, &mut self.search, storage);
     }
 
@@ -149,7 +156,7 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
     }
 
     #[inline]
-    pub(crate) fn ask<'a>(&'a mut self, mut storage: &'a mut [T]) -> Ask<'a, T> {
+    pub(crate) fn ask<'a>(&'a mut self, mut storage: &'a mut [T], pace: Pace<'a>) -> Ask<'a, T> {
         let (id, open, drain_queue) = (self.tally.next_id(), self.tally.open(), self.drain_queue);
         let is_busy = self.tally.in_flight() as usize == self.definition.shape.open;
         if self.ending().is_some() || is_busy {
@@ -160,6 +167,7 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
         }
         let Self { definition, tally, options, search, ended, .. } = self;
         let mut run = Run::carve(definition, tally, options, &mut storage);
+        run.pace = pace;
         let proposal = match drain_queue.map(|drain| drain(search, &mut run, storage)) {
             None | Some(Proposal::Pass) => {
                 search.steps(run.space.shape(), storage).propose(&mut run)
@@ -180,16 +188,16 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
     }
 
     #[inline]
-    pub(crate) fn tell(
+    pub(super) fn tell<'o>(
         &mut self,
         storage: &mut [T],
+        pace: Pace<'_>,
         id: u32,
-        value: T,
-        constraints: &[T],
+        outcome: impl Fn(&Space<'_, T>) -> Result<Outcome<'o, T>, Error>,
     ) -> Result<(), Error> {
-        let (mut run, search, storage) = self.view(storage);
+        let (mut run, search, storage) = self.view(storage, pace);
         let (index, tag) = run.ledger.find_ticket(id)?;
-        let outcome = Outcome::new(&run.space, value, constraints)?;
+        let outcome = outcome(&run.space)?;
         run.close(&mut search.steps(run.space.shape(), storage), index, tag, &outcome);
         Ok(())
     }
@@ -200,11 +208,12 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
     pub(crate) fn minimize<'a>(
         &'a mut self,
         mut storage: &'a mut [T],
+        pace: Pace<'_>,
         constraints: &mut [T],
         objective: &mut impl FnMut(&[T], &mut [T]) -> T,
     ) -> Result<(), Error> {
         let Self { definition, tally, options, search, ended, .. } = self;
-        if S::RAISES_ALARMS || tally.open() + tally.queued > 0 {
+        if S::RAISES_ALARMS || pace.has_hook() || tally.open() + tally.queued > 0 {
             return Ok(());
         }
         let mut run = Run::carve(definition, tally, options, &mut storage);
@@ -230,7 +239,7 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
     }
 
     pub(crate) fn try_first(&mut self, storage: &mut [T], x: &[T]) -> Result<(), Error> {
-        let (mut run, ..) = self.view(storage);
+        let (mut run, ..) = self.view(storage, Pace::NONE);
         run.space.check_point(x)?;
         let broken = (0..run.space.linear_count())
             .find(|&index| run.space.given_excess(index, x) != T::ZERO);
@@ -244,17 +253,19 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
     pub(crate) fn add_known(
         &mut self,
         storage: &mut [T],
+        pace: Pace<'_>,
         x: &[T],
         value: T,
         constraints: &[T],
     ) -> Result<(), Error> {
-        let (mut run, search, storage) = self.view(storage);
+        let (mut run, search, own) = self.view(storage, pace);
         let outcome = Outcome::at(&run.space, x, value, constraints)?;
-        search.learn(&mut run, storage, x, &outcome)?;
+        search.learn(&mut run, own, x, &outcome)?;
         run.ledger.tally.stats.known = run.ledger.tally.stats.known.saturating_add(1);
         run.ledger.offer(x, &outcome);
-        search.steps(run.space.shape(), storage).recommend(&mut run);
+        search.steps(run.space.shape(), own).recommend(&mut run);
         self.ended = self.ended.filter(|&stop| stop != Stop::NoSafePoint);
+        self.heed_alarm(storage, pace, true);
         Ok(())
     }
 
@@ -264,7 +275,7 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
         parameter: usize,
         most: T,
     ) -> Result<(), Error> {
-        let (run, search, storage) = self.view(storage);
+        let (run, search, storage) = self.view(storage, Pace::NONE);
         search.limit_step(&run.space, storage, parameter, most)
     }
 
@@ -276,6 +287,13 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
     ) -> Option<(u32, &'a [T])> {
         let ledger = (index < self.tally.open()).then(|| self.read(storage).1)?;
         (0..).map_while(|index| ledger.open_trial(index)).filter(|&(id, _)| id != VOID).nth(index)
+    }
+
+    /// The point of trial `id`, if it is open.
+    pub(crate) fn open_x<'a>(&'a self, storage: &'a [T], id: u32) -> Option<&'a [T]> {
+        let ledger = self.read(storage).1;
+        let mut open = (0..).map_while(|index| ledger.open_trial(index));
+        open.find(|&(own, _)| own == id && id != VOID).map(|(_, x)| x)
     }
 
     /// The best point, if it is `feasible`, or else if it is not.

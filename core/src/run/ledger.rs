@@ -1,5 +1,6 @@
 //! The books of a run: open trials, queued points, the best result and the counts.
 
+use super::checkpoint::Checkpoint;
 use super::outcome::Outcome;
 use crate::answer::{Point, Stats};
 use crate::error::{Error, require};
@@ -103,8 +104,25 @@ impl<T: Real> Tally<T> {
         self.stats.evaluations.wrapping_add(self.stats.void).wrapping_add(self.in_flight())
     }
 
+    /// Whether nothing has been asked for or given, but for first points.
+    pub(crate) fn is_new(&self) -> bool {
+        self.next_id() == 0 && self.stats.known == 0
+    }
+
+    /// Counts a trial's result, which may be `better` than all before it.
+    #[inline]
+    pub(super) fn count_result(&mut self, outcome: &Outcome<'_, T>, better: bool) {
+        self.stats.evaluations = self.stats.evaluations.saturating_add(1);
+        self.stats.failed = self.stats.failed.saturating_add(outcome.failed().into());
+        self.stale = if better { 0 } else { self.stale.saturating_add(1) };
+    }
+
+    pub(crate) fn count_void(&mut self, count: u32) {
+        self.stats.void = self.stats.void.saturating_add(count);
+    }
+
     /// Makes a trial that was told void. If there is none, the result was a known one.
-    pub(super) fn refund(&mut self, failed: bool) {
+    pub(crate) fn refund(&mut self, failed: bool) {
         let stats = &mut self.stats;
         if stats.evaluations == 0 {
             stats.known = stats.known.saturating_sub(1);
@@ -165,12 +183,9 @@ impl<'a, T: Real> Ledger<'a, T> {
     /// Counts the result of the open trial at `index`, and offers it as the best.
     #[inline]
     pub(super) fn enter(&mut self, index: usize, outcome: &Outcome<'_, T>) {
-        let (x, Tally { stats, stale, best, .. }) =
-            (self.open_points.row(index, self.best_x.len()), &mut *self.tally);
-        stats.evaluations = stats.evaluations.saturating_add(1);
-        stats.failed = stats.failed.saturating_add(outcome.failed().into());
-        let better = offer(best, (self.best_x, self.best_constraints), x, outcome);
-        *stale = if better { 0 } else { stale.saturating_add(1) };
+        let x = self.open_points.row(index, self.best_x.len());
+        let better = offer(&mut self.tally.best, (self.best_x, self.best_constraints), x, outcome);
+        self.tally.count_result(outcome, better);
     }
 
     #[cfg_attr(feature = "std", inline(always))]
@@ -279,6 +294,14 @@ impl<'a, T: Real> Ledger<'a, T> {
         self.tally.queued = count;
     }
 
+    pub(crate) fn checkpoint(&mut self, checkpoint: &mut Checkpoint<'_>) {
+        let Self { best_x, best_constraints, open_points, queue, .. } = self;
+        for buffer in [best_x, best_constraints, open_points, queue] {
+            checkpoint.copy(buffer);
+        }
+        checkpoint.copy(self.tickets);
+    }
+
     /// Reads what [`LedgerReader::save`] wrote, with `open` trials, for which there is room. The
     /// first points go to `queue`, which is as long as they are.
     pub(crate) fn load(
@@ -288,6 +311,18 @@ impl<'a, T: Real> Ledger<'a, T> {
         queue: &mut [T],
         input: &mut Reader<'_>,
     ) {
+        self.load_books(space, input);
+        for _ in 0..open {
+            let id = input.word();
+            space.read_point(input, self.next_x_mut());
+            self.push_open(id, 0);
+            self.tally.voided += u32::from(id == VOID);
+        }
+        queue.chunks_mut(space.params().max(1)).for_each(|x| space.read_point(input, x));
+    }
+
+    /// Reads what [`LedgerReader::save_books`] wrote.
+    pub(crate) fn load_books(&mut self, space: &Space<'_, T>, input: &mut Reader<'_>) {
         let Tally {
             stats: Stats { evaluations, failed, known, dropped, recoveries, .. },
             stale,
@@ -305,13 +340,6 @@ impl<'a, T: Real> Ledger<'a, T> {
             best.violation == T::INFINITY
                 || (best.value.finite() && space.check_point(self.best_x).is_ok()),
         );
-        for _ in 0..open {
-            let id = input.word();
-            space.read_point(input, self.next_x_mut());
-            self.push_open(id, 0);
-            self.tally.voided += u32::from(id == VOID);
-        }
-        queue.chunks_mut(space.params().max(1)).for_each(|x| space.read_point(input, x));
     }
 }
 
@@ -349,9 +377,22 @@ impl<'a, T: Real> LedgerReader<'a, T> {
         as_words(self.buffers.tickets, 2 * self.tally.open()).as_chunks().0
     }
 
-    pub(super) fn open_trial(&self, index: usize) -> Option<(u32, &'a [T])> {
+    pub(crate) fn open_trial(&self, index: usize) -> Option<(u32, &'a [T])> {
         let &[id, _] = self.tickets().get(index)?;
         Some((id, self.buffers.open_points.row(index, self.buffers.best_x.len())))
+    }
+
+    /// One of the first points.
+    pub(crate) fn queued(&self, index: usize) -> Option<&'a [T]> {
+        let LedgerLayout { queue, best_x, .. } = self.buffers;
+        (index < self.tally.queued).then(|| queue.row(index, best_x.len()))
+    }
+
+    /// Whether `x` is that of a void trial or a first point, which `ask` gives without a search.
+    pub(crate) fn is_waiting(&self, x: &[T]) -> bool {
+        let open = (0..).map_while(|index| self.open_trial(index));
+        let void = open.filter(|&(id, _)| id == VOID).map(|(_, x)| x);
+        void.chain((0..).map_while(|index| self.queued(index))).any(|own| own.iter().eq(x))
     }
 
     /// The incumbent in the user's terms. Its value is NaN until a trial succeeds.
@@ -362,6 +403,16 @@ impl<'a, T: Real> LedgerReader<'a, T> {
 
     /// Writes the part of a snapshot that follows the header, in the user's terms.
     pub(crate) fn save(&self, space: &Space<'_, T>, out: &mut Writer<'_>) {
+        self.save_books(space, out);
+        for (id, x) in (0..).map_while(|index| self.open_trial(index)) {
+            out.word(id);
+            out.floats(x);
+        }
+        out.floats(self.buffers.queue.head(self.tally.queued * space.params()));
+    }
+
+    /// Writes the counts and the best point.
+    pub(crate) fn save_books(&self, space: &Space<'_, T>, out: &mut Writer<'_>) {
         let Stats { evaluations, failed, known, dropped, recoveries, .. } = self.tally.stats;
         out.words(&[evaluations, failed, known, dropped, recoveries, self.tally.stale]);
         let best = self.best(space);
@@ -369,10 +420,5 @@ impl<'a, T: Real> LedgerReader<'a, T> {
         out.float(best.value);
         out.floats(best.constraints);
         out.float(self.tally.best.violation);
-        for (id, x) in (0..).map_while(|index| self.open_trial(index)) {
-            out.word(id);
-            out.floats(x);
-        }
-        out.floats(self.buffers.queue.head(self.tally.queued * space.params()));
     }
 }

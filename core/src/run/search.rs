@@ -1,11 +1,13 @@
 //! The part in which solvers differ.
 
+use super::checkpoint::Way;
 use super::ledger::{Ledger, Tally};
 use super::outcome::Outcome;
 use crate::answer::Stop;
 use crate::error::Error;
 use crate::math::Real;
 use crate::options::{Options, WhenFull};
+use crate::pace::Pace;
 use crate::space::{Definition, Space};
 use crate::storage::Shape;
 use crate::stream::{Reader, Writer};
@@ -15,6 +17,7 @@ pub(crate) struct Run<'a, T> {
     pub(crate) space: Space<'a, T>,
     pub(crate) ledger: Ledger<'a, T>,
     pub(crate) options: &'a Options<T>,
+    pub(crate) pace: Pace<'a>,
 }
 
 impl<'a, T: Real> Run<'a, T> {
@@ -28,7 +31,12 @@ impl<'a, T: Real> Run<'a, T> {
         storage: &mut &'a mut [T],
     ) -> Self {
         let space = definition.carve(storage);
-        Self { space, ledger: Ledger::carve(tally, &definition.shape, storage), options }
+        Self {
+            space,
+            ledger: Ledger::carve(tally, &definition.shape, storage),
+            options,
+            pace: Pace::NONE,
+        }
     }
 
     pub(crate) fn may_drop(&self) -> bool {
@@ -100,7 +108,7 @@ pub(crate) trait Steps<T> {
 }
 
 /// A search's state outside the storage, and what it does with that.
-pub(crate) trait Search<T: Real>: Archive<T> + Sync {
+pub(crate) trait Search<T: Real>: Archive<T> + Copy + Sync {
     /// Names the solver in a snapshot.
     const KIND: u32;
     /// Rises whenever the points or the saved state change.
@@ -129,6 +137,14 @@ pub(crate) trait Search<T: Real>: Archive<T> + Sync {
     /// Moves the open trial at `index` to `x`, if the search can take a point that it did not choose
     /// in its place.
     fn relocate(&mut self, _run: &mut Run<'_, T>, _storage: &mut [T], _index: usize, _x: &[T]) {}
+    /// Drops a result if there is no room for another point, and that is allowed.
+    fn make_room(&mut self, _run: &mut Run<'_, T>, _storage: &mut [T]) {}
+    /// Does that part of taking a result for the open trial at `index` which a
+    /// [`checkpoint`](Self::checkpoint) cannot undo, and which need not be.
+    fn line_up(&mut self, _run: &mut Run<'_, T>, _storage: &mut [T], _index: usize) {}
+    /// Keeps what an `ask` or a `tell` may change in the storage, the ledger's part too, or puts it
+    /// back. A search that never pauses need not.
+    fn checkpoint(&mut self, _run: &mut Run<'_, T>, _storage: &mut [T], _way: Way<'_, Self>) {}
     /// Goes on as if the result in `slot` had never been told.
     fn forget(&mut self, run: &mut Run<'_, T>, storage: &mut [T], slot: usize);
     /// Forgets the results and the open trials, and keeps what may still hold. Says whether the

@@ -92,6 +92,7 @@ impl<'a, T: Real> Step<'a, T> {
         let (mut lowest, mut earlier) = (T::INFINITY, T::INFINITY);
         let noise = surrogate.model.nugget().sqrt();
         for row in 0..fitted {
+            surrogate.model.pace.pause();
             let holds = |constraint| {
                 let slack = surrogate
                     .slack(constraint, surrogate.model.smoothed_output(row, 1 + constraint));
@@ -147,6 +148,7 @@ impl<'a, T: Real> Step<'a, T> {
         self.reach.lengths.assign(self.reach.stretches);
         let (mut best, samples) = (((true, T::INFINITY), None), surrogate.samples());
         for row in (0..surrogate.samples().fitted()).filter(|&row| is_anchor(surrogate, row)) {
+            surrogate.model.pace.pause();
             surrogate.samples().copy_point(row, self.scratch.candidate);
             for (output, mean) in self.scratch.outputs.iter_mut().enumerate() {
                 *mean = surrogate.model.smoothed_output(row, output);
@@ -201,6 +203,9 @@ impl<'a, T: Real> Step<'a, T> {
         let candidates = for_dimension(CANDIDATES, scratch.centre.len()) * free / results;
         let (mut spread, mut found) = (T::ONE, false);
         for index in 0..candidates {
+            if sampler.surrogate.model.pace.pause() {
+                break;
+            }
             // First all over the ellipsoid, or as near the centre as it takes; then around the best.
             let refines = found && 2 * index >= candidates;
             self.draw(sampler, refines, spread);

@@ -9,7 +9,7 @@ use crate::math::{Real, Total};
 use crate::model::Effort;
 use crate::model_search::{Choice, FIRST, KNOWN, Strategy};
 use crate::problem::Constraint;
-use crate::run::{Alarm, Run, UNTRACKED};
+use crate::run::{Alarm, Checkpoint, Run, UNTRACKED};
 use crate::sampler::Sampler;
 use crate::space::Space;
 use crate::storage::{Shape, layout};
@@ -33,6 +33,8 @@ layout! {
         /// Scratch.
         step: StepLayout,
         fit,
+        /// The checkpoint of the two points and the stretches.
+        kept,
     }
 }
 
@@ -45,6 +47,7 @@ impl SafeLayout<usize> {
             reach: ReachLayout::of(shape.dim),
             step: StepLayout::of(shape),
             fit: FitLayout::of::<T>(shape).total(),
+            kept: shape.params + 2 * shape.dim,
         }
     }
 }
@@ -67,6 +70,7 @@ struct Progress<T> {
 
 persist!(Progress<T> { radius, steps, has_fallback, has_sought_noise, returning, watch });
 
+#[derive(Clone, Copy)]
 pub(crate) struct SafeStrategy<T> {
     watch_period: Option<u32>,
     /// Whether the storage holds caps. They outlast a reset, as settings do.
@@ -119,14 +123,15 @@ impl<T: Real> SafeStrategy<T> {
     /// Fits the model, and θ and the noise if they are due. A `tell` has the limits to judge, so this
     /// is left to the `ask`.
     fn refit(&mut self, surrogate: &mut Surrogate<'_, T>, storage: &mut [T]) {
-        self.fit(surrogate, storage);
         let (Progress { returning, watch, .. }, fitted) =
             (self.progress, surrogate.samples().fitted());
         // On the way back, the θ and the noise from before are better than a few results can give.
         let holds = returning
             || watch.suspicious
             || fitted < for_dimension(LEAST_FITTED, surrogate.space.dim());
-        if !holds && surrogate.refit_is_due(REFITS_PER_DOUBLING) {
+        let is_due = !holds && surrogate.refit_is_due(REFITS_PER_DOUBLING);
+        self.fit(surrogate, storage);
+        if is_due {
             let dim = surrogate.space.dim();
             let effort = Effort::bounded(fitted, dim).on_at_most(for_dimension(MOST_FITTED, dim));
             surrogate.refit_all_outputs(effort, buffers(surrogate.space.shape(), storage).fit);
@@ -314,6 +319,14 @@ impl<T: Real> Strategy<T> for SafeStrategy<T> {
         }
         along.into_iter().for_each(|along| caps.set(along, most.at_most(T::HUGE)));
         Ok(())
+    }
+
+    fn checkpoint(shape: &Shape, storage: &mut [T], recalls: bool) {
+        let SafeLayout { fallback, trusted, reach, kept, .. } = buffers(shape, storage);
+        let mut checkpoint = Checkpoint::new(kept, recalls);
+        for buffer in [fallback, trusted, reach.stretches] {
+            checkpoint.copy(buffer);
+        }
     }
 
     fn describe(&self, out: &mut Writer<'_>) {

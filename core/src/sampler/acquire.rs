@@ -121,6 +121,9 @@ impl<T: Real> Sampler<'_, T> {
     fn screen(&mut self, criterion: Criterion<T>, draw: Draw<T>, count: usize, rough: bool) -> T {
         let mut leading = T::INFINITY;
         for _ in 0..count / LANES {
+            if self.surrogate.model.pace.pause() {
+                break;
+            }
             let mut repaired = [false; LANES];
             for (lane, repaired) in repaired.iter_mut().enumerate() {
                 self.draw(draw);
@@ -173,7 +176,7 @@ impl<T: Real> Sampler<'_, T> {
                 * surrogate.space.constraints().min(MOST_COUNTED_CONSTRAINTS);
         let evaluations = evaluations / (1 + thinning / POLISH_THINNING);
         let limits = BfgsLimits { evaluations, first_step, tolerance: T::of(POLISH_TOLERANCE) };
-        bfgs.minimize(candidate, limits, &mut |u, gradient| {
+        bfgs.minimize(candidate, limits, surrogate.model.pace, &mut |u, gradient| {
             surrogate.cost(criterion, u, Some(gradient))
                 + surrogate.linear_penalty(u, T::of(LINEAR_PENALTY) / first_step, gradient)
         });
@@ -211,7 +214,7 @@ impl<T: Real> Sampler<'_, T> {
             first_step: T::of(MINIMUM_FIRST_STEP),
             tolerance: T::EPSILON,
         };
-        bfgs.minimize(point, limits, &mut |u, gradient| {
+        bfgs.minimize(point, limits, surrogate.model.pace, &mut |u, gradient| {
             surrogate.mean(u, gradient)
                 + surrogate.linear_penalty(u, T::of(LINEAR_PENALTY), gradient)
         })

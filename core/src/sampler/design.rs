@@ -169,6 +169,9 @@ impl<T: Real> Sampler<'_, T> {
         let Self { surrogate, point, .. } = self;
         point.fill(-T::HALF);
         for _ in 0..LATTICE_TRIES + surrogate.samples().len() {
+            if surrogate.model.pace.pause() {
+                break;
+            }
             surrogate.space.snap(point);
             if surrogate.meets_linear(point) && surrogate.is_new(point) {
                 return true;

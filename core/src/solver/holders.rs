@@ -1,13 +1,45 @@
 //! The ways to hold a [`Driver`](crate::run::Driver) together with its storage: borrowed, or in an
 //! array. Each is a thin shell over the same code on slices.
 
-/// Implements `Solver` and `Debug` for a type whose `parts` and `parts_mut` give its driver and
-/// storage, if it has been started.
+use crate::math::{DefaultMode, Real};
+use crate::pace::Pace;
+use crate::run::{Driver, Search};
+
+/// Gives its driver and storage, if it has been started.
+pub(crate) trait Holder<T: Real> {
+    type Search: Search<T>;
+
+    fn parts(&self) -> Option<(&Driver<T, Self::Search>, &[T])>;
+    fn parts_mut(&mut self) -> Option<(&mut Driver<T, Self::Search>, &mut [T])>;
+
+    /// The same for work that computes.
+    #[inline(always)]
+    fn show<R>(
+        &self,
+        work: impl FnOnce(&Driver<T, Self::Search>, &[T], Pace<'_>) -> R,
+    ) -> Option<R> {
+        let ((driver, storage), _mode) = (self.parts()?, DefaultMode::enter());
+        Some(work(driver, storage, Pace::NONE))
+    }
+
+    #[inline(always)]
+    fn lend<'s, R>(
+        &'s mut self,
+        work: impl FnOnce(&'s mut Driver<T, Self::Search>, &'s mut [T], Pace<'_>) -> R,
+    ) -> Option<R> {
+        let ((driver, storage), _mode) = (self.parts_mut()?, DefaultMode::enter());
+        Some(work(driver, storage, Pace::NONE))
+    }
+}
+
+/// Implements `Solver` and `Debug` for a [`Holder`].
 macro_rules! impl_solver {
     ($name:ident, [$($generics:tt)*] $type:ty) => {
         const _: () = {
             use $crate::answer::{Ask, Point, Stats, Stop};
             use $crate::error::Error;
+            use $crate::record::{self, Event, Record, RecordError};
+            use $crate::run::Outcome;
             use $crate::stream::{SnapshotError, StreamError};
 
             impl<$($generics)*> $crate::solver::Sealed for $type {}
@@ -15,36 +47,34 @@ macro_rules! impl_solver {
             impl<$($generics)*> $crate::solver::Solver<T> for $type {
                 #[inline]
                 fn ask(&mut self) -> Ask<'_, T> {
-                    let Some((driver, storage)) = self.parts_mut() else {
-                        return Ask::Stop(Stop::NotStarted);
-                    };
-                    driver.ask(storage)
+                    self.lend(#[inline(always)] |driver, storage, pace| driver.paced_ask(storage, pace))
+                        .unwrap_or(Ask::Stop(Stop::NotStarted))
                 }
                 #[inline]
                 fn tell(&mut self, id: u32, value: T, constraints: &[T]) -> Result<(), Error> {
-                    let (driver, storage) = self.parts_mut().ok_or(Error::NotStarted)?;
-                    driver.tell(storage, id, value, constraints)?;
-                    driver.heed_alarm(storage, false);
-                    Ok(())
+                    self.lend(#[inline(always)] |driver, storage, pace| {
+                        driver.paced_tell(storage, pace, id, |space| Outcome::new(space, value, constraints))
+                    })
+                    .unwrap_or(Err(Error::NotStarted))
                 }
                 fn tell_as_tried(&mut self, id: u32, x: &[T], value: T, constraints: &[T]) -> Result<(), Error> {
-                    let (driver, storage) = self.parts_mut().ok_or(Error::NotStarted)?;
-                    driver.tell_as_tried(storage, id, x, value, constraints)?;
-                    driver.heed_alarm(storage, false);
-                    Ok(())
+                    self.lend(|driver, storage, pace| driver.tell_as_tried(storage, pace, id, x, value, constraints))
+                        .unwrap_or(Err(Error::NotStarted))
                 }
                 fn tell_void(&mut self, id: u32) -> Result<(), Error> {
                     let (driver, storage) = self.parts_mut().ok_or(Error::NotStarted)?;
                     driver.tell_void(storage, id)
                 }
                 fn take_back(&mut self, x: &[T], value: T) -> Result<(), Error> {
-                    let (driver, storage) = self.parts_mut().ok_or(Error::NotStarted)?;
-                    driver.take_back(storage, x, value)
+                    self.lend(|driver, storage, pace| {
+                        let slot = driver.find_result(storage, pace, x, value)?;
+                        driver.forget_result(storage, pace, slot, value);
+                        Ok(())
+                    })
+                    .unwrap_or(Err(Error::NotStarted))
                 }
                 fn plant_changed(&mut self) -> Result<(), Error> {
-                    let (driver, storage) = self.parts_mut().ok_or(Error::NotStarted)?;
-                    driver.start_over(storage, true);
-                    Ok(())
+                    self.lend(|driver, storage, pace| driver.start_over(storage, pace, true)).ok_or(Error::NotStarted)
                 }
                 fn limit_step(&mut self, parameter: usize, most: T) -> Result<(), Error> {
                     let (driver, storage) = self.parts_mut().ok_or(Error::NotStarted)?;
@@ -56,18 +86,15 @@ macro_rules! impl_solver {
                     constraints: &mut [T],
                     objective: &mut impl FnMut(&[T], &mut [T]) -> T,
                 ) -> Result<(), Error> {
-                    let Some((driver, storage)) = self.parts_mut() else { return Ok(()) };
-                    driver.minimize(storage, constraints, objective)
+                    self.lend(#[inline(always)] |driver, storage, pace| driver.minimize(storage, pace, constraints, objective))
+                        .unwrap_or(Ok(()))
                 }
                 fn try_first(&mut self, x: &[T]) -> Result<(), Error> {
-                    let (driver, storage) = self.parts_mut().ok_or(Error::NotStarted)?;
-                    driver.try_first(storage, x)
+                    self.lend(|driver, storage, _| driver.try_first(storage, x)).unwrap_or(Err(Error::NotStarted))
                 }
                 fn add_known(&mut self, x: &[T], value: T, constraints: &[T]) -> Result<(), Error> {
-                    let (driver, storage) = self.parts_mut().ok_or(Error::NotStarted)?;
-                    driver.add_known(storage, x, value, constraints)?;
-                    driver.heed_alarm(storage, true);
-                    Ok(())
+                    self.lend(|driver, storage, pace| driver.add_known(storage, pace, x, value, constraints))
+                        .unwrap_or(Err(Error::NotStarted))
                 }
                 #[inline]
                 fn open_trial(&self, index: usize) -> Option<(u32, &[T])> {
@@ -99,15 +126,27 @@ macro_rules! impl_solver {
                     &self,
                     write: &mut dyn FnMut(&[u8]) -> Result<(), StreamError>,
                 ) -> Result<usize, SnapshotError> {
-                    let (driver, storage) = self.parts().ok_or(SnapshotError::NotStarted)?;
-                    $crate::snapshot::save(driver, storage, write)
+                    self.show(|driver, storage, pace| $crate::snapshot::save(driver, storage, pace, write))
+                        .unwrap_or(Err(SnapshotError::NotStarted))
                 }
                 fn restore(
                     &mut self,
                     read: &mut dyn FnMut(&mut [u8]) -> Result<(), StreamError>,
                 ) -> Result<(), SnapshotError> {
-                    let (driver, storage) = self.parts_mut().ok_or(SnapshotError::NotStarted)?;
-                    $crate::snapshot::restore(driver, storage, read)
+                    self.lend(|driver, storage, pace| $crate::snapshot::restore(driver, storage, pace, read))
+                        .unwrap_or(Err(SnapshotError::NotStarted))
+                }
+                fn record<'b>(&self, event: Event<'_, T>, buffer: &'b mut [u8]) -> Result<Record<'b>, RecordError> {
+                    self.show(|driver, storage, _| record::record(driver, storage, event, buffer))
+                        .unwrap_or(Err(Error::NotStarted.into()))
+                }
+                fn replay(&mut self, record: Record<'_>) -> Result<(), RecordError> {
+                    self.lend(|driver, storage, pace| record::replay(driver, storage, pace, record))
+                        .unwrap_or(Err(Error::NotStarted.into()))
+                }
+                fn summary_record<'b>(&self, index: usize, buffer: &'b mut [u8]) -> Result<Option<Record<'b>>, RecordError> {
+                    self.show(|driver, storage, pace| record::summary_record(driver, storage, pace, index, buffer))
+                        .unwrap_or(Err(Error::NotStarted.into()))
                 }
             }
 
@@ -138,6 +177,8 @@ macro_rules! solver_types {
         $(#[$owned_doc:meta])* pub struct $owned:ident;
         search = $search:ty;
     ) => {
+        use $crate::solver::Holder as _;
+
         $(#[$doc])*
         pub struct $name<'a, T> {
             driver: $crate::run::Driver<T, $search>,
@@ -166,6 +207,44 @@ macro_rules! solver_types {
             pub fn into_storage(self) -> &'a mut [T] {
                 self.storage
             }
+
+            /// The same solver, which calls `hook` often while it works: with 64 points in `f32`,
+            /// at least every 25,000 instructions on a Cortex-M4F. The points are the same.
+            /// DIRECT, which is quick, calls it only while it saves, restores or replays.
+            ///
+            /// `Break` abandons an `ask`, a `tell`, a `restore` or a `replay`, and leaves the run as
+            /// it was. `ask` then says to [wait](crate::Ask::Wait), and the others give `Abandoned`.
+            /// Other calls run to their end.
+            ///
+            /// ```
+            #[doc = concat!("# use frugalopt_core::{", stringify!($name), " as Any, *};")]
+            /// # use core::ops::ControlFlow;
+            /// # const PROBLEM: Problem<f32> = Problem::new(&[Param::real(0.0, 4.0)]);
+            /// # const OPTIONS: Options<f32> = Options::new(20);
+            /// # let mut storage = [0.0; Any::storage_len(&PROBLEM, &OPTIONS)];
+            /// # let mut solver = Any::new(&PROBLEM, &OPTIONS, &mut storage)?;
+            /// # solver.try_first(&[2.0])?;
+            /// # let (feed_watchdog, stop_is_pressed) = (|| (), || false);
+            /// let mut paced = solver.paced(|| {
+            ///     feed_watchdog();
+            ///     if stop_is_pressed() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            /// });
+            /// while let Ask::Trial { id, x: &[x] } = paced.ask() {
+            ///     paced.tell(id, (x - 1.0).abs(), &[])?;
+            /// }
+            /// assert_eq!(paced.stop(), Some(Stop::Budget));
+            /// # Ok::<(), Error>(())
+            /// ```
+            pub fn paced(
+                &mut self,
+                hook: impl FnMut() -> core::ops::ControlFlow<()>,
+            ) -> impl $crate::solver::Solver<T> {
+                $crate::solver::Paced::new(self.parts_mut(), hook)
+            }
+        }
+
+        impl<T: $crate::math::Real> $crate::solver::Holder<T> for $name<'_, T> {
+            type Search = $search;
 
             #[inline(always)]
             fn parts(&self) -> Option<(&$crate::run::Driver<T, $search>, &[T])> {
@@ -214,6 +293,18 @@ macro_rules! solver_types {
                     driver.reset(storage);
                 }
             }
+
+            #[doc = concat!("As [`", stringify!($name), "::paced`].")]
+            pub fn paced(
+                &mut self,
+                hook: impl FnMut() -> core::ops::ControlFlow<()>,
+            ) -> impl $crate::solver::Solver<T> {
+                $crate::solver::Paced::new(self.parts_mut(), hook)
+            }
+        }
+
+        impl<T: $crate::math::Real, const N: usize> $crate::solver::Holder<T> for $owned<T, N> {
+            type Search = $search;
 
             #[inline(always)]
             fn parts(&self) -> Option<(&$crate::run::Driver<T, $search>, &[T])> {

@@ -1,16 +1,19 @@
 //! The ask-and-tell interface that all solvers share.
 
 mod holders;
+mod paced;
 
-pub(crate) use holders::{Slot, impl_solver, solver_types};
+pub(crate) use holders::{Holder, Slot, impl_solver, solver_types};
+pub(crate) use paced::Paced;
 
 use crate::answer::{Ask, Point, Stats, Stop};
 use crate::error::{Error, require};
 use crate::math::Real;
 use crate::options::Options;
+use crate::record::{Event, Record, RecordError};
 use crate::run::Trials;
 use crate::space::ProblemView;
-use crate::stream::{SnapshotError, StreamError};
+use crate::stream::{SnapshotError, StreamError, read_from, write_to};
 
 /// Keeps other crates from implementing [`Solver`], so that it can gain methods.
 pub trait Sealed {}
@@ -440,10 +443,7 @@ pub trait Solver<T: Real>: Sealed {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     fn save_to_slice(&self, bytes: &mut [u8]) -> Result<usize, SnapshotError> {
-        let mut rest = bytes.iter_mut();
-        self.save(&mut |chunk| {
-            chunk.iter().try_for_each(|&byte| rest.next().map(|to| *to = byte).ok_or(StreamError))
-        })
+        self.save(&mut write_to(bytes))
     }
 
     /// Restores from the start of `bytes`.
@@ -451,10 +451,76 @@ pub trait Solver<T: Real>: Sealed {
     /// # Errors
     /// As for [`restore`](Self::restore).
     fn restore_from_slice(&mut self, bytes: &[u8]) -> Result<(), SnapshotError> {
-        let mut rest = bytes.iter();
-        self.restore(&mut |chunk| {
-            chunk.iter_mut().try_for_each(|to| rest.next().map(|&b| *to = b).ok_or(StreamError))
-        })
+        self.restore(&mut read_from(bytes))
+    }
+
+    /// Writes the record of an event to `buffer`, for which [`Record::max_len`] is enough. Make it
+    /// before the event, but that of [`Event::Asked`] after. The records of a run, in their order,
+    /// are all that [`replay`](Self::replay) needs.
+    ///
+    /// # Errors
+    /// [`RecordError::TooShort`], and for a trial that is not open, a point outside the bounds or
+    /// another number of constraints.
+    fn record<'b>(
+        &self,
+        _event: Event<'_, T>,
+        _buffer: &'b mut [u8],
+    ) -> Result<Record<'b>, RecordError> {
+        Err(Error::NotStarted.into())
+    }
+
+    /// Does what a record says: in the run that made it, in place of the event's own method, or in
+    /// a new solver to resume that run.
+    ///
+    /// Resuming asks for each point again, so it takes as long as the run's thinking did, and goes
+    /// on with the same points. After a [summary](Self::summary_record), with records of another
+    /// release, or once a point differs, it only takes the results. That keeps them all, but the
+    /// points that follow may differ.
+    ///
+    /// # Errors
+    /// The [`RecordError`] names the cause. A record that a hook abandoned can be replayed again.
+    ///
+    /// # Examples
+    /// ```
+    /// # use frugalopt_core::*;
+    /// # const PROBLEM: Problem<f32> = Problem::new(&[Param::real(0.0, 4.0)]);
+    /// # const OPTIONS: Options<f32> = Options::new(20);
+    /// # let mut storage = [0.0; Auto::storage_len(&PROBLEM, &OPTIONS)];
+    /// # let mut solver = Auto::new(&PROBLEM, &OPTIONS, &mut storage)?;
+    /// let (mut buffer, mut flash) = ([0; Record::max_len(&PROBLEM)], Vec::new());
+    /// while let Ask::Trial { id, x: &[x] } = solver.ask() {
+    ///     let told = Event::Told { id, value: (x - 1.0).abs(), constraints: &[] };
+    ///     let record = solver.record(told, &mut buffer)?;
+    ///     solver.replay(record)?;
+    ///     flash.extend_from_slice(record.as_bytes());
+    /// }
+    ///
+    /// solver.reset();
+    /// let mut unread = flash.as_slice();
+    /// while !unread.is_empty() {
+    ///     let record = Record::parse(unread)?;
+    ///     solver.replay(record)?;
+    ///     unread = &unread[record.as_bytes().len()..];
+    /// }
+    /// assert_eq!(solver.stats().evaluations, 20);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    fn replay(&mut self, _record: Record<'_>) -> Result<(), RecordError> {
+        Err(Error::NotStarted.into())
+    }
+
+    /// One of the records that can stand for all before them, counting from 0 until there is none:
+    /// the results in hand, the counts and the best point, the open trials and the first points.
+    /// Their number does not grow beyond the solver's room.
+    ///
+    /// # Errors
+    /// [`RecordError::TooShort`].
+    fn summary_record<'b>(
+        &self,
+        _index: usize,
+        _buffer: &'b mut [u8],
+    ) -> Result<Option<Record<'b>>, RecordError> {
+        Err(Error::NotStarted.into())
     }
 
     /// Asks, evaluates and tells until the run stops. The result is then in [`best`](Self::best).
@@ -525,8 +591,8 @@ pub trait Solver<T: Real>: Sealed {
                 None => match self.ask() {
                     Ask::Trial { id, x } => (id, objective(x, constraints)),
                     Ask::Stop(stop) => return Ok(stop),
-                    // With no trial open there is nothing to wait for.
-                    Ask::Wait => return Ok(Stop::Exhausted),
+                    // With no trial open there is nothing else to wait for.
+                    Ask::Wait => return Err(Error::Abandoned),
                 },
             };
             self.tell(id, value, constraints)?;

@@ -2,6 +2,7 @@
 
 use super::{Axis, Space, mapping};
 use crate::math::{Real, Total};
+use crate::pace::Pace;
 use crate::problem::Constraint;
 use crate::tuning::repair::{OVERSHOOT_PER_SWEEP, SWEEPS};
 
@@ -126,15 +127,15 @@ impl<'a, T: Real> Space<'a, T> {
 
     /// Makes `u` a point that may be asked for, and says whether that worked. Discrete parameters
     /// move along at first, and are then rounded and held. `x` is scratch.
-    pub(crate) fn repair(&self, u: &mut [T], x: &mut [T]) -> bool {
-        self.project(u, x, true);
+    pub(crate) fn repair(&self, u: &mut [T], x: &mut [T], pace: Pace<'_>) -> bool {
+        self.project(u, x, true, pace);
         self.snap(u);
-        self.project(u, x, false)
+        self.project(u, x, false, pace)
     }
 
     /// The relaxation method of Agmon, Motzkin and Schoenberg (1954): projects onto one broken
     /// constraint after another, within the cube.
-    fn project(&self, u: &mut [T], x: &mut [T], relaxed: bool) -> bool {
+    fn project(&self, u: &mut [T], x: &mut [T], relaxed: bool, pace: Pace<'_>) -> bool {
         for sweep in 1..=SWEEPS {
             let mut met = true;
             for index in 0..self.linear_count() {
@@ -146,6 +147,7 @@ impl<'a, T: Real> Space<'a, T> {
                     continue;
                 }
                 met = false;
+                pace.pause();
                 let ((row, range), norm) = (self.linear(index), self.linear_norm(index, x));
                 // Aiming further inside with each sweep gets past rounding and into narrow wedges.
                 let rounding = self.linear_sum(index, x).1 + T::EPSILON * norm;

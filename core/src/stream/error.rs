@@ -39,6 +39,8 @@ pub enum SnapshotError {
     AlreadyStarted,
     /// A solver that owns its storage has not been given a problem yet.
     NotStarted,
+    /// The hook of a [paced](crate::Auto::paced) solver abandoned the restore.
+    Abandoned,
 }
 
 impl fmt::Display for StreamError {
@@ -63,6 +65,7 @@ impl fmt::Display for SnapshotError {
                 "the snapshot needs a larger capacity, or room for more open trials or first points"
             }
             Self::AlreadyStarted => "only a new solver can be restored",
+            Self::Abandoned => "the hook abandoned the restore",
             Self::NotStarted => "the solver has not been started",
         })
     }

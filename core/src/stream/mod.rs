@@ -5,6 +5,26 @@ mod error;
 pub use error::{SnapshotError, StreamError};
 
 use crate::math::{Real, all_finite};
+use crate::pace::Pace;
+
+/// The bytes between two calls of a hook.
+const PAUSE_BYTES: usize = 128;
+
+/// A stream into a buffer.
+pub(crate) fn write_to(bytes: &mut [u8]) -> impl FnMut(&[u8]) -> Result<(), StreamError> {
+    let mut rest = bytes.iter_mut();
+    move |chunk| {
+        chunk.iter().try_for_each(|&byte| rest.next().map(|to| *to = byte).ok_or(StreamError))
+    }
+}
+
+/// A stream out of one.
+pub(crate) fn read_from(bytes: &[u8]) -> impl FnMut(&mut [u8]) -> Result<(), StreamError> {
+    let mut rest = bytes.iter();
+    move |chunk| {
+        chunk.iter_mut().try_for_each(|to| rest.next().map(|&byte| *to = byte).ok_or(StreamError))
+    }
+}
 
 /// The CRC of zlib and Ethernet, half a byte at a time: the table takes 64 bytes of flash.
 #[derive(Clone, Copy)]
@@ -37,24 +57,37 @@ pub(crate) struct Writer<'a> {
     crc: Crc,
     len: usize,
     failed: bool,
+    pub(crate) pace: Pace<'a>,
 }
 
 impl<'a> Writer<'a> {
     pub(crate) fn new(write: &'a mut dyn FnMut(&[u8]) -> Result<(), StreamError>) -> Self {
-        Self { write, crc: Crc::START, len: 0, failed: false }
+        Self { write, crc: Crc::START, len: 0, failed: false, pace: Pace::NONE }
     }
 
     /// The CRC and the length of what `content` writes.
-    pub(crate) fn measure(content: &dyn Fn(&mut Writer<'_>)) -> (u32, usize) {
+    pub(crate) fn measure(content: &dyn Fn(&mut Writer<'_>), pace: Pace<'_>) -> (u32, usize) {
         let mut discard = |_: &[u8]| Ok(());
-        let mut out = Writer::new(&mut discard);
+        let mut out = Writer { pace, ..Writer::new(&mut discard) };
         content(&mut out);
         (!out.crc.0, out.len)
+    }
+
+    /// Each of those alone, of something short.
+    pub(crate) fn fingerprint(content: &dyn Fn(&mut Writer<'_>)) -> u32 {
+        Self::measure(content, Pace::NONE).0
+    }
+
+    pub(crate) fn length(content: &dyn Fn(&mut Writer<'_>)) -> usize {
+        Self::measure(content, Pace::NONE).1
     }
 
     pub(crate) fn word(&mut self, word: u32) {
         self.crc.add(word);
         self.len += 4;
+        if self.len.is_multiple_of(PAUSE_BYTES) {
+            self.pace.pause();
+        }
         self.failed = self.failed || (self.write)(&word.to_le_bytes()).is_err();
     }
 
@@ -94,11 +127,12 @@ pub(crate) struct Reader<'a> {
     crc: Crc,
     pub(crate) len: usize,
     pub(crate) status: Result<(), SnapshotError>,
+    pub(crate) pace: Pace<'a>,
 }
 
 impl<'a> Reader<'a> {
     pub(crate) fn new(read: &'a mut dyn FnMut(&mut [u8]) -> Result<(), StreamError>) -> Self {
-        Self { read, crc: Crc::START, len: 0, status: Ok(()) }
+        Self { read, crc: Crc::START, len: 0, status: Ok(()), pace: Pace::NONE }
     }
 
     pub(crate) fn is_sound(&self) -> bool {
@@ -113,6 +147,9 @@ impl<'a> Reader<'a> {
     }
 
     pub(crate) fn word(&mut self) -> u32 {
+        if self.len.is_multiple_of(PAUSE_BYTES) && self.pace.pause() {
+            self.status = Err(SnapshotError::Abandoned);
+        }
         let mut bytes = [0; 4];
         self.status = self
             .status
@@ -231,6 +268,6 @@ mod tests {
     #[test]
     fn the_crc_is_zlibs() {
         let words = [u32::from_le_bytes(*b"1234"), u32::from_le_bytes(*b"5678")];
-        assert_eq!(Writer::measure(&|out| out.words(&words)), (0x9ae0_daaf, 8));
+        assert_eq!(Writer::fingerprint(&|out| out.words(&words)), 0x9ae0_daaf);
     }
 }

@@ -131,6 +131,7 @@ impl<T: Real> Surrogate<'_, T> {
 
     /// The nearest sample that is better than `row`, and its distance.
     pub(crate) fn nearest_better(&mut self, row: usize) -> Option<(usize, T)> {
+        self.model.pace.pause();
         let (samples, fields) = (&self.model.samples, self.fields());
         let squares = self.workspace.vector(samples.fitted());
         wide(

@@ -81,12 +81,13 @@ impl<T: Real> Surrogate<'_, T> {
         ranked_copy(self.model.targets(0), rank, self.workspace.vector(self.model.samples.fitted()))
     }
 
-    /// Whether θ and the noise should be fitted again, which the caller then must do. They are
-    /// fitted `per_doubling` times while the results double.
+    /// Whether θ and the noise should be fitted again, which the caller then must do. It asks
+    /// before it uses the factor. They are fitted `per_doubling` times while the results double.
     pub(crate) fn refit_is_due(&mut self, per_doubling: usize) -> bool {
         let due = self.progress.unfitted as usize * per_doubling >= self.samples().fitted();
         if due {
             self.progress.unfitted = 0;
+            self.model.refresh();
         }
         due
     }

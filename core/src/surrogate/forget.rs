@@ -7,8 +7,12 @@ use crate::run::Run;
 use crate::tuning::forgetting::{DISTANCE_POWER, EDGE_WEIGHT};
 
 impl<T: Real> Surrogate<'_, T> {
-    /// Whether there is room for a point, after dropping one if that is needed and allowed.
+    /// Whether there is room for a point, after dropping one if that is needed and allowed. That
+    /// cannot be undone, so a call can be abandoned only up to here.
     pub(crate) fn make_room(&mut self, run: &mut Run<'_, T>) -> bool {
+        if !run.pace.commit() {
+            return false;
+        }
         if !self.samples().is_full() {
             return true;
         }
@@ -49,6 +53,7 @@ impl<T: Real> Surrogate<'_, T> {
         let may_go = |row| !samples.is_open(row) && Some(row) != best && Some(row) != centre;
         let (mut least, mut victim) = (T::INFINITY, None);
         for row in 1..samples.len() {
+            self.model.pace.pause();
             let squares = squares.head_mut(row);
             let own = remoteness.at(row);
             let is_far = |square: T, other: T, least: T| square >= least * own.at_least(other);

@@ -15,11 +15,13 @@ mod noisy_limits;
 mod outlook;
 mod price;
 pub(crate) mod transforms;
+mod undo;
 
 pub(crate) use basins::Mark;
 pub(crate) use criterion::Criterion;
 pub(crate) use fit::FitLayout;
 pub(crate) use noise::Estimate;
+pub(crate) use undo::checkpoint_len;
 
 use self::criterion::Cost;
 use self::dropped::Dropped;
@@ -29,6 +31,7 @@ use crate::model::{
     WorkspaceLayout,
 };
 use crate::options::Options;
+use crate::pace::Pace;
 use crate::run::{Column, Outcome};
 use crate::space::Space;
 use crate::storage::{Shape, as_words, as_words_mut, layout, words};
@@ -110,7 +113,7 @@ impl SurrogateLayout<usize> {
 
 type Infeasibility<T> = fn([T; 2], T, T) -> Cost<T>;
 type BrokenLinear<T> = fn(&Space<'_, T>, &[T]) -> Option<usize>;
-type Repair<T> = fn(&Space<'_, T>, &mut [T], &mut [T]) -> bool;
+type Repair<T> = fn(&Space<'_, T>, &mut [T], &mut [T], Pace<'_>) -> bool;
 type LinearPenalty<T> = fn(&Space<'_, T>, &[T], &mut [T], T, &mut [T]) -> T;
 type JudgeLimits<T> = fn(&mut Surrogate<'_, T>, usize, &Options<T>);
 type BestSmoothed<T> = fn(&Surrogate<'_, T>) -> (usize, T);
@@ -154,7 +157,7 @@ impl<T: Real> SurrogateState<T> {
             fit_constraints: costly.then_some(|surrogate| surrogate.fit_constraints()),
             infeasibility: costly.then_some(criterion::infeasibility),
             broken_linear: linear.then_some(|space, x| space.broken_linear(x)),
-            repair: linear.then_some(|space, u, x| space.repair(u, x)),
+            repair: linear.then_some(|space, u, x, pace| space.repair(u, x, pace)),
             linear_penalty: linear.then_some(|space, u, x, weight, gradient| {
                 space.linear_penalty(u, x, weight, gradient)
             }),

@@ -97,6 +97,7 @@ impl<T: Real> Surrogate<'_, T> {
 
     /// Whether some sample is at `u`, as far as the parameters resolve.
     fn holds(&mut self, u: &[T]) -> bool {
+        self.model.pace.pause();
         let (space, samples) = (&self.space, &self.model.samples);
         let gaps = self.workspace.vector(samples.len());
         gaps.fill(-T::ONE);
@@ -124,7 +125,7 @@ impl<T: Real> Surrogate<'_, T> {
             self.space.snap(u);
             return true;
         };
-        repair(&self.space, u, self.x)
+        repair(&self.space, u, self.x, self.model.pace)
     }
 
     /// Repairs `u`, and says whether it may then be asked for.

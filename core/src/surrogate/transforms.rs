@@ -50,6 +50,9 @@ pub(crate) fn likeliest<T: Real>(surrogate: &mut Surrogate<'_, T>) -> Warp<T> {
     ];
     let mut best = (deviance(surrogate, &straight), straight);
     for bend in bends {
+        if surrogate.model.pace.pause() {
+            break;
+        }
         let warp = straight.bent(bend, false);
         let deviance = deviance(surrogate, &warp) + T::of(PENALTY);
         if deviance < best.0 {

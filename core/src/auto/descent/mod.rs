@@ -20,7 +20,8 @@ use super::region::{Region, RegionLayout};
 use super::step::StepLayout;
 use crate::linalg::best_scale;
 use crate::math::Real;
-use crate::run::doubtful;
+use crate::pace::Pace;
+use crate::run::{Checkpoint, doubtful};
 use crate::sampler::Sampler;
 use crate::storage::{Shape, layout};
 use crate::stream::{Persist, Reader, Writer, persist};
@@ -127,6 +128,7 @@ impl<'a, T: Real> Descent<'a, T> {
         parts: &'a Parts<T>,
         shape: &Shape,
         mut storage: &'a mut [T],
+        pace: Pace<'a>,
     ) -> Self {
         let DescentLayout { region, merit, local, step, z, u } =
             DescentLayout::of::<T>(shape).carve(&mut storage);
@@ -135,11 +137,24 @@ impl<'a, T: Real> Descent<'a, T> {
             parts,
             region: Region::view(region),
             merit: Merit { rates: merit.as_chunks_mut().0, penalty: parts.penalty },
-            local: Local::view(shape, local),
+            local: Local::view(shape, local, pace),
             step,
             z,
             u,
         }
+    }
+
+    /// Its layout is followed by a checkpoint of what outlasts a call.
+    pub(super) const fn storage_len(shape: &Shape) -> usize {
+        let layout = DescentLayout::of::<T>(shape);
+        layout.total() + layout.region.axes + layout.merit
+    }
+
+    pub(super) fn checkpoint(shape: &Shape, mut storage: &mut [T], recalls: bool) {
+        let DescentLayout { region, merit, .. } = DescentLayout::of::<T>(shape).carve(&mut storage);
+        let mut checkpoint = Checkpoint::new(storage, recalls);
+        checkpoint.copy(region.axes);
+        checkpoint.copy(merit);
     }
 
     pub(super) fn save(
@@ -219,7 +234,8 @@ impl<'a, T: Real> Descent<'a, T> {
             self.local.fit(self.progress.roughness, scatter);
             let rate =
                 if surrogate.space.constraints() > 0 { CONSTRAINED_RESHAPING } else { RESHAPING };
-            self.region.reshape(T::of(rate), |hessian| self.local.hessian(hessian));
+            self.region
+                .reshape(T::of(rate), self.local.pace, |hessian| self.local.hessian(hessian));
         }
     }
 
@@ -238,7 +254,7 @@ impl<'a, T: Real> Descent<'a, T> {
         }
         for _ in 0..ATTEMPTS {
             self.fit(&mut sampler.surrogate, centre);
-            if self.has_ended(&sampler.surrogate, centre) {
+            if self.has_ended(&sampler.surrogate, centre) || self.local.pace.pause() {
                 break;
             }
 

@@ -44,6 +44,7 @@ impl<T: Real> Local<'_, T> {
         let (samples, (squares, along)) = surrogate.samples_with_scratch();
         squares.fill(T::ZERO);
         for index in 0..near.dim {
+            self.pace.pause();
             region.project(samples, index, along);
             squares.iter_mut().zip(&*along).for_each(|(square, z)| *square += z.square());
         }
@@ -69,6 +70,7 @@ impl<T: Real> Local<'_, T> {
             close += usize::from(*square < T::of(CLOSE).square());
         }
 
+        self.pace.pause();
         along.assign(squares);
         let (exact, room) = (exact_room(near.dim), near.rows.len());
         let wanted = match readings {
@@ -95,6 +97,7 @@ impl<T: Real> Local<'_, T> {
             near.fitted += usize::from(row < samples.fitted());
         }
         for index in 0..near.dim {
+            self.pace.pause();
             region.project(samples, index, along);
             near.z
                 .column_mut(index, near.len)
@@ -120,6 +123,7 @@ impl<T: Real> Local<'_, T> {
                 }
                 changes.set(index, target.abs() / (T::ONE + near.radii.at(index).square()));
             }
+            self.pace.pause();
             let floor = (extremes(changes).1 * T::of(LEAST_UNIT)).at_least(T::TINY);
             let unit = ranked(changes, near.fitted / 2).at_least(floor);
             targets.iter_mut().for_each(|target| *target /= unit);

@@ -11,6 +11,7 @@ use super::taylor::Taylor;
 use crate::linalg::{Columns, Triangle, add_scaled, dot};
 use crate::math::simd::wide;
 use crate::math::{Real, Total, larger, smaller};
+use crate::pace::Pace;
 use crate::problem::Constraint;
 use crate::storage::{Shape, as_words_mut, layout, words};
 use crate::tuning::for_dimension;
@@ -123,6 +124,7 @@ const SCALING_LEN: usize = 4;
 pub(super) struct Local<'a, T> {
     /// Fits that lost a pivot, while this view has lasted.
     pub(super) recoveries: u32,
+    pub(super) pace: Pace<'a>,
     near: Neighbours<'a, T>,
     prior: Taylor<T>,
     factor: Triangle<'a, T>,
@@ -136,7 +138,7 @@ pub(super) struct Local<'a, T> {
 
 impl<'a, T: Real> Local<'a, T> {
     #[inline(always)]
-    pub(super) fn view(shape: &Shape, buffers: LocalLayout<&'a mut [T]>) -> Self {
+    pub(super) fn view(shape: &Shape, buffers: LocalLayout<&'a mut [T]>, pace: Pace<'a>) -> Self {
         let LocalLayout {
             rows,
             z,
@@ -160,6 +162,7 @@ impl<'a, T: Real> Local<'a, T> {
                 radii,
             },
             recoveries: 0,
+            pace,
             prior: Taylor::default(),
             factor: Triangle(factor),
             targets: Columns::new(targets, room),
@@ -201,6 +204,7 @@ impl<'a, T: Real> Local<'a, T> {
         self.prior = Taylor::new(roughness, scatter);
         let mut sound = true;
         for row in 0..self.near.len {
+            self.pace.pause();
             self.point.iter_mut().enumerate().for_each(|(axis, z)| *z = self.near.z.at(row, axis));
             let entries = self.factor.row_mut(row);
             self.near.covariances(
@@ -216,6 +220,7 @@ impl<'a, T: Real> Local<'a, T> {
         self.recoveries += u32::from(!sound);
         let (n, mut pooled) = (self.near.fitted, T::ZERO);
         for (output, [.., weight, variance]) in self.scalings.iter_mut().enumerate() {
+            self.pace.pause();
             let weights = self.weights.column_mut(output, n);
             weights.assign(self.targets.column(output, n));
             self.factor.solve(weights);
@@ -255,6 +260,7 @@ impl<'a, T: Real> Local<'a, T> {
     /// The model at `z`.
     #[cfg_attr(not(feature = "std"), inline(never))]
     pub(super) fn predict<'s>(&'s mut self, z: &'s [T]) -> Prediction<'s, 'a, T> {
+        self.pace.pause();
         let len = self.near.len;
         self.near.covariances(&self.prior, z, self.products.head_mut(len), self.work.head_mut(len));
         Prediction { local: self, z }

@@ -31,6 +31,7 @@ impl<T: Real> Local<'_, T> {
 
     /// The standard error of that. With s the scatter, its variance is s − s²(K⁻¹)ᵢᵢ.
     pub(in crate::auto) fn smoothed_error(&mut self, index: usize) -> T {
+        self.pace.pause();
         let (scatter, solved) = (self.prior.scatter, self.work.head_mut(self.near.fitted));
         solved.fill(T::ZERO);
         solved.set(index, scatter);
@@ -67,8 +68,9 @@ impl<T: Real> Local<'_, T> {
         let freedom = n.saturating_sub(self.near.dim + 1);
         let mut misfit = self.scalings.at(0)[3] * T::count(n);
         let (mut gain, mut most_gain, mut count) = (T::ZERO, T::ZERO, 0);
-        self.factor.invert(n);
+        self.factor.invert(n, self.pace);
         for left_out in 0..freedom * MOST_GLITCHES.0 / MOST_GLITCHES.1 {
+            self.pace.pause();
             let (surprise, worst) = self.most_surprising(strictness);
             let rest = (misfit - surprise).at_least(misfit * T::of(LEAST_MISFIT_LEFT) * T::EPSILON);
             if !(rest > T::ZERO && surprise > T::ZERO) {

@@ -1,6 +1,10 @@
 //! Ask and tell for any solver with a model. The solver adds a [`Strategy`], which says what to
 //! look for next.
 
+mod strategy;
+
+pub(crate) use strategy::{Choice, FIRST, KNOWN, Strategy};
+
 use crate::answer::Stop;
 use crate::error::{Error, require};
 use crate::limits::{MOST_POINTS, MOST_POINTS_BY_DEFAULT};
@@ -10,99 +14,22 @@ use crate::options::Options;
 use crate::problem::Problem;
 use crate::random::Random;
 use crate::run::{
-    Alarm, Archive, Column, Driver, Outcome, Proposal, Run, Search, Steps, UNTRACKED, doubtful,
+    Alarm, Archive, Checkpoint, Column, Driver, LedgerLayout, Outcome, Proposal, Run, Search,
+    Steps, UNTRACKED, Way, doubtful,
 };
 use crate::sampler::{Design, DesignStep, Sampler, SamplerLayout, SamplerState};
 use crate::space::{Definition, Space, check};
-use crate::storage::{Shape, layout};
+use crate::storage::{Buffer, Shape, layout};
 use crate::stream::{Persist, Reader, Writer, persist};
-use crate::surrogate::{Estimate, Surrogate, SurrogateLayout, SurrogateState, model_shape};
+use crate::surrogate::{
+    Estimate, Surrogate, SurrogateLayout, SurrogateState, checkpoint_len, model_shape,
+};
 
 /// The most corners that a design counts through.
 const MOST_DESIGNED: u32 = 1 << 31;
 
-/// The tags of a point that the user gave, and of a result.
-pub(crate) const FIRST: u32 = UNTRACKED - 1;
-pub(crate) const KNOWN: u32 = UNTRACKED - 2;
-
-/// A strategy's answer.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Choice {
-    /// The sampler's point is the one, and its result should come back with this tag.
-    Point(u32),
-    /// The model has nothing to offer.
-    None,
-    Stop(Stop),
-}
-
-/// What a solver looks for next. `storage` is always the strategy's own part.
-pub(crate) trait Strategy<T: Real>: Sync {
-    const KIND: u32;
-    const REVISION: u32;
-    const OLDEST_STATE: u32;
-    /// Whether its kernels may need a linear tail.
-    const LINEAR_TAIL: bool;
-    /// Whether it looks for noise that was not declared.
-    const NOTICES_NOISE: bool = false;
-    /// Whether it chooses every point itself, with no design and no filling of gaps, and may raise
-    /// an alarm.
-    const IS_SAFE: bool = false;
-
-    fn reset(&mut self, shape: &Shape, storage: &mut [T]);
-    /// Brings the model up to date. It has at least two results.
-    fn fit(&mut self, surrogate: &mut Surrogate<'_, T>, storage: &mut [T]);
-    fn choose(
-        &mut self,
-        sampler: &mut Sampler<'_, T>,
-        run: &Run<'_, T>,
-        storage: &mut [T],
-    ) -> Choice;
-    /// Sees a new result, or a failure if the row is not among the fitted ones.
-    fn observe(
-        &mut self,
-        _surrogate: &mut Surrogate<'_, T>,
-        _storage: &mut [T],
-        _row: usize,
-        _tag: u32,
-    ) {
-    }
-
-    /// Under noise, the result to recommend if the strategy knows better than the model does.
-    fn recommend(
-        &mut self,
-        _surrogate: &mut Surrogate<'_, T>,
-        _storage: &mut [T],
-    ) -> Option<Estimate<T>> {
-        None
-    }
-
-    /// These three are as in [`Search`].
-    #[inline(always)]
-    fn take_alarm(&mut self) -> Option<Alarm> {
-        None
-    }
-    fn start_over(&mut self, run: &mut Run<'_, T>, storage: &mut [T]) -> bool {
-        self.reset(run.space.shape(), storage);
-        run.ledger.tally.best.value.finite()
-    }
-    fn limit_step(
-        &mut self,
-        _space: &Space<'_, T>,
-        _storage: &mut [T],
-        _parameter: usize,
-        _most: T,
-    ) -> Result<(), Error> {
-        Err(Error::NotSafe)
-    }
-
-    /// Writes the settings that affect the points.
-    fn describe(&self, out: &mut Writer<'_>);
-    fn save(&self, shape: &Shape, storage: &[T], out: &mut Writer<'_>);
-    fn load(&mut self, shape: &Shape, storage: &mut [T], input: &mut Reader<'_>);
-}
-
 layout! {
-    /// What lies before the strategy's part.
+    /// What lies between the checkpoint and the strategy's part.
     struct SearchLayout { surrogate: SurrogateLayout, sampler: SamplerLayout }
 }
 
@@ -114,6 +41,18 @@ impl SearchLayout<usize> {
             sampler: SamplerLayout::of::<T>(model),
         }
     }
+}
+
+/// The room for a checkpoint of the ledger and the surrogate.
+#[inline(always)]
+const fn spare_len<T>(shape: &Shape) -> usize {
+    LedgerLayout::of::<T>(shape).total().saturating_add(checkpoint_len::<T>(shape))
+}
+
+#[inline(never)]
+fn past_checkpoint<'a, T: Real>(shape: &Shape, mut storage: &'a mut [T]) -> &'a mut [T] {
+    storage.take(spare_len::<T>(shape));
+    storage
 }
 
 /// With noise, progress is judged by the model: its best estimate so far, and the trials since.
@@ -159,6 +98,7 @@ pub(crate) fn define<T: Real>(
 /// Makes the sample that the model rates best the incumbent.
 type Recommend<T, S> = fn(&mut ModelSearch<T, S>, &mut Run<'_, T>, &mut [T]);
 
+#[derive(Clone, Copy)]
 pub(crate) struct ModelSearch<T, S> {
     surrogate: SurrogateState<T>,
     sampler: SamplerState,
@@ -176,7 +116,10 @@ impl<T: Real, S: Strategy<T>> ModelSearch<T, S> {
     /// The storage for a whole run, given what the strategy takes.
     pub(crate) const fn storage_len(shape: &Shape, strategy: usize) -> usize {
         let shared = SearchLayout::of::<T>(shape, &model_shape(shape, S::LINEAR_TAIL)).total();
-        Driver::<T, Self>::storage_len(shape, shared.saturating_add(strategy))
+        Driver::<T, Self>::storage_len(
+            shape,
+            shared.saturating_add(strategy).saturating_add(spare_len::<T>(shape)),
+        )
     }
 
     #[inline(always)]
@@ -201,7 +144,7 @@ impl<T: Real, S: Strategy<T>> ModelSearch<T, S> {
         storage: &mut [T],
         work: impl FnOnce(&mut Sampler<'_, T>, &mut S, &mut Run<'a, T>, &mut [T]) -> R,
     ) -> R {
-        let mut storage = &mut *storage;
+        let mut storage = past_checkpoint(run.space.shape(), storage);
         let mut sampler = sampler_view(
             &mut self.surrogate,
             &mut self.sampler,
@@ -209,6 +152,7 @@ impl<T: Real, S: Strategy<T>> ModelSearch<T, S> {
             S::LINEAR_TAIL,
             &mut storage,
         );
+        sampler.surrogate.model.pace = run.pace;
         let result = work(&mut sampler, &mut self.strategy, run, storage);
         let stats = &mut run.ledger.tally.stats;
         stats.recoveries = stats.recoveries.saturating_add(sampler.surrogate.model.recoveries);
@@ -248,6 +192,7 @@ impl<T: Real, S: Strategy<T>> ModelSearch<T, S> {
         shape: &Shape,
         mut storage: &'a [T],
     ) -> (ModelShape, SurrogateLayout<&'a [T]>, &'a [T]) {
+        storage.take(spare_len::<T>(shape));
         let model = model_shape(shape, S::LINEAR_TAIL);
         (model, SearchLayout::of::<T>(shape, &model).carve(&mut storage).surrogate, storage)
     }
@@ -351,7 +296,7 @@ impl<T: Real, S: Strategy<T>> Search<T> for ModelSearch<T, S> {
     fn reset(&mut self, space: &Space<'_, T>, seed: u64, storage: &mut [T]) {
         self.sampler = SamplerState { random: Random::new(seed), designed: 0 };
         (self.record, self.error) = (Record::NONE, T::INFINITY);
-        let mut storage = &mut *storage;
+        let mut storage = past_checkpoint(space.shape(), storage);
         sampler_view(&mut self.surrogate, &mut self.sampler, space, S::LINEAR_TAIL, &mut storage)
             .surrogate
             .reset();
@@ -406,6 +351,35 @@ impl<T: Real, S: Strategy<T>> Search<T> for ModelSearch<T, S> {
                 surrogate.open(point, x);
             }
         });
+    }
+
+    fn make_room(&mut self, run: &mut Run<'_, T>, storage: &mut [T]) {
+        self.with_view(run, storage, |sampler, _, run, _| sampler.surrogate.make_room(run));
+    }
+
+    fn line_up(&mut self, run: &mut Run<'_, T>, storage: &mut [T], index: usize) {
+        self.with_view(run, storage, |Sampler { surrogate, .. }, _, run, _| {
+            if let Some(row) = surrogate.find_open(run.ledger.open_x(index)) {
+                surrogate.model.line_up(row);
+            }
+        });
+    }
+
+    fn checkpoint(&mut self, run: &mut Run<'_, T>, storage: &mut [T], way: Way<'_, Self>) {
+        let before = match way {
+            Way::Keep => None,
+            Way::Recall(search) => Some(&search.surrogate),
+        };
+        let (shape, recalls) = (run.space.shape(), before.is_some());
+        let (spare, mut storage) = storage.cut(spare_len::<T>(shape));
+        let mut checkpoint = Checkpoint::new(spare, recalls);
+        run.ledger.checkpoint(&mut checkpoint);
+        let (surrogate, sampler) = (&mut self.surrogate, &mut self.sampler);
+        let mut surrogate =
+            sampler_view(surrogate, sampler, &run.space, S::LINEAR_TAIL, &mut storage).surrogate;
+        surrogate.model.pace = run.pace;
+        surrogate.checkpoint(checkpoint, before);
+        S::checkpoint(shape, storage, recalls);
     }
 
     fn forget(&mut self, run: &mut Run<'_, T>, storage: &mut [T], slot: usize) {
