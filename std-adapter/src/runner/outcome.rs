@@ -113,15 +113,16 @@ impl Outcome {
         }
     }
 
-    /// Reads a result, which may say under `x` what was really tried, or else a `void`.
+    /// Reads a result, which may say under `tried` what was really tried, or else a `void`.
     pub(super) fn from_answer(object: &Map<String, Value>, problem: &NamedProblem) -> Result<Self, String> {
         match object.get("void").filter(|_| !problem.constraints.iter().any(|constraint| constraint.name == "void")) {
             Some(Value::Bool(true)) => return Ok(Self::void("void")),
             Some(Value::String(reason)) if !reason.is_empty() => return Ok(Self::void(reason)),
             _ => {}
         }
-        let tried = object.get("x").and_then(Value::as_object).map(|x| problem.part_from_json(x));
-        let tried = tried.transpose().map_err(|why| format!("in `x`, {why}"))?.unwrap_or_default();
+        // Not under `x`, which programs echo or use for their own ends.
+        let tried = object.get("tried").and_then(Value::as_object).map(|x| problem.part_from_json(x));
+        let tried = tried.transpose().map_err(|why| format!("in `tried`, {why}"))?.unwrap_or_default();
         Ok(Self { tried, ..Self::from_object(object, problem)? })
     }
 

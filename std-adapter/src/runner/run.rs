@@ -113,7 +113,7 @@ impl Run {
     }
 
     /// Gives the open trial `id` its outcome, which is on the disk when this returns. An outcome that was
-    /// [read](Self::parse_outcome) from JSON may say under `x` which values were really tried.
+    /// [read](Self::parse_outcome) from JSON may say under `tried` which values were really tried.
     ///
     /// # Errors
     /// If the trial is not open, the outcome lacks one number for each constraint, or the journal cannot be written.

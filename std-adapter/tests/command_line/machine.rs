@@ -138,7 +138,7 @@ fn the_same_goes_over_a_stream() {
         json!({"id": 0, "void": true}),
         json!({"id": 1, "value": 1}),
         json!({"changed": true}),
-        json!({"id": 2, "value": 4, "x": {"x": 0.125}}),
+        json!({"id": 2, "value": 4, "tried": {"x": 0.125}, "x": {"x": 0.5, "its own": []}}),
         json!({"id": 3, "value": 2}),
         json!({"id": 3, "take_back": true}),
         json!({"id": 4, "value": 5}),
