@@ -8,6 +8,7 @@ use crate::model::{
     Profile, ThetaSearchLayout, Warp, Workspace, WorkspaceLayout,
 };
 use crate::options::Options;
+use crate::pace::Pace;
 use crate::problem::{Param, Problem};
 use crate::space::{Definition, Space, SpaceLayout, check};
 use crate::storage::{Shape, layout};
@@ -83,7 +84,7 @@ impl<'a, T: Real> Model<'a, T> {
         let space = self.definition.carve(&mut rest);
         let shape = model_shape(space.shape(), self.state.profile.is_radial());
         let ModelLayout { kriging, workspace, u } = ModelLayout::of::<T>(&shape).carve(&mut rest);
-        let kriging = Kriging::view(&mut self.state, &shape, kriging);
+        let kriging = Kriging::view(&mut self.state, &shape, kriging, Pace::NONE);
         View {
             space,
             kriging,

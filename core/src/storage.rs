@@ -22,6 +22,8 @@ pub(crate) struct Shape {
     pub(crate) first: usize,
     pub(crate) capacity: usize,
     pub(crate) noisy: bool,
+    /// Whether the user chose the capacity, and so wants the storage small.
+    pub(crate) is_rationed: bool,
 }
 
 impl Shape {
@@ -39,6 +41,7 @@ impl Shape {
             open: smaller(options.open_trials, MAX_OPEN_TRIALS),
             first: options.first_points,
             noisy: !matches!(problem.noise, Noise::None),
+            is_rationed: options.get_capacity().is_some(),
             capacity: (options.budget as usize).saturating_add(options.first_points),
         }
     }

@@ -133,10 +133,12 @@ pub(crate) mod design {
 
 /// Minimizing a criterion over the model.
 pub(crate) mod acquisition {
-    /// Random candidates in the whole region and near the anchor, as a + b·d. Both are multiples of
-    /// every batch size.
-    pub(crate) const GLOBAL_CANDIDATES: (usize, usize) = (64, 16);
-    pub(crate) const LOCAL_CANDIDATES: (usize, usize) = (32, 16);
+    /// Random candidates in the whole region and near the anchor, as a + b·d. They come in groups of
+    /// so many, and one exact variance corrects the guesses by the root of a ratio within this range.
+    pub(crate) const GLOBAL_CANDIDATES: (usize, usize) = (48, 8);
+    pub(crate) const LOCAL_CANDIDATES: (usize, usize) = (16, 8);
+    pub(crate) const GROUP: usize = 16;
+    pub(crate) const CORRECTION_RANGE: (f64, f64) = (0.01, 100.0);
     /// The standard deviation of a move from the anchor is at most this, and even in its logarithm
     /// over so many e-folds.
     pub(crate) const WIDEST_MOVE: f64 = 0.3;
@@ -156,7 +158,7 @@ pub(crate) mod acquisition {
     /// Its first step is half the distance to the nearest sample, which counts as at least this.
     pub(crate) const LEAST_POLISH_DISTANCE: f64 = 1e-5;
     /// A relative gain in the criterion that is not worth a step.
-    pub(crate) const POLISH_TOLERANCE: f64 = 2e-3;
+    pub(crate) const POLISH_TOLERANCE: f64 = 0.01;
     /// Evaluations in the search for the model's own minimum, as a + b·d, and its first step.
     pub(crate) const MINIMUM_EVALUATIONS: (usize, usize) = (16, 4);
     pub(crate) const MINIMUM_FIRST_STEP: f64 = 0.02;
@@ -278,6 +280,9 @@ pub(crate) mod local {
     pub(crate) const JITTER: f64 = 32.0;
     /// The most samples, as a + b·d. The fit is cubic in them.
     pub(crate) const MOST_SAMPLES: (usize, usize) = (200, 2);
+    /// Where the user has chosen the capacity they are at most this fraction of it, though never
+    /// fewer than a quadratic and a gradient take.
+    pub(crate) const RATIONED_SHARE: (usize, usize) = (9, 16);
     /// Samples further away than this, in the region's measure, would only add rounding errors.
     pub(crate) const FURTHEST: f64 = 90.0;
     /// An output's unit is its median change, but at least this share of its greatest.
@@ -296,6 +301,8 @@ pub(crate) mod descent {
     pub(crate) const ROUGHNESS_PRIOR: f64 = 0.45;
     pub(crate) const ROUGHNESS_RANGE: (f64, f64) = (1e-12, 4.0);
     pub(crate) const ROUGHNESS_FACTOR: f64 = 0.25;
+    /// It moves at most so many times in one fit.
+    pub(crate) const ROUGHNESS_STEPS: usize = 4;
     /// The power of the region's size by which the roughness goes: 2, if it were all third
     /// derivatives.
     pub(crate) const ROUGHNESS_POWER: f64 = 1.7;
@@ -308,7 +315,7 @@ pub(crate) mod descent {
 
     /// A geometry step: its candidates per dimension, its length, and the weight of its standard
     /// error against its value.
-    pub(crate) const GEOMETRY_CANDIDATES: usize = 6;
+    pub(crate) const GEOMETRY_CANDIDATES: usize = 3;
     pub(crate) const GEOMETRY_LENGTH: f64 = 1.1;
     pub(crate) const GEOMETRY_ERROR_WEIGHT: f64 = 3.75;
     /// The geometry is adequate while the variance on the region's edge is below a + b · roughness.
@@ -447,13 +454,20 @@ pub(crate) mod step {
         pub(crate) growth: f64,
         /// The scaled violation that ends them.
         pub(crate) residual: f64,
+        /// The tolerance of BFGS in each, in units of √ε.
+        pub(crate) tolerance: f64,
     }
     pub(crate) const FREE_ROUNDS: Rounds =
-        Rounds { most: 6, first_penalty: 8.0, growth: 4.0, residual: 1e-3 };
+        Rounds { most: 6, first_penalty: 8.0, growth: 4.0, residual: 1e-3, tolerance: 0.1 };
     /// A costly constraint has to be met to well within its margin, and in `f32` a penalty that
     /// grows fast stalls BFGS before that.
-    pub(crate) const CONSTRAINED_ROUNDS: Rounds =
-        Rounds { most: 10, first_penalty: 4.0, growth: 2.0, residual: MARGIN_RANGE.0 / 5.0 };
+    pub(crate) const CONSTRAINED_ROUNDS: Rounds = Rounds {
+        most: 10,
+        first_penalty: 4.0,
+        growth: 2.0,
+        residual: MARGIN_RANGE.0 / 5.0,
+        tolerance: 1e-3,
+    };
     /// With this scaled violation left, the constraints cannot be met in the region.
     pub(crate) const UNMET_RESIDUAL: f64 = 0.01;
     /// From this scaled violation on, a discrete parameter is moved by one value to meet them, at
@@ -463,11 +477,9 @@ pub(crate) mod step {
     /// The merit's γ over the norm of the multipliers, and its range.
     pub(crate) const PRICE_IN_MULTIPLIERS: f64 = 1.3;
     pub(crate) const PRICE_RANGE: (f64, f64) = (1.0, 100.0);
-    /// BFGS in each round: its evaluations as a + b·d, its first step, and its tolerance in units
-    /// of √ε.
+    /// BFGS in each round: its evaluations as a + b·d, and its first step.
     pub(crate) const EVALUATIONS: (usize, usize) = (20, 3);
     pub(crate) const FIRST_STEP: f64 = 0.3;
-    pub(crate) const TOLERANCE: f64 = 1e-3;
     /// The step stays inside each costly constraint by this many standard errors, and by a share of
     /// its change across the region that is within this range.
     pub(crate) const MARGIN_IN_ERRORS: f64 = 0.3;

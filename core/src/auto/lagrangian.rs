@@ -34,6 +34,7 @@ impl<T: Real> Penalty<'_, T> {
     }
 
     /// Adds the penalty of a quantity with this value, and returns its derivative.
+    #[cfg_attr(not(feature = "std"), inline(never))]
     fn add(&mut self, index: usize, value: T) -> T {
         let [lower, upper, change, multiplier] = self.inequalities.at(index);
         let shifted = value + change * multiplier / self.weight;
@@ -47,22 +48,27 @@ impl<T: Real> Penalty<'_, T> {
     }
 }
 
+type AddTerms<T> = fn(&mut Lagrangian<'_, '_, T>, &[T]);
+
 /// The code for linear constraints, which only a problem with some links.
 #[derive(Clone, Copy)]
 pub(super) struct LinearTerms<T> {
-    limit: fn(&mut Lagrangian<'_, '_, T>),
-    add: fn(&mut Lagrangian<'_, '_, T>, &[T]),
+    limit: Option<fn(&mut Lagrangian<'_, '_, T>)>,
+    add: Option<AddTerms<T>>,
 }
 
 impl<T: Real> LinearTerms<T> {
-    pub(super) const ALL: Self = Self {
-        limit: |lagrangian| lagrangian.limit_linear(),
-        add: |lagrangian, u| lagrangian.add_linear(u),
-    };
+    #[inline(always)]
+    pub(super) fn new(are_needed: bool) -> Self {
+        Self {
+            limit: are_needed.then_some(|lagrangian| lagrangian.limit_linear()),
+            add: are_needed.then_some(|lagrangian, u| lagrangian.add_linear(u)),
+        }
+    }
 }
 
 pub(super) struct Lagrangian<'s, 'a, T> {
-    pub(super) linear: Option<LinearTerms<T>>,
+    pub(super) linear: LinearTerms<T>,
     pub(super) space: &'s Space<'s, T>,
     pub(super) region: &'s Region<'a, T>,
     pub(super) local: &'s mut Local<'a, T>,
@@ -119,8 +125,8 @@ impl<T: Real> Lagrangian<'_, '_, T> {
             (*by_cube, *u) =
                 (self.penalty.add(first_side + along, *u), region.centre().at(along) + *u);
         }
-        if let Some(linear) = self.linear {
-            (linear.add)(self, u);
+        if let Some(add) = self.linear.add {
+            add(self, u);
         }
         gradient
             .iter_mut()
@@ -155,8 +161,8 @@ impl<T: Real> Lagrangian<'_, '_, T> {
     /// Sets the inequalities that cost nothing to check.
     pub(super) fn limit_to_space(&mut self) {
         let (space, region, first_side) = (self.space, self.region, self.first_side());
-        if let Some(linear) = self.linear {
-            (linear.limit)(self);
+        if let Some(limit) = self.linear.limit {
+            limit(self);
         }
         for (along, axis) in space.axes().enumerate() {
             let (centre, end) = (region.centre().at(along), T::HALF - T::HALF * axis.step());

@@ -69,6 +69,7 @@ impl<'a, T: Real> Region<'a, T> {
         (0..dim).for_each(|index| self.axes.set(index * dim + index, radius));
     }
 
+    #[cfg_attr(not(feature = "std"), inline(never))]
     fn length(&self, index: usize) -> T {
         dot(self.axis(index), self.axis(index)).sqrt()
     }
@@ -87,6 +88,7 @@ impl<'a, T: Real> Region<'a, T> {
     }
 
     /// Scales each axis, but keeps it within the cube and above the rounding of the coordinates.
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(super) fn resize(&mut self, factor: T) {
         for index in 0..self.centre.len() {
             let length = self.length(index);
@@ -96,6 +98,7 @@ impl<'a, T: Real> Region<'a, T> {
     }
 
     /// From the cube's coordinates to the region's.
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(super) fn locate(&self, u: &[T], z: &mut [T]) {
         for (index, z) in z.iter_mut().enumerate() {
             let (axis, offsets) =
@@ -106,6 +109,7 @@ impl<'a, T: Real> Region<'a, T> {
     }
 
     /// One of the region's coordinates, of all samples.
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(super) fn project(&self, samples: &Samples<'_, T>, index: usize, z: &mut [T]) {
         let (axis, inverse) = (self.axis(index), T::ONE / self.length(index).square());
         z.fill(T::ZERO);
@@ -116,6 +120,7 @@ impl<'a, T: Real> Region<'a, T> {
     }
 
     /// The way in the cube from the centre to `z`.
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(super) fn offset(&self, z: &[T], offset: &mut [T]) {
         offset.fill(T::ZERO);
         z.iter().enumerate().for_each(|(index, &z)| add_scaled(offset, z, self.axis(index)));
@@ -128,6 +133,7 @@ impl<'a, T: Real> Region<'a, T> {
     }
 
     /// How far it reaches along an axis of the cube.
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(super) fn reach(&self, along: usize) -> T {
         (0..self.centre.len())
             .fold(T::ZERO, |sum, index| sum + self.axis(index).at(along).square())

@@ -57,7 +57,7 @@ impl<'s, 'a, T: Real> Subproblem<'s, 'a, T> {
         region: &'s Region<'a, T>,
         local: &'s mut Local<'a, T>,
         scratch: &'s mut StepLayout<&mut [T]>,
-        linear: Option<LinearTerms<T>>,
+        linear: LinearTerms<T>,
     ) -> Self {
         let StepLayout { inequalities, bfgs, by_output, by_cube, by_region, x } = scratch;
         let inequalities = inequalities.as_chunks_mut().0;
@@ -196,19 +196,19 @@ impl<'s, 'a, T: Real> Subproblem<'s, 'a, T> {
             .inequalities
             .iter_mut()
             .for_each(|[.., multiplier]| *multiplier = T::ZERO);
-        let Rounds { most, first_penalty, growth, residual } =
+        let Rounds { most, first_penalty, growth, residual, tolerance } =
             if constraints > 0 { CONSTRAINED_ROUNDS } else { FREE_ROUNDS };
         lagrangian.penalty.weight = T::of(first_penalty);
         let limits = BfgsLimits {
             evaluations: for_dimension(EVALUATIONS, z.len())
                 + EVALUATIONS_PER_CONSTRAINT * constraints.min(MOST_COUNTED_CONSTRAINTS),
             first_step: T::of(FIRST_STEP),
-            tolerance: T::of(TOLERANCE) * T::EPSILON.sqrt(),
+            tolerance: T::of(tolerance) * T::EPSILON.sqrt(),
         };
         let small = T::of(residual);
         for _ in 0..most {
             lagrangian.penalty.updating = false;
-            bfgs.minimize(z, limits, lagrangian.local.pace, &mut |z, gradient| {
+            bfgs.minimize(z, limits, lagrangian.local.pace, &mut |z, _, gradient| {
                 lagrangian.evaluate(z, u, gradient)
             });
             lagrangian.penalty.updating = true;

@@ -40,7 +40,7 @@ fn buffers<'a, T: Real>(shape: &Shape, storage: &'a mut [T]) -> AutoLayout<&'a m
     AutoLayout { ego, descent }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(crate) struct AutoStrategy<T> {
     ego: EgoStrategy<T>,
     descent: Progress<T>,
@@ -60,6 +60,7 @@ fn has_edges<T: Real>(run: &Run<'_, T>) -> bool {
 }
 
 impl<T: Real> AutoStrategy<T> {
+    #[inline(always)]
     pub(super) const fn storage_len(shape: &Shape) -> usize {
         AutoLayout::of::<T>(shape).total()
     }

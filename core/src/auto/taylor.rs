@@ -48,20 +48,25 @@ impl<T: Real> Taylor<T> {
 
     /// The covariance of two points with the product `t` and the lengths `a` and `b`, but for the
     /// diagonal's term.
-    #[cfg_attr(feature = "std", inline(always))]
-    #[cfg_attr(not(feature = "std"), inline(never))]
+    #[cfg_attr(any(not(target_os = "none"), target_abi = "eabihf"), inline(always))]
     pub(super) fn covariance(&self, t: T, a: T, b: T) -> T {
         let square = (a * a + b * b - T::TWO * t).at_least(T::ZERO);
-        let spline = square * square.sqrt() - a * a * a - b * b * b + T::of(3.0) * t * (a + b);
+        let spline = square * square.hot_sqrt() - a * a * a - b * b * b + T::of(3.0) * t * (a + b);
         let series = t * (self.gradient + t * (T::ONE + t * (self.cubic + t * self.quartic)));
         series + self.bowl * (a * b).square() + self.spline * spline + self.level
+    }
+
+    /// The same of a point with itself, from its squared length.
+    pub(super) fn variance(&self, t: T) -> T {
+        let series = self.gradient + t * (T::ONE + self.bowl + t * (self.cubic + t * self.quartic));
+        t * (series + T::of(4.0) * self.spline * t.sqrt()) + self.level
     }
 
     /// Its gradient by the first point z, as the factors of z′ and of z.
     #[inline(always)]
     pub(super) fn slopes(&self, t: T, a: T, b: T) -> (T, T) {
         let (distance, spline) =
-            ((a * a + b * b - T::TWO * t).at_least(T::ZERO).sqrt(), T::of(3.0) * self.spline);
+            ((a * a + b * b - T::TWO * t).at_least(T::ZERO).hot_sqrt(), T::of(3.0) * self.spline);
         let series = self.gradient
             + t * (T::TWO + t * (T::of(3.0) * self.cubic + T::of(4.0) * t * self.quartic));
         (

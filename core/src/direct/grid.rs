@@ -88,8 +88,11 @@ impl Ruler {
         if steps < MOST_INDICES {
             return Self(code(steps + 1, axis.is_choice().into()));
         }
-        let resolved = |&level: &u32| side::<T>(level) > T::TWO * axis.resolution();
-        Self((1..=deepest::<T>() as u32).take_while(resolved).count() as u32)
+        let (least, mut level) = (T::TWO * axis.resolution(), 0);
+        while level < deepest::<T>() as u32 && side::<T>(level + 1) > least {
+            level += 1;
+        }
+        Self(level)
     }
 
     #[inline(always)]

@@ -70,7 +70,7 @@ struct Cursor<T> {
     linear_distance: Option<LinearDistance<T>>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(crate) struct DirectSearch<T> {
     rules: Rules<T>,
     boxes: BoxesState<T>,

@@ -35,7 +35,7 @@ fn published_effort<T: Real>(surrogate: &Surrogate<'_, T>) -> Effort<T> {
 }
 
 /// Its storage is the scratch of the fit.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(crate) struct EgoStrategy<T> {
     settings: EgoSettings<T>,
     /// Behind a pointer, so that a program links only the way that it uses.
@@ -98,6 +98,9 @@ impl<T: Real> EgoStrategy<T> {
     ) -> Choice {
         let surrogate = &mut sampler.surrogate;
         self.fit(surrogate, storage);
+        if run.pace.pause() {
+            return Choice::None;
+        }
         let (best, target) = surrogate.incumbent();
         // Where a descent has been, the model's error is all jitter. A gain has to exceed that, or
         // most steps would land on old samples.

@@ -6,8 +6,9 @@ use crate::math::{Real, Total, invariant};
 use crate::pace::Pace;
 use crate::tuning::bfgs::{BACKTRACK_RANGE, BACKTRACKS};
 
-/// Gives the value at a point, and writes the gradient.
-pub(crate) type Smooth<'f, T> = &'f mut dyn FnMut(&[T], &mut [T]) -> T;
+/// Gives the value at a point. It writes the gradient if that is below the bar that comes second;
+/// otherwise the step is refused, and the gradient is not read.
+pub(crate) type Smooth<'f, T> = &'f mut dyn FnMut(&[T], T, &mut [T]) -> T;
 
 /// When a descent stops, and how it starts.
 #[derive(Clone, Copy)]
@@ -93,10 +94,10 @@ impl<'a, T: Real> Bfgs<'a, T> {
         };
 
         (0..n).for_each(|j| x.update(j, |x| x.within(lower.at(j), upper.at(j))));
-        let mut value = function(x, gradient);
+        let mut value = function(x, T::INFINITY, gradient);
         let (mut left, mut first_step, mut fresh) =
             (limits.evaluations.saturating_sub(1), limits.first_step, true);
-        while left > 0 && !pace.pause() {
+        while left > 0 && value < T::INFINITY && !pace.pause() {
             (0..n).for_each(|j| {
                 trial.set(j, if held(j, x, gradient) { T::ZERO } else { -gradient.at(j) })
             });
@@ -120,7 +121,7 @@ impl<'a, T: Real> Bfgs<'a, T> {
                         (x.at(j) + length * direction.at(j)).within(lower.at(j), upper.at(j)),
                     )
                 });
-                let found = function(trial, trial_gradient);
+                let found = function(trial, value, trial_gradient);
                 if found < value && found.finite() {
                     accepted = Some(found);
                     break;
@@ -201,7 +202,7 @@ mod tests {
             &mut x,
             BfgsLimits { evaluations: 150, first_step: 0.1, tolerance: 1e-20 },
             Pace::NONE,
-            &mut |x, gradient| {
+            &mut |x, _, gradient| {
                 let valley = x[1] - x[0] * x[0];
                 gradient.copy_from_slice(&[
                     -400.0 * valley * x[0] - 2.0 * (1.0 - x[0]),

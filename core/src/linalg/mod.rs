@@ -13,6 +13,4 @@ pub(crate) use columns::Columns;
 pub(crate) use jacobi::orthogonalize;
 pub(crate) use scale_search::best_scale;
 pub(crate) use triangle::{BLOCK, Triangle, reflect};
-pub(crate) use vector::{
-    LANES, Lanes, add_scaled, combine, dot, each_lane, extremes, ranked, scale,
-};
+pub(crate) use vector::{add_scaled, dot, extremes, ranked, scale};

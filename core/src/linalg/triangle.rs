@@ -1,8 +1,6 @@
 //! A Cholesky factor L, packed by rows so that it grows by appending.
 
-use super::vector::{
-    LANES, Lanes, add_scaled, combine, combine_two, dot, each_lane, four_dots, scale,
-};
+use super::vector::{add_scaled, dot, dot_inline, four_dots, scale};
 use crate::math::simd::wide;
 use crate::math::{Real, Total, invariant};
 use crate::pace::Pace;
@@ -59,64 +57,44 @@ impl<T: Real> Triangle<'_, T> {
     }
 
     /// [`solve`](Self::solve), where the elements before `first` are done.
+    #[cfg_attr(not(feature = "std"), inline(never))]
     fn solve_from(&self, first: usize, v: &mut [T]) {
         wide(
             #[inline(always)]
             || {
+                // Walking the rows takes a chip half the work of finding each.
+                let mut rows = self.0.span(Self::len(first), self.0.len() - Self::len(first));
                 for row in first..v.len() {
-                    invariant!(self.diagonal(row) > T::ZERO, "pivot {row} is not positive");
-                    let sum = dot(self.row(row), v.head(row));
-                    v.update(row, |value| (value - sum) / self.diagonal(row));
+                    let Some((entries, [diagonal, below @ ..])) = rows.split_at_checked(row) else {
+                        return;
+                    };
+                    let Some((done, [value, ..])) = v.split_at_mut_checked(row) else { return };
+                    invariant!(*diagonal > T::ZERO, "pivot {row} is not positive");
+                    *value = (*value - dot_inline(entries, done)) / *diagonal;
+                    rows = below;
                 }
             },
         );
     }
 
     /// v ← L⁻ᵀv.
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn solve_transposed(&self, v: &mut [T]) {
         wide(
             #[inline(always)]
             || {
-                for row in (0..v.len()).rev() {
-                    let value = v.at(row) / self.diagonal(row);
-                    v.set(row, value);
-                    add_scaled(v.head_mut(row), -value, self.row(row));
+                let (mut rows, mut v) = (self.0.head(Self::len(v.len())), v);
+                while let ([above @ .., diagonal], [rest @ .., value]) = (rows, v) {
+                    let Some(split) = above.split_at_checked(above.len().wrapping_sub(rest.len()))
+                    else {
+                        return;
+                    };
+                    *value /= *diagonal;
+                    add_scaled(rest, -*value, split.1);
+                    (rows, v) = (split.0, rest);
                 }
             },
         );
-    }
-
-    /// [`solve`](Self::solve) in each lane. Returns the squared length of each solution.
-    #[cfg_attr(feature = "std", inline(always))]
-    #[cfg_attr(not(feature = "std"), inline(never))]
-    pub(crate) fn solve_lanes(&self, v: &mut [Lanes<T>]) -> Lanes<T> {
-        let mut squares = [T::ZERO; LANES];
-        // A desktop waits for memory, so it takes two rows in each pass over `v`.
-        let paired = if cfg!(feature = "std") { v.len() / 2 } else { 0 };
-        for row in (0..paired).map(|pair| 2 * pair) {
-            let (upper, mut lower) = combine_two(self.row(row), self.row(row + 1), v.head(row));
-            self.finish_lanes(row, upper, v, &mut squares);
-            add_scaled(&mut lower, self.row(row + 1).at(row), &v.at(row));
-            self.finish_lanes(row + 1, lower, v, &mut squares);
-        }
-        for row in 2 * paired..v.len() {
-            self.finish_lanes(row, combine(self.row(row), v.head(row)), v, &mut squares);
-        }
-        squares
-    }
-
-    /// Solves for one row in each lane, given what the rows above it add up to.
-    #[inline(always)]
-    fn finish_lanes(&self, row: usize, sums: Lanes<T>, v: &mut [Lanes<T>], squares: &mut Lanes<T>) {
-        let (mut values, inverse) = (v.at(row), T::ONE / self.diagonal(row));
-        each_lane(
-            #[inline(always)]
-            |lane| {
-                values[lane] = (values[lane] - sums[lane]) * inverse;
-                squares[lane] += values[lane].square();
-            },
-        );
-        v.set(row, values);
     }
 
     /// Begins to [`extend`](Self::extend) the factor by the [`BLOCK`] rows from `first` on, with
@@ -182,11 +160,13 @@ impl<T: Real> Triangle<'_, T> {
     }
 
     /// ln det LLᵀ.
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn log_determinant(&self, rows: usize) -> T {
         T::TWO * (0..rows).fold(T::ZERO, |sum, row| sum + self.diagonal(row).ln())
     }
 
     /// Replaces L by the lower half of (LLᵀ)⁻¹, in place.
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn invert(&mut self, rows: usize, pace: Pace<'_>) {
         wide(
             #[inline(always)]
@@ -282,8 +262,6 @@ mod tests {
         factor.solve(solved.as_mut_slice());
         factor.solve_transposed(solved.as_mut_slice());
         assert!((solved - &expected).norm() < 1e-10);
-        let mut lanes: vec::Vec<_> = right.iter().map(|&value| [value; LANES]).collect();
-        assert!((factor.solve_lanes(&mut lanes)[LANES - 1] - right.dot(&expected)).abs() < 1e-9);
         assert!((factor.log_determinant(N) - matrix.determinant().ln()).abs() < 1e-9);
         factor.invert(N, Pace::NONE);
         assert_lower_half(&factor, &matrix.try_inverse().unwrap());

@@ -2,34 +2,21 @@
 
 use crate::math::{Real, SOFT_FLOAT, Total, unrolled};
 
-/// Candidates that are priced side by side. Each lane is computed on its own, so the width does not
-/// affect results. Without an FPU it gains nothing.
-pub(crate) const LANES: usize = if cfg!(any(target_arch = "x86_64", target_arch = "aarch64")) {
-    16
-} else if SOFT_FLOAT {
-    1
-} else {
-    4
-};
-
-/// One number for each candidate in a batch.
-pub(crate) type Lanes<T> = [T; LANES];
-
-/// Calls `work` for each lane.
-#[inline(always)]
-pub(crate) fn each_lane(mut work: impl FnMut(usize)) {
-    if LANES == 1 {
-        work(0);
-    }
-    for first in (0..LANES / 4).map(|group| 4 * group) {
-        unrolled!(lane in [0, 1, 2, 3] { work(first + lane) });
-    }
-}
-
 /// A dot product in eight running sums on every target, so that vectorizing it changes no bit.
 #[cfg_attr(feature = "std", inline(always))]
 #[cfg_attr(not(feature = "std"), inline(never))]
 pub(crate) fn dot<T: Real>(a: &[T], b: &[T]) -> T {
+    dot_in_place(a, b)
+}
+
+/// The same for a hot loop, where a call would cost as much as a short product.
+#[inline(always)]
+pub(super) fn dot_inline<T: Real>(a: &[T], b: &[T]) -> T {
+    if SOFT_FLOAT { dot(a, b) } else { dot_in_place(a, b) }
+}
+
+#[inline(always)]
+fn dot_in_place<T: Real>(a: &[T], b: &[T]) -> T {
     let len = a.len().min(b.len());
     let ((a, a_rest), (b, b_rest)) = (a.head(len).as_chunks::<8>(), b.head(len).as_chunks::<8>());
     let rest = short_dot(a_rest, b_rest);
@@ -115,40 +102,6 @@ pub(crate) fn scale<T: Real>(values: &mut [T], factor: T) {
     values.iter_mut().for_each(|value| *value *= factor);
 }
 
-/// Σ weights[i] · rows[i], in each lane.
-#[cfg_attr(feature = "std", inline(always))]
-#[cfg_attr(not(feature = "std"), inline(never))]
-pub(crate) fn combine<T: Real>(weights: &[T], rows: &[Lanes<T>]) -> Lanes<T> {
-    let mut sums = [T::ZERO; LANES];
-    for (&weight, row) in weights.iter().zip(rows) {
-        each_lane(
-            #[inline(always)]
-            |lane| sums[lane] += weight * row[lane],
-        );
-    }
-    sums
-}
-
-/// [`combine`] for two sets of weights, bit for bit. It reads the rows once.
-#[inline(always)]
-pub(super) fn combine_two<T: Real>(
-    first: &[T],
-    second: &[T],
-    rows: &[Lanes<T>],
-) -> (Lanes<T>, Lanes<T>) {
-    let mut sums = ([T::ZERO; LANES], [T::ZERO; LANES]);
-    for ((&first, &second), row) in first.iter().zip(second).zip(rows) {
-        each_lane(
-            #[inline(always)]
-            |lane| {
-                sums.0[lane] += first * row[lane];
-                sums.1[lane] += second * row[lane];
-            },
-        );
-    }
-    sums
-}
-
 /// The least and the greatest of `values`.
 #[cfg_attr(not(feature = "std"), inline(never))]
 pub(crate) fn extremes<T: Real>(values: &[T]) -> (T, T) {
@@ -158,6 +111,7 @@ pub(crate) fn extremes<T: Real>(values: &[T]) -> (T, T) {
 }
 
 /// The value with `rank` others below it, by quickselect, which reorders `values`.
+#[cfg_attr(not(feature = "std"), inline(never))]
 pub(crate) fn ranked<T: Real>(values: &mut [T], rank: usize) -> T {
     let (mut start, mut end) = (0, values.len());
     while start < end {

@@ -49,6 +49,7 @@ macro_rules! exp_and_ln {
         /// x = k ln 2 + r, and Taylor's series in r. Gives 0 in place of a subnormal, and saturates
         /// at the largest power of two.
         #[cfg_attr(feature = "std", inline(always))]
+        #[cfg_attr(not(feature = "std"), inline(never))]
         pub(crate) fn exp(x: $float) -> $float {
             const TOP: $float = BIAS as $float * core::$float::consts::LN_2;
             const BOTTOM: $float = core::$float::consts::LN_2 - TOP;
@@ -64,6 +65,7 @@ macro_rules! exp_and_ln {
         /// x = 2^k m with m near 1, and the series of 2 artanh((m − 1)/(m + 1)). An argument below
         /// the smallest normal number counts as that number, so the result is always finite.
         #[cfg_attr(feature = "std", inline(always))]
+        #[cfg_attr(not(feature = "std"), inline(never))]
         pub(crate) fn ln(x: $float) -> $float {
             const LOW: $bits = core::$float::consts::FRAC_1_SQRT_2.to_bits();
             let x = if x > $float::MIN_POSITIVE { x } else { $float::MIN_POSITIVE };
@@ -104,6 +106,11 @@ pub(super) mod single {
     #[cfg_attr(feature = "std", inline(always))]
     #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn sqrt(x: f32) -> f32 {
+        sqrt_inline(x)
+    }
+
+    #[inline(always)]
+    pub(crate) fn sqrt_inline(x: f32) -> f32 {
         core::cfg_select! {
             feature = "std" => x.sqrt(),
             all(target_arch = "arm", target_os = "none", target_abi = "eabihf") => {

@@ -59,6 +59,7 @@ pub(crate) fn all_finite<T: Real>(values: &[T]) -> bool {
 }
 
 /// ln(1 + x), accurate for small x too (Goldberg 1991, theorem 4).
+#[cfg_attr(not(feature = "std"), inline(never))]
 pub(crate) fn ln_1p<T: Real>(x: T) -> T {
     let sum = T::ONE + x;
     // The quotient undoes the rounding of the sum.

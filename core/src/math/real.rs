@@ -3,7 +3,7 @@
 use core::fmt::{Debug, Display};
 use core::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 
-use super::{elementary, invariant};
+use super::{SOFT_FLOAT, elementary, invariant};
 
 /// A floating-point type that the solvers can work in: `f32` or `f64`.
 pub trait Real: Float {
@@ -82,6 +82,8 @@ pub trait Float:
     fn exp(self) -> Self;
     fn ln(self) -> Self;
     fn erfc(self) -> Self;
+    /// `sqrt` for a hot loop, where a chip with an FPU spends flash to spare the call.
+    fn hot_sqrt(self) -> Self;
 
     #[inline(always)]
     fn count(n: usize) -> Self {
@@ -132,7 +134,7 @@ pub trait Float:
 }
 
 macro_rules! float {
-    ($float:ident, $bits:ident, $sqrt:path, $exp:path, $ln:path, $erfc:path) => {
+    ($float:ident, $bits:ident, $sqrt:path, $exp:path, $ln:path, $erfc:path, $hot_sqrt:path) => {
         impl Float for $float {
             const ZERO: Self = 0.0;
             const HALF: Self = 0.5;
@@ -190,6 +192,10 @@ macro_rules! float {
             fn erfc(self) -> Self {
                 $erfc(self)
             }
+            #[inline(always)]
+            fn hot_sqrt(self) -> Self {
+                if SOFT_FLOAT { $sqrt(self) } else { $hot_sqrt(self) }
+            }
         }
     };
 }
@@ -200,7 +206,8 @@ float!(
     elementary::single::sqrt,
     elementary::single::exp,
     elementary::single::ln,
-    elementary::single::erfc
+    elementary::single::erfc,
+    elementary::single::sqrt_inline
 );
 float!(
     f64,
@@ -208,7 +215,8 @@ float!(
     elementary::double::sqrt,
     elementary::double::exp,
     elementary::double::ln,
-    libm::erfc
+    libm::erfc,
+    elementary::double::sqrt
 );
 
 #[cfg(all(test, debug_assertions))]

@@ -97,9 +97,7 @@ impl<E: Copy + Default> Total<E> for [E] {
         if cfg!(feature = "std") {
             self.head_mut(len).copy_from_slice(source.head(len));
         } else {
-            for (to, from) in self.iter_mut().zip(source) {
-                *to = *from;
-            }
+            copy(&mut (self, source));
         }
     }
     #[inline(always)]
@@ -107,4 +105,11 @@ impl<E: Copy + Default> Total<E> for [E] {
         debug_assert!(middle <= self.len());
         self.split_at_mut_checked(middle.min(self.len())).unwrap_or_default()
     }
+}
+
+/// One loop for all of a chip's copies. Behind the reference the compiler cannot see that the two
+/// lie apart, and so does not link `memcpy`, which is thirty times the size.
+#[inline(never)]
+fn copy<E: Copy>((to, from): &mut (&mut [E], &[E])) {
+    to.iter_mut().zip(*from).for_each(|(to, from)| *to = *from);
 }

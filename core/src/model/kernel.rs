@@ -97,8 +97,8 @@ impl<T: Real> Profile<T> {
         const GAMMA_SQUARED: f64 = MULTIQUADRIC_GAMMA * MULTIQUADRIC_GAMMA;
         let curve = match kernel {
             Kernel::Cubic => curve!(
-                |s| T::ONE + s * (T::of(SHRINK) * s.sqrt() - T::of(CUBIC_SQUARE)),
-                T::of(1.5 * SHRINK) * s.sqrt() - T::of(CUBIC_SQUARE),
+                |s| T::ONE + s * (T::of(SHRINK) * s.hot_sqrt() - T::of(CUBIC_SQUARE)),
+                T::of(1.5 * SHRINK) * s.hot_sqrt() - T::of(CUBIC_SQUARE),
             ),
             Kernel::ThinPlate => curve!(
                 |s| T::ONE + s * (T::of(SHRINK / 2.0) * s.ln() - T::of(THIN_PLATE_SQUARE)),
@@ -128,7 +128,7 @@ impl<T: Real> Profile<T> {
             Correlation::Matern52 => {
                 let curve = curve!(
                     |s| {
-                        let a = (T::of(5.0) * s).sqrt();
+                        let a = (T::of(5.0) * s).hot_sqrt();
                         (T::ONE + a + T::of(5.0 / 3.0) * s) * (-a).exp()
                     },
                     {

@@ -216,6 +216,7 @@ impl<'a, T: Real> Kriging<'a, T> {
         state: &'a mut KrigingState<T>,
         shape: &ModelShape,
         buffers: KrigingLayout<&'a mut [T]>,
+        pace: Pace<'a>,
     ) -> Self {
         let (KrigingState { profile, counts, nugget }, ModelShape { dim, capacity, fields, .. }) =
             (state, *shape);
@@ -232,7 +233,7 @@ impl<'a, T: Real> Kriging<'a, T> {
                 nominal: as_words_mut(buffers.nominal, dim),
             },
             recoveries: 0,
-            pace: Pace::NONE,
+            pace,
             nugget,
             tail: profile.tail(dim),
             factor: Triangle(buffers.factor),
@@ -288,6 +289,7 @@ impl<'a, T: Real> Kriging<'a, T> {
     }
 
     /// Computes one row of L and W from those before it, in O(n²).
+    #[cfg_attr(not(feature = "std"), inline(never))]
     fn factorize_row(&mut self, row: usize) -> bool {
         self.write_row(row);
         self.finish_row(0, row)
@@ -375,7 +377,7 @@ impl<'a, T: Real> Kriging<'a, T> {
     /// After a lost pivot, raises the jitter until the factor is sound.
     pub(crate) fn recover(&mut self) {
         for _ in 0..JITTER_TRIES {
-            if !self.is_degraded() {
+            if !self.is_degraded() || self.pace.pause() {
                 break;
             }
             self.nugget.jitter = (self.nugget.jitter * T::of(JITTER_GROWTH)).at_most(T::ONE);
@@ -457,10 +459,11 @@ impl<'a, T: Real> Kriging<'a, T> {
     /// Factorizes WᵀW, which `solve` needs after any change to the points. The slight ridge gives
     /// points that lie in one plane, as under a linear equality, the tail with the least
     /// coefficients.
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn factorize_tail(&mut self) {
         let n = self.samples.fitted();
         for term in 0..self.tail {
-            for other in 0..=term {
+            for other in 0..term + 1 {
                 let product = dot(self.whitened.column(term, n), self.whitened.column(other, n));
                 self.gram.row_mut(term).set(other, product);
             }
@@ -479,8 +482,8 @@ impl<'a, T: Real> Kriging<'a, T> {
     /// The second half of [`solve`](Self::solve).
     #[inline(never)]
     pub(crate) fn finish_solve(&mut self, output: usize) {
-        self.pace.pause();
         self.factor.solve_transposed(self.lambda.column_mut(output, self.samples.fitted()));
+        self.pace.pause();
     }
 
     /// The first half of [`solve`](Self::solve): it finds β and σ², and leaves Lᵀλ in λ's place.

@@ -87,6 +87,7 @@ pub(crate) struct Likelihood<'a, T> {
 
 impl<T: Real> Likelihood<'_, T> {
     /// The σ² to use for a solved output, and its ratio to the free estimate.
+    #[cfg_attr(not(feature = "std"), inline(never))]
     fn process_variance(&self, model: &Kriging<'_, T>, output: usize) -> (T, T) {
         let free = model.variance(output);
         let used = self
@@ -172,12 +173,14 @@ impl<T: Real> Likelihood<'_, T> {
     }
 
     /// What a fit of DACE minimizes: the deviance at `logs` (ln θ and, if noisy, the logarithm of
-    /// the noise), with the prior. The `stage` says which work can be left out.
+    /// the noise), with the prior. The `stage` says which work can be left out, and only a value
+    /// below `bar` gets its gradient.
     pub(super) fn evaluate(
         &self,
         model: &mut Kriging<'_, T>,
         logs: &[T],
         stage: Stage,
+        bar: T,
         gradient: &mut [T],
         scratch: &mut Workspace<'_, T>,
     ) -> T {
@@ -190,12 +193,15 @@ impl<T: Real> Likelihood<'_, T> {
         if !deviance.finite() {
             return deviance;
         }
-        if stage != Stage::Last && !model.pace.pause() {
+        let value = deviance
+            + if self.prior { prior(logs.head(model.samples.dim), gradient) } else { T::ZERO };
+        if stage != Stage::Last && value < bar && !model.pace.pause() {
             self.differentiate(model, gradient, scratch);
         }
-        deviance + if self.prior { prior(logs.head(model.samples.dim), gradient) } else { T::ZERO }
+        value
     }
 
+    #[cfg_attr(not(feature = "std"), inline(never))]
     fn install(&self, model: &mut Kriging<'_, T>, logs: &[T]) {
         model.covariance.theta.iter_mut().zip(logs).for_each(|(theta, log)| *theta = log.exp());
         model.nugget.noise = logs.get(model.samples.dim).map_or(T::ZERO, |log| log.exp());
@@ -229,14 +235,14 @@ impl<T: Real> Likelihood<'_, T> {
             takes_all && !model.is_degraded() && self.noisy == (model.nugget.noise > T::ZERO);
         let (mut made, mut last) = (0, T::NAN);
         let least = model.with_subset(points, |model| {
-            bfgs.minimize(logs, limits, model.pace, &mut |logs, gradient| {
+            bfgs.minimize(logs, limits, model.pace, &mut |logs, bar, gradient| {
                 made += 1;
                 let stage = match made {
                     1 if factorized => Stage::Factorized,
                     _ if made == evaluations => Stage::Last,
                     _ => Stage::Between,
                 };
-                last = self.evaluate(model, logs, stage, gradient, scratch);
+                last = self.evaluate(model, logs, stage, bar, gradient, scratch);
                 last
             })
         });

@@ -19,6 +19,6 @@ pub(crate) use kernel::Profile;
 pub use kernel::{Correlation, Kernel};
 pub(crate) use kriging::{Kriging, KrigingLayout, KrigingState, ModelShape};
 pub(crate) use likelihood::{Effort, Likelihood, ThetaSearchLayout};
-pub(crate) use predict::{Batch, BatchLayout, Workspace, WorkspaceLayout};
+pub(crate) use predict::{Workspace, WorkspaceLayout};
 pub(crate) use samples::Samples;
 pub(crate) use warp::{ConstraintWarp, Warp};

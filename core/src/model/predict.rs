@@ -1,24 +1,24 @@
-//! A fitted model's means and variance: for a batch of candidates, or at one point with gradients.
+//! A fitted model's means and variance at a point, and their gradients.
 //!
 //! With k the kernel row of y, v = L⁻¹k and t = p(y) − Wᵀv, the variance over σ² is 1 − vᵀv +
 //! tᵀ(WᵀW)⁻¹t. That is the pivot which y would add to system (12), and so 1/μ_n(y), at the price of
 //! one triangular solve.
 //!
-//! At one point each stage builds on the scratch of the last: [`Means`], then [`Moments`], then
+//! Each stage builds on the scratch of the last: [`Means`], then [`Moments`], then
 //! [`Weighted`]. Each borrows the [`Workspace`] and is consumed by the next, so nothing can come
 //! between them.
 
 use super::kriging::{Kriging, ModelShape};
-use crate::linalg::{LANES, Lanes, add_scaled, combine, dot, scale};
+use crate::linalg::{add_scaled, dot, scale};
 use crate::math::simd::wide;
 use crate::math::{Real, Total, all_finite, invariant};
 use crate::storage::layout;
 
 layout! {
     pub(crate) struct WorkspaceLayout {
-        /// [`LANES`] numbers per sample; for a single point, three vectors.
+        /// Three numbers per sample.
         rows,
-        /// The same per term of the tail.
+        /// One per term of the tail.
         terms,
         outputs,
     }
@@ -27,43 +27,13 @@ layout! {
 impl WorkspaceLayout<usize> {
     #[inline(always)]
     pub(crate) const fn of(shape: &ModelShape) -> Self {
-        let vectors = if LANES > 3 { LANES } else { 3 };
-        Self { rows: shape.capacity * vectors, terms: shape.tail * LANES, outputs: shape.outputs }
+        Self { rows: 3 * shape.capacity, terms: shape.tail, outputs: shape.outputs }
     }
 }
 
 /// A model's scratch, apart from it so that predicting only reads the model. It holds nothing
 /// between loans.
 pub(crate) struct Workspace<'a, T>(WorkspaceLayout<&'a mut [T]>);
-
-layout! {
-    pub(crate) struct BatchLayout { candidates, means }
-}
-
-impl BatchLayout<usize> {
-    #[inline(always)]
-    pub(crate) const fn of(shape: &ModelShape) -> Self {
-        Self { candidates: shape.dim * LANES, means: shape.outputs * LANES }
-    }
-}
-
-/// Candidates side by side.
-pub(crate) struct Batch<'a, T> {
-    /// Each coordinate of each candidate.
-    pub(crate) candidates: &'a mut [Lanes<T>],
-    /// Each output at each candidate.
-    pub(crate) means: &'a mut [Lanes<T>],
-}
-
-impl<'a, T> Batch<'a, T> {
-    #[inline(always)]
-    pub(crate) fn view(buffers: BatchLayout<&'a mut [T]>) -> Self {
-        Self {
-            candidates: buffers.candidates.as_chunks_mut().0,
-            means: buffers.means.as_chunks_mut().0,
-        }
-    }
-}
 
 impl<'a, T: Real> Workspace<'a, T> {
     #[inline(always)]
@@ -82,58 +52,6 @@ impl<'a, T: Real> Workspace<'a, T> {
     pub(crate) fn two_vectors(&mut self, len: usize) -> (&mut [T], &mut [T]) {
         let (first, rest) = self.0.rows.cut(len);
         (first, rest.head_mut(len))
-    }
-
-    /// Fills in the batch's means, and returns each candidate's variance over σ². `rough` only
-    /// guesses those.
-    #[cfg_attr(not(feature = "micromath"), expect(unused_variables))]
-    pub(crate) fn predict_batch(
-        &mut self,
-        model: &Kriging<'_, T>,
-        batch: &mut Batch<'_, T>,
-        rough: bool,
-    ) -> Lanes<T> {
-        let Kriging { samples, covariance, tail, .. } = model;
-        let (rows, terms) =
-            (self.0.rows.head_mut(samples.len() * LANES), self.0.terms.head_mut(tail * LANES));
-        let (candidates, means) = (&*batch.candidates, &mut *batch.means);
-        wide(
-            #[inline(always)]
-            || {
-                rows.fill(T::ZERO);
-                for (axis, (&theta, lanes)) in covariance.theta.iter().zip(candidates).enumerate() {
-                    let (sums, origins) =
-                        (rows.as_chunks_mut().0, samples.coordinates(axis, samples.len()));
-                    covariance.separation(axis).add_lanes(sums, theta, origins, lanes);
-                }
-                model.pace.pause();
-                covariance.profile.apply(rows);
-                model.pace.pause();
-                let (rows, terms) = (rows.as_chunks_mut().0, terms.as_chunks_mut().0);
-                for (term, monomial) in terms.iter_mut().enumerate() {
-                    *monomial = if term == 0 { [T::ONE; LANES] } else { candidates.at(term - 1) };
-                }
-                for (output, mean) in means.iter_mut().enumerate() {
-                    *mean = combine(model.lambda.column(output, samples.fitted()), rows);
-                    add_scaled(mean, T::ONE, &combine(model.beta.row(output, *tail), terms));
-                }
-                #[cfg(feature = "micromath")]
-                if rough {
-                    return guess_variance(rows);
-                }
-                let mut variance = [T::ONE; LANES];
-                add_scaled(&mut variance, -T::ONE, &model.factor.solve_lanes(rows));
-                for (term, monomial) in terms.iter_mut().enumerate() {
-                    add_scaled(
-                        monomial,
-                        -T::ONE,
-                        &combine(model.whitened.column(term, samples.len()), rows),
-                    );
-                }
-                add_scaled(&mut variance, T::ONE, &model.gram.solve_lanes(terms));
-                variance
-            },
-        )
     }
 
     /// The outputs at `u`, in O(nd).
@@ -262,8 +180,15 @@ impl<'s, 'a, T: Real> Means<'s, 'a, T> {
         self.0.scratch.0.outputs.iter().skip(1).copied()
     }
 
-    pub(crate) fn copy_to(&self, outputs: &mut [T]) {
-        outputs.assign(self.0.scratch.0.outputs);
+    #[inline(always)]
+    pub(crate) fn all(&self) -> &[T] {
+        self.0.scratch.0.outputs
+    }
+
+    /// 1 less the greatest correlation with a sample, which grows with the squared distance.
+    pub(crate) fn remoteness(&self) -> T {
+        let kernel = self.0.scratch.0.rows.head(self.0.model.samples.len());
+        (T::ONE - kernel.iter().fold(T::ZERO, |most, k| k.at_least(most))).abs()
     }
 
     /// Adds the variance, in O(n²).
@@ -309,21 +234,4 @@ impl<T: Real> Weighted<'_, '_, T> {
     pub(crate) fn gradient(self, by_variance: T, gradient: &mut [T]) {
         self.0.scratch.find_gradient(self.0.model, self.0.u, by_variance, gradient);
     }
-}
-
-/// The variance as the nearest sample alone suggests it, in O(n): it rises with the cube of the
-/// distance, toward 1.
-///
-/// The kernel rows themselves have to be exact, as the weights that multiply them are large and
-/// cancel. Only `f32` solvers can ask for this, so the casts are free.
-#[cfg(feature = "micromath")]
-fn guess_variance<T: Real>(rows: &[Lanes<T>]) -> Lanes<T> {
-    let mut closest = [T::ZERO; LANES];
-    for row in rows {
-        crate::linalg::each_lane(|lane| closest[lane] = row[lane].at_least(closest[lane]));
-    }
-    closest.map(|correlation| {
-        let unexplained = (T::ONE - correlation).at_least(T::ZERO);
-        unexplained * T::from_f64(micromath::F32(unexplained.to_f64() as f32).sqrt().0.into())
-    })
 }

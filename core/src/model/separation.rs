@@ -1,6 +1,5 @@
 //! How the difference Δ along one axis enters the argument s of a kernel.
 
-use crate::linalg::{Lanes, each_lane};
 use crate::math::Real;
 use crate::math::simd::wide;
 use crate::tuning::kriging::NOMINAL_SEPARATION;
@@ -54,6 +53,7 @@ pub(super) enum Separation<'a, T> {
 impl<T: Real> Separation<'_, T> {
     /// `sums[i] += weight * separation(origin − others[i])`.
     #[cfg_attr(feature = "std", inline(always))]
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(super) fn add(self, sums: &mut [T], weight: T, origin: T, others: &[T]) {
         match self {
             Self::Square => {
@@ -67,30 +67,6 @@ impl<T: Real> Separation<'_, T> {
                     *sum +=
                         if origin == other { T::ZERO } else { weight * T::of(NOMINAL_SEPARATION) };
                 }
-            }
-        }
-    }
-
-    /// [`add`](Self::add) for each of `origins`, against a batch of candidates.
-    #[inline(always)]
-    pub(super) fn add_lanes(
-        self,
-        sums: &mut [Lanes<T>],
-        weight: T,
-        origins: &[T],
-        candidates: &Lanes<T>,
-    ) {
-        let (pairs, candidates) = (sums.iter_mut().zip(origins), *candidates);
-        if matches!(self, Self::Square) {
-            for (sums, &origin) in pairs {
-                each_lane(
-                    #[inline(always)]
-                    |lane| sums[lane] += weight * (origin - candidates[lane]).square(),
-                );
-            }
-        } else {
-            for (sums, &origin) in pairs {
-                self.add(sums, weight, origin, &candidates);
             }
         }
     }

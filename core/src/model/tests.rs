@@ -1,5 +1,6 @@
 //! The model against the formulas as they are printed, solved densely.
 
+use crate::pace::Pace;
 use std::boxed::Box;
 use std::vec::Vec;
 
@@ -8,7 +9,6 @@ use nalgebra::{DMatrix, DVector};
 use super::Correlation::{Matern52, PowerExponential};
 use super::likelihood::Stage;
 use super::*;
-use crate::linalg::LANES;
 use crate::random::Random;
 use crate::space::leaked_cube;
 use crate::storage::leaked;
@@ -42,7 +42,8 @@ fn fitted(profile: Profile<f64>, points: &[Vec<f64>]) -> (Model, Scratch) {
     let shape =
         ModelShape { dim, capacity: points.len() + 2, outputs: 1, fields: 1, tail: dim + 1 };
     let state = Box::leak(Box::new(KrigingState::new(profile)));
-    let mut model = Kriging::view(state, &shape, KrigingLayout::of::<f64>(&shape).carve(storage));
+    let mut model =
+        Kriging::view(state, &shape, KrigingLayout::of::<f64>(&shape).carve(storage), Pace::NONE);
     model.reset(&leaked_cube(dim, shape.capacity));
     if !profile.is_radial() {
         model.covariance.theta.copy_from_slice(&THETA);
@@ -63,15 +64,10 @@ fn solve(model: &mut Model) {
     model.solve(0);
 }
 
-/// The value and variance at `u`, on which the single and the batched path must agree.
+/// The value and variance at `u`.
 fn predict(model: &Model, scratch: &mut Scratch, u: &[f64]) -> (f64, f64) {
-    let mut candidates: Vec<_> = u.iter().map(|&u| [u; LANES]).collect();
-    let mut batch = Batch { candidates: &mut candidates, means: &mut [[0.0; LANES]] };
-    let batched = (scratch.predict_batch(model, &mut batch, false)[1], batch.means[0][1]);
     let means = scratch.predict(model, u);
-    let (value, variance) = (means.objective(), means.with_variance().variance);
-    assert!((batched.1 - value).abs() < 1e-9 && (batched.0 - variance).abs() < 1e-10);
-    (value, variance)
+    (means.objective(), means.with_variance().variance)
 }
 
 /// The matrix (6), with the kernels as in the paper's table.
@@ -279,9 +275,23 @@ fn the_likelihoods_gradient_matches_differences() {
             );
             let logs = &logs[..DIM + usize::from(noisy)];
             let [mut gradient, mut unused] = [logs.to_vec(), logs.to_vec()];
-            likelihood.evaluate(&mut model, logs, Stage::Between, &mut gradient, &mut scratch);
+            likelihood.evaluate(
+                &mut model,
+                logs,
+                Stage::Between,
+                f64::INFINITY,
+                &mut gradient,
+                &mut scratch,
+            );
             assert_gradient(&gradient, logs, |logs| {
-                likelihood.evaluate(&mut model, logs, Stage::Last, &mut unused, &mut scratch)
+                likelihood.evaluate(
+                    &mut model,
+                    logs,
+                    Stage::Last,
+                    f64::INFINITY,
+                    &mut unused,
+                    &mut scratch,
+                )
             });
         }
     }

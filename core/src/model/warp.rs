@@ -58,6 +58,7 @@ impl<T: Real> Warp<T> {
     }
 
     #[must_use]
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn bent(self, bend: T, reciprocal: bool) -> Self {
         let bend = bend.within(
             T::of(LEAST_GROWTH) * T::EPSILON - T::ONE,
@@ -77,6 +78,7 @@ impl<T: Real> Warp<T> {
         ((value * T::HALF - self.half_least) / self.half_range).within(T::ZERO, T::ONE)
     }
 
+    #[cfg_attr(not(feature = "std"), inline(never))]
     fn curve(&self, t: T) -> T {
         match self.bend {
             bend if bend == T::ZERO => t,
@@ -92,15 +94,15 @@ impl<T: Real> Warp<T> {
             .for_each(|(target, &value)| *target = self.curve(self.place(value)));
     }
 
-    /// The logarithm of the map's slope at `value`, which makes likelihoods under different maps
-    /// comparable.
-    pub(crate) fn log_slope(&self, value: T) -> T {
-        let growth = T::ONE + self.bend * self.place(value);
-        match self.bend {
-            bend if bend == T::ZERO => T::ZERO,
-            _ if self.reciprocal => -T::TWO * growth.ln() - self.top.ln(),
-            bend => (bend / self.top / growth).ln(),
+    /// The sum of the logarithms of the map's slopes at the values that have these targets, which
+    /// makes likelihoods under different maps comparable. It is not for a reciprocal map.
+    pub(crate) fn log_jacobian(&self, targets: &[T]) -> T {
+        if self.bend == T::ZERO {
+            return T::ZERO;
         }
+        // The slope is c / (1 + ct) over the top, and the target holds ln(1 + ct) already.
+        let first = (self.bend / self.top).ln();
+        targets.iter().fold(T::ZERO, |sum, &target| sum + (first - target * self.top))
     }
 
     /// Undoes the map.
@@ -201,7 +203,7 @@ mod tests {
         assert!((warp.unscale(targets[1]) - values[1]).abs() < 1e-9);
         let slope = (transform(values[1] + 1e-6) - transform(values[1] - 1e-6)) / 2e-6;
         let expected = slope / (high - low) * (values[2] - values[0]);
-        assert!((warp.log_slope(values[1]) - expected.ln()).abs() < 1e-7);
+        assert!(reciprocal || (warp.log_jacobian(&targets[1..2]) - expected.ln()).abs() < 1e-7);
     }
 
     #[test]

@@ -11,6 +11,7 @@ use crate::limits::{MOST_POINTS, MOST_POINTS_BY_DEFAULT};
 use crate::math::{Real, Total, smaller};
 use crate::model::{ModelShape, Profile};
 use crate::options::Options;
+use crate::pace::Pace;
 use crate::problem::Problem;
 use crate::random::Random;
 use crate::run::{
@@ -19,7 +20,7 @@ use crate::run::{
 };
 use crate::sampler::{Design, DesignStep, Sampler, SamplerLayout, SamplerState};
 use crate::space::{Definition, Space, check};
-use crate::storage::{Buffer, Shape, layout};
+use crate::storage::{Shape, layout};
 use crate::stream::{Persist, Reader, Writer, persist};
 use crate::surrogate::{
     Estimate, Surrogate, SurrogateLayout, SurrogateState, checkpoint_len, model_shape,
@@ -29,7 +30,7 @@ use crate::surrogate::{
 const MOST_DESIGNED: u32 = 1 << 31;
 
 layout! {
-    /// What lies between the checkpoint and the strategy's part.
+    /// What lies before the strategy's part.
     struct SearchLayout { surrogate: SurrogateLayout, sampler: SamplerLayout }
 }
 
@@ -38,21 +39,12 @@ impl SearchLayout<usize> {
     const fn of<T: Real>(shape: &Shape, model: &ModelShape) -> Self {
         Self {
             surrogate: SurrogateLayout::of::<T>(shape, model),
-            sampler: SamplerLayout::of::<T>(model),
+            sampler: SamplerLayout::of::<T>(
+                model,
+                LedgerLayout::of::<T>(shape).total().saturating_add(checkpoint_len::<T>(shape)),
+            ),
         }
     }
-}
-
-/// The room for a checkpoint of the ledger and the surrogate.
-#[inline(always)]
-const fn spare_len<T>(shape: &Shape) -> usize {
-    LedgerLayout::of::<T>(shape).total().saturating_add(checkpoint_len::<T>(shape))
-}
-
-#[inline(never)]
-fn past_checkpoint<'a, T: Real>(shape: &Shape, mut storage: &'a mut [T]) -> &'a mut [T] {
-    storage.take(spare_len::<T>(shape));
-    storage
 }
 
 /// With noise, progress is judged by the model: its best estimate so far, and the trials since.
@@ -98,7 +90,7 @@ pub(crate) fn define<T: Real>(
 /// Makes the sample that the model rates best the incumbent.
 type Recommend<T, S> = fn(&mut ModelSearch<T, S>, &mut Run<'_, T>, &mut [T]);
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(crate) struct ModelSearch<T, S> {
     surrogate: SurrogateState<T>,
     sampler: SamplerState,
@@ -114,12 +106,10 @@ pub(crate) struct ModelSearch<T, S> {
 
 impl<T: Real, S: Strategy<T>> ModelSearch<T, S> {
     /// The storage for a whole run, given what the strategy takes.
+    #[inline(always)]
     pub(crate) const fn storage_len(shape: &Shape, strategy: usize) -> usize {
         let shared = SearchLayout::of::<T>(shape, &model_shape(shape, S::LINEAR_TAIL)).total();
-        Driver::<T, Self>::storage_len(
-            shape,
-            shared.saturating_add(strategy).saturating_add(spare_len::<T>(shape)),
-        )
+        Driver::<T, Self>::storage_len(shape, shared.saturating_add(strategy))
     }
 
     #[inline(always)]
@@ -144,15 +134,14 @@ impl<T: Real, S: Strategy<T>> ModelSearch<T, S> {
         storage: &mut [T],
         work: impl FnOnce(&mut Sampler<'_, T>, &mut S, &mut Run<'a, T>, &mut [T]) -> R,
     ) -> R {
-        let mut storage = past_checkpoint(run.space.shape(), storage);
+        let mut storage = &mut *storage;
         let mut sampler = sampler_view(
             &mut self.surrogate,
             &mut self.sampler,
             &run.space,
-            S::LINEAR_TAIL,
+            (S::LINEAR_TAIL, run.pace),
             &mut storage,
         );
-        sampler.surrogate.model.pace = run.pace;
         let result = work(&mut sampler, &mut self.strategy, run, storage);
         let stats = &mut run.ledger.tally.stats;
         stats.recoveries = stats.recoveries.saturating_add(sampler.surrogate.model.recoveries);
@@ -192,7 +181,6 @@ impl<T: Real, S: Strategy<T>> ModelSearch<T, S> {
         shape: &Shape,
         mut storage: &'a [T],
     ) -> (ModelShape, SurrogateLayout<&'a [T]>, &'a [T]) {
-        storage.take(spare_len::<T>(shape));
         let model = model_shape(shape, S::LINEAR_TAIL);
         (model, SearchLayout::of::<T>(shape, &model).carve(&mut storage).surrogate, storage)
     }
@@ -203,13 +191,13 @@ fn sampler_view<'a, T: Real>(
     surrogate: &'a mut SurrogateState<T>,
     sampler: &'a mut SamplerState,
     space: &Space<'a, T>,
-    linear_tail: bool,
+    (linear_tail, pace): (bool, Pace<'a>),
     storage: &mut &'a mut [T],
 ) -> Sampler<'a, T> {
     let model = model_shape(space.shape(), linear_tail);
     let buffers = SearchLayout::of::<T>(space.shape(), &model).carve(storage);
     Sampler::view(
-        Surrogate::view(surrogate, space, &model, buffers.surrogate),
+        Surrogate::view(surrogate, space, &model, buffers.surrogate, pace),
         sampler,
         buffers.sampler,
     )
@@ -296,10 +284,16 @@ impl<T: Real, S: Strategy<T>> Search<T> for ModelSearch<T, S> {
     fn reset(&mut self, space: &Space<'_, T>, seed: u64, storage: &mut [T]) {
         self.sampler = SamplerState { random: Random::new(seed), designed: 0 };
         (self.record, self.error) = (Record::NONE, T::INFINITY);
-        let mut storage = past_checkpoint(space.shape(), storage);
-        sampler_view(&mut self.surrogate, &mut self.sampler, space, S::LINEAR_TAIL, &mut storage)
-            .surrogate
-            .reset();
+        let mut storage = &mut *storage;
+        sampler_view(
+            &mut self.surrogate,
+            &mut self.sampler,
+            space,
+            (S::LINEAR_TAIL, Pace::NONE),
+            &mut storage,
+        )
+        .surrogate
+        .reset();
         self.strategy.reset(space.shape(), storage);
     }
 
@@ -370,16 +364,12 @@ impl<T: Real, S: Strategy<T>> Search<T> for ModelSearch<T, S> {
             Way::Keep => None,
             Way::Recall(search) => Some(&search.surrogate),
         };
-        let (shape, recalls) = (run.space.shape(), before.is_some());
-        let (spare, mut storage) = storage.cut(spare_len::<T>(shape));
-        let mut checkpoint = Checkpoint::new(spare, recalls);
-        run.ledger.checkpoint(&mut checkpoint);
-        let (surrogate, sampler) = (&mut self.surrogate, &mut self.sampler);
-        let mut surrogate =
-            sampler_view(surrogate, sampler, &run.space, S::LINEAR_TAIL, &mut storage).surrogate;
-        surrogate.model.pace = run.pace;
-        surrogate.checkpoint(checkpoint, before);
-        S::checkpoint(shape, storage, recalls);
+        self.with_view(run, storage, |sampler, _, run, storage| {
+            let mut checkpoint = Checkpoint::new(sampler.checkpoint, before.is_some());
+            run.ledger.checkpoint(&mut checkpoint);
+            sampler.surrogate.checkpoint(checkpoint, before);
+            S::checkpoint(run.space.shape(), storage, before.is_some());
+        });
     }
 
     fn forget(&mut self, run: &mut Run<'_, T>, storage: &mut [T], slot: usize) {

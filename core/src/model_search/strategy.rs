@@ -25,7 +25,7 @@ pub(crate) enum Choice {
 }
 
 /// What a solver looks for next. `storage` is always the strategy's own part.
-pub(crate) trait Strategy<T: Real>: Copy + Sync {
+pub(crate) trait Strategy<T: Real>: Clone + Sync {
     const KIND: u32;
     const REVISION: u32;
     const OLDEST_STATE: u32;

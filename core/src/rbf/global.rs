@@ -14,7 +14,17 @@ const EVALUATIONS: u32 = 500;
 
 const fn shape(dim: usize) -> Shape {
     let capacity = EVALUATIONS as usize + 1;
-    Shape { params: dim, dim, constraints: 0, linear: 0, open: 1, first: 0, capacity, noisy: false }
+    Shape {
+        params: dim,
+        dim,
+        constraints: 0,
+        linear: 0,
+        open: 1,
+        first: 0,
+        capacity,
+        noisy: false,
+        is_rationed: false,
+    }
 }
 
 pub(super) const fn storage_len<T: Real>(dim: usize) -> usize {

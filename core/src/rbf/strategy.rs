@@ -55,7 +55,7 @@ struct Progress<T> {
 persist!(Progress<T> { cycle, exploring, cycled, radius, missed });
 
 /// The code behind its pointers is linked only into programs that need it.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(crate) struct RbfStrategy<T> {
     design: Design,
     transform: Transform<T>,

@@ -11,7 +11,7 @@ use crate::options::Options;
 use crate::pace::Pace;
 use crate::problem::Problem;
 use crate::space::{Definition, ProblemView, Space, SpaceLayout};
-use crate::storage::{Shape, layout};
+use crate::storage::{Buffer, Shape, layout};
 
 layout! {
     /// Where a restore puts what it has read. It lies at the end of the storage.
@@ -53,7 +53,7 @@ type AskAgain<T, S> = for<'a> fn(&'a mut Driver<T, S>, &'a mut [T]) -> Ask<'a, T
 
 /// All of a solver but its storage, which each call is lent. That holds the space, the ledger, and
 /// then the search's own part.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(crate) struct Driver<T, S> {
     pub(crate) definition: Definition<T>,
     pub(crate) options: Options<T>,
@@ -71,6 +71,7 @@ pub(crate) struct Driver<T, S> {
 
 impl<T: Real, S: Search<T>> Driver<T, S> {
     /// The storage for everything, given what the search takes.
+    #[inline(always)]
     pub(crate) const fn storage_len(shape: &Shape, search: usize) -> usize {
         let books =
             SpaceLayout::of(shape).total().saturating_add(LedgerLayout::of::<T>(shape).total());
@@ -119,8 +120,7 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
         mut storage: &'a mut [T],
         pace: Pace<'a>,
     ) -> (Run<'a, T>, &'a mut S, &'a mut [T]) {
-        let mut run = Run::carve(&self.definition, &mut self.tally, &self.options, &mut storage);
-        run.pace = pace;
+        let run = Run::carve(&self.definition, &mut self.tally, &self.options, pace, &mut storage);
         (run, &mut self.search, storage)
     }
 
@@ -159,15 +159,16 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
     pub(crate) fn ask<'a>(&'a mut self, mut storage: &'a mut [T], pace: Pace<'a>) -> Ask<'a, T> {
         let (id, open, drain_queue) = (self.tally.next_id(), self.tally.open(), self.drain_queue);
         let is_busy = self.tally.in_flight() as usize == self.definition.shape.open;
-        if self.ending().is_some() || is_busy {
-            return self.stop().map_or(Ask::Wait, Ask::Stop);
+        match self.ending() {
+            Some(stop) if self.tally.in_flight() == 0 => return Ask::Stop(stop),
+            ending if ending.is_some() || is_busy => return Ask::Wait,
+            _ => {}
         }
         if let Some(ask_again) = self.ask_again.filter(|_| self.tally.voided > 0) {
             return ask_again(self, storage);
         }
         let Self { definition, tally, options, search, ended, .. } = self;
-        let mut run = Run::carve(definition, tally, options, &mut storage);
-        run.pace = pace;
+        let mut run = Run::carve(definition, tally, options, pace, &mut storage);
         let proposal = match drain_queue.map(|drain| drain(search, &mut run, storage)) {
             None | Some(Proposal::Pass) => {
                 search.steps(run.space.shape(), storage).propose(&mut run)
@@ -216,7 +217,7 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
         if S::RAISES_ALARMS || pace.has_hook() || tally.open() + tally.queued > 0 {
             return Ok(());
         }
-        let mut run = Run::carve(definition, tally, options, &mut storage);
+        let mut run = Run::carve(definition, tally, options, Pace::NONE, &mut storage);
         let mut steps = search.steps(run.space.shape(), storage);
         while limit_reached(definition, options, run.ledger.tally).or(*ended).is_none() {
             match steps.propose(&mut run) {
@@ -335,8 +336,8 @@ fn limit_reached<T: Real>(
     }
 }
 
-/// Prepares the search and the storage for a new run. It takes no part of a driver by address, so
-/// that a new one is built in its place and need not be copied there.
+/// Prepares the search and the storage for a new run. It takes no more of a driver by address than
+/// it must, or a new one would be built aside and copied to its place.
 #[inline(always)]
 fn clear<T: Real, S: Search<T>>(
     definition: &Definition<T>,
@@ -344,10 +345,10 @@ fn clear<T: Real, S: Search<T>>(
     search: &mut S,
     storage: &mut [T],
 ) {
-    let (mut tally, mut storage) = (Tally::new(), &mut *storage);
-    let mut run = Run::carve(definition, &mut tally, options, &mut storage);
-    run.ledger.clear();
-    search.reset(&run.space, options.get_seed(), storage);
+    let mut storage = &mut *storage;
+    let space = definition.carve(&mut storage);
+    storage.take(LedgerLayout::of::<T>(&definition.shape).total()).fill(T::ZERO);
+    search.reset(&space, options.get_seed(), storage);
 }
 
 #[inline]

@@ -158,15 +158,10 @@ impl<'a, T: Real> Ledger<'a, T> {
         Self { tally, best_x, best_constraints, open_points, tickets, queue }
     }
 
-    /// Prepares the storage for a new [`Tally`].
-    pub(super) fn clear(&mut self) {
-        self.best_x.fill(T::ZERO);
-        self.best_constraints.fill(T::ZERO);
-    }
-
     pub(super) fn forget_best(&mut self) {
         self.tally.best = Incumbent::NONE;
-        self.clear();
+        self.best_x.fill(T::ZERO);
+        self.best_constraints.fill(T::ZERO);
     }
 
     #[inline(always)]

@@ -28,15 +28,11 @@ impl<'a, T: Real> Run<'a, T> {
         definition: &'a Definition<T>,
         tally: &'a mut Tally<T>,
         options: &'a Options<T>,
+        pace: Pace<'a>,
         storage: &mut &'a mut [T],
     ) -> Self {
         let space = definition.carve(storage);
-        Self {
-            space,
-            ledger: Ledger::carve(tally, &definition.shape, storage),
-            options,
-            pace: Pace::NONE,
-        }
+        Self { space, ledger: Ledger::carve(tally, &definition.shape, storage), options, pace }
     }
 
     pub(crate) fn may_drop(&self) -> bool {
@@ -108,7 +104,7 @@ pub(crate) trait Steps<T> {
 }
 
 /// A search's state outside the storage, and what it does with that.
-pub(crate) trait Search<T: Real>: Archive<T> + Copy + Sync {
+pub(crate) trait Search<T: Real>: Archive<T> + Clone + Sync {
     /// Names the solver in a snapshot.
     const KIND: u32;
     /// Rises whenever the points or the saved state change.

@@ -22,7 +22,7 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
         pace: Pace<'_>,
         work: &mut dyn FnMut(&mut Self, &mut [T]),
     ) -> bool {
-        let before = *self;
+        let before = self.clone();
         let (mut run, search, own) = self.view(storage, pace);
         search.checkpoint(&mut run, own, Way::Keep);
         pace.begin();

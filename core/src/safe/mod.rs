@@ -101,6 +101,7 @@ pub(crate) fn driver<T: Real>(
 impl<'a, T: Real> Safe<'a, T> {
     /// The number of elements that the storage needs, a little over half the square of the
     /// capacity.
+    #[inline(always)]
     pub const fn storage_len(problem: &Problem<'_, T>, options: &Options<T>) -> usize {
         let shape = shape(problem, options).0;
         Search::<T>::storage_len(&shape, SafeStrategy::<T>::storage_len(&shape))

@@ -70,7 +70,7 @@ struct Progress<T> {
 
 persist!(Progress<T> { radius, steps, has_fallback, has_sought_noise, returning, watch });
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(crate) struct SafeStrategy<T> {
     watch_period: Option<u32>,
     /// Whether the storage holds caps. They outlast a reset, as settings do.

@@ -1,19 +1,15 @@
-//! Searching the model for the point with the least cost: batches of random candidates, then BFGS
+//! Searching the model for the point with the least cost: random candidates, then BFGS
 //! from the best.
 //!
 //! Each search is confined to a box around one sample, its anchor.
 
 use super::Sampler;
-use crate::linalg::{BfgsLimits, LANES};
+use crate::linalg::BfgsLimits;
 use crate::math::{Real, Total};
 use crate::run::Run;
 use crate::surrogate::Criterion;
 use crate::tuning::acquisition::*;
 use crate::tuning::for_dimension;
-
-/// Candidates are drawn in multiples of this, which the batches of every target divide.
-const GROUP: usize = 16;
-const _: () = assert!(GROUP.is_multiple_of(LANES));
 
 /// Where random candidates are drawn.
 #[derive(Clone, Copy)]
@@ -67,17 +63,13 @@ impl<T: Real> Sampler<'_, T> {
                 (Draw::Anywhere, GLOBAL_CANDIDATES)
             };
             let groups = (for_dimension(count, run.space.dim()) / GROUP).div_ceil(thinning.max(1));
-            let mut leading = self.screen(criterion, draw, groups * GROUP, rough);
-            if leading < T::INFINITY {
-                if rough {
-                    // The guessed cost is good for ranking only.
-                    self.candidate.assign(self.leader);
-                    leading = self.surrogate.appraise(criterion, self.candidate);
-                }
-                leading = self.polish(criterion, leading, thinning);
+            let mut leading = self.screen(criterion, draw, groups, rough);
+            if rough && leading < T::INFINITY {
+                // The guessed cost is good for ranking only.
+                leading = self.surrogate.price(criterion, self.leader).0;
             }
             if leading < least {
-                least = leading;
+                least = self.polish(criterion, leading, thinning);
                 self.point.assign(self.leader);
             }
         }
@@ -117,41 +109,42 @@ impl<T: Real> Sampler<'_, T> {
         }
     }
 
-    /// Prices `count` random candidates. Sets the leader, and returns its cost.
-    fn screen(&mut self, criterion: Criterion<T>, draw: Draw<T>, count: usize, rough: bool) -> T {
-        let mut leading = T::INFINITY;
-        for _ in 0..count / LANES {
-            if self.surrogate.model.pace.pause() {
-                break;
-            }
-            let mut repaired = [false; LANES];
-            for (lane, repaired) in repaired.iter_mut().enumerate() {
+    /// Prices some groups of random candidates. Sets the leader, and returns its cost.
+    ///
+    /// The variance takes O(n²), so only each group's favourite is priced exactly, and none if that
+    /// is to be `rough`. The others' is guessed to go with the squared distance from the nearest
+    /// sample, by a factor that the favourites correct.
+    fn screen(&mut self, criterion: Criterion<T>, draw: Draw<T>, groups: usize, rough: bool) -> T {
+        let (mut leading, mut factor) = (T::INFINITY, T::ONE);
+        for _ in 0..groups {
+            let (mut least, mut guessed) = (T::INFINITY, T::ZERO);
+            for _ in 0..GROUP {
                 self.draw(draw);
-                *repaired = self.surrogate.repair(self.candidate);
-                self.batch
-                    .candidates
-                    .iter_mut()
-                    .zip(&*self.candidate)
-                    .for_each(|(lanes, &u)| lanes.set(lane, u));
-            }
-            let variances = self.surrogate.predict_batch(&mut self.batch, rough);
-            for lane in (0..LANES).filter(|&lane| repaired.at(lane)) {
-                let cost = self.surrogate.lane_cost(
-                    criterion,
-                    &self.batch,
-                    lane,
-                    variances.at(lane),
-                    leading,
-                );
-                if cost < leading {
-                    self.candidate
-                        .iter_mut()
-                        .zip(&*self.batch.candidates)
-                        .for_each(|(u, lanes)| *u = lanes.at(lane));
-                    let cost = cost + self.surrogate.surcharge(self.candidate);
-                    leading = self.challenge(cost, leading);
+                let Self { surrogate, candidate, favourite, .. } = self;
+                if surrogate.model.pace.pause() || !surrogate.repair(candidate) {
+                    continue;
+                }
+                let mut variance = T::ZERO;
+                let guess = &mut |remoteness: T| {
+                    variance = if rough { rough_variance(remoteness) } else { factor * remoteness };
+                    variance
+                };
+                let mut cost = surrogate.guess_cost(criterion, candidate, guess, least);
+                if cost < least {
+                    cost += surrogate.surcharge(candidate);
+                }
+                if cost < least {
+                    (least, guessed) = (cost, variance);
+                    favourite.assign(candidate);
                 }
             }
+            self.candidate.assign(self.favourite);
+            if least < T::INFINITY && !rough {
+                let variance;
+                (least, variance) = self.surrogate.price(criterion, self.candidate);
+                factor *= (variance / guessed).within_range(CORRECTION_RANGE).sqrt();
+            }
+            leading = self.challenge(least, leading);
         }
         leading
     }
@@ -176,8 +169,8 @@ impl<T: Real> Sampler<'_, T> {
                 * surrogate.space.constraints().min(MOST_COUNTED_CONSTRAINTS);
         let evaluations = evaluations / (1 + thinning / POLISH_THINNING);
         let limits = BfgsLimits { evaluations, first_step, tolerance: T::of(POLISH_TOLERANCE) };
-        bfgs.minimize(candidate, limits, surrogate.model.pace, &mut |u, gradient| {
-            surrogate.cost(criterion, u, Some(gradient))
+        bfgs.minimize(candidate, limits, surrogate.model.pace, &mut |u, bar, gradient| {
+            surrogate.cost(criterion, u, bar, gradient).0
                 + surrogate.linear_penalty(u, T::of(LINEAR_PENALTY) / first_step, gradient)
         });
         let cost = surrogate.appraise(criterion, candidate);
@@ -214,9 +207,21 @@ impl<T: Real> Sampler<'_, T> {
             first_step: T::of(MINIMUM_FIRST_STEP),
             tolerance: T::EPSILON,
         };
-        bfgs.minimize(point, limits, surrogate.model.pace, &mut |u, gradient| {
-            surrogate.mean(u, gradient)
+        bfgs.minimize(point, limits, surrogate.model.pace, &mut |u, bar, gradient| {
+            surrogate.mean(u, bar, gradient)
                 + surrogate.linear_penalty(u, T::of(LINEAR_PENALTY), gradient)
         })
+    }
+}
+
+/// With no favourite to correct it, a guess does better with the cube of the distance. Only `f32`
+/// solvers can ask for this, so the casts are free.
+#[inline(always)]
+fn rough_variance<T: Real>(remoteness: T) -> T {
+    core::cfg_select! {
+        feature = "micromath" => {
+            remoteness * T::from_f64(micromath::F32(remoteness.to_f64() as f32).sqrt().0.into())
+        }
+        _ => remoteness,
     }
 }

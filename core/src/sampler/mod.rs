@@ -9,14 +9,15 @@ pub(crate) use design::DesignStep;
 
 use crate::linalg::Bfgs;
 use crate::math::{Real, Total};
-use crate::model::{Batch, BatchLayout, ModelShape};
+use crate::model::ModelShape;
 use crate::random::Random;
 use crate::storage::layout;
 use crate::surrogate::Surrogate;
 use crate::tuning::noise::TWIN_SHIFT;
 
-/// Each place for a twin is on the other side of its sample, and twice as far. There are so many.
-const TWIN_PLACES: usize = 8;
+/// Each place for a twin is on the other side of its sample, and twice as far. The last is so
+/// many times as far as the first.
+const FURTHEST_TWIN: f64 = 128.0;
 /// The least shift that moves a coordinate, in units of ε.
 const LEAST_SHIFT: f64 = 4.0;
 
@@ -25,24 +26,27 @@ layout! {
     pub(crate) struct SamplerLayout {
         /// The point to ask for.
         point,
-        /// The point being looked at, and the best of its kind so far.
+        /// The point being looked at, and the best so far of its group and of its kind.
         candidate,
+        favourite,
         leader,
         bfgs,
-        batch: BatchLayout,
+        /// What an abandoned call goes back to.
+        checkpoint,
     }
 }
 
 impl SamplerLayout<usize> {
     #[inline(always)]
-    pub(crate) const fn of<T: Real>(shape: &ModelShape) -> Self {
+    pub(crate) const fn of<T: Real>(shape: &ModelShape, checkpoint: usize) -> Self {
         let dim = shape.dim;
         Self {
             point: dim,
             candidate: dim,
+            favourite: dim,
             leader: dim,
             bfgs: Bfgs::<T>::len(dim),
-            batch: BatchLayout::of(shape),
+            checkpoint,
         }
     }
 }
@@ -61,9 +65,10 @@ pub(crate) struct Sampler<'a, T> {
     designed: &'a mut u32,
     point: &'a mut [T],
     candidate: &'a mut [T],
+    favourite: &'a mut [T],
     leader: &'a mut [T],
     bfgs: Bfgs<'a, T>,
-    batch: Batch<'a, T>,
+    pub(crate) checkpoint: &'a mut [T],
 }
 
 impl<'a, T: Real> Sampler<'a, T> {
@@ -73,18 +78,9 @@ impl<'a, T: Real> Sampler<'a, T> {
         state: &'a mut SamplerState,
         buffers: SamplerLayout<&'a mut [T]>,
     ) -> Self {
-        let SamplerLayout { point, candidate, leader, bfgs, batch } = buffers;
+        let SamplerLayout { point, candidate, favourite, leader, bfgs, checkpoint } = buffers;
         let (SamplerState { random, designed }, bfgs) = (state, Bfgs::new(point.len(), bfgs));
-        Self {
-            surrogate,
-            random,
-            designed,
-            point,
-            candidate,
-            leader,
-            bfgs,
-            batch: Batch::view(batch),
-        }
+        Self { surrogate, random, designed, point, candidate, favourite, leader, bfgs, checkpoint }
     }
 
     /// Sets the point to one that the surrogate has admitted.
@@ -95,15 +91,15 @@ impl<'a, T: Real> Sampler<'a, T> {
     /// Selects a sample again. Unless noise is declared no point may be asked for twice, so it takes
     /// a *twin* right beside it. Says whether it could: whole numbers have no twins.
     pub(crate) fn select_again(&mut self, row: usize) -> bool {
-        let mut shift = T::ZERO;
-        for _ in 0..=TWIN_PLACES {
+        let (least, mut shift) =
+            (T::of(TWIN_SHIFT).at_least(T::of(LEAST_SHIFT) * T::EPSILON), T::ZERO);
+        while shift.abs() <= least * T::of(FURTHEST_TWIN) {
             self.surrogate.samples().copy_point(row, self.candidate);
             self.candidate.iter_mut().for_each(|u| *u += shift);
             if self.surrogate.admit(self.candidate) {
                 self.point.assign(self.candidate);
                 return true;
             }
-            let least = T::of(TWIN_SHIFT).at_least(T::of(LEAST_SHIFT) * T::EPSILON);
             shift = if shift == T::ZERO { least } else { -T::TWO * shift };
         }
         false

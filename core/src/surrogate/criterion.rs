@@ -43,7 +43,8 @@ fn normal<T: Real>(z: T) -> (T, T, T) {
     }
     // φ/Φ = a + 1/(a + 2/(a + 3/...)) for a = −z, and the part after the first a is the third
     // result.
-    let excess = (1..=FRACTION_TERMS).rev().fold(T::ZERO, |rest, term| T::count(term) / (rest - z));
+    let excess =
+        (1..1 + FRACTION_TERMS).rev().fold(T::ZERO, |rest, term| T::count(term) / (rest - z));
     (log_density - (excess - z).ln(), excess - z, excess)
 }
 

@@ -69,6 +69,7 @@ impl<T: Real> Surrogate<'_, T> {
 
     /// The value with `rank` others below it.
     pub(crate) fn ranked_value(&mut self, rank: usize) -> T {
+        self.model.pace.pause();
         ranked_copy(
             self.model.samples.fields(0),
             rank,
@@ -84,7 +85,9 @@ impl<T: Real> Surrogate<'_, T> {
     /// Whether θ and the noise should be fitted again, which the caller then must do. It asks
     /// before it uses the factor. They are fitted `per_doubling` times while the results double.
     pub(crate) fn refit_is_due(&mut self, per_doubling: usize) -> bool {
-        let due = self.progress.unfitted as usize * per_doubling >= self.samples().fitted();
+        // An abandoned call may have strayed here, and could not get its factor back.
+        let due = self.progress.unfitted as usize * per_doubling >= self.samples().fitted()
+            && !self.model.pace.pause();
         if due {
             self.progress.unfitted = 0;
             self.model.refresh();

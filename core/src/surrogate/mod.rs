@@ -244,10 +244,11 @@ impl<'a, T: Real> Surrogate<'a, T> {
         space: &Space<'a, T>,
         shape: &ModelShape,
         buffers: SurrogateLayout<&'a mut [T]>,
+        pace: Pace<'a>,
     ) -> Self {
         Self {
             space: *space,
-            model: Kriging::view(&mut state.model, shape, buffers.model),
+            model: Kriging::view(&mut state.model, shape, buffers.model, pace),
             parts: &state.parts,
             progress: &mut state.progress,
             limits: buffers.limits.as_chunks_mut().0,
@@ -321,11 +322,13 @@ impl<'a, T: Real> Surrogate<'a, T> {
     }
 
     /// Whether one result is better than another: less violating, or else lower.
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn beats(&self, row: usize, other: usize) -> bool {
         self.fields().beats(self.samples(), row, other)
     }
 
     /// The row of the best result as measured.
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn best_row(&self) -> usize {
         (1..self.samples().fitted())
             .fold(0, |best, row| if self.beats(row, best) { row } else { best })

@@ -58,6 +58,7 @@ impl<T: Real> Surrogate<'_, T> {
     /// The chance that `u` fails: the share of failures among the results, weighted by the eighth
     /// inverse power of the distance (Shepard 1968). It stays apart from the model, which therefore
     /// never sees a made-up value.
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn risk(&mut self, u: &[T]) -> T {
         let samples = &self.model.samples;
         if (samples.fitted()..samples.len()).all(|row| samples.is_open(row)) {
@@ -82,6 +83,7 @@ impl<T: Real> Surrogate<'_, T> {
     /// Whether `u` differs from every point so far, or may be repeated as there is noise. A few new
     /// points are taken for dropped ones, which costs a search nothing.
     pub(crate) fn is_new(&mut self, u: &[T]) -> bool {
+        self.model.pace.pause();
         self.may_repeat() || !(self.holds(u) || self.dropped.recall(&self.space, u) != Recall::No)
     }
 
@@ -97,7 +99,6 @@ impl<T: Real> Surrogate<'_, T> {
 
     /// Whether some sample is at `u`, as far as the parameters resolve.
     fn holds(&mut self, u: &[T]) -> bool {
-        self.model.pace.pause();
         let (space, samples) = (&self.space, &self.model.samples);
         let gaps = self.workspace.vector(samples.len());
         gaps.fill(-T::ONE);
@@ -129,6 +130,7 @@ impl<T: Real> Surrogate<'_, T> {
     }
 
     /// Repairs `u`, and says whether it may then be asked for.
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(crate) fn admit(&mut self, u: &mut [T]) -> bool {
         self.repair(u) && self.is_new(u)
     }

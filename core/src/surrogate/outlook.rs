@@ -21,14 +21,14 @@ impl<T: Real> Surrogate<'_, T> {
 
     /// Writes each output's mean at `u`.
     pub(crate) fn means(&mut self, u: &[T], outputs: &mut [T]) {
-        self.workspace.predict(&self.model, u).copy_to(outputs);
+        outputs.assign(self.workspace.predict(&self.model, u).all());
     }
 
     /// The same, and returns their standard error in units of σ.
     pub(crate) fn outlook(&mut self, u: &[T], outputs: &mut [T]) -> T {
         let variance = self.model.of_results_alone(|model| {
             let means = self.workspace.predict(model, u);
-            means.copy_to(outputs);
+            outputs.assign(means.all());
             means.with_variance().variance
         });
         variance.at_least(T::ZERO).sqrt()

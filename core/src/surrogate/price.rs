@@ -2,9 +2,8 @@
 
 use super::criterion::{Cost, Criterion, learnable_error};
 use super::{Parts, Surrogate};
-use crate::linalg::Lanes;
 use crate::math::{Real, Total};
-use crate::model::{Batch, Kriging};
+use crate::model::Kriging;
 use crate::tuning::acquisition::{LAST_RESORT_COST, MOST_RISK, SUCCESS_POWER};
 
 /// The cost of one output's prediction, whose standard error is in units of σ: the criterion for
@@ -53,31 +52,26 @@ impl<T: Real> Surrogate<'_, T> {
         best
     }
 
-    /// Predicts a batch, and returns its variances for [`lane_cost`](Self::lane_cost).
-    pub(crate) fn predict_batch(&mut self, batch: &mut Batch<'_, T>, rough: bool) -> Lanes<T> {
-        self.workspace.predict_batch(&self.model, batch, rough)
-    }
-
-    /// The cost of one candidate in a predicted batch, or any number from `bar` up if it is no less
-    /// than that.
-    #[inline]
-    pub(crate) fn lane_cost(
-        &self,
+    /// The cost at `u` in O(n), with a guess at the variance from the point's remoteness. Gives any
+    /// number from `bar` up if it is no less than that.
+    pub(crate) fn guess_cost(
+        &mut self,
         criterion: Criterion<T>,
-        batch: &Batch<'_, T>,
-        lane: usize,
-        variance: T,
+        u: &[T],
+        guess_variance: &mut dyn FnMut(T) -> T,
         bar: T,
     ) -> T {
-        let (error, mut cost) = (learnable_error(variance, self.model.nugget()).0, T::ZERO);
-        for (output, means) in batch.means.iter().enumerate() {
+        let means = self.workspace.predict(&self.model, u);
+        let error = learnable_error(guess_variance(means.remoteness()), self.model.nugget()).0;
+        let mut cost = T::ZERO;
+        for (output, &mean) in means.all().iter().enumerate() {
             // Constraints only add to the cost.
             if output == 0 || cost < bar {
                 cost += output_cost(
                     (&self.model, self.parts, self.limits),
                     criterion,
                     output,
-                    means.at(lane),
+                    mean,
                     error,
                 )
                 .value;
@@ -86,15 +80,17 @@ impl<T: Real> Surrogate<'_, T> {
         cost
     }
 
-    /// The cost at `u`, and its gradient if there is a place for it.
+    /// The cost at `u`, and the variance there. If the cost is below `bar`, it writes the gradient.
     pub(crate) fn cost(
         &mut self,
         criterion: Criterion<T>,
         u: &[T],
-        gradient: Option<&mut [T]>,
-    ) -> T {
+        bar: T,
+        gradient: &mut [T],
+    ) -> (T, T) {
         let moments = self.workspace.predict(&self.model, u).with_variance();
-        let (error, log_error_by_variance) = learnable_error(moments.variance, self.model.nugget());
+        let variance = moments.variance;
+        let (error, log_error_by_variance) = learnable_error(variance, self.model.nugget());
         let (mut total, mut by_log_error) = (T::ZERO, T::ZERO);
         let weighted = moments.weigh(|output, mean| {
             let cost =
@@ -102,17 +98,19 @@ impl<T: Real> Surrogate<'_, T> {
             (total, by_log_error) = (total + cost.value, by_log_error + cost.by_log_error);
             cost.by_mean
         });
-        if let Some(gradient) = gradient {
+        if total < bar {
             weighted.gradient(by_log_error * log_error_by_variance, gradient);
         }
-        total
+        (total, variance)
     }
 
-    /// The model of the objective at `u`, and its gradient.
-    pub(crate) fn mean(&mut self, u: &[T], gradient: &mut [T]) -> T {
+    /// The model of the objective at `u`, and its gradient if it is below `bar`.
+    pub(crate) fn mean(&mut self, u: &[T], bar: T, gradient: &mut [T]) -> T {
         let means = self.workspace.predict(&self.model, u);
         let mean = means.objective();
-        means.objective_gradient(gradient);
+        if mean < bar {
+            means.objective_gradient(gradient);
+        }
         mean
     }
 
@@ -123,19 +121,22 @@ impl<T: Real> Surrogate<'_, T> {
             .map_or(T::ZERO, |penalty| penalty(&self.space, u, self.x, weight, gradient))
     }
 
-    /// What failures nearby add to the cost at `u`, or infinity if it is not new.
+    /// What failures nearby add to the cost at `u`.
     pub(crate) fn surcharge(&mut self, u: &[T]) -> T {
-        if !self.is_new(u) {
-            return T::INFINITY;
-        }
         let risk = self.risk(u);
         let last_resort =
             if risk > T::of(MOST_RISK) { T::of(LAST_RESORT_COST) * risk } else { T::ZERO };
         T::of(-SUCCESS_POWER) * (T::ONE - risk).ln() + last_resort
     }
 
+    /// The whole cost of a repaired point, which is infinite unless it is new, and its variance.
+    pub(crate) fn price(&mut self, criterion: Criterion<T>, u: &[T]) -> (T, T) {
+        let (cost, variance) = self.cost(criterion, u, T::NEG_INFINITY, &mut []);
+        (if self.is_new(u) { cost + self.surcharge(u) } else { T::INFINITY }, variance)
+    }
+
     /// Repairs `u`, and returns its whole cost: infinite if it cannot be asked for.
     pub(crate) fn appraise(&mut self, criterion: Criterion<T>, u: &mut [T]) -> T {
-        if self.repair(u) { self.cost(criterion, u, None) + self.surcharge(u) } else { T::INFINITY }
+        if self.repair(u) { self.price(criterion, u).0 } else { T::INFINITY }
     }
 }

@@ -63,9 +63,9 @@ pub(crate) fn likeliest<T: Real>(surrogate: &mut Surrogate<'_, T>) -> Warp<T> {
 }
 
 /// −2 ln L of the untransformed values under `warp`, up to what all warps share.
+#[cfg_attr(not(feature = "std"), inline(never))]
 fn deviance<T: Real>(surrogate: &mut Surrogate<'_, T>, warp: &Warp<T>) -> T {
     surrogate.estimate_objective(warp);
-    let values = surrogate.samples().fields(0);
-    let log_jacobian = values.iter().fold(T::ZERO, |sum, &value| sum + warp.log_slope(value));
-    T::count(values.len()) * surrogate.model.variance(0).ln() - T::TWO * log_jacobian
+    let targets = surrogate.model.targets(0);
+    T::count(targets.len()) * surrogate.model.variance(0).ln() - T::TWO * warp.log_jacobian(targets)
 }

@@ -18,7 +18,6 @@ use super::local::{Local, LocalLayout, Readings};
 use super::merit::{Merit, RATE_LEN};
 use super::region::{Region, RegionLayout};
 use super::step::StepLayout;
-use crate::linalg::best_scale;
 use crate::math::Real;
 use crate::pace::Pace;
 use crate::run::{Checkpoint, doubtful};
@@ -145,6 +144,7 @@ impl<'a, T: Real> Descent<'a, T> {
     }
 
     /// Its layout is followed by a checkpoint of what outlasts a call.
+    #[inline(always)]
     pub(super) const fn storage_len(shape: &Shape) -> usize {
         let layout = DescentLayout::of::<T>(shape);
         layout.total() + layout.region.axes + layout.merit
@@ -192,6 +192,7 @@ impl<'a, T: Real> Descent<'a, T> {
 
     /// Makes the region twice the last step, but changes it by a factor within these limits, and
     /// keeps it as wide as the noise demands.
+    #[cfg_attr(not(feature = "std"), inline(never))]
     fn resize(&mut self, least: T, most: T) {
         let factor =
             (T::TWO * self.progress.length).within(least, most).at_least(self.least_factor());
@@ -215,27 +216,31 @@ impl<'a, T: Real> Descent<'a, T> {
         self.local.fit(self.progress.roughness, self.progress.smoothing.scatter)
     }
 
-    /// Fits the roughness by its likelihood and a weak prior, and lets the region follow the
-    /// Hessian.
+    /// Lets the region follow the Hessian, and fits the roughness by its likelihood and a weak
+    /// prior. A bad step suggests more roughness, and any other less, so it looks only that way.
     fn adapt(&mut self, surrogate: &mut Surrogate<'_, T>, centre: usize) {
         let prior = |roughness: T| {
             T::of(ROUGHNESS_PRIOR) * (roughness / T::of(USUAL_ROUGHNESS)).ln().square()
         };
-        let start =
-            (self.progress.roughness, self.fit(surrogate, centre) + prior(self.progress.roughness));
+        let mut least = self.fit(surrogate, centre) + prior(self.progress.roughness);
         let (samples, dim) = (self.local.fitted(), self.z.len());
-        let (sees_curvature, scatter) = (samples > dim + 1, self.progress.smoothing.scatter);
-        if sees_curvature {
-            let deviance = &mut |roughness| self.local.fit(roughness, scatter) + prior(roughness);
-            self.progress.roughness =
-                best_scale(start, T::of(ROUGHNESS_FACTOR), T::range(ROUGHNESS_RANGE), deviance);
+        let sees_curvature = samples > dim + 1;
+        if !sees_curvature {
+            return;
         }
-        if sees_curvature && samples >= 2 * dim {
-            self.local.fit(self.progress.roughness, scatter);
+        if samples >= 2 * dim {
             let rate =
                 if surrogate.space.constraints() > 0 { CONSTRAINED_RESHAPING } else { RESHAPING };
             self.region
                 .reshape(T::of(rate), self.local.pace, |hessian| self.local.hessian(hessian));
+        }
+        let Progress { roughness, bad_step, smoothing, .. } = &mut *self.progress;
+        let factor =
+            if *bad_step { T::of(1.0 / ROUGHNESS_FACTOR) } else { T::of(ROUGHNESS_FACTOR) };
+        for _ in 0..ROUGHNESS_STEPS {
+            let trial = (*roughness * factor).within_range(ROUGHNESS_RANGE);
+            let deviance = self.local.fit(trial, smoothing.scatter) + prior(trial);
+            if deviance < least { (*roughness, least) = (trial, deviance) } else { break }
         }
     }
 

@@ -183,6 +183,7 @@ impl<T: Real> Descent<'_, T> {
 
     /// The least factor by which the region may be resized. Around a minimum the scatter goes with
     /// the fourth inverse power of the radius.
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(super) fn least_factor(&self) -> T {
         let Progress { roughness, smoothing, .. } = *self.progress;
         let bearable = (T::of(BEARABLE_SCATTER.0) + T::of(BEARABLE_SCATTER.1) * roughness)

@@ -21,7 +21,7 @@ type FindStep<T> = fn(&mut Descent<'_, T>, &mut Surrogate<'_, T>, usize) -> bool
 pub(in crate::auto) struct Parts<T> {
     pub(super) find_step: FindStep<T>,
     pub(super) penalty: Option<HalfPenalty<T>>,
-    linear: Option<LinearTerms<T>>,
+    linear: LinearTerms<T>,
 }
 
 impl<T: Real> Parts<T> {
@@ -35,7 +35,7 @@ impl<T: Real> Parts<T> {
                 |descent, surrogate, _| descent.find_free_step(surrogate)
             },
             penalty: costly.then_some(Merit::HALF_PENALTY),
-            linear: (shape.linear > 0).then_some(LinearTerms::ALL),
+            linear: LinearTerms::new(shape.linear > 0),
         }
     }
 }

@@ -15,7 +15,7 @@ use crate::pace::Pace;
 use crate::problem::Constraint;
 use crate::storage::{Shape, as_words_mut, layout, words};
 use crate::tuning::for_dimension;
-use crate::tuning::local::{MOST_MULTIPLIER, MOST_SAMPLES};
+use crate::tuning::local::{MOST_MULTIPLIER, MOST_SAMPLES, RATIONED_SHARE};
 use crate::tuning::noise::MOST_SAMPLES_IN_EXACT;
 
 layout! {
@@ -45,9 +45,14 @@ const fn exact_room(dim: usize) -> usize {
 
 /// The most neighbours. Noise needs more, and may turn up in any run, so it gets as many as add
 /// little to the storage of the global model.
+#[inline(always)]
 const fn room(shape: &Shape) -> usize {
-    let exact = exact_room(shape.dim);
+    let mut exact = exact_room(shape.dim);
     let noisy = smaller(MOST_SAMPLES_IN_EXACT * exact, shape.capacity / 2);
+    if shape.is_rationed {
+        let share = shape.capacity * RATIONED_SHARE.0 / RATIONED_SHARE.1;
+        exact = smaller(exact, larger(share, exact / 2 + shape.dim + 1));
+    }
     smaller(smaller(larger(exact, noisy), for_dimension(MOST_SAMPLES, shape.dim)), shape.capacity)
 }
 
@@ -325,8 +330,7 @@ impl<T: Real> Prediction<'_, '_, T> {
         let (solved, square) = (local.work.head_mut(local.near.len), dot(z, z));
         local.factor.solve(solved);
         let diagonal = z.iter().fold(T::ZERO, |sum, z| sum + z.square().square());
-        let prior = local.prior.diagonal * diagonal
-            + local.prior.covariance(square, square.sqrt(), square.sqrt());
+        let prior = local.prior.diagonal * diagonal + local.prior.variance(square);
         (prior - dot(solved, solved)).at_least(T::ZERO)
     }
 

@@ -18,6 +18,7 @@ impl<T: Real> Local<'_, T> {
     }
 
     /// The objective at the centre, as a change from the result there.
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub(in crate::auto) fn level(&self) -> T {
         let weights = self.weights.column(0, self.near.fitted);
         weights.iter().fold(T::ZERO, |sum, &weight| sum + self.prior.level * weight)

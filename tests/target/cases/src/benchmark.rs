@@ -1,6 +1,6 @@
 //! What the figures are measured on: `f32`, four parameters, and runs that go on after the storage is full.
 
-use frugalopt_core::{Ask, Constraint, Error, Noise, Options, Param, Problem};
+use frugalopt_core::{Ask, Constraint, Error, Linear, Noise, Options, Param, Problem};
 
 use crate::Method;
 
@@ -15,6 +15,9 @@ pub const DIRECT_OPTIONS: Options<f32> = Options::new(1000).capacity(500);
 
 /// Room for 64 points.
 pub const SURROGATE_OPTIONS: Options<f32> = Options::new(80).capacity(64).seed(1);
+
+/// Room for 32.
+pub const SMALL_OPTIONS: Options<f32> = SURROGATE_OPTIONS.capacity(32);
 
 /// A function to minimize over [`PROBLEM`].
 pub type Objective = fn(&[f32; DIMENSION]) -> f32;
@@ -33,6 +36,20 @@ pub fn machine(id: u32, x: &[f32; DIMENSION]) -> [f32; 3] {
     let cost = x.iter().map(|x| (x - 6.0) * (x - 6.0)).sum::<f32>() / 16.0;
     let noise = |factor: u32| (id.wrapping_mul(id ^ factor).wrapping_mul(factor) >> 24) as f32 / 2560.0 - 0.05;
     [cost + noise(0x9e37_79b9), (x[0] + x[1]) / 10.0 + noise(0x85eb_ca6b), (x[2] - 4.0).max(0.0) + noise(0xc2b2_ae35)]
+}
+
+/// The same with all that makes a solver think longer: log scales, a linear limit, two open trials, and failures.
+pub const ROUGH: Problem<f32> = Problem::new(&[Param::log(0.1, 10.0); DIMENSION])
+    .constraints(MACHINE.get_constraints())
+    .linear(&[Linear::new(&[1.0; DIMENSION], Constraint::at_most(20.0))])
+    .noise(Noise::Estimated);
+
+/// It goes on a little after the storage is full.
+pub const ROUGH_OPTIONS: Options<f32> = Options::new(68).capacity(64).open_trials(2).seed(1);
+
+/// What [`ROUGH`] gives.
+pub fn rough_machine(id: u32, x: &[f32; DIMENSION]) -> [f32; 3] {
+    if id % 16 == 15 { [f32::NAN; 3] } else { machine(id, x) }
 }
 
 /// The least value that a whole run finds.

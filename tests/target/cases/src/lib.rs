@@ -121,7 +121,11 @@ impl Case {
         }
     }
 
-    fn run_with<T: Real>(self, options: Options<T>, snapshot: Option<&[u8]>, emit: &mut dyn FnMut(Event)) {
+    /// The same with these options, which decide the precision.
+    ///
+    /// # Panics
+    /// Likewise.
+    pub fn run_with<T: Real>(self, options: Options<T>, snapshot: Option<&[u8]>, emit: &mut dyn FnMut(Event)) {
         let Self(method, scenario, _) = self;
         let built = scenario.with_problem(|problem| {
             method.with_solver(problem, &options, &mut |solver| {

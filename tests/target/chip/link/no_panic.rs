@@ -4,10 +4,10 @@
 
 mod trap;
 
-use core::hint::black_box;
+use core::{hint::black_box, ops::ControlFlow};
 
 use frugalopt_core::{
-    Auto, Direct, Ego, OwnedAuto, OwnedDirect, OwnedEgo, OwnedRbf, OwnedSafe, Rbf, Real, Safe, Solver,
+    Auto, Direct, Ego, OwnedAuto, OwnedDirect, OwnedEgo, OwnedRbf, OwnedSafe, Rbf, Real, Record, Safe, Solver,
 };
 
 const STORAGE: usize = 1000;
@@ -15,6 +15,12 @@ const STORAGE: usize = 1000;
 /// Once this function escapes, so does the whole table of methods, and the optimizer knows nothing of their callers.
 fn erase<T: Real, S: Solver<T>>(solver: &mut S) -> &mut dyn Solver<T> {
     solver
+}
+
+/// The same of a solver with a hook.
+fn pace<T: Real>(solver: &mut Auto<T>, safe: &mut Safe<T>, hook: fn() -> ControlFlow<()>) {
+    black_box(erase(&mut solver.paced(hook)));
+    black_box(erase(&mut safe.paced(hook)));
 }
 
 fn link_solvers<T: Real>() {
@@ -31,6 +37,8 @@ fn link_solvers<T: Real>() {
     black_box(erase::<T, Auto<T>> as *const ());
     black_box(erase::<T, Safe<T>> as *const ());
 
+    black_box(pace::<T> as *const ());
+    black_box(Record::parse as *const ());
     black_box(OwnedDirect::<T, STORAGE>::start_with as *const ());
     black_box(OwnedRbf::<T, STORAGE>::start_with as *const ());
     black_box(OwnedEgo::<T, STORAGE>::start_with as *const ());

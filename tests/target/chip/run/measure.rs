@@ -5,7 +5,7 @@
 use core::{hint::black_box, mem::MaybeUninit};
 
 use frugalopt_cases::benchmark::{
-    DIMENSION, DIRECT_OPTIONS, MACHINE, OBJECTIVES, PROBLEM, SAFE_START, SURROGATE_OPTIONS, machine,
+    DIMENSION, DIRECT_OPTIONS, MACHINE, OBJECTIVES, PROBLEM, SAFE_START, SMALL_OPTIONS, SURROGATE_OPTIONS, machine,
 };
 use frugalopt_chip::{counter, entry, exit, stack};
 use frugalopt_core::{Ask, Auto, Direct, Ego, Options, Rbf, Safe, Solver};
@@ -81,5 +81,8 @@ fn main() -> ! {
     measure!("ego", Ego, OPTIONS);
     measure!("auto", Auto, OPTIONS);
     measure!("safe", Safe, OPTIONS, MACHINE, [machine], SAFE_START);
+    if cfg!(target_abi = "eabihf") {
+        measure!("small", Auto, SMALL_OPTIONS);
+    }
     exit(0)
 }

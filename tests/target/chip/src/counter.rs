@@ -1,5 +1,7 @@
 //! Counts instructions. Under `-icount`, QEMU's clock advances by a fixed time for each, so a timer counts them.
 
+pub use timer::{instructions, now};
+
 /// Runs `work` and returns the number of instructions that it took, give or take a few. Wraps at 2³².
 pub fn count<R>(work: impl FnOnce() -> R) -> (R, u32) {
     timer::start();
@@ -19,11 +21,13 @@ mod timer {
         unsafe { CONTROL.write_volatile(1) }
     }
 
+    /// The time in ticks, once anything has been counted.
     pub fn now() -> u32 {
         // SAFETY: as above.
         unsafe { COUNT.read_volatile() }
     }
 
+    /// Those in so many ticks.
     pub fn instructions(ticks: u32) -> u32 {
         ticks
     }
@@ -48,6 +52,7 @@ mod timer {
         }
     }
 
+    /// The time in ticks, once anything has been counted.
     pub fn now() -> u32 {
         // SAFETY: as above.
         unsafe {
@@ -56,6 +61,7 @@ mod timer {
         }
     }
 
+    /// Those in so many ticks.
     pub fn instructions(ticks: u32) -> u32 {
         (u64::from(ticks) * 125 / 128) as u32
     }
@@ -66,10 +72,12 @@ mod timer {
 mod timer {
     pub fn start() {}
 
+    /// The time in ticks, once anything has been counted.
     pub fn now() -> u32 {
         riscv::register::minstret::read() as u32
     }
 
+    /// Those in so many ticks.
     pub fn instructions(ticks: u32) -> u32 {
         ticks
     }

@@ -8,6 +8,8 @@ pub mod counter;
 pub mod profiler;
 pub mod stack;
 
+use frugalopt_cases::Event;
+
 #[cfg(target_arch = "arm")]
 pub use cortex_m_rt::entry;
 #[cfg(target_arch = "riscv32")]
@@ -19,6 +21,14 @@ use cortex_m as _;
 use defmt_semihosting as _;
 #[cfg(target_arch = "riscv32")]
 use riscv as _;
+
+/// Passes on what a run shows of itself.
+pub fn log_event(event: Event) {
+    match event {
+        Event::Point(bits) => defmt::println!("@point {=[?]}", bits),
+        Event::Snapshot(bytes) => defmt::println!("@snapshot {=[u8]}", bytes),
+    }
+}
 
 #[panic_handler]
 fn panic(info: &core::panic::PanicInfo) -> ! {

@@ -26,22 +26,46 @@ mod tests {
     use core::{arch::asm, hint::black_box};
 
     use defmt::{assert, assert_eq, unwrap};
-    use frugalopt_cases::{Event, cases};
-    use frugalopt_chip::{counter, stack};
+    use frugalopt_cases::cases;
+    use frugalopt_chip::{counter, log_event, stack};
     use frugalopt_core::{Error, Stop};
 
     use super::*;
 
-    /// The harness makes the same runs on the host and compares. This comes first, while no other test has raised the
-    /// flags of the solvers' optional parts.
+    /// The harness makes the same runs on the host and compares.
     #[test]
     fn every_case_runs_to_its_end() {
         for case in cases() {
-            case.run(None, &mut |event| match event {
-                Event::Point(bits) => defmt::println!("@point {=[?]}", bits),
-                Event::Snapshot(bytes) => defmt::println!("@snapshot {=[u8]}", bytes),
-            });
+            case.run(None, &mut log_event);
             defmt::println!("@end");
+        }
+    }
+
+    /// Signal-processing firmware often has the FPU flush subnormal numbers to zero.
+    #[test]
+    #[cfg(target_abi = "eabihf")]
+    fn the_mode_of_the_fpu_changes_no_point_and_is_kept() {
+        const FLUSH_TO_ZERO: u32 = 1 << 24;
+        let exchange_mode = |mode: u32| {
+            let previous: u32;
+            // SAFETY: the test itself computes with no subnormal number.
+            unsafe { asm!("vmrs {0}, fpscr", "vmsr fpscr, {1}", out(reg) previous, in(reg) mode) };
+            previous & FLUSH_TO_ZERO
+        };
+        for method in SOLVERS {
+            let [usual, flushing] = [0, FLUSH_TO_ZERO].map(|mode| {
+                let mut points = [0; 20];
+                exchange_mode(mode);
+                on_camel(method, 20, |solver| {
+                    while let Ask::Trial { id, x } = solver.ask() {
+                        points[id as usize] = x[0].to_bits() ^ x[1].to_bits().rotate_left(16);
+                        unwrap!(solver.tell(id, f32::from_bits(points[id as usize] % 1000 + 999 - id), &[]));
+                    }
+                });
+                assert_eq!(exchange_mode(0), mode);
+                points
+            });
+            assert_eq!(usual, flushing);
         }
     }
 

@@ -21,6 +21,18 @@ pub(crate) enum Chip {
     M4f,
     M0,
     Rv32,
+    M3,
+    M33,
+    Rv32imc,
+}
+
+/// A profile of the `chip` crate.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Profile {
+    Release,
+    Smallest,
+    Fastest,
+    Untuned,
 }
 
 impl fmt::Display for Chip {
@@ -29,6 +41,9 @@ impl fmt::Display for Chip {
             Self::M4f => "Cortex-M4F",
             Self::M0 => "Cortex-M0",
             Self::Rv32 => "RV32IMAC",
+            Self::M3 => "Cortex-M3",
+            Self::M33 => "Cortex-M33",
+            Self::Rv32imc => "RV32IMC",
         })
     }
 }
@@ -67,11 +82,19 @@ impl Chip {
         })
     }
 
+    /// Whether it gets every check. The others are close to one that does, and only have their points compared.
+    pub(crate) fn is_measured(self) -> bool {
+        matches!(self, Self::M4f | Self::M0 | Self::Rv32)
+    }
+
     fn target(self) -> &'static str {
         match self {
             Self::M4f => "thumbv7em-none-eabihf",
             Self::M0 => "thumbv6m-none-eabi",
             Self::Rv32 => "riscv32imac-unknown-none-elf",
+            Self::M3 => "thumbv7m-none-eabi",
+            Self::M33 => "thumbv8m.main-none-eabihf",
+            Self::Rv32imc => "riscv32imc-unknown-none-elf",
         }
     }
 
@@ -95,11 +118,27 @@ impl Chip {
                 command: &["qemu-system-riscv32", "-M", "virt", "-cpu", "sifive-e31", "-bios", "none"],
                 shift: 0,
             },
+            Self::M3 => Board { command: &["qemu-system-arm", "-M", "mps2-an385"], shift: 0 },
+            Self::M33 => Board { command: &["qemu-system-arm", "-M", "mps2-an505"], shift: 0 },
+            Self::Rv32imc => Board {
+                command: &["qemu-system-riscv32", "-M", "virt", "-cpu", "lowrisc-ibex", "-bios", "none"],
+                shift: 0,
+            },
         }
     }
 
     /// Builds programs of the `chip` crate, of one kind (`example` or `test`), and returns their ELF files.
     pub(crate) fn build<const N: usize>(self, kind: &str, names: [&str; N], features: &str) -> Result<[PathBuf; N]> {
+        self.build_in(Profile::Release, kind, names, features)
+    }
+
+    pub(crate) fn build_in<const N: usize>(
+        self,
+        profile: Profile,
+        kind: &str,
+        names: [&str; N],
+        features: &str,
+    ) -> Result<[PathBuf; N]> {
         // Cargo would take turns by itself, but rustup does not when it adds a target.
         static TURN: Mutex<()> = Mutex::new(());
         let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
@@ -107,7 +146,8 @@ impl Chip {
         let tests = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
         let output = Command::new(tests.join("tools/cross-cargo"))
             .current_dir(tests.join("target/chip"))
-            .args([self.target(), "build", "--release", "--message-format=json-render-diagnostics"])
+            .args([self.target(), "build", "--message-format=json-render-diagnostics"])
+            .arg(format!("--profile={profile:?}").to_lowercase())
             .args(["--features", features])
             .args(names.map(|name| format!("--{kind}={name}")))
             .output()

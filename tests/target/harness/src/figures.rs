@@ -86,21 +86,21 @@ fn median(values: &[f32]) -> String {
     format!("{:.2}", sorted[(sorted.len() - 1) / 2].midpoint(sorted[sorted.len() / 2]))
 }
 
-fn kib(bytes: u64) -> String {
+pub(crate) fn kib(bytes: u64) -> String {
     format!("{:.1} KiB", bytes as f64 / 1024.0)
 }
 
 /// To three digits.
-fn instructions(count: u64) -> String {
+pub(crate) fn instructions(count: u64) -> String {
     let (scaled, unit) = if count < 1_000_000 { (count as f64 / 1e3, "k") } else { (count as f64 / 1e6, "M") };
     let shift = 10_f64.powi(2 - scaled.max(1.0).log10() as i32);
     format!("{} {unit}", (scaled * shift).round() / shift)
 }
 
-fn header(titles: &[&str]) -> String {
+pub(crate) fn header(titles: &[&str]) -> String {
     row(titles) + &"|---".repeat(titles.len()) + "|\n"
 }
 
-fn row(cells: &[&str]) -> String {
+pub(crate) fn row(cells: &[&str]) -> String {
     format!("| {} |\n", cells.join(" | "))
 }

@@ -6,8 +6,10 @@ mod elf;
 mod figures;
 mod link;
 mod measure;
+mod pace;
 mod profile;
 mod replay;
+mod snippet;
 
 use std::process::ExitCode;
 
@@ -33,6 +35,9 @@ enum Command {
     Check {
         /// The checks to run [default: all]
         checks: Vec<Check>,
+        /// Looks for panics at every level of optimization on every chip.
+        #[arg(long)]
+        thorough: bool,
     },
     /// Prints the tables of docs/on-target.md.
     Figures,
@@ -50,16 +55,31 @@ enum Check {
     Tests,
     /// Flash, state, stack and instructions are within their budgets.
     Budgets,
+    /// A hook is called often enough, costs little, and changes no point.
+    Pace,
+    /// The README's snippet is within its budgets, also in Cargo's default profile.
+    Snippet,
 }
 
 impl Check {
+    fn applies_to(self, chip: Chip) -> bool {
+        match self {
+            Self::Tests => true,
+            Self::Harness | Self::Link | Self::Budgets => chip.is_measured(),
+            Self::Pace => matches!(chip, Chip::M4f | Chip::M0),
+            Self::Snippet => chip == Chip::M4f,
+        }
+    }
+
     /// Returns what was seen.
-    fn run(self, chip: Chip) -> Result<String> {
+    fn run(self, chip: Chip, is_thorough: bool) -> Result<String> {
         match self {
             Self::Harness => link::check_failures_are_caught(chip),
-            Self::Link => link::check(chip),
+            Self::Link => link::check(chip, is_thorough),
             Self::Tests => replay::check(chip),
             Self::Budgets => budgets::check(chip),
+            Self::Pace => pace::check(chip),
+            Self::Snippet => snippet::check(),
         }
     }
 }
@@ -67,8 +87,10 @@ impl Check {
 fn main() -> Result<ExitCode> {
     let Arguments { command, chip } = Arguments::parse();
     match command {
-        Command::Check { checks } => return Ok(check(or_all(&chip), or_all(&checks))),
-        Command::Figures => figures::print(or_all(&chip))?,
+        Command::Check { checks, thorough } => return Ok(check(or_all(&chip), or_all(&checks), thorough)),
+        Command::Figures => {
+            figures::print(&Vec::from_iter(or_all(&chip).iter().copied().filter(|chip| chip.is_measured())))?
+        }
         Command::Profile => profile::print()?,
     }
     Ok(ExitCode::SUCCESS)
@@ -78,18 +100,20 @@ fn or_all<T: ValueEnum>(chosen: &[T]) -> &[T] {
     if chosen.is_empty() { T::value_variants() } else { chosen }
 }
 
-fn check(chips: &[Chip], checks: &[Check]) -> ExitCode {
+fn check(chips: &[Chip], checks: &[Check], is_thorough: bool) -> ExitCode {
     let report = |chip: Chip, check: Check| {
-        let result = check.run(chip);
+        let result = check.run(chip, is_thorough);
         match &result {
             Ok(seen) => println!("{chip}, {check:?}: ok. {seen}"),
             Err(error) => println!("{chip}, {check:?}: FAILED. {error:#}"),
         }
         result.is_ok()
     };
-    let count_passes = |chip| checks.iter().filter(|&&check| report(chip, check)).count();
-    let passed: usize = Chip::on_each(chips, count_passes).into_iter().sum();
-    let failed = chips.len() * checks.len() - passed;
+    let run_all =
+        |chip| Vec::from_iter(checks.iter().filter(|check| check.applies_to(chip)).map(|&check| report(chip, check)));
+    let results = Chip::on_each(chips, run_all).concat();
+    let passed = results.iter().filter(|&&has_passed| has_passed).count();
+    let failed = results.len() - passed;
     println!("target: {passed} passed, {failed} failed");
     if failed == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }

@@ -1,7 +1,7 @@
 //! Runs the tests on the chip, and then the same cases on the host.
 
 use anyhow::{Context, Result, ensure};
-use frugalopt_cases::{Case, Event, SNAPSHOT_AFTER, TRIALS, cases};
+use frugalopt_cases::{Case, Event, Precision, SNAPSHOT_AFTER, TRIALS, cases};
 
 use crate::chip::{Chip, Record};
 
@@ -31,7 +31,12 @@ impl Transcript {
 }
 
 pub(crate) fn check(chip: Chip) -> Result<String> {
-    let [tests] = chip.build("test", ["on_chip"], "micromath")?;
+    let [tests] = if chip.is_measured() {
+        chip.build("test", ["on_chip"], "micromath")?
+    } else {
+        chip.build("example", ["replay"], "")?
+    };
+    let cases = || cases().filter(|case| chip.is_measured() || case.2 == Precision::Single);
     let run = chip.run(&tests)?.passed()?;
 
     let mut transcripts = run.records.split(|record| record.name == "end").map(Transcript::from_chip);

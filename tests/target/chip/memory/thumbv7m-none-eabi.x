@@ -1,0 +1,6 @@
+/* MPS2 with the AN385 image */
+MEMORY
+{
+  FLASH : ORIGIN = 0x00000000, LENGTH = 1M
+  RAM : ORIGIN = 0x20000000, LENGTH = 128K
+}
