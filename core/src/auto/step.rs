@@ -213,7 +213,7 @@ impl<'s, 'a, T: Real> Subproblem<'s, 'a, T> {
             });
             lagrangian.penalty.updating = true;
             lagrangian.evaluate(z, u, by_region);
-            if lagrangian.penalty.residual < small {
+            if lagrangian.penalty.residual < small || lagrangian.local.pace.pause() {
                 break;
             }
             lagrangian.penalty.weight *= T::of(growth);

@@ -320,6 +320,7 @@ impl<'a, T: Real> Kriging<'a, T> {
     fn finish_row(&mut self, first: usize, row: usize) -> bool {
         self.pace.pause();
         let sound = self.factor.extend_from(first, row, self.nugget());
+        self.pace.pause();
         for term in 0..self.tail {
             let monomial = if term == 0 { T::ONE } else { self.samples.coordinate(row, term - 1) };
             let known = dot(self.factor.row(row), self.whitened.column(term, row));
@@ -424,6 +425,7 @@ impl<'a, T: Real> Kriging<'a, T> {
     #[inline(never)]
     fn exchange_for_subset(&mut self, place: usize, size: usize) {
         let row = ((place + 1) * self.samples.fitted()).saturating_sub(1) / size.max(1);
+        self.pace.pause();
         self.samples.exchange(place, row);
         self.targets.exchange(self.variance.len(), place, row);
     }
@@ -463,6 +465,7 @@ impl<'a, T: Real> Kriging<'a, T> {
     pub(crate) fn factorize_tail(&mut self) {
         let n = self.samples.fitted();
         for term in 0..self.tail {
+            self.pace.pause();
             for other in 0..term + 1 {
                 let product = dot(self.whitened.column(term, n), self.whitened.column(other, n));
                 self.gram.row_mut(term).set(other, product);
@@ -482,6 +485,7 @@ impl<'a, T: Real> Kriging<'a, T> {
     /// The second half of [`solve`](Self::solve).
     #[inline(never)]
     pub(crate) fn finish_solve(&mut self, output: usize) {
+        self.pace.pause();
         self.factor.solve_transposed(self.lambda.column_mut(output, self.samples.fitted()));
         self.pace.pause();
     }

@@ -96,6 +96,7 @@ impl<'a, T: Real> Workspace<'a, T> {
             (self.0.rows.head_mut(model.samples.len()), self.0.terms.head_mut(model.tail));
         model.pace.pause();
         model.factor.solve(solved);
+        model.pace.pause();
         for (term, monomial) in terms.iter_mut().enumerate() {
             *monomial -= dot(model.whitened.column(term, solved.len()), solved);
         }

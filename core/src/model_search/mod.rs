@@ -152,7 +152,9 @@ impl<T: Real, S: Strategy<T>> ModelSearch<T, S> {
         let estimate =
             self.with_view(run, storage, |Sampler { surrogate, .. }, strategy, run, storage| {
                 let has_answer = run.ledger.tally.best.violation <= doubtful();
-                if !(surrogate.is_noisy() && surrogate.model.can_be_fitted() && has_answer) {
+                if !(surrogate.is_noisy() && surrogate.model.can_be_fitted() && has_answer)
+                    || run.pace.pause()
+                {
                     return None;
                 }
                 let estimate = strategy.recommend(surrogate, storage).or_else(|| {

@@ -119,9 +119,12 @@ impl<T: Real> Sampler<'_, T> {
         for _ in 0..groups {
             let (mut least, mut guessed) = (T::INFINITY, T::ZERO);
             for _ in 0..GROUP {
+                if self.surrogate.model.pace.pause() {
+                    return T::INFINITY;
+                }
                 self.draw(draw);
                 let Self { surrogate, candidate, favourite, .. } = self;
-                if surrogate.model.pace.pause() || !surrogate.repair(candidate) {
+                if !surrogate.repair(candidate) {
                     continue;
                 }
                 let mut variance = T::ZERO;

@@ -118,6 +118,9 @@ impl<T: Real> Sampler<'_, T> {
     fn furthest(&mut self, tries: usize, strata: usize) -> bool {
         let mut widest = -T::ONE;
         for _ in 0..tries {
+            if self.surrogate.model.pace.pause() {
+                break;
+            }
             for axis in 0..self.candidate.len() {
                 let u =
                     if strata > 0 { self.free_stratum(axis, strata) } else { self.random.side() };

@@ -8,7 +8,7 @@ use crate::math::{Real, all_finite};
 use crate::pace::Pace;
 
 /// The bytes between two calls of a hook.
-const PAUSE_BYTES: usize = 128;
+const PAUSE_BYTES: usize = 64;
 
 /// A stream into a buffer.
 pub(crate) fn write_to(bytes: &mut [u8]) -> impl FnMut(&[u8]) -> Result<(), StreamError> {

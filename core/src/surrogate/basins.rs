@@ -54,6 +54,7 @@ impl<T: Real> Surrogate<'_, T> {
 
     /// The first result with this mark.
     pub(crate) fn marked(&self, mark: Mark) -> Option<usize> {
+        self.model.pace.pause();
         (0..self.samples().fitted()).find(|&row| self.has_mark(row, mark))
     }
 
@@ -71,6 +72,7 @@ impl<T: Real> Surrogate<'_, T> {
 
     /// Marks the centre and its trail as visited.
     pub(crate) fn end_descent(&mut self) {
+        self.model.pace.pause();
         for row in 0..self.samples().len() {
             if self.has_mark(row, Mark::Centre) || self.has_mark(row, Mark::Trail) {
                 self.set_mark(row, Mark::Visited);
@@ -116,6 +118,7 @@ impl<T: Real> Surrogate<'_, T> {
         let fresh = T::count((0..n).filter(|&row| self.has_mark(row, Mark::Fresh)).count());
         let mut start = (T::ZERO, None);
         for row in 0..n {
+            self.model.pace.pause();
             if !self.has_mark(row, Mark::Fresh) {
                 continue;
             }

@@ -79,6 +79,7 @@ impl<T: Real> Surrogate<'_, T> {
 
     /// The same among the fitted targets.
     pub(crate) fn ranked_target(&mut self, rank: usize) -> T {
+        self.model.pace.pause();
         ranked_copy(self.model.targets(0), rank, self.workspace.vector(self.model.samples.fitted()))
     }
 

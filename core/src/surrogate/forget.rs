@@ -37,6 +37,7 @@ impl<T: Real> Surrogate<'_, T> {
     /// distance from the descent under way, or else from the best point, so the points that remain
     /// are dense there and thin out around it.
     fn least_useful(&mut self, best_x: &[T]) -> Option<usize> {
+        self.model.pace.pause();
         self.space.encode(best_x, self.u);
         let (centre, fields, noisy) = (self.centre(), self.fields(), self.is_noisy());
         let (samples, fitted) = (&self.model.samples, self.model.samples.fitted());
@@ -47,6 +48,7 @@ impl<T: Real> Surrogate<'_, T> {
         if let Some(centre) = centre {
             samples.distances_from_row(centre, remoteness);
         }
+        self.model.pace.pause();
         remoteness
             .iter_mut()
             .for_each(|square| *square = (T::of(DISTANCE_POWER) * square.ln()).exp() + T::TINY);

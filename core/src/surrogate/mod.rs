@@ -336,6 +336,7 @@ impl<'a, T: Real> Surrogate<'a, T> {
 
     /// The row of the best result, and its target. With noise the fitted model decides.
     pub(crate) fn incumbent(&self) -> (usize, T) {
+        self.model.pace.pause();
         if let Some(best_smoothed) = self.parts.best_smoothed.filter(|_| self.is_noisy()) {
             return best_smoothed(self);
         }

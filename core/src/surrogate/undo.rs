@@ -33,12 +33,14 @@ impl<T: Real> Surrogate<'_, T> {
     }
 
     fn standing(&self, row: usize) -> u8 {
+        self.model.pace.pause();
         let mark = self.samples().field(row, self.mark_field()).to_u32() as u8;
         let is_doubtful = self.violation(row) == doubtful();
         mark | if self.samples().is_open(row) { OPEN } else { u8::from(is_doubtful) * DOUBTFUL }
     }
 
     fn set_standing(&mut self, row: usize, byte: u8) {
+        self.model.pace.pause();
         let (fields, reads_feasible) = (self.fields(), self.reads_feasible(row));
         let samples = &mut self.model.samples;
         samples.set_field(row, fields.mark(), T::count((byte & !(DOUBTFUL | OPEN)).into()));

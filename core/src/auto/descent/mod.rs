@@ -225,7 +225,7 @@ impl<'a, T: Real> Descent<'a, T> {
         let mut least = self.fit(surrogate, centre) + prior(self.progress.roughness);
         let (samples, dim) = (self.local.fitted(), self.z.len());
         let sees_curvature = samples > dim + 1;
-        if !sees_curvature {
+        if !sees_curvature || self.local.pace.pause() {
             return;
         }
         if samples >= 2 * dim {

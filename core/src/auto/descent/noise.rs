@@ -82,6 +82,9 @@ impl<T: Real> Descent<'_, T> {
             (scatter / excess(self.local.half_deviation()).square()).within_range(SCATTER_RANGE);
         let noise = surrogate.space.noise();
         let cost: &mut dyn FnMut(T) -> T = &mut |scatter| {
+            if self.local.pace.pause() {
+                return T::INFINITY;
+            }
             let (deviance, half_deviation) =
                 (self.local.fit(roughness, scatter), self.local.half_deviation());
             let (weight, ratio) = match noise {

@@ -57,6 +57,7 @@ impl<T: Real> Descent<'_, T> {
     pub(super) fn confirms_glitch(&mut self, sampler: &mut Sampler<'_, T>, centre: usize) -> bool {
         let (surrogate, mut lowest) = (&mut sampler.surrogate, centre);
         for row in 0..surrogate.samples().fitted() {
+            surrogate.model.pace.pause();
             if surrogate.has_mark(row, Mark::Glitch)
                 && surrogate.beats(row, lowest)
                 && surrogate.neighbourhood(row, 1) > T::of(TWIN_DISTANCE)
