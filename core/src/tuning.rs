@@ -139,6 +139,8 @@ pub(crate) mod acquisition {
     pub(crate) const LOCAL_CANDIDATES: (usize, usize) = (16, 8);
     pub(crate) const GROUP: usize = 16;
     pub(crate) const CORRECTION_RANGE: (f64, f64) = (0.01, 100.0);
+    /// With noise or costly constraints there are this many times as many, also for a geometry step.
+    pub(crate) const HARD_FACTOR: usize = 2;
     /// The standard deviation of a move from the anchor is at most this, and even in its logarithm
     /// over so many e-folds.
     pub(crate) const WIDEST_MOVE: f64 = 0.3;
@@ -158,7 +160,7 @@ pub(crate) mod acquisition {
     /// Its first step is half the distance to the nearest sample, which counts as at least this.
     pub(crate) const LEAST_POLISH_DISTANCE: f64 = 1e-5;
     /// A relative gain in the criterion that is not worth a step.
-    pub(crate) const POLISH_TOLERANCE: f64 = 0.01;
+    pub(crate) const POLISH_TOLERANCE: f64 = 2e-3;
     /// Evaluations in the search for the model's own minimum, as a + b·d, and its first step.
     pub(crate) const MINIMUM_EVALUATIONS: (usize, usize) = (16, 4);
     pub(crate) const MINIMUM_FIRST_STEP: f64 = 0.02;

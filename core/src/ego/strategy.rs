@@ -135,8 +135,8 @@ impl<T: Real> EgoStrategy<T> {
         }
     }
 
-    /// The search ranks one in so many of its random candidates. Each costs O(n²), and a suggestion
-    /// that has paid for a fit of θ has little left to spend. A search that may end the run ranks all.
+    /// The search ranks one in so many of its random candidates. A suggestion that has paid for a
+    /// fit of θ has little left to spend. A search that may end the run prices all exactly.
     fn thinning(&self, surrogate: &Surrogate<'_, T>) -> usize {
         let results = if surrogate.is_refitted() {
             RESULTS_PER_THINNING_AFTER_FIT
@@ -144,7 +144,7 @@ impl<T: Real> EgoStrategy<T> {
             RESULTS_PER_THINNING
         };
         let thorough = self.settings.as_published || self.settings.min_improvement > T::ZERO;
-        if thorough { 1 } else { surrogate.samples().fitted() / results }
+        if thorough { 0 } else { (surrogate.samples().fitted() / results).max(1) }
     }
 
     /// Whether an expected improvement of e^−cost is below the threshold, both in the units of the

@@ -22,7 +22,9 @@ pub(crate) fn replay<T: Real, S: Search<T>>(
 ) -> Result<(), RecordError> {
     let (own, kind) = (Origin::of(driver, whole), record.kind());
     record.origin.suits(&own)?;
+    pace.begin();
     pace.pause();
+    require(pace.commit(), Error::Abandoned)?;
     let (storage, inbox) = InboxLayout::split(&driver.definition.shape, whole);
     let mut read = read_from(record.numbers());
     let mut input = Reader::new(&mut read);

@@ -347,7 +347,10 @@ fn clear<T: Real, S: Search<T>>(
 ) {
     let mut storage = &mut *storage;
     let space = definition.carve(&mut storage);
-    storage.take(LedgerLayout::of::<T>(&definition.shape).total()).fill(T::ZERO);
+    // The queue, which comes last, has to outlast a restore that fails.
+    let ledger = LedgerLayout::of::<T>(&definition.shape);
+    storage.take(ledger.total() - ledger.queue).fill(T::ZERO);
+    storage.take(ledger.queue);
     search.reset(&space, options.get_seed(), storage);
 }
 

@@ -14,7 +14,8 @@ use crate::pace::Pace;
 use crate::space::Space;
 
 impl<T: Real, S: Search<T>> Driver<T, S> {
-    /// Does `work`, or leaves all as it was if the hook abandons that. Says whether it was done.
+    /// Does `work`, or leaves all as it was if the hook abandons the call that has been begun. Says
+    /// whether it was done.
     #[inline(never)]
     fn attempt(
         &mut self,
@@ -25,8 +26,9 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
         let before = self.clone();
         let (mut run, search, own) = self.view(storage, pace);
         search.checkpoint(&mut run, own, Way::Keep);
-        pace.begin();
-        work(self, storage);
+        if !pace.pause() {
+            work(self, storage);
+        }
         let is_done = pace.commit();
         if !is_done {
             let (mut run, search, own) = self.view(storage, pace);
@@ -42,6 +44,7 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
         if !pace.has_hook() {
             return self.ask(storage, Pace::NONE);
         }
+        pace.begin();
         let mut answer = Ask::Wait;
         let is_done = self.attempt(storage, pace, &mut |driver, storage| {
             answer = match driver.ask(storage, pace) {
@@ -69,7 +72,9 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
         if pace.has_hook() {
             let (mut run, search, own) = self.view(storage, pace);
             let (index, _) = run.ledger.find_ticket(id)?;
-            if !outcome(&run.space)?.failed() {
+            let has_failed = outcome(&run.space)?.failed();
+            pace.begin();
+            if !has_failed {
                 search.line_up(&mut run, own, index);
             }
             // What it would refuse has just been checked.

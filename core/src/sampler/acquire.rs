@@ -42,8 +42,8 @@ impl<T: Real> Sampler<'_, T> {
         self.acquire_thinned(run, criterion, anchor, radius, 1)
     }
 
-    /// [`acquire`](Self::acquire) with about one in `thinning` of the random candidates, or all of
-    /// them if that is 0.
+    /// [`acquire`](Self::acquire) with about one in `thinning` of the random candidates. With 0
+    /// it takes all, and prices each exactly.
     #[inline(never)]
     pub(crate) fn acquire_thinned(
         &mut self,
@@ -56,20 +56,27 @@ impl<T: Real> Sampler<'_, T> {
         self.confine(anchor, radius);
         let (rough, mut least) =
             (cfg!(feature = "micromath") && run.options.fast_ranking, T::INFINITY);
+        let size = if thinning == 0 { 1 } else { GROUP };
+        let is_hard = thinning == 0 || self.surrogate.is_hard();
         for near in [false, true] {
             let (draw, count) = if near {
                 (Draw::Near(anchor, radius), LOCAL_CANDIDATES)
             } else {
                 (Draw::Anywhere, GLOBAL_CANDIDATES)
             };
-            let groups = (for_dimension(count, run.space.dim()) / GROUP).div_ceil(thinning.max(1));
-            let mut leading = self.screen(criterion, draw, groups, rough);
+            let count =
+                for_dimension(count, run.space.dim()) * if is_hard { HARD_FACTOR } else { 1 };
+            let groups = (count / size).div_ceil(thinning.max(1));
+            let mut leading = self.screen(criterion, draw, (groups, size), rough);
             if rough && leading < T::INFINITY {
                 // The guessed cost is good for ranking only.
                 leading = self.surrogate.price(criterion, self.leader).0;
             }
+            if leading < least || (is_hard && leading < T::INFINITY) {
+                leading = self.polish(criterion, leading, thinning);
+            }
             if leading < least {
-                least = self.polish(criterion, leading, thinning);
+                least = leading;
                 self.point.assign(self.leader);
             }
         }
@@ -109,16 +116,22 @@ impl<T: Real> Sampler<'_, T> {
         }
     }
 
-    /// Prices some groups of random candidates. Sets the leader, and returns its cost.
+    /// Prices some groups of random candidates of a size. Sets the leader, and returns its cost.
     ///
     /// The variance takes O(n²), so only each group's favourite is priced exactly, and none if that
     /// is to be `rough`. The others' is guessed to go with the squared distance from the nearest
     /// sample, by a factor that the favourites correct.
-    fn screen(&mut self, criterion: Criterion<T>, draw: Draw<T>, groups: usize, rough: bool) -> T {
+    fn screen(
+        &mut self,
+        criterion: Criterion<T>,
+        draw: Draw<T>,
+        (groups, size): (usize, usize),
+        rough: bool,
+    ) -> T {
         let (mut leading, mut factor) = (T::INFINITY, T::ONE);
         for _ in 0..groups {
             let (mut least, mut guessed) = (T::INFINITY, T::ZERO);
-            for _ in 0..GROUP {
+            for _ in 0..size {
                 if self.surrogate.model.pace.pause() {
                     return T::INFINITY;
                 }

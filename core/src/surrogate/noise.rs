@@ -21,6 +21,11 @@ impl<T: Real> Surrogate<'_, T> {
         self.space.is_noisy() || self.model.smooths()
     }
 
+    /// Whether there is noise or a costly constraint, under which a longer search pays.
+    pub(crate) fn is_hard(&self) -> bool {
+        self.is_noisy() || self.space.constraints() > 0
+    }
+
     /// Takes the results for noisy from now on.
     pub(crate) fn notice_noise(&mut self) {
         self.model.smooth(T::of(FIRST_DACE_NOISE));

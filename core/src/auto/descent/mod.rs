@@ -217,7 +217,8 @@ impl<'a, T: Real> Descent<'a, T> {
     }
 
     /// Lets the region follow the Hessian, and fits the roughness by its likelihood and a weak
-    /// prior. A bad step suggests more roughness, and any other less, so it looks only that way.
+    /// prior. A bad step suggests more roughness, and any other less, so it looks that way
+    /// first, and as a rule only.
     fn adapt(&mut self, surrogate: &mut Surrogate<'_, T>, centre: usize) {
         let prior = |roughness: T| {
             T::of(ROUGHNESS_PRIOR) * (roughness / T::of(USUAL_ROUGHNESS)).ln().square()
@@ -235,12 +236,18 @@ impl<'a, T: Real> Descent<'a, T> {
                 .reshape(T::of(rate), self.local.pace, |hessian| self.local.hessian(hessian));
         }
         let Progress { roughness, bad_step, smoothing, .. } = &mut *self.progress;
-        let factor =
+        let mut factor =
             if *bad_step { T::of(1.0 / ROUGHNESS_FACTOR) } else { T::of(ROUGHNESS_FACTOR) };
-        for _ in 0..ROUGHNESS_STEPS {
+        for step in 0..ROUGHNESS_STEPS {
             let trial = (*roughness * factor).within_range(ROUGHNESS_RANGE);
             let deviance = self.local.fit(trial, smoothing.scatter) + prior(trial);
-            if deviance < least { (*roughness, least) = (trial, deviance) } else { break }
+            if deviance < least {
+                (*roughness, least) = (trial, deviance)
+            } else if step == 0 && surrogate.is_hard() {
+                factor = T::ONE / factor
+            } else {
+                break;
+            }
         }
     }
 

@@ -9,6 +9,7 @@ use crate::math::Real;
 use crate::sampler::Sampler;
 use crate::storage::Shape;
 use crate::surrogate::Surrogate;
+use crate::tuning::acquisition::HARD_FACTOR;
 use crate::tuning::descent::*;
 use crate::tuning::noise::NOISY_ERROR_WEIGHT;
 
@@ -48,7 +49,8 @@ impl<T: Real> Descent<'_, T> {
             if self.is_noisy() { T::of(NOISY_ERROR_WEIGHT) } else { T::of(GEOMETRY_ERROR_WEIGHT) };
         let Self { region, local, z, u, .. } = self;
         let (dim, mut best, mut its_variance) = (z.len(), T::NEG_INFINITY, T::ZERO);
-        for index in 0..GEOMETRY_CANDIDATES * dim {
+        let factor = if sampler.surrogate.is_hard() { HARD_FACTOR } else { 1 };
+        for index in 0..factor * GEOMETRY_CANDIDATES * dim {
             // The ends of the axes, and then random directions.
             for (axis, z) in z.iter_mut().enumerate() {
                 *z = if index < 2 * dim {
