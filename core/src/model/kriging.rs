@@ -272,6 +272,12 @@ impl<'a, T: Real> Kriging<'a, T> {
         self.samples.fitted() > self.tail.max(1) && self.samples.dim > 0
     }
 
+    /// Whether the tail takes half of the results. The variance then comes from it, and not from the
+    /// distance to the nearest.
+    pub(crate) fn is_mostly_tail(&self) -> bool {
+        self.tail > 1 && self.samples.fitted() <= 2 * self.tail
+    }
+
     /// All that is added to the diagonal of K.
     pub(crate) fn nugget(&self) -> T {
         self.nugget.noise + self.nugget.jitter

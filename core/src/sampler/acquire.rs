@@ -56,7 +56,7 @@ impl<T: Real> Sampler<'_, T> {
         self.confine(anchor, radius);
         let (rough, mut least) =
             (cfg!(feature = "micromath") && run.options.fast_ranking, T::INFINITY);
-        let size = if thinning == 0 { 1 } else { GROUP };
+        let size = if thinning == 0 || self.surrogate.model.is_mostly_tail() { 1 } else { GROUP };
         let is_hard = thinning == 0 || self.surrogate.is_hard();
         for near in [false, true] {
             let (draw, count) = if near {

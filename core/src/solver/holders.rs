@@ -214,7 +214,9 @@ macro_rules! solver_types {
             ///
             /// `Break` abandons an `ask`, a `tell`, a `restore` or a `replay`, and leaves the run as
             /// it was. `ask` then says to [wait](crate::Ask::Wait), and the others give `Abandoned`.
-            /// Other calls run to their end.
+            /// Other calls run to their end, and so does one that is nearly there, so keep
+            /// answering `Break` until the work has stopped. `minimize` evaluates a trial again if
+            /// its `tell` was abandoned.
             ///
             /// ```
             #[doc = concat!("# use frugalopt_core::{", stringify!($name), " as Any, *};")]

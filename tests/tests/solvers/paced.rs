@@ -141,6 +141,10 @@ fn minimize_says_that_it_was_abandoned_and_goes_on() {
     solver.minimize(bowl).unwrap();
     let expected = snapshot(&solver);
     solver.reset();
-    fuse.persist(|| solver.paced(fuse.hook()).minimize(bowl) != Err(Error::Abandoned));
+    let insistent = || {
+        fuse.left.update(|left| left.saturating_sub(1));
+        if fuse.left.get() == 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    };
+    fuse.persist(|| solver.paced(insistent).minimize(bowl) != Err(Error::Abandoned));
     assert!(snapshot(&solver) == expected && fuse.burnt.get() > 5);
 }
