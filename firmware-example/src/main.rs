@@ -25,9 +25,10 @@ const RESET_AFTER: u32 = 25;
 #[cortex_m_rt::entry]
 fn main() -> ! {
     static mut STORAGE: [f32; STORAGE_LEN] = [0.0; STORAGE_LEN];
+    static mut QUEUES: realtime::Queues = realtime::Queues::new();
 
     let board = unwrap!(board::Board::take());
-    let mut rig = realtime::start(board.systick, board.clock);
+    let mut rig = realtime::start(board.systick, board.clock, QUEUES);
     let mut tuner = unwrap!(Tuner::open(STORAGE, board.flash, FLASH_RANGE, SEED));
 
     let resumed = tuner.trials_done() > 0;

@@ -1,4 +1,8 @@
 //! A DC motor that turns a load through a springy shaft. All values are in SI units.
+//!
+//! It is the linear system x' = A x + B u, but for the bridge's current limit and the motor's dry friction.
+
+use nalgebra::{Matrix5, Vector5};
 
 use crate::{PERIOD, drive::SUPPLY_VOLTS};
 
@@ -22,15 +26,21 @@ pub(super) const PWM_STEPS: u16 = 1000;
 const SUBSTEPS: u32 = 8;
 const DT: f32 = PERIOD / SUBSTEPS as f32;
 
+// The places in the state.
+const CURRENT: usize = 0;
+const MOTOR_SPEED: usize = 1;
+const LOAD_SPEED: usize = 2;
+/// The motor's angle less the load's.
+const TWIST: usize = 3;
+const LOAD_ANGLE: usize = 4;
+
 /// The state of the servo and of its bridge.
 #[derive(Debug)]
 pub struct Plant {
-    current: f32,
-    motor_speed: f32,
-    load_speed: f32,
-    /// The motor's angle less the load's.
-    twist: f32,
-    load_angle: f32,
+    state: Vector5<f32>,
+    /// A and B, times the length of a step.
+    dynamics: Matrix5<f32>,
+    input: Vector5<f32>,
     duty: u16,
     /// Like a timer's preload register, this takes effect a period late.
     pub(super) next_duty: u16,
@@ -43,12 +53,21 @@ pub struct Plant {
 impl Plant {
     /// At rest, at home, with the bridge off. The seed sets the sensors' noise.
     pub fn new(seed: u64) -> Self {
+        // Each row is a balance: of the winding's voltages, of the torques on the motor and the load, and of speeds.
+        #[rustfmt::skip]
+        let balances = Matrix5::new(
+            -RESISTANCE,    -MOTOR_CONSTANT,                   0.0,            0.0,              0.0,
+            MOTOR_CONSTANT, -SHAFT_DAMPING - VISCOUS_FRICTION, SHAFT_DAMPING,  -SHAFT_STIFFNESS, 0.0,
+            0.0,            SHAFT_DAMPING,                     -SHAFT_DAMPING, SHAFT_STIFFNESS,  0.0,
+            0.0,            1.0,                               -1.0,           0.0,              0.0,
+            0.0,            0.0,                               1.0,            0.0,              0.0,
+        );
+        let inertias = Vector5::new(INDUCTANCE, MOTOR_INERTIA, LOAD_INERTIA, 1.0, 1.0);
+        let per_step = Matrix5::from_diagonal(&inertias.map(|inertia| DT / inertia));
         Self {
-            current: 0.0,
-            motor_speed: 0.0,
-            load_speed: 0.0,
-            twist: 0.0,
-            load_angle: 0.0,
+            state: Vector5::zeros(),
+            dynamics: per_step * balances,
+            input: per_step * Vector5::x(),
             duty: PWM_STEPS / 2,
             next_duty: PWM_STEPS / 2,
             enabled: false,
@@ -69,12 +88,12 @@ impl Plant {
 
     /// The load's true angle.
     pub fn angle(&self) -> f32 {
-        self.load_angle
+        self.state[LOAD_ANGLE]
     }
 
     /// The winding's true current.
     pub fn current(&self) -> f32 {
-        self.current
+        self.state[CURRENT]
     }
 
     /// Nearly normal, with unit variance.
@@ -82,21 +101,24 @@ impl Plant {
         2.0 * (self.random.f32() + self.random.f32() + self.random.f32()) - 3.0
     }
 
-    /// A step of semi-implicit Euler, which neither feeds nor damps the resonance.
+    /// A step of semi-implicit Euler, which neither feeds nor damps the resonance: the current moves first, then the
+    /// speeds, and then the angles.
     fn integrate(&mut self, volts: f32) {
-        let across_inductance = volts - RESISTANCE * self.current - MOTOR_CONSTANT * self.motor_speed;
-        self.current = (self.current + across_inductance * (DT / INDUCTANCE)).clamp(-CURRENT_LIMIT, CURRENT_LIMIT);
+        self.state[CURRENT] = self.moved(CURRENT, volts).clamp(-CURRENT_LIMIT, CURRENT_LIMIT);
 
-        let shaft_torque = SHAFT_STIFFNESS * self.twist + SHAFT_DAMPING * (self.motor_speed - self.load_speed);
-        let motor_torque = MOTOR_CONSTANT * self.current - VISCOUS_FRICTION * self.motor_speed - shaft_torque;
-        let free_speed = self.motor_speed + motor_torque * (DT / MOTOR_INERTIA);
+        let (free_speed, load_speed) = (self.moved(MOTOR_SPEED, volts), self.moved(LOAD_SPEED, volts));
         // Dry friction can stop the motor but not reverse it, so the motor sticks under a small torque.
         let most_braking = DRY_FRICTION * (DT / MOTOR_INERTIA);
-        self.motor_speed = free_speed - free_speed.clamp(-most_braking, most_braking);
-        self.load_speed += shaft_torque * (DT / LOAD_INERTIA);
+        self.state[MOTOR_SPEED] = free_speed - free_speed.clamp(-most_braking, most_braking);
+        self.state[LOAD_SPEED] = load_speed;
 
-        self.twist += (self.motor_speed - self.load_speed) * DT;
-        self.load_angle += self.load_speed * DT;
+        self.state[TWIST] = self.moved(TWIST, volts);
+        self.state[LOAD_ANGLE] = self.moved(LOAD_ANGLE, volts);
+    }
+
+    /// One place of the state after a step of the linear system.
+    fn moved(&self, place: usize, volts: f32) -> f32 {
+        self.state[place] + (self.dynamics.row(place).tr_dot(&self.state) + self.input[place] * volts)
     }
 }
 
@@ -116,16 +138,16 @@ mod tests {
     fn the_steady_speed_balances_the_torques() {
         let stall_torque = MOTOR_CONSTANT * 12.0 / RESISTANCE;
         let speed = (stall_torque - DRY_FRICTION) / (MOTOR_CONSTANT * MOTOR_CONSTANT / RESISTANCE + VISCOUS_FRICTION);
-        assert!((driven_at(750, 1000).load_speed / speed - 1.0).abs() < 1e-3);
+        assert!((driven_at(750, 1000).state[LOAD_SPEED] / speed - 1.0).abs() < 1e-3);
     }
 
     #[test]
     fn the_shaft_rings_at_the_two_mass_frequency() {
-        let mut plant = Plant { twist: 1.0, ..Plant::new(0) };
+        let mut plant = Plant { state: Vector5::ith(TWIST, 1.0), ..Plant::new(0) };
         let mut crossings = (1..).filter(|_| {
-            let before = plant.twist;
+            let before = plant.state[TWIST];
             plant.advance();
-            before > 0.0 && plant.twist <= 0.0
+            before > 0.0 && plant.state[TWIST] <= 0.0
         });
         let (first, sixth) = (crossings.next().unwrap(), crossings.nth(4).unwrap());
         let expected_hz = libm::sqrtf(SHAFT_STIFFNESS * (1.0 / MOTOR_INERTIA + 1.0 / LOAD_INERTIA)) / TAU;
@@ -134,14 +156,14 @@ mod tests {
 
     #[test]
     fn a_command_comes_a_period_late_and_the_current_is_limited() {
-        assert_eq!(driven_at(PWM_STEPS, 1).current, 0.0);
-        assert_eq!(driven_at(PWM_STEPS, 3).current, CURRENT_LIMIT);
+        assert_eq!(driven_at(PWM_STEPS, 1).current(), 0.0);
+        assert_eq!(driven_at(PWM_STEPS, 3).current(), CURRENT_LIMIT);
     }
 
     #[test]
     fn one_step_of_pwm_does_not_overcome_friction() {
         let plant = driven_at(PWM_STEPS / 2 + 1, 100);
-        assert!(plant.current > 0.0);
-        assert_eq!(plant.load_angle, 0.0);
+        assert!(plant.current() > 0.0);
+        assert_eq!(plant.angle(), 0.0);
     }
 }
