@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use frugalopt_core::__private::{Constructors, Resettable, Sealed};
 use frugalopt_core::{Auto, Direct, Ego, Rbf, Safe};
+use frugalopt_core::{Event, Record, RecordError};
 
 use crate::{
     Ask, DirectSettings, EgoSettings, Error, Options, Param, Point, Problem, ProblemView, RbfSettings, Real,
@@ -144,6 +145,18 @@ impl<T: Real> Solver<T> for Optimizer<T> {
 
     fn plant_changed(&mut self) -> Result<(), Error> {
         self.0.plant_changed()
+    }
+
+    fn record<'b>(&self, event: Event<'_, T>, buffer: &'b mut [u8]) -> Result<Record<'b>, RecordError> {
+        self.0.record(event, buffer)
+    }
+
+    fn replay(&mut self, record: Record<'_>) -> Result<(), RecordError> {
+        self.0.replay(record)
+    }
+
+    fn summary_record<'b>(&self, index: usize, buffer: &'b mut [u8]) -> Result<Option<Record<'b>>, RecordError> {
+        self.0.summary_record(index, buffer)
     }
 
     fn limit_step(&mut self, parameter: usize, most: T) -> Result<(), Error> {
