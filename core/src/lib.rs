@@ -69,6 +69,7 @@
 //! |---|---|
 //! | `std` | Vector instructions picked at run time, and `vector_instructions`. |
 //! | `defmt` | `defmt::Format` for the public data types. |
+//! | `flash` | `FlashLog` and `AsyncFlashLog`, which keep a run in NOR flash through `embedded-storage`. |
 //! | `heapless` | `Record::to_vec`. |
 //! | `micromath` | `Options::fast_ranking`. |
 #![no_std]
@@ -81,8 +82,14 @@ mod auto;
 mod direct;
 mod ego;
 mod error;
+#[cfg(feature = "flash")]
+mod flash;
+#[cfg(any(feature = "flash", feature = "__heap"))]
+mod frame;
 #[cfg(feature = "__heap")]
 mod heap;
+#[cfg(feature = "__heap")]
+mod inspect;
 mod limits;
 mod linalg;
 mod math;
@@ -111,6 +118,8 @@ pub use auto::{Auto, OwnedAuto};
 pub use direct::{Direct, DirectSettings, OwnedDirect};
 pub use ego::{Ego, EgoSettings, OwnedEgo};
 pub use error::Error;
+#[cfg(feature = "flash")]
+pub use flash::{AsyncFlashLog, FlashError, FlashLog, Resumed, flash_buffer_len};
 pub use limits::{MAX_CONSTRAINTS, MAX_OPEN_TRIALS, MAX_PARAMETERS};
 pub use math::Real;
 #[cfg(feature = "std")]
@@ -133,5 +142,7 @@ pub use stream::{SnapshotError, StreamError};
 pub mod __private {
     #[cfg(feature = "__heap")]
     pub use crate::heap::{Constructors, Resettable};
+    #[cfg(feature = "__heap")]
+    pub use crate::inspect::{Books, Entry, Form, Saved, Unreadable};
     pub use crate::solver::Sealed;
 }

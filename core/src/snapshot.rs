@@ -16,7 +16,7 @@ const VERSION: u32 = 1;
 
 /// The search's own stops, by their number in a snapshot. A full storage is left out: the capacity
 /// may grow.
-const ENDINGS: [Option<Stop>; 5] = [
+pub(crate) const ENDINGS: [Option<Stop>; 5] = [
     None,
     Some(Stop::Exhausted),
     Some(Stop::SmallImprovement),
@@ -25,21 +25,21 @@ const ENDINGS: [Option<Stop>; 5] = [
 ];
 
 #[derive(Default)]
-struct Header {
-    solver: u32,
-    float_bytes: u32,
+pub(crate) struct Header {
+    pub(crate) solver: u32,
+    pub(crate) float_bytes: u32,
     params: u32,
     constraints: u32,
-    problem: u32,
+    pub(crate) problem: u32,
     seed_low: u32,
     seed_high: u32,
-    open: u32,
-    queued: u32,
-    trials: u32,
-    revision: u32,
+    pub(crate) open: u32,
+    pub(crate) queued: u32,
+    pub(crate) trials: u32,
+    pub(crate) revision: u32,
     settings: u32,
     occupied: u32,
-    state_bytes: u32,
+    pub(crate) state_bytes: u32,
 }
 
 persist!(Header {
@@ -185,7 +185,7 @@ pub(crate) fn restore<T: Real, S: Search<T>>(
     })
 }
 
-fn read_header(input: &mut Reader<'_>) -> Result<Header, SnapshotError> {
+pub(crate) fn read_header(input: &mut Reader<'_>) -> Result<Header, SnapshotError> {
     let magic = input.word();
     input.status.and(require(magic == MAGIC, SnapshotError::Foreign))?;
     let version = input.word();

@@ -49,7 +49,7 @@ impl Origin {
     }
 
     /// Whether a solver of the origin `own` can continue this run.
-    pub(super) fn suits(&self, own: &Self) -> Result<(), RecordError> {
+    pub(crate) fn suits(&self, own: &Self) -> Result<(), RecordError> {
         require(self.solver == own.solver, RecordError::OtherSolver)?;
         require(self.float_bytes == own.float_bytes, RecordError::OtherPrecision)?;
         require(self.problem == own.problem, RecordError::OtherProblem)?;
