@@ -4,7 +4,7 @@
 //! [`guard::Guard`] watch. It holds the shaft still until it is given a job: one of the [`experiment`]s.
 //!
 //! In the main loop, [`tuner::Tuner`] asks the solver for gains within the [`problem`]'s limits, has them tried on a
-//! [`rig::Rig`], and saves its progress in a [`store::Store`]. [`baseline`] has two other ways to tune.
+//! [`rig::Rig`], and saves its progress in a [`FlashLog`](frugalopt_core::FlashLog). [`baseline`] has two other ways to tune.
 //!
 //! [`sim`] stands in for the hardware.
 #![no_std]
@@ -19,7 +19,6 @@ pub mod pid;
 pub mod problem;
 pub mod rig;
 pub mod sim;
-pub mod store;
 pub mod tuner;
 mod upgrade;
 

@@ -1,6 +1,6 @@
 //! What is tuned, and within which limits.
 
-use frugalopt_core::{Constraint, Noise, Options, Param, Problem};
+use frugalopt_core::{Constraint, FlashLog, Noise, Options, Param, Problem, flash_buffer_len};
 
 use crate::{experiment::Response, pid::Gains};
 
@@ -34,6 +34,8 @@ const CONSTRAINTS: [Constraint<f32>; 2] =
     [Constraint::at_most(LIMITS.overshoot), Constraint::at_most(LIMITS.peak_current)];
 pub(crate) const PROBLEM: Problem<f32> = Problem::new(&PARAMS).constraints(&CONSTRAINTS).noise(Noise::Estimated);
 pub(crate) const OPTIONS: Options<f32> = Options::new(BUDGET);
+/// A flash log with a buffer for the records of this problem.
+pub(crate) type Log<F> = FlashLog<F, { flash_buffer_len(&PROBLEM) }>;
 
 /// Upper limits on a [`Response`].
 #[derive(Clone, Copy, Debug)]

@@ -1,20 +1,19 @@
 //! The loop that tunes the servo one trial at a time, and survives a reset at any moment.
 //!
-//! A record in the flash is the solver's snapshot, and then one byte: how often its open trial has been begun.
+//! Each event goes through the flash log, which gives it to the solver and then saves it.
 
 use core::ops::Range;
 
 use embedded_storage::nor_flash::NorFlash;
-use frugalopt_core::{Ask, Safe, SnapshotError, Solver, Stop, StreamError};
+use frugalopt_core::{Ask, Event, FlashError, RecordError, Resumed, Safe, Solver, Stop};
 
 use crate::{
     control::Fault,
     experiment::Response,
     guard::Abort,
     pid::Gains,
-    problem::{BUDGET, OPTIONS, PROBLEM},
+    problem::{BUDGET, Log, OPTIONS, PROBLEM},
     rig::Rig,
-    store::{Store, StoreError},
     upgrade,
 };
 
@@ -22,7 +21,7 @@ use crate::{
 pub const STORAGE_LEN: usize = Safe::storage_len(&PROBLEM, &OPTIONS);
 
 /// One reset during a trial may be chance. After so many its gains are to blame: they brown the board out.
-const MOST_ATTEMPTS: u8 = 2;
+const MOST_ATTEMPTS: u32 = 2;
 /// So many bus errors in a row are no glitch.
 const MOST_DRIVE_FAULTS: u8 = 3;
 
@@ -30,12 +29,10 @@ const MOST_DRIVE_FAULTS: u8 = 3;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub enum TunerError {
-    /// The solver refused the problem or a result.
+    /// The solver refused the problem.
     Solver(frugalopt_core::Error),
-    /// The solver could not write or read a snapshot.
-    Snapshot(SnapshotError),
-    /// The flash failed.
-    Store(StoreError),
+    /// The flash failed, or the solver refused what was in it or meant for it.
+    Log(FlashError),
     /// The drivers keep reporting errors.
     Drive,
     /// The control loop has halted.
@@ -50,9 +47,9 @@ impl From<frugalopt_core::Error> for TunerError {
     }
 }
 
-impl From<StoreError> for TunerError {
-    fn from(error: StoreError) -> Self {
-        Self::Store(error)
+impl From<FlashError> for TunerError {
+    fn from(error: FlashError) -> Self {
+        Self::Log(error)
     }
 }
 
@@ -65,84 +62,77 @@ pub struct Trial {
     pub gains: Gains,
     /// How it went.
     pub outcome: Result<Response, Fault>,
-    /// Whether the save before it worked. If not, the one before that stands.
-    pub saved: Result<(), TunerError>,
+    /// Whether the flash has it. If not, the next save that works makes up for that.
+    pub saved: Result<(), FlashError>,
 }
 
 /// A solver and the flash that it is saved in.
 pub struct Tuner<'a, F> {
     solver: Safe<'a, f32>,
-    store: Store<F>,
-    attempts: u8,
+    log: Log<F>,
+    /// How often the open trial has been begun.
+    attempts: u32,
     drive_faults: u8,
-    /// Whether there is a result that the flash does not have.
-    has_news: bool,
+    records_lost: u32,
 }
 
 impl<'a, F: NorFlash> Tuner<'a, F> {
-    /// Goes on from the last save in this `range` of the flash. Starts from the safe gains if there is none, or if it is
-    /// of another problem or seed, as after a firmware update.
+    /// Goes on from the log in this `range` of the flash. Starts from the safe gains if there is none, or if it is of
+    /// another problem or seed, as after a firmware update.
     ///
-    /// A save that cannot be read is an error, since starting afresh would overwrite it.
+    /// A log that cannot be read is an error, since starting afresh would overwrite it.
     pub fn open(
         storage: &'a mut [f32; STORAGE_LEN],
         flash: F,
         range: Range<u32>,
         seed: u64,
     ) -> Result<Self, TunerError> {
-        let solver = Safe::new(&PROBLEM, &OPTIONS.seed(seed), storage)?;
-        let mut tuner =
-            Self { solver, store: Store::open(flash, range)?, attempts: 0, drive_faults: 0, has_news: false };
-        if !tuner.restore(seed)? && tuner.trials_done() == 0 {
-            tuner.solver.try_first(&Gains::SAFE.to_array())?;
+        let mut solver = Safe::new(&PROBLEM, &OPTIONS.seed(seed), storage)?;
+        let mut log = Log::open(flash, range.clone())?;
+        if log.is_empty() {
+            let flash = upgrade::convert(log.into_flash(), range.clone(), seed, &mut solver)?;
+            log = Log::open(flash, range)?;
         }
-        Ok(tuner)
-    }
-
-    /// Says whether the flash holds this run.
-    fn restore(&mut self, seed: u64) -> Result<bool, TunerError> {
-        let Some(mut reader) = self.store.reader() else { return Ok(false) };
-        let mut read = Ok(());
-        let restored = self.solver.restore(&mut |bytes| {
-            read = reader.read(bytes);
-            read.map_err(|_| StreamError)
-        });
-        read?;
-        match restored {
-            Ok(()) => reader.read(core::slice::from_mut(&mut self.attempts))?,
-            Err(SnapshotError::OtherSolver) => upgrade::import(&mut reader.rewound(), seed, &mut self.solver)?,
-            Err(SnapshotError::OtherProblem | SnapshotError::OtherSettings) => {}
-            Err(error) => return Err(TunerError::Snapshot(error)),
+        let resumed = resume(&mut log, &mut solver)?;
+        let safe = Gains::SAFE.to_array();
+        match resumed {
+            // The first step saves this point, as it begins a new log.
+            None => solver.try_first(&safe)?,
+            Some(Resumed { records: 0, .. }) => log.enter(&mut solver, Event::First { x: &safe })?,
+            Some(_) => {}
         }
-        Ok(restored.is_ok())
+        let Resumed { attempts, lost, .. } = resumed.unwrap_or_default();
+        Ok(Self { solver, log, attempts, drive_faults: 0, records_lost: lost })
     }
 
     /// Runs the next trial. Returns `None` when tuning is over, and its result is in the flash.
     pub fn step(&mut self, rig: &mut impl Rig) -> Result<Option<Trial>, TunerError> {
+        // Should this fail, each event tries again.
+        let _ = self.catch_up();
         let Some((id, gains)) = self.next_trial()? else {
-            if self.has_news {
-                self.save()?;
-            }
+            self.catch_up()?;
             return if self.solver.stop() == Some(Stop::UnsafeStart) { Err(TunerError::UnsafeStart) } else { Ok(None) };
         };
         // Saving the trial as begun is what lets the next boot know that it never ended.
         self.attempts += 1;
-        let (number, saved) = (self.trials_done() + 1, self.save());
+        let (number, begun) = (self.trials_done() + 1, self.enter(Event::Asked { id })?);
         let outcome = rig.step_test(gains);
-        match outcome {
-            Ok(response) => self.solver.tell(id, response.error, &[response.overshoot, response.peak_current])?,
-            Err(Fault::Aborted(_)) => self.solver.tell_failed(id)?,
-            Err(Fault::Drive | Fault::Halted(_)) => self.solver.tell_void(id)?,
-        }
-        (self.attempts, self.has_news) = (0, true);
+        let ended = match outcome {
+            Ok(Response { error, overshoot, peak_current }) => {
+                self.enter(Event::Told { id, value: error, constraints: &[overshoot, peak_current] })?
+            }
+            Err(Fault::Aborted(_)) => self.enter(failure(id))?,
+            Err(Fault::Drive | Fault::Halted(_)) => self.enter(Event::Void { id })?,
+        };
+        self.attempts = 0;
         self.drive_faults = if outcome == Err(Fault::Drive) { self.drive_faults.saturating_add(1) } else { 0 };
         let error = match outcome {
             Err(Fault::Halted(abort)) => TunerError::Halted(abort),
             _ if self.drive_faults >= MOST_DRIVE_FAULTS => TunerError::Drive,
-            _ => return Ok(Some(Trial { number, gains, outcome, saved })),
+            _ => return Ok(Some(Trial { number, gains, outcome, saved: begun.and(ended) })),
         };
-        // Or the reset that follows the repair would be held against the gains.
-        self.save().and(Err(error))
+        // Unless that is saved, the reset that follows the repair is held against the gains.
+        Err(ended.map_or_else(TunerError::Log, |()| error))
     }
 
     /// The trial that a reset cut short, or else a new one.
@@ -151,47 +141,88 @@ impl<'a, F: NorFlash> Tuner<'a, F> {
             if self.attempts < MOST_ATTEMPTS {
                 return Ok(Some((id, Gains::from_point(x))));
             }
-            self.solver.tell_failed(id)?;
-            (self.attempts, self.has_news) = (0, true);
+            // The next event's save covers this one.
+            let _ = self.enter(failure(id))?;
+            self.attempts = 0;
         }
-        if self.trials_done() >= BUDGET {
+        // The solver does not count the results of an earlier release against its budget.
+        if self.solver.stats().changes == 0 && self.trials_done() >= BUDGET {
             return Ok(None);
         }
         let Ask::Trial { id, x } = self.solver.ask() else { return Ok(None) };
         Ok(Some((id, Gains::from_point(x))))
     }
 
-    /// Streams the solver into the flash.
-    fn save(&mut self) -> Result<(), TunerError> {
-        let mut writer = self.store.writer(self.solver.snapshot_len() + 1)?;
-        let mut written = Ok(());
-        let saved = self.solver.save(&mut |bytes| {
-            written = writer.write(bytes);
-            written.map_err(|_| StreamError)
-        });
-        written?;
-        saved.map_err(TunerError::Snapshot)?;
-        writer.write(&[self.attempts])?;
-        writer.commit()?;
-        self.has_news = false;
-        Ok(())
+    /// Fails if the solver refuses the event. The inner result says whether it was saved too: tuning can go on without.
+    fn enter(&mut self, event: Event<f32>) -> Result<Result<(), FlashError>, TunerError> {
+        match self.log.enter(&mut self.solver, event) {
+            saved @ (Ok(()) | Err(FlashError::Driver(_) | FlashError::NotWritten | FlashError::RangeTooSmall)) => {
+                Ok(saved)
+            }
+            Err(error) => Err(error.into()),
+        }
     }
 
-    /// Forgets the tune and begins again from the safe gains, as is due after a repair or with a new load.
+    /// Begins a new log, if the flash lacks anything that the solver has.
+    fn catch_up(&mut self) -> Result<(), FlashError> {
+        if self.log.is_in_step() { Ok(()) } else { self.log.compact(&self.solver) }
+    }
+
+    /// Forgets the tune and begins again from the safe gains. That is due after a repair, as what a broken machine
+    /// did says nothing about the gains.
     pub fn start_over(&mut self) -> Result<(), TunerError> {
         self.solver.reset();
         self.solver.try_first(&Gains::SAFE.to_array())?;
         (self.attempts, self.drive_faults) = (0, 0);
-        self.save()
+        Ok(self.log.compact(&self.solver)?)
     }
 
-    /// The number of trials so far, with those before any reset or upgrade.
+    /// Tunes again, as is due with a new load. It falls back to the safe gains and heads for the best so far, and still
+    /// keeps away from those that failed.
+    pub fn plant_changed(&mut self) -> Result<(), TunerError> {
+        // Then the solver may know no gains to fall back to.
+        if self.best().is_none() {
+            return self.start_over();
+        }
+        // Gains that were chosen for the old plant must not be tried on the new.
+        if let Some((id, _)) = self.solver.open_trial(0) {
+            let _ = self.enter(Event::Void { id })?;
+        }
+        self.attempts = 0;
+        Ok(self.enter(Event::PlantChanged)??)
+    }
+
+    /// The number of trials so far, with those before any reset, upgrade or change of the plant.
     pub fn trials_done(&self) -> u32 {
         self.solver.stats().evaluations + self.solver.stats().known
+    }
+
+    /// At least so many records were damaged in the flash when it was opened. Tuning goes on without them.
+    pub fn records_lost(&self) -> u32 {
+        self.records_lost
     }
 
     /// The gains to run with: those with the least error that surely keep the limits, less the margin.
     pub fn best(&self) -> Option<Gains> {
         self.solver.best().map(|point| Gains::from_point(point.x()).with_margin())
     }
+}
+
+/// None, with `solver` as new, unless the flash holds this run.
+fn resume(log: &mut Log<impl NorFlash>, solver: &mut Safe<f32>) -> Result<Option<Resumed>, FlashError> {
+    use RecordError::{OtherProblem, OtherSettings, OtherSolver};
+    if log.is_empty() {
+        return Ok(None);
+    }
+    match log.resume(solver) {
+        Err(FlashError::Record(OtherSolver | OtherProblem | OtherSettings)) => {
+            solver.reset();
+            Ok(None)
+        }
+        resumed => resumed.map(Some),
+    }
+}
+
+fn failure(id: u32) -> Event<'static, f32> {
+    Event::Told { id, value: f32::NAN, constraints: &[] }
 }

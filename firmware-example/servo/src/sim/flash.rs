@@ -10,6 +10,10 @@ pub struct Flash<'a> {
     cells: &'a mut [u8],
     /// How many more bytes can be erased or written before the power fails.
     power: usize,
+    /// So far.
+    pub bytes_written: usize,
+    /// Likewise.
+    pub sectors_erased: usize,
 }
 
 impl<'a> Flash<'a> {
@@ -21,7 +25,7 @@ impl<'a> Flash<'a> {
     /// Flash that loses power once so many bytes are erased or written. That leaves the next byte half changed, and
     /// every later call fails.
     pub fn failing_after(cells: &'a mut [u8], bytes: usize) -> Self {
-        Self { cells, power: bytes.saturating_add(1) }
+        Self { cells, power: bytes.saturating_add(1), bytes_written: 0, sectors_erased: 0 }
     }
 
     fn change(&mut self, offset: usize, to: impl Fn(u8) -> u8) -> Result<(), NorFlashErrorKind> {
@@ -63,11 +67,13 @@ impl NorFlash for Flash<'_> {
 
     fn erase(&mut self, from: u32, to: u32) -> Result<(), NorFlashErrorKind> {
         check_erase(self, from, to)?;
+        self.sectors_erased += (to - from) as usize / Self::ERASE_SIZE;
         (from..to).try_for_each(|offset| self.change(offset as usize, |_| 0xff))
     }
 
     fn write(&mut self, offset: u32, bytes: &[u8]) -> Result<(), NorFlashErrorKind> {
         check_write(self, offset, bytes.len())?;
+        self.bytes_written += bytes.len();
         bytes.iter().zip(offset as usize..).try_for_each(|(byte, offset)| self.change(offset, |cell| cell & byte))
     }
 }

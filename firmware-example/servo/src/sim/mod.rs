@@ -15,7 +15,7 @@ use crate::{
     rig::Rig,
 };
 
-/// The bytes of simulated flash that the tuner is given: room for two of its snapshots.
+/// The bytes of simulated flash that the tuner is given, as many as release 0.1.0 had. Half of it holds three tunes.
 pub const FLASH_LEN: usize = 48 * 1024;
 /// All of it. On a real chip, the range must be clear of the program.
 pub const FLASH_RANGE: Range<u32> = 0..FLASH_LEN as u32;

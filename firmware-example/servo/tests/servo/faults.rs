@@ -4,6 +4,7 @@ use std::cell::{Cell, RefCell};
 
 use embedded_hal::spi::{self, ErrorKind, Operation, SpiDevice};
 use embedded_storage::nor_flash::{self, NorFlash, NorFlashErrorKind, ReadNorFlash};
+use frugalopt_core::FlashError;
 use servo::{
     control::{ControlLoop, Fault, Job, Report},
     drive::{Drive, ENCODER_COUNTS},
@@ -138,6 +139,21 @@ fn bus_errors_cost_no_budget_and_are_not_held_against_the_gains() {
     assert!((again.number, again.gains) == (6, lost.gains) && again.outcome.is_ok(), "{again:?}");
 }
 
+#[test]
+fn a_damaged_result_is_reported_and_tried_again() {
+    let (mut cells, mut rig) = (unformatted_flash(), SimulatedRig::new(1));
+    let trials = boot(Flash::new(&mut cells), 1, |tuner| [(); 9].map(|()| tuner.step(&mut rig).unwrap().unwrap()));
+    let error = trials[4].outcome.unwrap().error.to_le_bytes();
+    let place = cells.windows(error.len()).position(|bytes| bytes == error).unwrap();
+    cells[place] ^= 1;
+    boot(Flash::new(&mut cells), 1, |tuner| {
+        assert_eq!((tuner.records_lost(), tuner.trials_done()), (1, 8));
+        assert_eq!(tuner.step(&mut rig).unwrap().unwrap().gains, trials[4].gains);
+        tune(tuner, &mut rig).unwrap();
+    });
+    assert_eq!(boot(Flash::new(&mut cells), 1, |tuner| tuner.trials_done()), BUDGET);
+}
+
 /// Flash whose read with this number fails.
 struct BadRead<'a>(Flash<'a>, i32);
 
@@ -175,13 +191,19 @@ impl NorFlash for BadRead<'_> {
 fn a_failed_read_is_an_error_and_never_a_fresh_start() {
     let mut new = unformatted_flash();
     boot(Flash::new(&mut new), 1, |tuner| (0..6).for_each(|_| _ = tuner.step(&mut SimulatedRig::new(1)).unwrap()));
-    for (mut cells, saved) in [(new, 5), (include_bytes!("../fixtures/flash-0.1.0.bin").to_vec(), 24)] {
-        let open = |read| {
-            let flash = BadRead(Flash::new(&mut cells), read);
-            Tuner::open(&mut [0.0; STORAGE_LEN], flash, FLASH_RANGE, 1).map(|tuner| tuner.trials_done())
-        };
-        let opened: Vec<_> = (1..400).map(open).collect();
-        let errors = opened.iter().take_while(|opened| matches!(opened, Err(TunerError::Store(_)))).count();
-        assert!((100..390).contains(&errors) && opened[errors..].iter().all(|&opened| opened == Ok(saved)), "{errors}");
+    for (cells, saved) in [(new, 6), (include_bytes!("../fixtures/flash-0.1.0.bin").to_vec(), 24)] {
+        let errors = (1..).take_while(|&read| {
+            let mut cells = cells.clone();
+            let mut flash = BadRead(Flash::new(&mut cells), read);
+            let opened =
+                Tuner::open(&mut [0.0; STORAGE_LEN], &mut flash, FLASH_RANGE, 1).map(|tuner| tuner.trials_done());
+            let has_failed = flash.1 <= 0;
+            assert_eq!(
+                opened,
+                if has_failed { Err(FlashError::Driver(NorFlashErrorKind::Other).into()) } else { Ok(saved) }
+            );
+            has_failed
+        });
+        assert!(errors.count() > 100);
     }
 }
