@@ -176,6 +176,12 @@ impl History {
         Ok(())
     }
 
+    /// Takes back a result from elsewhere, as only a device can. It has no id, and still counts as known.
+    pub(super) fn take_back_known(&mut self, index: usize) {
+        self.entries[index].is_void = true;
+        self.steps.push(Step::TakeBack(index));
+    }
+
     pub(super) fn is_finished(&self, id: u32) -> bool {
         self.finished.contains_key(&id)
     }

@@ -9,7 +9,7 @@ pub(super) const JOBS: u32 = 1024;
 pub(super) const RESULT_LINE: usize = 1 << 16;
 /// Bytes in a problem file or in a line of a journal.
 pub(super) const DOCUMENT: usize = 4 << 20;
-/// Bytes in a template or in a table of earlier results.
+/// Bytes in a template, in a table of earlier results or in an image of a device's flash.
 pub(super) const DATA_FILE: usize = 1 << 30;
 /// Bytes in the name of a parameter, a choice or a constraint.
 pub(super) const NAME: usize = 200;

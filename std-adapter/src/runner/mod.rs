@@ -2,7 +2,8 @@
 //!
 //! A [`Config`] holds the settings of `frugalopt minimize`, from a problem file or from code. A [`Run`] is opened from
 //! it, and resumes if it names a journal. Its trials are evaluated by a [`Program`] ([`Run::execute`]), over a stream
-//! ([`Run::serve`]) or by the caller ([`Run::ask`] and [`Run::tell`]). A [`Report`] shows a journal at any time.
+//! ([`Run::serve`]) or by the caller ([`Run::ask`] and [`Run::tell`]). A [`Report`] shows a journal at any time,
+//! or what a device has saved.
 //!
 //! ```
 //! use frugalopt::runner::{Config, Outcome, Report, Run};
@@ -23,6 +24,7 @@
 
 mod columns;
 mod config;
+mod device;
 mod error;
 mod history;
 mod inequality;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
+use super::device::DeviceRun;
 use super::history::{Finding, History};
 use super::problem::NamedProblem;
 use super::search::{NoiseSource, Search};
@@ -27,6 +28,8 @@ pub struct Summary {
     changes: usize,
     stop: Option<Stop>,
     pub(super) is_interrupted: bool,
+    /// Whether the run may have ended for a reason that is not known.
+    is_end_unknown: bool,
     pub(super) solver: String,
     noise: Option<NoiseSource>,
     confidence: Option<f64>,
@@ -51,10 +54,41 @@ impl Summary {
                 other => is_spent.then_some(Stop::Budget).or(other),
             },
             is_interrupted: false,
+            is_end_unknown: false,
             solver: search.description(),
             noise: search.noise(),
             confidence: search.confidence(),
         }
+    }
+
+    /// That of a run which a device has saved, where the history is not the whole story.
+    pub(super) fn of_device(
+        problem: &Arc<NamedProblem>,
+        DeviceRun { history, unlisted, renewed_at, verdict, .. }: &DeviceRun,
+        search: &Search,
+        budget: Option<usize>,
+    ) -> Self {
+        let mut summary = Self::new(problem, history, search, usize::MAX);
+        summary.evaluations += unlisted.evaluations;
+        summary.failed += unlisted.failed;
+        summary.known += unlisted.known;
+        summary.void += unlisted.void;
+        summary.changes += unlisted.changes;
+        // The search was given room for these trials, which is not the device's budget.
+        summary.stop = summary.stop.filter(|&stop| stop != Stop::Budget);
+        if let Some(verdict) = verdict {
+            let finding = verdict.best.clone().map(|best| search.attribute(history, best));
+            if finding.as_ref().is_some_and(|finding| finding.standard_error.is_some()) {
+                summary.noise = summary.noise.or(Some(NoiseSource::Noticed));
+            }
+            (summary.best, summary.least_violating) =
+                if verdict.is_feasible { (finding, None) } else { (None, finding) };
+            summary.stop = verdict.stop.or(summary.stop);
+        }
+        let is_spent = budget.is_some_and(|budget| summary.evaluations.saturating_sub(*renewed_at) >= budget);
+        summary.stop = summary.stop.or(is_spent.then_some(Stop::Budget)).filter(|_| summary.open == 0);
+        summary.is_end_unknown = budget.is_none() && summary.open == 0;
+        summary
     }
 
     /// The best feasible value; with noise, the model's estimate of it.
@@ -148,6 +182,7 @@ impl Summary {
         text += &match self.stop {
             Some(stop) => format!(". Stopped: {stop}."),
             None if self.is_interrupted => ". Interrupted.".to_owned(),
+            None if self.is_end_unknown => ".".to_owned(),
             None => ". The run is not over.".to_owned(),
         };
         if self.changes > 0 {

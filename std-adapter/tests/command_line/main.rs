@@ -2,6 +2,7 @@
 #![cfg(unix)]
 
 mod by_hand;
+mod device;
 mod equalities;
 mod import;
 mod journal;

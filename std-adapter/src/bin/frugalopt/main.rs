@@ -32,7 +32,7 @@ enum Command {
     Ask(by_hand::Ask),
     /// Give a trial its result by hand
     Tell(by_hand::Tell),
-    /// Show a journal as an HTML page or as CSV
+    /// Show a journal, or what a device has saved, as an HTML page or as CSV
     Report(report::Report),
     #[cfg(feature = "trading")]
     #[command(flatten)]

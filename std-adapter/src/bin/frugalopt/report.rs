@@ -4,6 +4,8 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use frugalopt::runner::{self, Config};
+
 use crate::console::say;
 use crate::failure::Failure;
 use crate::minimize::print_summary;
@@ -12,10 +14,14 @@ use crate::minimize::print_summary;
 #[command(after_help = "\
 Examples:
   frugalopt report run.jsonl
-  frugalopt report run.jsonl --html ride.html --csv ride.csv")]
+  frugalopt report run.jsonl --html ride.html --csv ride.csv
+  frugalopt report flash.bin --problem servo.toml")]
 pub(crate) struct Report {
-    /// The journal, whose run may be going on
+    /// The journal, whose run may be going on; or a device's flash log, records or snapshot
     journal: PathBuf,
+    /// The problem file that names the parameters and constraints of a device's run
+    #[arg(long, value_name = "FILE")]
+    problem: Option<PathBuf>,
     /// Write the page here; - is standard output [default: JOURNAL.html, unless there is --csv or --json]
     #[arg(long, short = 'o', value_name = "FILE")]
     html: Option<PathBuf>,
@@ -35,7 +41,11 @@ impl Report {
         if piped + usize::from(self.json) > 1 {
             return Err(Failure::input("only one of --html, --csv and --json can have standard output"));
         }
-        let report = frugalopt::runner::Report::open(&self.journal)?;
+        let report = match &self.problem {
+            Some(problem) => runner::Report::open_device(&self.journal, &Config::read(problem)?)?,
+            None => runner::Report::open(&self.journal)?,
+        };
+        report.notices().iter().for_each(|notice| say(&format!("note: {notice}")));
         if let Some(path) = html {
             self.write(path, &|output| output.write_all(report.to_html().as_bytes()))?;
         }
@@ -52,9 +62,13 @@ impl Report {
         if path.as_os_str() == "-" {
             return Ok(content(&mut io::stdout().lock())?);
         }
-        if fs::canonicalize(path).is_ok_and(|path| fs::canonicalize(&self.journal).is_ok_and(|journal| journal == path))
-        {
-            return Err(Failure::input(format!("{} is the journal itself; name another file", path.display())));
+        let is_at =
+            |input: &PathBuf| fs::canonicalize(path).is_ok_and(|path| fs::canonicalize(input).ok() == Some(path));
+        let source = if self.problem.is_some() { "device's file" } else { "journal" };
+        for (input, name) in [(Some(&self.journal), source), (self.problem.as_ref(), "problem file")] {
+            if input.is_some_and(is_at) {
+                return Err(Failure::input(format!("{} is the {name} itself; name another file", path.display())));
+            }
         }
         let written = File::create(path).and_then(|mut file| content(&mut file));
         written.map_err(|cause| Failure::other(format!("cannot write {}: {cause}", path.display())))?;

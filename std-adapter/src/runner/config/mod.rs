@@ -100,6 +100,12 @@ impl Config {
         Ok(self)
     }
 
+    /// Only the settings on `topic`, and those of the keys in `others`.
+    pub(super) fn restricted_to(&self, topic: Topic, others: &[&str]) -> Self {
+        let kept = keys::all().filter(|key| key.topic == topic || others.contains(&key.name));
+        Self { entries: kept.map(|key| (key.name, self.of(key.name).to_vec())).collect() }
+    }
+
     /// The settings on the given topics, as a journal holds them.
     pub(super) fn to_json(&self, topics: &[Topic]) -> Map<String, Value> {
         let value = |key: keys::Key| match key.shape {

@@ -1,4 +1,4 @@
-//! A journal as a page and as a table.
+//! A journal, or what a device has saved, as a page and as a table.
 
 mod charts;
 mod page;
@@ -10,15 +10,17 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::history::History;
-use super::search::Search;
+use super::problem::NamedProblem;
+use super::search::{Room, Search};
 use super::start::Start;
-use super::{Error, Summary, columns, journal};
+use super::{Config, Error, Summary, columns, device, journal, limits};
 
 /// What a journal holds at one moment. It needs no lock, so the run may be going on.
 pub struct Report {
     title: String,
     history: History,
     summary: Summary,
+    notices: Vec<String>,
 }
 
 impl Report {
@@ -31,7 +33,8 @@ impl Report {
     }
 
     fn read(path: &Path) -> Result<Self, Error> {
-        let journal::Contents { problem, config, history } = journal::peek(path)?;
+        let journal::Contents { problem, config, history } =
+            journal::peek(path).map_err(|error| device::needs_problem(path).unwrap_or(error))?;
         let problem = Arc::new(problem);
         let start = Start::new(&config, &problem, &mut Vec::new())?;
         let (mut search, _) = Search::resume(&config, &problem, &history, start.room(&history), Some(path))?;
@@ -40,7 +43,36 @@ impl Report {
             search.ask(&history);
         }
         let summary = Summary::new(&problem, &history, &search, start.budget);
-        Ok(Self { title: path.file_name().unwrap_or_default().display().to_string(), history, summary })
+        Ok(Self { title: title(path), history, summary, notices: Vec::new() })
+    }
+
+    /// Reads what a device has saved: a flash log, anywhere in an image of its flash; a file of records; or a
+    /// snapshot. `config` states the device's problem, and gives it its names. It needs no command.
+    ///
+    /// # Errors
+    /// If the file cannot be read, is damaged, or is of another problem or a later release.
+    pub fn open_device(path: impl AsRef<Path>, config: &Config) -> Result<Self, Error> {
+        Self::read_device(path.as_ref(), config)
+    }
+
+    fn read_device(path: &Path, config: &Config) -> Result<Self, Error> {
+        let problem = Arc::new(NamedProblem::new(config)?);
+        let budget = config.count("budget", 1, limits::BUDGET)?.map(|budget| budget as usize);
+        let (config, run) = device::read(path, config, &problem)?;
+        let history = &run.history;
+        let room = Room {
+            results: budget.unwrap_or(1).max(history.evaluations() + history.open.len()) + history.known(),
+            open: history.most_open.max(1),
+            first: history.first_points.len(),
+        };
+        let (search, _) = Search::resume(&config, &problem, history, room, None)?;
+        let summary = Summary::of_device(&problem, &run, &search, budget);
+        Ok(Self { title: title(path), history: run.history, summary, notices: run.notices })
+    }
+
+    /// What a device's file lacks, which the page says too.
+    pub fn notices(&self) -> &[String] {
+        &self.notices
     }
 
     /// The result so far.
@@ -50,7 +82,7 @@ impl Report {
 
     /// One page that needs nothing else: the progress, each parameter's effect, the failures and the trials.
     pub fn to_html(&self) -> String {
-        crate::output::page(&self.title, &page::body(&self.history, &self.summary))
+        crate::output::page(&self.title, &page::body(&self.history, &self.summary, &self.notices))
     }
 
     /// Writes all the trials as CSV, which the setting `import` reads back.
@@ -60,6 +92,10 @@ impl Report {
     pub fn write_csv(&self, output: impl Write) -> io::Result<()> {
         columns::export(&self.history, &self.summary.problem, output)
     }
+}
+
+fn title(path: &Path) -> String {
+    path.file_name().unwrap_or_default().display().to_string()
 }
 
 impl fmt::Debug for Report {

@@ -17,7 +17,7 @@ use crate::sort::sort_by;
 const MOST_ROWS: usize = 5000;
 const MOST_KINDS_OF_FAILURE: usize = 20;
 
-pub(super) fn body(history: &History, summary: &Summary) -> Markup {
+pub(super) fn body(history: &History, summary: &Summary, notices: &[String]) -> Markup {
     let problem = &*summary.problem;
     let charts = Charts::new(history, problem);
     let centre = summary.best.as_ref().or(summary.least_violating.as_ref());
@@ -25,6 +25,7 @@ pub(super) fn body(history: &History, summary: &Summary) -> Markup {
         p { b { (summary.headline()) } }
         table { @for (name, value) in summary.rows() { tr { th { (name) } td { (value) } } } }
         p { (summary.counts()) }
+        @for notice in notices { p.note { "Note: " (notice) "." } }
         p.note {
             @if problem.maximize { "Maximized over " } @else { "Minimized over " }
             @for param in &problem.params { code { (param) } "; " }

@@ -71,13 +71,13 @@ impl<T: Real> Typed<T> {
 }
 
 /// The `f64` that reads as `value` does: 0.1 for `0.1f32`, not 0.10000000149.
-fn widen<T: Real>(value: T) -> f64 {
+pub(in crate::runner) fn widen<T: Real>(value: T) -> f64 {
     let short = || value.to_string().parse().ok().filter(|&short| T::from_f64(short) == value);
     (size_of::<T>() < size_of::<f64>()).then(short).flatten().unwrap_or(value.to_f64())
 }
 
 /// An `f32` bound may have been rounded outwards. Clamping to the user's bound changes nothing in `f32`.
-fn widen_point<T: Real>(x: &[T], problem: &NamedProblem) -> Box<[f64]> {
+pub(in crate::runner) fn widen_point<T: Real>(x: &[T], problem: &NamedProblem) -> Box<[f64]> {
     let clamped = |(&x, param): (&T, &NamedParam)| param.on_step(widen(x)).clamp(param.bounds().0, param.bounds().1);
     x.iter().zip(&problem.params).map(clamped).collect()
 }

@@ -17,9 +17,9 @@ use super::problem::NamedProblem;
 use super::{Config, Error};
 use crate::Stop;
 use cache::Cache;
-pub(super) use engine::NoiseSource;
 use engine::{Engine, Found};
-pub(super) use settings::{Room, is_safe, unused as unused_settings};
+pub(super) use engine::{NoiseSource, widen, widen_point};
+pub(super) use settings::{Room, is_safe, optimizer, solver_name, unused as unused_settings};
 
 pub(super) struct Search {
     engine: Box<dyn Engine>,
@@ -250,6 +250,12 @@ impl Search {
 
     pub(super) fn description(&self) -> String {
         format!("{} in {}", self.solver, self.engine.precision())
+    }
+
+    /// A finding of another solver, with the entry that it came from.
+    pub(super) fn attribute(&self, history: &History, finding: Finding) -> Finding {
+        let Finding { x, measured, standard_error, .. } = finding;
+        Finding { x: x.clone(), ..self.locate(history, Found { x, measured, standard_error }) }
     }
 
     /// The solver may have rounded a point of the user's own, so this takes the nearest that has a result.

@@ -30,7 +30,7 @@ const OWN_SETTINGS: [(&str, &[&str]); 8] = [
     ("epsilon", &["direct", "direct-l"]),
 ];
 
-pub(super) fn solver_name(config: &Config) -> String {
+pub(in crate::runner) fn solver_name(config: &Config) -> String {
     let named = config.texts("solver").next().unwrap_or("auto").trim().to_ascii_lowercase();
     if named == "auto" && config.switch("safe").unwrap_or(false) { "safe".to_owned() } else { named }
 }
@@ -46,7 +46,11 @@ pub(in crate::runner) fn unused(config: &Config) -> Vec<String> {
     unused.map(|(key, solvers)| format!("`{key}` has no effect on {solver}, only on {}", solvers.join(", "))).collect()
 }
 
-pub(super) fn optimizer<T: Real>(config: &Config, named: &NamedProblem, room: Room) -> Result<Optimizer<T>, Error> {
+pub(in crate::runner) fn optimizer<T: Real>(
+    config: &Config,
+    named: &NamedProblem,
+    room: Room,
+) -> Result<Optimizer<T>, Error> {
     let params: Vec<_> = named.params.iter().map(|param| param.to_core()).collect();
     let constraints: Vec<_> = named.constraints.iter().map(|constraint| constraint.limits.to_core()).collect();
     check_widths(config, named, &params, &constraints)?;
@@ -98,7 +102,7 @@ fn real<T: Real>(text: &str) -> Result<T, String> {
 }
 
 fn noise<T: Real>(text: &str) -> Result<Noise<T>, String> {
-    match (text, number::parse(text)) {
+    match (&*text.to_ascii_lowercase(), number::parse(text)) {
         ("none", _) | (_, Some(0.0)) => Ok(Noise::None),
         ("estimate", _) => Ok(Noise::Estimated),
         (_, Some(deviation)) if deviation > 0.0 => Ok(Noise::Given(T::from_f64(deviation))),
