@@ -25,6 +25,8 @@ pub struct Board {
 impl Board {
     /// An STM32F405. At 64 ns an instruction, it has about the pace of a real one on its 16 MHz oscillator.
     pub const STM32F405: Self = Self { command: &["qemu-system-arm", "-M", "netduinoplus2"], shift: 6 };
+    /// Arm's MPS2 board with a Cortex-M4F, at the same pace. Unlike the STM32, it has a watchdog in QEMU.
+    pub const MPS2_AN386: Self = Self { command: &["qemu-system-arm", "-M", "mps2-an386"], shift: 6 };
 }
 
 /// How a run ended.
