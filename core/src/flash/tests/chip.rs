@@ -16,11 +16,11 @@ const CAPACITY: usize = 4096;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Fault {
     /// The power fails in the byte after so many are erased or written.
-    PowerAfter(usize),
+    PowerLoss(usize),
     /// The call after so many does half of its work, and reports an error.
-    ErrorAfter(usize),
+    Reported(usize),
     /// The same for a write or an erase, without the error.
-    SilenceAfter(usize),
+    Silent(usize),
 }
 
 /// Its sizes are those of a read, a write and a sector.
@@ -59,15 +59,15 @@ impl<const R: usize, const W: usize, const E: usize> Chip<R, W, E> {
         self.changes += usize::from(changes);
         let failure = Err(NorFlashErrorKind::Other);
         let outcome = match &mut self.fault {
-            Some(Fault::PowerAfter(_)) if self.has_failed => (0, failure),
-            Some(Fault::PowerAfter(bytes)) if changes && *bytes < len => (*bytes + 1, failure),
-            Some(Fault::ErrorAfter(0)) if !self.has_failed => (len / 2, failure),
-            Some(Fault::SilenceAfter(0)) if changes && !self.has_failed => (len / 4, Ok(())),
+            Some(Fault::PowerLoss(_)) if self.has_failed => (0, failure),
+            Some(Fault::PowerLoss(bytes)) if changes && *bytes < len => (*bytes + 1, failure),
+            Some(Fault::Reported(0)) if !self.has_failed => (len / 2, failure),
+            Some(Fault::Silent(0)) if changes && !self.has_failed => (len / 4, Ok(())),
             fault => {
                 match fault {
-                    Some(Fault::PowerAfter(bytes)) if changes => *bytes -= len,
-                    Some(Fault::SilenceAfter(calls)) if changes => *calls = calls.saturating_sub(1),
-                    Some(Fault::ErrorAfter(calls)) => *calls = calls.saturating_sub(1),
+                    Some(Fault::PowerLoss(bytes)) if changes => *bytes -= len,
+                    Some(Fault::Silent(calls)) if changes => *calls = calls.saturating_sub(1),
+                    Some(Fault::Reported(calls)) => *calls = calls.saturating_sub(1),
                     _ => {}
                 }
                 return (len, Ok(()));

@@ -12,7 +12,7 @@ fn cut<const R: usize, const W: usize, const E: usize>(
     bytes: usize,
 ) -> Option<Chip<R, W, E>> {
     let before = values(&resumed(&mut chip.clone()).unwrap().0);
-    let mut chip = chip.with(Some(Fault::PowerAfter(bytes)));
+    let mut chip = chip.with(Some(Fault::PowerLoss(bytes)));
     let saved = boot(&mut chip, TRIALS).err()?.0.unwrap_or(before);
     let chip = chip.with(None);
     let (solver, Resumed { lost, .. }) = resumed(&mut chip.clone()).unwrap();
@@ -61,7 +61,7 @@ fn so_it_does_among_the_frames_of_older_runs() {
 
 #[test]
 fn one_failed_call_loses_nothing_even_in_silence() {
-    for fault in [Fault::ErrorAfter, Fault::SilenceAfter] {
+    for fault in [Fault::Reported, Fault::Silent] {
         let failures = (0..).take_while(|&calls| {
             let mut chip = Usual::unformatted().with(Some(fault(calls)));
             let mut solver = new_solver();
@@ -86,7 +86,7 @@ fn one_failed_call_loses_nothing_even_in_silence() {
 fn a_failed_read_is_an_error_and_never_a_shorter_run() {
     let mut chip = Usual::unformatted();
     let saved = boot(&mut chip, TRIALS).unwrap();
-    let outcome = |calls| resumed(&mut chip.with(Some(Fault::ErrorAfter(calls))));
+    let outcome = |calls| resumed(&mut chip.with(Some(Fault::Reported(calls))));
     let reads =
         (0..).position(|calls| !matches!(outcome(calls), Err(FlashError::Driver(_)))).unwrap();
     assert!(reads > TRIALS as usize && values(&outcome(reads).unwrap().0) == saved);
@@ -136,7 +136,7 @@ fn a_future_dropped_at_any_await_loses_nothing() {
         assert_eq!(values(&resumed(&mut chip).unwrap().0), values(&solver), "after {polls} polls");
         // The log that heals it must spare the half that the dropped one may have committed.
         for bytes in (300..4000).step_by(197) {
-            let mut chip = Usual::unformatted().with(Some(Fault::PowerAfter(bytes)));
+            let mut chip = Usual::unformatted().with(Some(Fault::PowerLoss(bytes)));
             let told = drop_after(polls, &mut chip).0.stats().evaluations;
             let (found, Resumed { lost, .. }) = resumed(&mut chip.with(None)).unwrap();
             assert!(lost == 0 && found.stats().evaluations + 1 >= told, "{polls}, {bytes}");
