@@ -42,8 +42,10 @@
 //!
 //! A [`Solver`] never calls the objective and does no I/O. Several trials may be open at once, be
 //! told in any order, fail, or be [void](Solver::tell_void). A run can be [saved](Solver::save) to a
-//! stream of bytes at any point and [restored](Solver::restore) on any target. Asking and telling
-//! cannot panic in a release build, and take a bounded time.
+//! stream of bytes at any point and [restored](Solver::restore) on any target, or be
+//! [replayed](Solver::replay) from a small [`Record`] of each trial. Asking and telling cannot panic
+//! in a release build, and take a bounded time. A [paced](Auto::paced) solver lets other code run
+//! meanwhile.
 //!
 //! # Storage
 //!
@@ -60,6 +62,9 @@
 //! A seed and a list of results fix every point, on every target and instruction set, so a device's
 //! run can be replayed on a desktop. A later release may choose better points; it still restores
 //! older snapshots.
+//!
+//! That takes the floating-point unit's default mode: round to nearest, and no flushing of subnormal
+//! numbers. On a Cortex-M a solver sets that mode while it works; elsewhere the caller must.
 //!
 //! # Features
 //!

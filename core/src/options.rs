@@ -74,7 +74,8 @@ impl<T: Real> Options<T> {
     ///
     /// By default there is room for the budget and the [first points](Self::first_points). For the
     /// solvers with a model that default ends at 1,000 and the capacity at 16,384, as their storage
-    /// grows with its square.
+    /// grows with its square. To save storage, [`Auto`](crate::Auto)'s descents use fewer neighbours
+    /// when a capacity is given that is below about 2(d + 1)(d + 2).
     #[must_use]
     pub const fn capacity(self, capacity: usize) -> Self {
         Self { capacity: Some(capacity), ..self }
@@ -192,8 +193,9 @@ impl<T: Real> Options<T> {
 
 #[cfg(feature = "micromath")]
 impl Options<f32> {
-    /// Rank random candidates by a rough guess at their uncertainty, which takes O(n) in place of
-    /// O(n²). The best is still refined exactly. It changes the points, alike on every target.
+    /// Rank random candidates by a guess at their uncertainty alone, where as a rule the best of
+    /// each 16 gets its exact one. The best of all is still refined exactly. It changes the points,
+    /// alike on every target.
     #[must_use]
     pub const fn fast_ranking(self) -> Self {
         Self { fast_ranking: true, ..self }

@@ -37,9 +37,9 @@ mod table;
 pub mod trading;
 
 pub use frugalopt_core::{
-    Ask, Constraint, Correlation, DaceModel, Design, DirectSettings, EgoSettings, Error, Kernel, Linear,
+    Ask, Constraint, Correlation, DaceModel, Design, DirectSettings, EgoSettings, Error, Event, Kernel, Linear,
     MAX_CONSTRAINTS, MAX_OPEN_TRIALS, MAX_PARAMETERS, Noise, Options, Param, ParamKind, Point, Prediction, Problem,
-    ProblemView, RbfModel, RbfSettings, Real, SafeSettings, SnapshotError, Solver, Stats, Stop, StreamError, Trial,
-    Trials, WhenFull, vector_instructions,
+    ProblemView, RbfModel, RbfSettings, Real, Record, RecordError, RecordKind, SafeSettings, SnapshotError, Solver,
+    Stats, Stop, StreamError, Trial, Trials, WhenFull, vector_instructions,
 };
 pub use optimizer::{Method, Minimum, Optimizer, ParseMethodError, minimize};

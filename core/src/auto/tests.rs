@@ -1,5 +1,6 @@
 //! The local model and the region, on functions whose answers are known.
 
+use super::lagrangian::LinearTerms;
 use crate::pace::Pace;
 use std::boxed::Box;
 use std::vec::Vec;
@@ -43,6 +44,7 @@ fn fitted(function: impl Fn(Vector3<f64>) -> f64, roughness: f64) -> Local<'stat
         &space,
         &model,
         SurrogateLayout::of::<f64>(shape, &model).carve(storage),
+        Pace::NONE,
     );
     surrogate.reset();
     for index in 0..POINTS {
@@ -135,7 +137,8 @@ fn the_step_solves_the_trust_region_subproblem_inside_and_on_the_edge() {
             (leaked_cube(3, POINTS), fitted(|z| slope.dot(&z) + z.dot(&(valley() * z)), 1e-10));
         let (mut scratch, mut z, mut u) =
             (StepLayout::of::<f64>(space.shape()).carve(&mut leaked(200)), [0.0; 3], [0.0; 3]);
-        Subproblem::new(&space, &ball(), &mut local, &mut scratch, None).solve(&mut z, &mut u);
+        Subproblem::new(&space, &ball(), &mut local, &mut scratch, LinearTerms::new(false))
+            .solve(&mut z, &mut u);
         assert!((Vector3::from(z) - expected).norm() < 5e-3, "{z:?} {expected}");
         assert!((Vector3::from(u) - RADIUS * Vector3::from(z)).norm() < 1e-12);
     }

@@ -158,7 +158,8 @@ impl<T: Real> Envelope<'_, '_, T> {
             }
             depth = next.map_or(depth, |(crossing, ..)| crossing);
         }
-        chosen.head_mut(len).reverse();
+        // `reverse` links a panic in the smallest builds.
+        (0..len / 2).for_each(|index| chosen.exchange(index, len - 1 - index));
         len
     }
 

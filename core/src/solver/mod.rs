@@ -2,9 +2,11 @@
 
 mod holders;
 mod paced;
+mod shells;
 
-pub(crate) use holders::{Holder, Slot, impl_solver, solver_types};
+pub(crate) use holders::{Holder, impl_solver};
 pub(crate) use paced::Paced;
+pub(crate) use shells::{Slot, solver_types};
 
 use crate::answer::{Ask, Point, Stats, Stop};
 use crate::error::{Error, require};

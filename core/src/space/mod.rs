@@ -164,6 +164,7 @@ pub(crate) fn leaked_cube(dim: usize, capacity: usize) -> Space<'static, f64> {
         first: 0,
         capacity,
         noisy: false,
+        is_rationed: false,
     };
     let mut storage = crate::storage::leaked(SpaceLayout::of(&shape).total());
     std::boxed::Box::leak(std::boxed::Box::new(Definition::cube(shape, storage)))

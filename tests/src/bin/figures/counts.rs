@@ -19,6 +19,10 @@ fn solved(counts: &[f64]) -> usize {
     counts.iter().filter(|count| count.is_finite()).count()
 }
 
+fn solved_share(counts: &[f64]) -> String {
+    format!("{:.1}%", 100.0 * solved(counts) as f64 / counts.len() as f64)
+}
+
 /// The median, and the number of runs that got there unless all did.
 fn summary(counts: &[f64]) -> String {
     let median = count(median(counts.iter().copied()));
@@ -75,10 +79,28 @@ fn success_rates<T: Precision>(selection: &Selection, title: &str, vary: fn(&Tes
             tests.iter().map(|test| selection.seeds.clone().map(|seed| run(test, seed)).collect()).collect();
         for (level, tolerance) in ["1%", "0.01%"].into_iter().enumerate() {
             let counts: Vec<Vec<f64>> = runs.iter().map(|runs| runs.iter().map(|run| run[level]).collect()).collect();
-            let all = counts.concat();
-            let rate = format!("{:.1}%", 100.0 * solved(&all) as f64 / all.len() as f64);
+            let rate = solved_share(&counts.concat());
             print_row(format!("{kind} to {tolerance}"), counts.iter().map(|counts| summary(counts)).chain([rate]));
         }
+    }
+}
+
+pub(crate) fn capacity<T: Precision>(selection: &Selection) {
+    let tests: Vec<_> = JONES.into_iter().filter(|test| selection.includes(test)).collect();
+    let title =
+        "Jones on shifted and mirrored boxes, by room: runs that get there in 150, and their median evaluations";
+    print_header(title, ["Solver", "To 1%", "Median", "To 0.01%", "Median"]);
+    for (kind, capacity) in selection.solvers_or(&[Kind::Auto]).into_iter().flat_map(|kind| [(kind, 32), (kind, 64)]) {
+        let run = |test: &TestProblem, seed| {
+            let options = Options::new(150).capacity(capacity).seed(seed);
+            evaluations_to::<T, 2>(kind, &test.shifted(seed), &options, [1e-2, 1e-4])
+        };
+        let runs: Vec<_> = tests.iter().flat_map(|test| selection.seeds.clone().map(|seed| run(test, seed))).collect();
+        let cells = [0, 1].map(|level| {
+            let counts: Vec<f64> = runs.iter().map(|run| run[level]).collect();
+            [solved_share(&counts), count(median(counts))]
+        });
+        print_row(format!("{kind}, {capacity} points"), cells.concat());
     }
 }
 

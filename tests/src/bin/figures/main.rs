@@ -21,6 +21,7 @@ usage: figures [SUITE]... [--solver NAME]... [--problem PART-OF-NAME]... [--seed
   constrained  the seven constrained problems
   parallel     four open trials against one
   room         room for 48 points in a run of 300
+  capacity     the shifted problems with room for 32 points and for 64
   noise        Hartman 3 with noise
   machines     noisy loops under limits, with and without safe tuning
   suggestion   CPU time per suggestion on Hartman 6
@@ -31,7 +32,7 @@ The solvers are auto, rbf, ego, direct, direct-l, rbf-paper and ego-paper. With 
 
 type Suite = (&'static str, fn(&Selection));
 
-fn suites<T: Precision>() -> [Suite; 12] {
+fn suites<T: Precision>() -> [Suite; 13] {
     [
         ("direct", counts::direct::<T>),
         ("ego", counts::ego::<T>),
@@ -40,6 +41,7 @@ fn suites<T: Precision>() -> [Suite; 12] {
         ("constrained", counts::constrained::<T>),
         ("parallel", counts::parallel::<T>),
         ("room", counts::room::<T>),
+        ("capacity", counts::capacity::<T>),
         ("noise", counts::noise::<T>),
         ("machines", machines::machines::<T>),
         ("suggestion", costs::suggestion::<T>),

@@ -82,7 +82,7 @@ fn main() -> ! {
     measure!("auto", Auto, OPTIONS);
     measure!("safe", Safe, OPTIONS, MACHINE, [machine], SAFE_START);
     if cfg!(target_abi = "eabihf") {
-        measure!("small", Auto, SMALL_OPTIONS);
+        measure!("auto-32", Auto, SMALL_OPTIONS);
     }
     exit(0)
 }

@@ -7,6 +7,9 @@ use crate::{chip::Chip, elf};
 /// As the chip names them in its records.
 pub(crate) const SOLVERS: [&str; 5] = ["direct", "rbf", "ego", "auto", "safe"];
 
+/// With room for 32 points.
+const SMALL_AUTO: &str = "auto-32";
+
 /// Sizes are in bytes, and the work of a suggestion is in instructions.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Cost {
@@ -18,7 +21,7 @@ pub(crate) struct Cost {
     pub(crate) worst: u64,
 }
 
-/// In the order of [`SOLVERS`].
+/// In the order of [`SOLVERS`], and on the Cortex-M4F then [`SMALL_AUTO`].
 pub(crate) fn costs(chip: Chip, features: &str) -> Result<Vec<Cost>> {
     let [measure] = chip.build("example", ["measure"], features)?;
     let run = chip.run(&measure)?.passed()?;
@@ -26,7 +29,11 @@ pub(crate) fn costs(chip: Chip, features: &str) -> Result<Vec<Cost>> {
         let [state, stack, mean, worst] = run.numbers(solver)?;
         Ok(Cost { solver, flash, state, stack, mean, worst })
     };
-    SOLVERS.into_iter().zip(flash(chip, features)?).map(cost).collect()
+    let mut programs = Vec::from_iter(SOLVERS.into_iter().zip(flash(chip, features)?));
+    if chip == Chip::M4f {
+        programs.extend(programs.iter().find(|(solver, _)| *solver == "auto").map(|&(_, flash)| (SMALL_AUTO, flash)));
+    }
+    programs.into_iter().map(cost).collect()
 }
 
 /// In the order of [`SOLVERS`].
