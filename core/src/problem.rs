@@ -360,6 +360,15 @@ impl<'a, T: Real> Problem<'a, T> {
         self.noise
     }
 
+    /// For the C library: the compiler then sees that no code is needed for this kind. The problem
+    /// must have no such parameter.
+    #[doc(hidden)]
+    #[inline(always)]
+    #[must_use]
+    pub const fn known_to_lack(self, kind: ParamKind) -> Self {
+        Self { kinds: self.kinds & !(1 << kind as u8), ..self }
+    }
+
     #[inline(always)]
     pub(crate) const fn has(&self, kind: ParamKind) -> bool {
         self.kinds >> kind as u8 & 1 == 1

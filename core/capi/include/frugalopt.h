@@ -12,8 +12,51 @@
 #include <stddef.h>
 #include <stdint.h>
 
+// Parameters and values are floats, unless FRUGALOPT_DOUBLE is defined before this header is included. The functions
+// then have other names, so that a program cannot be linked with those of the wrong precision.
+#ifdef FRUGALOPT_DOUBLE
+typedef double frugalopt_real;
+#define frugalopt_size frugalopt_size_f64
+#define frugalopt_init frugalopt_init_f64
+#define frugalopt_auto frugalopt_auto_f64
+#define frugalopt_direct frugalopt_direct_f64
+#define frugalopt_direct_l frugalopt_direct_l_f64
+#define frugalopt_rbf frugalopt_rbf_f64
+#define frugalopt_rbf_paper frugalopt_rbf_paper_f64
+#define frugalopt_ego frugalopt_ego_f64
+#define frugalopt_ego_paper frugalopt_ego_paper_f64
+#define frugalopt_safe frugalopt_safe_f64
+#define frugalopt_best frugalopt_best_f64
+#define frugalopt_standard_error frugalopt_standard_error_f64
+#define frugalopt_least_violating frugalopt_least_violating_f64
+#define frugalopt_count frugalopt_count_f64
+#define frugalopt_stop_reason frugalopt_stop_reason_f64
+#define frugalopt_list_results frugalopt_list_results_f64
+#define frugalopt_snapshot_size frugalopt_snapshot_size_f64
+#define frugalopt_save frugalopt_save_f64
+#define frugalopt_restore frugalopt_restore_f64
+#define frugalopt_save_stream frugalopt_save_stream_f64
+#define frugalopt_restore_stream frugalopt_restore_stream_f64
+#define frugalopt_status_text frugalopt_status_text_f64
+#define frugalopt_ask frugalopt_ask_f64
+#define frugalopt_tell frugalopt_tell_f64
+#define frugalopt_tell_failed frugalopt_tell_failed_f64
+#define frugalopt_tell_void frugalopt_tell_void_f64
+#define frugalopt_tell_as_tried frugalopt_tell_as_tried_f64
+#define frugalopt_take_back frugalopt_take_back_f64
+#define frugalopt_plant_changed frugalopt_plant_changed_f64
+#define frugalopt_reset frugalopt_reset_f64
+#define frugalopt_limit_step frugalopt_limit_step_f64
+#define frugalopt_try_first frugalopt_try_first_f64
+#define frugalopt_add_known frugalopt_add_known_f64
+#define frugalopt_open_trial frugalopt_open_trial_f64
+#else
+typedef float frugalopt_real;
+#endif
+
 // Initializes a frugalopt_range to all that is within `tolerance` of `value`. Each argument is evaluated twice.
-#define FRUGALOPT_EQUAL_TO(value, tolerance) {(float)(value) - (float)(tolerance), (float)(value) + (float)(tolerance)}
+#define FRUGALOPT_EQUAL_TO(value, tolerance) \
+    {(frugalopt_real)(value) - (frugalopt_real)(tolerance), (frugalopt_real)(value) + (frugalopt_real)(tolerance)}
 
 // The most parameters of a problem.
 #define FRUGALOPT_MAX_PARAMS 32
@@ -79,6 +122,40 @@
 // A count: times that the plant has changed, as said or as noticed.
 #define FRUGALOPT_COUNT_CHANGES 7
 
+// A kernel: r^3, the default.
+#define FRUGALOPT_KERNEL_CUBIC 1
+
+// A kernel: r^2 ln r.
+#define FRUGALOPT_KERNEL_THIN_PLATE 2
+
+// A kernel: r.
+#define FRUGALOPT_KERNEL_LINEAR 3
+
+// A kernel: sqrt(r^2 + 0.01).
+#define FRUGALOPT_KERNEL_MULTIQUADRIC 4
+
+// A kernel: exp(-20 r^2).
+#define FRUGALOPT_KERNEL_GAUSSIAN 5
+
+// A correlation: Matern 5/2, the default of frugalopt_ego.
+#define FRUGALOPT_CORRELATION_MATERN52 1
+
+// A correlation: the power-exponential one, with the settings' `power`.
+#define FRUGALOPT_CORRELATION_POWER 2
+
+// A first design: a Latin hypercube, of `design_points` if those are given. Otherwise it is small and starts at the
+// centre, or with frugalopt_ego_paper has the published size.
+#define FRUGALOPT_DESIGN_LATIN_HYPERCUBE 1
+
+// A first design: all corners, which on a real device are the most extreme settings there are.
+#define FRUGALOPT_DESIGN_CORNERS 2
+
+// A first design: only the first points and known results, with gaps filled if they are too few for a model.
+#define FRUGALOPT_DESIGN_GIVEN 3
+
+// For the settings' `epsilon`, where 0 means the default: a box need promise no improvement.
+#define FRUGALOPT_NO_EPSILON -1
+
 // Errors are negative. Later releases may add codes.
 enum frugalopt_status
 #if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
@@ -107,6 +184,8 @@ enum frugalopt_status
     FRUGALOPT_STATUS_STOP_UNSAFE_START = 16,
     // No untried point is known to be safe.
     FRUGALOPT_STATUS_STOP_NO_SAFE_POINT = 17,
+    // The expected improvement is below the least that was set.
+    FRUGALOPT_STATUS_STOP_SMALL_IMPROVEMENT = 18,
     // The call is refused.
     FRUGALOPT_STATUS_OTHER_ERROR = -1,
     // A pointer is null.
@@ -141,6 +220,10 @@ enum frugalopt_status
     FRUGALOPT_STATUS_FULL = -16,
     // The solver holds no such result.
     FRUGALOPT_STATUS_UNKNOWN_RESULT = -17,
+    // The library was built without a part that this needs.
+    FRUGALOPT_STATUS_LEFT_OUT = -18,
+    // Another call of this solver is under way.
+    FRUGALOPT_STATUS_BUSY = -19,
     // The snapshot could not be written.
     FRUGALOPT_STATUS_WRITE_FAILED = -20,
     // The snapshot is cut short.
@@ -175,26 +258,46 @@ typedef struct frugalopt_param {
     // FRUGALOPT_REAL, FRUGALOPT_LOG, FRUGALOPT_INTEGER, FRUGALOPT_CHOICE, FRUGALOPT_STEPPED or FRUGALOPT_LOG_INTEGER.
     uint32_t kind;
     // The lowest value.
-    float lower;
+    frugalopt_real lower;
     // The highest value.
-    float upper;
+    frugalopt_real upper;
 } frugalopt_param;
 
 // The values that a constraint allows. FRUGALOPT_EQUAL_TO gives those of an equality.
 typedef struct frugalopt_range {
     // The lowest, or -INFINITY.
-    float lower;
+    frugalopt_real lower;
     // The highest, or INFINITY.
-    float upper;
+    frugalopt_real upper;
 } frugalopt_range;
 
 // A limit on a weighted sum of the parameters. No point that is asked for breaks it.
 typedef struct frugalopt_linear {
     // One for each parameter.
-    const float *coefficients;
+    const frugalopt_real *coefficients;
     // The sums that are allowed.
     struct frugalopt_range range;
 } frugalopt_linear;
+
+// The variant of a method. A field that is 0 keeps the method's default. Any other that the method lacks is refused.
+typedef struct frugalopt_settings {
+    // RBF: one of FRUGALOPT_KERNEL_*.
+    uint32_t kernel;
+    // EGO: one of FRUGALOPT_CORRELATION_*.
+    uint32_t correlation;
+    // RBF and EGO: one of FRUGALOPT_DESIGN_*.
+    uint32_t design;
+    // With FRUGALOPT_DESIGN_LATIN_HYPERCUBE, its size.
+    uint32_t design_points;
+    // With FRUGALOPT_CORRELATION_POWER, the exponent, from 1 to 2.
+    frugalopt_real power;
+    // EGO: stop when the expected improvement is less than this share of the best value's magnitude.
+    frugalopt_real min_improvement;
+    // DIRECT: the relative improvement, up to 1, that a box must promise to be divided. The default is 0.0001.
+    frugalopt_real epsilon;
+    // Safe tuning: check the best point every so many trials, at least 2, to notice a change. The default is never.
+    uint32_t watch;
+} frugalopt_settings;
 
 // A problem and how to solve it. The fields after `budget` may be left 0.
 //
@@ -231,21 +334,28 @@ typedef struct frugalopt_config {
     // Stop after so many trials in a row without progress. 0 means never.
     uint32_t patience;
     // With FRUGALOPT_STOP_AT_TARGET, the value that is good enough.
-    float target;
+    frugalopt_real target;
     // With FRUGALOPT_NOISY, the standard deviation of a value. 0 has it estimated.
-    float noise;
+    frugalopt_real noise;
     // One for each parameter: its step if it is FRUGALOPT_STEPPED, and otherwise 0. Null if none has a step.
-    const float *steps;
+    const frugalopt_real *steps;
     // Under noise, how sure it must be that the best point keeps each limit, from 0.5 to 0.9999. 0 means 0.99.
-    float confidence;
-    // With frugalopt_safe, check the best point every so many trials, at least 2, to notice a change. 0 means never.
-    uint32_t watch;
+    frugalopt_real confidence;
+    // The variant of the method.
+    struct frugalopt_settings settings;
 } frugalopt_config;
 
-// Takes the next `len` bytes of a snapshot, and returns 0 on success. It must not use the solver.
+// Sees one result: a value for each parameter and for each costly constraint, which last only for the call. If the
+// trial failed, the value and the constraints are NaN. It returns 0 to see the next.
+typedef int (*frugalopt_visit)(void *context,
+                               const frugalopt_real *x,
+                               frugalopt_real value,
+                               const frugalopt_real *constraints);
+
+// Takes the next `len` bytes of a snapshot, and returns 0 on success.
 typedef int (*frugalopt_write)(void *context, const uint8_t *bytes, size_t len);
 
-// Fills in the next `len` bytes of a snapshot, and returns 0 on success. It must not use the solver.
+// Fills in the next `len` bytes of a snapshot, and returns 0 on success.
 typedef int (*frugalopt_read)(void *context, uint8_t *bytes, size_t len);
 
 #ifdef __cplusplus
@@ -253,6 +363,7 @@ extern "C" {
 #endif // __cplusplus
 
 // Gives the size in bytes of the buffer that `config` needs. It differs between targets and between releases.
+// FRUGALOPT_SIZE gives a bound when compiling.
 //
 // The config is checked in full only by frugalopt_init.
 frugalopt_status frugalopt_size(const struct frugalopt_config *config, size_t *size);
@@ -279,8 +390,14 @@ const struct frugalopt_method *frugalopt_direct_l(void);
 // The radial basis function method.
 const struct frugalopt_method *frugalopt_rbf(void);
 
+// The RBF method as the paper runs it: the corners first, and DIRECT within each step, which takes more memory.
+const struct frugalopt_method *frugalopt_rbf_paper(void);
+
 // EGO: kriging and expected improvement.
 const struct frugalopt_method *frugalopt_ego(void);
+
+// EGO as published: a first design of 10 points for each parameter and one more, and plain maximum likelihood.
+const struct frugalopt_method *frugalopt_ego_paper(void);
 
 // Safe tuning: small steps from the points of frugalopt_try_first, which must be known to be safe. It asks only for
 // points that its model holds to be within every limit. That lowers the risk and is no guarantee: keep the guard.
@@ -290,27 +407,34 @@ const struct frugalopt_method *frugalopt_safe(void);
 //
 // With a `constraints_len` of 0, the constraints' values are left out.
 frugalopt_status frugalopt_best(const struct frugalopt_solver *solver,
-                                float *x,
+                                frugalopt_real *x,
                                 size_t x_len,
-                                float *value,
-                                float *constraints,
+                                frugalopt_real *value,
+                                frugalopt_real *constraints,
                                 size_t constraints_len);
 
 // Gives the standard error of frugalopt_best's value, or returns FRUGALOPT_STATUS_NONE if that is no estimate.
 //
 // It is one with FRUGALOPT_NOISY, and once frugalopt_auto has noticed noise.
-frugalopt_status frugalopt_standard_error(const struct frugalopt_solver *solver, float *error);
+frugalopt_status frugalopt_standard_error(const struct frugalopt_solver *solver, frugalopt_real *error);
 
 // Like frugalopt_best, while no point meets the constraints: gives the one that comes nearest.
 frugalopt_status frugalopt_least_violating(const struct frugalopt_solver *solver,
-                                           float *x,
+                                           frugalopt_real *x,
                                            size_t x_len,
-                                           float *value,
-                                           float *constraints,
+                                           frugalopt_real *value,
+                                           frugalopt_real *constraints,
                                            size_t constraints_len);
 
 // Gives one of the counts FRUGALOPT_COUNT_*, over the whole run.
 frugalopt_status frugalopt_count(const struct frugalopt_solver *solver, uint32_t which, uint32_t *count);
+
+// Returns FRUGALOPT_STATUS_OK while the run goes on, and one of FRUGALOPT_STATUS_STOP_* once it has ended and no trial
+// is open. Unlike frugalopt_ask, it opens no trial.
+frugalopt_status frugalopt_stop_reason(const struct frugalopt_solver *solver);
+
+// Shows `visit` the results in hand, told or known, in no particular order. Those dropped to make room are gone.
+frugalopt_status frugalopt_list_results(const struct frugalopt_solver *solver, frugalopt_visit visit, void *context);
 
 // Gives the size in bytes of a snapshot taken now. It grows as the run goes on.
 frugalopt_status frugalopt_snapshot_size(const struct frugalopt_solver *solver, size_t *size);
@@ -337,13 +461,13 @@ const char *frugalopt_status_text(int32_t status);
 //
 // Returns FRUGALOPT_STATUS_WAIT while an open trial must be told first, and one of FRUGALOPT_STATUS_STOP_* once the
 // run is over.
-frugalopt_status frugalopt_ask(struct frugalopt_solver *solver, uint32_t *id, float *x, size_t x_len);
+frugalopt_status frugalopt_ask(struct frugalopt_solver *solver, uint32_t *id, frugalopt_real *x, size_t x_len);
 
 // Answers a trial with its value, and one for each costly constraint. NaN or an infinity makes it a failed trial.
 frugalopt_status frugalopt_tell(struct frugalopt_solver *solver,
                                 uint32_t id,
-                                float value,
-                                const float *constraints,
+                                frugalopt_real value,
+                                const frugalopt_real *constraints,
                                 size_t constraint_count);
 
 // Answers that a trial gave no result. It counts against the budget, and the search keeps away from there.
@@ -356,33 +480,39 @@ frugalopt_status frugalopt_tell_void(struct frugalopt_solver *solver, uint32_t i
 // Like frugalopt_tell, for a trial that was made at `x` and not quite where it was asked.
 frugalopt_status frugalopt_tell_as_tried(struct frugalopt_solver *solver,
                                          uint32_t id,
-                                         const float *x,
+                                         const frugalopt_real *x,
                                          size_t x_len,
-                                         float value,
-                                         const float *constraints,
+                                         frugalopt_real value,
+                                         const frugalopt_real *constraints,
                                          size_t constraint_count);
 
 // Takes back the latest result with this point and value, which is NaN for a failure. Its trial counts as void.
-frugalopt_status frugalopt_take_back(struct frugalopt_solver *solver, const float *x, size_t x_len, float value);
+frugalopt_status frugalopt_take_back(struct frugalopt_solver *solver,
+                                     const frugalopt_real *x,
+                                     size_t x_len,
+                                     frugalopt_real value);
 
 // Says that the results so far no longer hold. They are forgotten, and the whole budget is there again.
 //
 // The next trial is of the old best point, or with frugalopt_safe of the first start.
 frugalopt_status frugalopt_plant_changed(struct frugalopt_solver *solver);
 
+// Forgets the run and its queued points. The config stays, so the solver asks for the same points as a new one.
+frugalopt_status frugalopt_reset(struct frugalopt_solver *solver);
+
 // With frugalopt_safe, keeps each trial within `most` of a point that has proved safe, along the parameter with this
 // index. On a log scale `most` is a factor. The caps are not part of a snapshot.
-frugalopt_status frugalopt_limit_step(struct frugalopt_solver *solver, size_t param, float most);
+frugalopt_status frugalopt_limit_step(struct frugalopt_solver *solver, size_t param, frugalopt_real most);
 
 // Queues a point, such as today's safe settings, to be asked for before any of the solver's own.
-frugalopt_status frugalopt_try_first(struct frugalopt_solver *solver, const float *x, size_t x_len);
+frugalopt_status frugalopt_try_first(struct frugalopt_solver *solver, const frugalopt_real *x, size_t x_len);
 
 // Adds a result that is already in hand; NaN marks a failure. It does not count against the budget.
 frugalopt_status frugalopt_add_known(struct frugalopt_solver *solver,
-                                     const float *x,
+                                     const frugalopt_real *x,
                                      size_t x_len,
-                                     float value,
-                                     const float *constraints,
+                                     frugalopt_real value,
+                                     const frugalopt_real *constraints,
                                      size_t constraint_count);
 
 // Gives one of the open trials, counting from 0, or returns FRUGALOPT_STATUS_NONE. After a restore, these are the
@@ -390,11 +520,13 @@ frugalopt_status frugalopt_add_known(struct frugalopt_solver *solver,
 frugalopt_status frugalopt_open_trial(const struct frugalopt_solver *solver,
                                       size_t index,
                                       uint32_t *id,
-                                      float *x,
+                                      frugalopt_real *x,
                                       size_t x_len);
 
 #ifdef __cplusplus
 }  // extern "C"
 #endif  // __cplusplus
 
-#endif  /* FRUGALOPT_H */
+
+
+#endif  // FRUGALOPT_H

@@ -5,7 +5,7 @@ use core::mem::{MaybeUninit, offset_of};
 use frugalopt_core::{self as core_api, Constraint, Noise, Options, Problem, WhenFull};
 use heapless::Vec;
 
-use crate::{Method, Status, pointer, status::Refusal};
+use crate::{Method, Real, Settings, Status, parts, pointer, status::Refusal};
 
 /// The most parameters of a problem.
 pub const FRUGALOPT_MAX_PARAMS: usize = 32;
@@ -44,9 +44,9 @@ pub struct Param {
     /// FRUGALOPT_REAL, FRUGALOPT_LOG, FRUGALOPT_INTEGER, FRUGALOPT_CHOICE, FRUGALOPT_STEPPED or FRUGALOPT_LOG_INTEGER.
     pub kind: u32,
     /// The lowest value.
-    pub lower: f32,
+    pub lower: Real,
     /// The highest value.
-    pub upper: f32,
+    pub upper: Real,
 }
 
 /// The values that a constraint allows. FRUGALOPT_EQUAL_TO gives those of an equality.
@@ -54,9 +54,9 @@ pub struct Param {
 #[repr(C)]
 pub struct Range {
     /// The lowest, or -INFINITY.
-    pub lower: f32,
+    pub lower: Real,
     /// The highest, or INFINITY.
-    pub upper: f32,
+    pub upper: Real,
 }
 
 /// A limit on a weighted sum of the parameters. No point that is asked for breaks it.
@@ -64,7 +64,7 @@ pub struct Range {
 #[repr(C)]
 pub struct Linear {
     /// One for each parameter.
-    pub coefficients: *const f32,
+    pub coefficients: *const Real,
     /// The sums that are allowed.
     pub range: Range,
 }
@@ -106,24 +106,24 @@ pub struct Config {
     /// Stop after so many trials in a row without progress. 0 means never.
     pub patience: u32,
     /// With FRUGALOPT_STOP_AT_TARGET, the value that is good enough.
-    pub target: f32,
+    pub target: Real,
     /// With FRUGALOPT_NOISY, the standard deviation of a value. 0 has it estimated.
-    pub noise: f32,
+    pub noise: Real,
     /// One for each parameter: its step if it is FRUGALOPT_STEPPED, and otherwise 0. Null if none has a step.
-    pub steps: *const f32,
+    pub steps: *const Real,
     /// Under noise, how sure it must be that the best point keeps each limit, from 0.5 to 0.9999. 0 means 0.99.
-    pub confidence: f32,
-    /// With frugalopt_safe, check the best point every so many trials, at least 2, to notice a change. 0 means never.
-    pub watch: u32,
+    pub confidence: Real,
+    /// The variant of the method.
+    pub settings: Settings,
 }
 
 /// The size of a config in release 0.1.0, and in today's. Each release's config begins with those before it.
 const CONFIG_SIZES: [usize; 2] = [offset_of!(Config, steps), size_of::<Config>()];
 
 impl Param {
-    fn translate(self, step: f32) -> Option<core_api::Param<f32>> {
+    fn translate(self, step: Real) -> Option<core_api::Param<Real>> {
         let Self { kind, lower, upper } = self;
-        let whole = |bound: f32| Some(bound as i32).filter(|&whole| whole as f32 == bound);
+        let whole = |bound: Real| Some(bound as i32).filter(|&whole| whole as Real == bound);
         Some(match kind {
             FRUGALOPT_STEPPED => core_api::Param::stepped(lower, upper, step),
             // On another kind a step would be ignored in silence.
@@ -139,7 +139,7 @@ impl Param {
 }
 
 impl Range {
-    fn translate(self) -> Constraint<f32> {
+    fn translate(self) -> Constraint<Real> {
         Constraint::between(self.lower, self.upper)
     }
 }
@@ -168,7 +168,7 @@ impl Config {
     /// As for [`pointer`](mod@pointer), for each pointer in the config.
     pub(crate) unsafe fn with_translation<R>(
         &self,
-        work: impl FnOnce(&Method, &Problem<f32>, &Options<f32>) -> Result<R, Refusal>,
+        work: impl FnOnce(&Method, &Problem<Real>, &Options<Real>) -> Result<R, Refusal>,
     ) -> Result<R, Refusal> {
         pointer::check(self.method)?;
         // SAFETY: the caller's promise.
@@ -177,7 +177,9 @@ impl Config {
                 &*self.method,
                 translate::<_, _, FRUGALOPT_MAX_PARAMS>(self.params, self.param_count, |index, param| {
                     let steps = pointer::input(self.steps, if self.steps.is_null() { 0 } else { self.param_count })?;
-                    param.translate(steps.get(index).copied().unwrap_or(0.0)).ok_or(Status::BadParam)
+                    parts::check_kind(
+                        param.translate(steps.get(index).copied().unwrap_or(0.0)).ok_or(Status::BadParam)?,
+                    )
                 })?,
                 translate::<_, _, FRUGALOPT_MAX_CONSTRAINTS>(self.constraints, self.constraint_count, |_, range| {
                     Ok(range.translate())
@@ -196,15 +198,14 @@ impl Config {
         if self.has(FRUGALOPT_NOISY) {
             problem = problem.noise(if self.noise == 0.0 { Noise::Estimated } else { Noise::Given(self.noise) });
         }
-        if self.watch != 0 && !method.can_watch {
-            return Err(Status::BadOption.into());
-        }
-        work(method, &problem, &self.options()?)
+        let options = self.options()?;
+        parts::check(&problem, &options)?;
+        work(method, &problem, &options)
     }
 
-    fn options(&self) -> Result<Options<f32>, Status> {
+    fn options(&self) -> Result<Options<Real>, Status> {
         // A value without its flag would be ignored in silence.
-        let orphan = |value: f32, flag| value != 0.0 && !self.has(flag);
+        let orphan = |value: Real, flag| value != 0.0 && !self.has(flag);
         if self.budget == 0
             || self.flags & !ALL_FLAGS != 0
             || orphan(self.target, FRUGALOPT_STOP_AT_TARGET)

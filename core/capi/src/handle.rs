@@ -1,12 +1,19 @@
 //! A solver in the caller's buffer, which holds a [`Handle`], then the solver, then its storage.
 
-use core::{ffi::c_void, ptr::NonNull, slice};
+use core::{
+    cell::Cell,
+    ffi::c_void,
+    ops::{Deref, DerefMut},
+    ptr::{self, NonNull},
+    slice,
+};
 
-use frugalopt_core::{Options, Problem, Solver};
+use frugalopt_core::{Options, Problem};
 
 use crate::{
-    Config, Method, Status,
+    Config, Method, Real, Status,
     method::Erased,
+    operations::Operations,
     pointer,
     status::{Refusal, status_of},
 };
@@ -17,8 +24,10 @@ pub struct Handle {
     /// See [`seal`].
     seal: usize,
     solver: Erased,
-    pub(crate) param_count: usize,
-    pub(crate) constraint_count: usize,
+    param_count: u8,
+    constraint_count: u8,
+    /// Whether there is a [`Call`].
+    is_busy: Cell<bool>,
 }
 
 /// What only a handle that this program built at this address is likely to hold.
@@ -36,42 +45,60 @@ fn seal(handle: *const Handle) -> usize {
 impl Handle {
     /// # Safety
     /// As for [`pointer`](mod@pointer).
-    pub(crate) unsafe fn open<'a>(handle: *const Self) -> Result<&'a Self, Status> {
+    #[inline(never)]
+    pub(crate) unsafe fn open<'a>(handle: *const Self) -> Result<Call<'a>, Status> {
         pointer::check(handle)?;
         // SAFETY: the pointer is checked, and a reference is made only once the seal shows a whole handle.
-        unsafe { if (*handle).seal == seal(handle) { Ok(&*handle) } else { Err(Status::NotASolver) } }
-    }
-
-    /// # Safety
-    /// As for [`open`](Self::open), and nothing else may use the solver during `'a`.
-    pub(crate) unsafe fn open_mut<'a>(handle: *mut Self) -> Result<&'a mut dyn Solver<f32>, Status> {
-        // SAFETY: a sealed handle points to the solver behind it, and the caller promises the rest.
-        unsafe { Ok(&mut *Self::open(handle)?.solver.as_ptr()) }
-    }
-
-    pub(crate) fn solver(&self) -> &dyn Solver<f32> {
-        // SAFETY: a sealed handle points to the solver behind it, in the same buffer.
-        unsafe { self.solver.as_ref() }
+        let handle = unsafe { if (*handle).seal == seal(handle) { &*handle } else { return Err(Status::NotASolver) } };
+        if handle.is_busy.replace(true) { Err(Status::Busy) } else { Ok(Call(handle)) }
     }
 }
 
-/// The storage's offset in the buffer, its length in floats, and the size of the whole.
-fn layout(method: &Method, problem: &Problem<f32>, options: &Options<f32>) -> Result<[usize; 3], Status> {
-    let (offset, len) = (size_of::<Handle>() + method.solver_size, (method.storage_len)(problem, options));
-    let size = len.checked_mul(size_of::<f32>()).and_then(|bytes| bytes.checked_add(offset));
-    Ok([offset, len, size.ok_or(Status::BadOption)?])
+/// The sole use of a solver for one call, so that a callback cannot enter it again.
+pub(crate) struct Call<'a>(&'a Handle);
+
+impl Call<'_> {
+    pub(crate) fn param_count(&self) -> usize {
+        self.0.param_count.into()
+    }
+
+    pub(crate) fn constraint_count(&self) -> usize {
+        self.0.constraint_count.into()
+    }
+}
+
+impl Deref for Call<'_> {
+    type Target = dyn Operations;
+
+    fn deref(&self) -> &Self::Target {
+        // SAFETY: a sealed handle points to the solver behind it, in the same buffer.
+        unsafe { self.0.solver.as_ref() }
+    }
+}
+
+impl DerefMut for Call<'_> {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        // SAFETY: as for `deref`, and there is no other call.
+        unsafe { &mut *self.0.solver.as_ptr() }
+    }
+}
+
+impl Drop for Call<'_> {
+    fn drop(&mut self) {
+        self.0.is_busy.set(false);
+    }
 }
 
 /// Gives the size in bytes of the buffer that `config` needs. It differs between targets and between releases.
+/// FRUGALOPT_SIZE gives a bound when compiling.
 ///
 /// The config is checked in full only by frugalopt_init.
 #[unsafe(no_mangle)]
+#[cfg_attr(feature = "double", unsafe(export_name = "frugalopt_size_f64"))]
 pub unsafe extern "C" fn frugalopt_size(config: *const Config, size: *mut usize) -> Status {
     // SAFETY: the header's contract.
     status_of(|| unsafe {
-        let size = pointer::output(size)?;
-        let needed = Config::read(config)?.with_translation(|m, problem, options| Ok(layout(m, problem, options)?[2]));
-        size.write(needed.map_err(|Refusal(status, _)| status)?);
+        pointer::output(size)?.write(lay_out(config, None).map_err(|Refusal(status, _)| status)?);
         Ok(())
     })
 }
@@ -81,6 +108,7 @@ pub unsafe extern "C" fn frugalopt_size(config: *const Config, size: *mut usize)
 /// On an error `*solver` is null. If a parameter or constraint is at fault and `culprit` is not null, `*culprit` is
 /// its index.
 #[unsafe(no_mangle)]
+#[cfg_attr(feature = "double", unsafe(export_name = "frugalopt_init_f64"))]
 pub unsafe extern "C" fn frugalopt_init(
     config: *const Config,
     buffer: *mut c_void,
@@ -90,8 +118,9 @@ pub unsafe extern "C" fn frugalopt_init(
 ) -> Status {
     // SAFETY: the header's contract.
     status_of(|| unsafe {
-        let solver = pointer::output(solver)?.write(core::ptr::null_mut());
-        build(config, buffer.cast(), size).map_err(|Refusal(status, index)| {
+        let solver = pointer::output(solver)?.write(ptr::null_mut());
+        pointer::check(buffer.cast::<Handle>())?;
+        lay_out(config, Some((NonNull::new_unchecked(buffer.cast()), size))).map_err(|Refusal(status, index)| {
             if let (Some(index), Ok(culprit)) = (index, pointer::output(culprit)) {
                 culprit.write(index);
             }
@@ -102,14 +131,21 @@ pub unsafe extern "C" fn frugalopt_init(
     })
 }
 
+/// Gives the size that a config needs, and builds the solver if there is a buffer. As one function, the two share the
+/// code that translates the config.
+///
 /// # Safety
-/// The header's contract.
-unsafe fn build(config: *const Config, handle: *mut Handle, size: usize) -> Result<(), Refusal> {
-    pointer::check(handle)?;
+/// The header's contract, and the buffer is aligned.
+#[inline(never)]
+unsafe fn lay_out(config: *const Config, buffer: Option<(NonNull<Handle>, usize)>) -> Result<usize, Refusal> {
     // SAFETY: the caller's promise.
     let config = unsafe { Config::read(config) }?;
-    let in_buffer = |method: &Method, problem: &Problem<f32>, options: &Options<f32>| {
-        let [offset, len, needed] = layout(method, problem, options)?;
+    let lay_out = |method: &Method, problem: &Problem<Real>, options: &Options<Real>| {
+        let offset = size_of::<Handle>() + method.solver_size;
+        let len = (method.storage_len)(problem, options);
+        let needed = len.checked_mul(size_of::<Real>()).and_then(|bytes| bytes.checked_add(offset));
+        let needed = needed.ok_or(Status::BadOption)?;
+        let Some((handle, size)) = buffer else { return Ok(needed) };
         if size < needed {
             return Err(Status::TooShort.into());
         }
@@ -117,14 +153,17 @@ unsafe fn build(config: *const Config, handle: *mut Handle, size: usize) -> Resu
         // for as long as the solver is used. The zeros make the floats valid, and break any earlier seal.
         unsafe {
             handle.cast::<u8>().write_bytes(0, needed);
-            let storage = slice::from_raw_parts_mut(handle.byte_add(offset).cast(), len);
-            let solver =
-                (method.build)(problem, options, config.watch, storage, NonNull::new_unchecked(handle.add(1).cast()))?;
-            let Config { param_count, constraint_count, .. } = config;
-            handle.write(Handle { seal: seal(handle), solver, param_count, constraint_count });
+            let storage = slice::from_raw_parts_mut(handle.byte_add(offset).cast().as_ptr(), len);
+            handle.write(Handle {
+                solver: (method.build)(problem, options, &config.settings, storage, handle.add(1).cast())?,
+                seal: seal(handle.as_ptr()),
+                param_count: config.param_count as u8,
+                constraint_count: config.constraint_count as u8,
+                is_busy: Cell::new(false),
+            });
         }
-        Ok(())
+        Ok(needed)
     };
     // SAFETY: the caller's promise.
-    unsafe { config.with_translation(in_buffer) }
+    unsafe { config.with_translation(lay_out) }
 }

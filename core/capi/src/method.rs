@@ -2,44 +2,51 @@
 
 use core::ptr::NonNull;
 
-use frugalopt_core::{Auto, Direct, DirectSettings, Ego, Error, Options, Problem, Rbf, Safe, SafeSettings, Solver};
+use frugalopt_core::{Auto, Direct, DirectSettings, Ego, EgoSettings, Options, Problem, Rbf, RbfSettings, Safe};
+
+use crate::{Real, Settings, operations::Operations, parts, status::Refusal};
 
 /// The alignment of a solver's buffer.
 pub const FRUGALOPT_ALIGN: usize = 8;
 
-pub(crate) type Erased = NonNull<dyn Solver<f32>>;
+pub(crate) type Erased = NonNull<dyn Operations>;
 
-/// Builds a solver in the storage, with the config's `watch`, and moves it to a place that has room for it.
-type Build = unsafe fn(&Problem<f32>, &Options<f32>, u32, &'static mut [f32], NonNull<u8>) -> Result<Erased, Error>;
+/// Builds a solver in the storage, and moves it to a place that has room for it.
+type Build =
+    unsafe fn(&Problem<Real>, &Options<Real>, &Settings, &'static mut [Real], NonNull<u8>) -> Result<Erased, Refusal>;
 
 /// A kind of solver.
 pub struct Method {
     /// The bytes of the solver itself, rounded up so that its storage can follow.
     pub(crate) solver_size: usize,
-    pub(crate) storage_len: fn(&Problem<f32>, &Options<f32>) -> usize,
+    pub(crate) storage_len: fn(&Problem<Real>, &Options<Real>) -> usize,
     pub(crate) build: Build,
-    pub(crate) can_watch: bool,
 }
 
 macro_rules! method {
-    ($solver:ident, $new:expr) => {
-        method!($solver, false, |problem, options, _, storage| $new(problem, options, storage))
+    ($solver:ident, |$settings:ident| $variant:expr) => {
+        method!($solver, $solver::storage_len, |$settings| $variant)
     };
-    ($solver:ident, $can_watch:literal, $new:expr) => {{
-        type Built = $solver<'static, f32>;
+    ($solver:ident, $storage_len:expr, |$settings:ident| $variant:expr) => {
+        method!($solver, $storage_len, |problem, options, $settings, storage| {
+            $solver::with_settings(problem, options, $variant?, storage)
+        })
+    };
+    ($solver:ident, $storage_len:expr, |$problem:ident, $options:ident, $settings:ident, $storage:ident| $new:block) => {{
+        type Built = $solver<'static, Real>;
 
         /// # Safety
         /// `place` is aligned to `FRUGALOPT_ALIGN`, and is writable for `solver_size` bytes.
         unsafe fn build(
-            problem: &Problem<f32>,
-            options: &Options<f32>,
-            watch: u32,
-            storage: &'static mut [f32],
+            problem: &Problem<Real>,
+            options: &Options<Real>,
+            $settings: &Settings,
+            $storage: &'static mut [Real],
             place: NonNull<u8>,
-        ) -> Result<Erased, Error> {
+        ) -> Result<Erased, Refusal> {
             const { assert!(align_of::<Built>() <= FRUGALOPT_ALIGN && !core::mem::needs_drop::<Built>()) };
-            let place = place.cast::<Built>();
-            let solver = $new(problem, options, watch, storage)?;
+            let ($problem, $options) = &parts::restate(problem, options);
+            let (place, solver) = (place.cast::<Built>(), $new?);
             // SAFETY: the caller's promise.
             unsafe { place.write(solver) };
             Ok(place)
@@ -47,9 +54,8 @@ macro_rules! method {
 
         static METHOD: Method = Method {
             solver_size: size_of::<Built>().next_multiple_of(FRUGALOPT_ALIGN),
-            storage_len: Built::storage_len,
+            storage_len: $storage_len,
             build,
-            can_watch: $can_watch,
         };
         &METHOD
     }};
@@ -57,42 +63,61 @@ macro_rules! method {
 
 /// The default: the fewest trials on most problems.
 #[unsafe(no_mangle)]
+#[cfg_attr(feature = "double", unsafe(export_name = "frugalopt_auto_f64"))]
 pub extern "C" fn frugalopt_auto() -> *const Method {
-    method!(Auto, Auto::new)
+    method!(Auto, Auto::storage_len, |problem, options, settings, storage| {
+        settings.for_auto()?;
+        Auto::new(problem, options, storage)
+    })
 }
 
 /// DIRECT: the least code and the least work for each trial, but more trials.
 #[unsafe(no_mangle)]
+#[cfg_attr(feature = "double", unsafe(export_name = "frugalopt_direct_f64"))]
 pub extern "C" fn frugalopt_direct() -> *const Method {
-    method!(Direct, Direct::new)
+    method!(Direct, |settings| settings.for_direct(DirectSettings::new()))
 }
 
 /// DIRECT-L: DIRECT with a bias toward local search.
 #[unsafe(no_mangle)]
+#[cfg_attr(feature = "double", unsafe(export_name = "frugalopt_direct_l_f64"))]
 pub extern "C" fn frugalopt_direct_l() -> *const Method {
-    method!(Direct, |problem, options, storage| {
-        Direct::with_settings(problem, options, DirectSettings::new().locally_biased(), storage)
-    })
+    method!(Direct, |settings| settings.for_direct(DirectSettings::new().locally_biased()))
 }
 
 /// The radial basis function method.
 #[unsafe(no_mangle)]
+#[cfg_attr(feature = "double", unsafe(export_name = "frugalopt_rbf_f64"))]
 pub extern "C" fn frugalopt_rbf() -> *const Method {
-    method!(Rbf, Rbf::new)
+    method!(Rbf, |settings| settings.for_rbf(RbfSettings::new()))
+}
+
+/// The RBF method as the paper runs it: the corners first, and DIRECT within each step, which takes more memory.
+#[unsafe(no_mangle)]
+#[cfg_attr(feature = "double", unsafe(export_name = "frugalopt_rbf_paper_f64"))]
+pub extern "C" fn frugalopt_rbf_paper() -> *const Method {
+    method!(Rbf, |problem, options| Rbf::storage_len_with(problem, options, &RbfSettings::paper()), |settings| settings
+        .for_rbf(RbfSettings::paper()))
 }
 
 /// EGO: kriging and expected improvement.
 #[unsafe(no_mangle)]
+#[cfg_attr(feature = "double", unsafe(export_name = "frugalopt_ego_f64"))]
 pub extern "C" fn frugalopt_ego() -> *const Method {
-    method!(Ego, Ego::new)
+    method!(Ego, |settings| settings.for_ego(EgoSettings::new()))
+}
+
+/// EGO as published: a first design of 10 points for each parameter and one more, and plain maximum likelihood.
+#[unsafe(no_mangle)]
+#[cfg_attr(feature = "double", unsafe(export_name = "frugalopt_ego_paper_f64"))]
+pub extern "C" fn frugalopt_ego_paper() -> *const Method {
+    method!(Ego, |settings| settings.for_ego(EgoSettings::paper()))
 }
 
 /// Safe tuning: small steps from the points of frugalopt_try_first, which must be known to be safe. It asks only for
 /// points that its model holds to be within every limit. That lowers the risk and is no guarantee: keep the guard.
 #[unsafe(no_mangle)]
+#[cfg_attr(feature = "double", unsafe(export_name = "frugalopt_safe_f64"))]
 pub extern "C" fn frugalopt_safe() -> *const Method {
-    method!(Safe, true, |problem, options, watch, storage| {
-        let settings = if watch == 0 { SafeSettings::new() } else { SafeSettings::new().watch(watch) };
-        Safe::with_settings(problem, options, settings, storage)
-    })
+    method!(Safe, |settings| settings.for_safe())
 }

@@ -30,6 +30,8 @@ pub enum Status {
     StopUnsafeStart = 16,
     /// No untried point is known to be safe.
     StopNoSafePoint = 17,
+    /// The expected improvement is below the least that was set.
+    StopSmallImprovement = 18,
     /// The call is refused.
     OtherError = -1,
     /// A pointer is null.
@@ -64,6 +66,10 @@ pub enum Status {
     Full = -16,
     /// The solver holds no such result.
     UnknownResult = -17,
+    /// The library was built without a part that this needs.
+    LeftOut = -18,
+    /// Another call of this solver is under way.
+    Busy = -19,
     /// The snapshot could not be written.
     WriteFailed = -20,
     /// The snapshot is cut short.
@@ -82,6 +88,7 @@ pub enum Status {
 
 /// A sentence for a status, or for any other number. The text is constant.
 #[unsafe(no_mangle)]
+#[cfg_attr(feature = "double", unsafe(export_name = "frugalopt_status_text_f64"))]
 pub extern "C" fn frugalopt_status_text(status: i32) -> *const c_char {
     let texts = &const {
         [
@@ -96,6 +103,7 @@ pub extern "C" fn frugalopt_status_text(status: i32) -> *const c_char {
             (Status::StopFull, c"The storage is full."),
             (Status::StopUnsafeStart, c"A start that was to be safe failed or broke a limit."),
             (Status::StopNoSafePoint, c"No untried point is known to be safe."),
+            (Status::StopSmallImprovement, c"The expected improvement is below the least that was set."),
             (Status::OtherError, c"The call is refused."),
             (Status::Null, c"A pointer is null."),
             (Status::Misaligned, c"A pointer is misaligned."),
@@ -113,6 +121,8 @@ pub extern "C" fn frugalopt_status_text(status: i32) -> *const c_char {
             (Status::BadPoint, c"The point is outside its bounds or breaks a linear constraint."),
             (Status::Full, c"There is no room for another point."),
             (Status::UnknownResult, c"The solver holds no such result."),
+            (Status::LeftOut, c"The library was built without a part that this needs."),
+            (Status::Busy, c"Another call of this solver is under way."),
             (Status::WriteFailed, c"The snapshot could not be written."),
             (Status::SnapshotTruncated, c"The snapshot is cut short."),
             (Status::SnapshotCorrupt, c"The bytes are not a snapshot, or it is damaged."),
@@ -140,6 +150,7 @@ impl From<Stop> for Status {
             Stop::Full => Self::StopFull,
             Stop::UnsafeStart => Self::StopUnsafeStart,
             Stop::NoSafePoint => Self::StopNoSafePoint,
+            Stop::SmallImprovement => Self::StopSmallImprovement,
             _ => Self::StopOther,
         }
     }

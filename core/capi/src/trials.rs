@@ -2,19 +2,21 @@
 
 use frugalopt_core::Ask;
 
-use crate::{Handle, Status, pointer, status::status_of};
+use crate::{Handle, Real, Status, pointer, status::status_of};
 
 /// Gives the next trial: its id, and a value for each parameter in `x`. This is where the thinking is done.
 ///
 /// Returns FRUGALOPT_STATUS_WAIT while an open trial must be told first, and one of FRUGALOPT_STATUS_STOP_* once the
 /// run is over.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn frugalopt_ask(solver: *mut Handle, id: *mut u32, x: *mut f32, x_len: usize) -> Status {
+#[cfg_attr(feature = "double", unsafe(export_name = "frugalopt_ask_f64"))]
+pub unsafe extern "C" fn frugalopt_ask(solver: *mut Handle, id: *mut u32, x: *mut Real, x_len: usize) -> Status {
     // SAFETY: the header's contract.
     status_of(|| unsafe {
+        let mut solver = Handle::open(solver)?;
         // Checked first, or a trial would be opened that the caller never hears of.
-        let (id_out, x_out) = (pointer::output(id)?, pointer::outputs(x, x_len, Handle::open(solver)?.param_count)?);
-        match Handle::open_mut(solver)?.ask() {
+        let (id_out, x_out) = (pointer::output(id)?, pointer::outputs(x, x_len, solver.param_count())?);
+        match solver.ask() {
             Ask::Trial { id, x } => {
                 id_out.write(id);
                 pointer::copy(x, x_out);
@@ -28,115 +30,134 @@ pub unsafe extern "C" fn frugalopt_ask(solver: *mut Handle, id: *mut u32, x: *mu
 
 /// Answers a trial with its value, and one for each costly constraint. NaN or an infinity makes it a failed trial.
 #[unsafe(no_mangle)]
+#[cfg_attr(feature = "double", unsafe(export_name = "frugalopt_tell_f64"))]
 pub unsafe extern "C" fn frugalopt_tell(
     solver: *mut Handle,
     id: u32,
-    value: f32,
-    constraints: *const f32,
+    value: Real,
+    constraints: *const Real,
     constraint_count: usize,
 ) -> Status {
     // SAFETY: the header's contract.
-    status_of(|| unsafe {
-        Ok(Handle::open_mut(solver)?.tell(id, value, pointer::input(constraints, constraint_count)?)?)
-    })
+    status_of(|| unsafe { Handle::open(solver)?.tell(id, value, pointer::input(constraints, constraint_count)?) })
 }
 
 /// Answers that a trial gave no result. It counts against the budget, and the search keeps away from there.
 #[unsafe(no_mangle)]
+#[cfg_attr(feature = "double", unsafe(export_name = "frugalopt_tell_failed_f64"))]
 pub unsafe extern "C" fn frugalopt_tell_failed(solver: *mut Handle, id: u32) -> Status {
     // SAFETY: the header's contract.
-    status_of(|| unsafe { Ok(Handle::open_mut(solver)?.tell_failed(id)?) })
+    status_of(|| unsafe { Handle::open(solver)?.tell(id, Real::NAN, &[]) })
 }
 
 /// Answers that a trial went wrong through no fault of its point, as with a bus error. It costs no budget and teaches
 /// nothing: the point is asked for again, under a new id.
 #[unsafe(no_mangle)]
+#[cfg_attr(feature = "double", unsafe(export_name = "frugalopt_tell_void_f64"))]
 pub unsafe extern "C" fn frugalopt_tell_void(solver: *mut Handle, id: u32) -> Status {
     // SAFETY: the header's contract.
-    status_of(|| unsafe { Ok(Handle::open_mut(solver)?.tell_void(id)?) })
+    status_of(|| unsafe { Handle::open(solver)?.tell_void(id) })
 }
 
 /// Like frugalopt_tell, for a trial that was made at `x` and not quite where it was asked.
 #[unsafe(no_mangle)]
+#[cfg_attr(feature = "double", unsafe(export_name = "frugalopt_tell_as_tried_f64"))]
 pub unsafe extern "C" fn frugalopt_tell_as_tried(
     solver: *mut Handle,
     id: u32,
-    x: *const f32,
+    x: *const Real,
     x_len: usize,
-    value: f32,
-    constraints: *const f32,
+    value: Real,
+    constraints: *const Real,
     constraint_count: usize,
 ) -> Status {
     // SAFETY: the header's contract.
     status_of(|| unsafe {
         let (x, constraints) = (pointer::input(x, x_len)?, pointer::input(constraints, constraint_count)?);
-        Ok(Handle::open_mut(solver)?.tell_as_tried(id, x, value, constraints)?)
+        Handle::open(solver)?.tell_as_tried(id, x, value, constraints)
     })
 }
 
 /// Takes back the latest result with this point and value, which is NaN for a failure. Its trial counts as void.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn frugalopt_take_back(solver: *mut Handle, x: *const f32, x_len: usize, value: f32) -> Status {
+#[cfg_attr(feature = "double", unsafe(export_name = "frugalopt_take_back_f64"))]
+pub unsafe extern "C" fn frugalopt_take_back(solver: *mut Handle, x: *const Real, x_len: usize, value: Real) -> Status {
     // SAFETY: the header's contract.
-    status_of(|| unsafe { Ok(Handle::open_mut(solver)?.take_back(pointer::input(x, x_len)?, value)?) })
+    status_of(|| unsafe { Handle::open(solver)?.take_back(pointer::input(x, x_len)?, value) })
 }
 
 /// Says that the results so far no longer hold. They are forgotten, and the whole budget is there again.
 ///
 /// The next trial is of the old best point, or with frugalopt_safe of the first start.
 #[unsafe(no_mangle)]
+#[cfg_attr(feature = "double", unsafe(export_name = "frugalopt_plant_changed_f64"))]
 pub unsafe extern "C" fn frugalopt_plant_changed(solver: *mut Handle) -> Status {
     // SAFETY: the header's contract.
-    status_of(|| unsafe { Ok(Handle::open_mut(solver)?.plant_changed()?) })
+    status_of(|| unsafe { Handle::open(solver)?.plant_changed() })
+}
+
+/// Forgets the run and its queued points. The config stays, so the solver asks for the same points as a new one.
+#[unsafe(no_mangle)]
+#[cfg_attr(feature = "double", unsafe(export_name = "frugalopt_reset_f64"))]
+pub unsafe extern "C" fn frugalopt_reset(solver: *mut Handle) -> Status {
+    // SAFETY: the header's contract.
+    status_of(|| unsafe {
+        Handle::open(solver)?.reset();
+        Ok(())
+    })
 }
 
 /// With frugalopt_safe, keeps each trial within `most` of a point that has proved safe, along the parameter with this
 /// index. On a log scale `most` is a factor. The caps are not part of a snapshot.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn frugalopt_limit_step(solver: *mut Handle, param: usize, most: f32) -> Status {
+#[cfg_attr(feature = "double", unsafe(export_name = "frugalopt_limit_step_f64"))]
+pub unsafe extern "C" fn frugalopt_limit_step(solver: *mut Handle, param: usize, most: Real) -> Status {
     // SAFETY: the header's contract.
-    status_of(|| unsafe { Ok(Handle::open_mut(solver)?.limit_step(param, most)?) })
+    status_of(|| unsafe { Handle::open(solver)?.limit_step(param, most) })
 }
 
 /// Queues a point, such as today's safe settings, to be asked for before any of the solver's own.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn frugalopt_try_first(solver: *mut Handle, x: *const f32, x_len: usize) -> Status {
+#[cfg_attr(feature = "double", unsafe(export_name = "frugalopt_try_first_f64"))]
+pub unsafe extern "C" fn frugalopt_try_first(solver: *mut Handle, x: *const Real, x_len: usize) -> Status {
     // SAFETY: the header's contract.
-    status_of(|| unsafe { Ok(Handle::open_mut(solver)?.try_first(pointer::input(x, x_len)?)?) })
+    status_of(|| unsafe { Handle::open(solver)?.try_first(pointer::input(x, x_len)?) })
 }
 
 /// Adds a result that is already in hand; NaN marks a failure. It does not count against the budget.
 #[unsafe(no_mangle)]
+#[cfg_attr(feature = "double", unsafe(export_name = "frugalopt_add_known_f64"))]
 pub unsafe extern "C" fn frugalopt_add_known(
     solver: *mut Handle,
-    x: *const f32,
+    x: *const Real,
     x_len: usize,
-    value: f32,
-    constraints: *const f32,
+    value: Real,
+    constraints: *const Real,
     constraint_count: usize,
 ) -> Status {
     // SAFETY: the header's contract.
     status_of(|| unsafe {
         let (x, constraints) = (pointer::input(x, x_len)?, pointer::input(constraints, constraint_count)?);
-        Ok(Handle::open_mut(solver)?.add_known(x, value, constraints)?)
+        Handle::open(solver)?.add_known(x, value, constraints)
     })
 }
 
 /// Gives one of the open trials, counting from 0, or returns FRUGALOPT_STATUS_NONE. After a restore, these are the
 /// trials to repeat.
 #[unsafe(no_mangle)]
+#[cfg_attr(feature = "double", unsafe(export_name = "frugalopt_open_trial_f64"))]
 pub unsafe extern "C" fn frugalopt_open_trial(
     solver: *const Handle,
     index: usize,
     id: *mut u32,
-    x: *mut f32,
+    x: *mut Real,
     x_len: usize,
 ) -> Status {
     // SAFETY: the header's contract.
     status_of(|| unsafe {
-        let handle = Handle::open(solver)?;
-        let (id_out, x_out) = (pointer::output(id)?, pointer::outputs(x, x_len, handle.param_count)?);
-        let (id, x) = handle.solver().open_trial(index).ok_or(Status::None)?;
+        let solver = Handle::open(solver)?;
+        let (id_out, x_out) = (pointer::output(id)?, pointer::outputs(x, x_len, solver.param_count())?);
+        let (id, x) = solver.open_trial(index).ok_or(Status::None)?;
         id_out.write(id);
         pointer::copy(x, x_out);
         Ok(())

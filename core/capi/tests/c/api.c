@@ -3,17 +3,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "check.h"
 #include "frugalopt.h"
-
-static int passed, failed;
-
-static void check(int holds, const char *what, int line) {
-    if (!holds) printf("api.c:%d: %s\n", line, what);
-    ++*(holds ? &passed : &failed);
-}
-
-#define CHECK(condition) check(condition, #condition, __LINE__)
-#define GIVES(status, call) CHECK((call) == FRUGALOPT_STATUS_##status)
 
 static _Alignas(FRUGALOPT_ALIGN) uint8_t buffer[20 * 1024], other_buffer[20 * 1024];
 static uint8_t snapshot[16 * 1024];
@@ -199,6 +190,64 @@ static void refuses_bad_configs(void) {
     CHECK(frugalopt_init(&huge, buffer, sizeof buffer, &solver, NULL) < 0);
 }
 
+#define REFUSED_SETTINGS(name, ...) \
+    REFUSED(BAD_OPTION, (config.method = frugalopt_##name(), config.settings = (frugalopt_settings){__VA_ARGS__}))
+
+static void refuses_bad_settings(void) {
+    frugalopt_solver *solver;
+    size_t culprit;
+    REFUSED_SETTINGS(auto, .design = FRUGALOPT_DESIGN_CORNERS);
+    REFUSED_SETTINGS(direct, .kernel = FRUGALOPT_KERNEL_CUBIC);
+    REFUSED_SETTINGS(direct, .epsilon = 2);
+    REFUSED_SETTINGS(direct, .epsilon = NAN);
+    REFUSED_SETTINGS(rbf, .kernel = FRUGALOPT_KERNEL_GAUSSIAN + 1);
+    REFUSED_SETTINGS(rbf, .min_improvement = 0.01f);
+    REFUSED_SETTINGS(rbf, .design_points = 9);
+    REFUSED_SETTINGS(ego, .design = FRUGALOPT_DESIGN_CORNERS, .design_points = 9);
+    REFUSED_SETTINGS(ego, .power = 1.5f);
+    REFUSED_SETTINGS(ego, .correlation = FRUGALOPT_CORRELATION_POWER, .power = 3);
+    REFUSED_SETTINGS(ego, .min_improvement = -1);
+    REFUSED_SETTINGS(safe, .epsilon = 0.1f);
+    REFUSED_SETTINGS(safe, .watch = 1);
+}
+
+typedef struct {
+    int seen, failures, most;
+    float least;
+} listing;
+
+static int see_result(void *context, const float *x, float value, const float *constraints) {
+    listing *list = context;
+    CHECK(isnan(value) ? x[0] < -1.5f && isnan(constraints[0]) : constraints[0] == x[0] + x[1]);
+    list->failures += isnan(value) != 0;
+    if (value < list->least) list->least = value;
+    return ++list->seen == list->most;
+}
+
+static void lists_stops_and_resets(const frugalopt_method *method) {
+    frugalopt_config config = config_for(method);
+    config.budget = 20;
+    frugalopt_solver *solver = new_solver(config, buffer);
+    float points[20][2], x[2], value;
+    for (int i = 0; i < 20; i++) {
+        GIVES(OK, frugalopt_stop_reason(solver));
+        GIVES(OK, step(solver, points[i]));
+    }
+    GIVES(STOP_BUDGET, frugalopt_stop_reason(solver));
+
+    listing all = {.least = INFINITY}, some = {.most = 3};
+    GIVES(NULL, frugalopt_list_results(solver, NULL, NULL));
+    GIVES(OK, frugalopt_list_results(solver, see_result, &all));
+    GIVES(OK, frugalopt_list_results(solver, see_result, &some));
+    GIVES(OK, frugalopt_best(solver, x, 2, &value, NULL, 0));
+    CHECK(all.seen == 20 && some.seen == 3 && all.least == value);
+    CHECK(all.failures == (int)count(solver, FRUGALOPT_COUNT_FAILED));
+
+    GIVES(OK, frugalopt_reset(solver));
+    GIVES(NONE, frugalopt_best(solver, x, 2, &value, NULL, 0));
+    for (int i = 0; i < 20; i++) CHECK(step(solver, x) == FRUGALOPT_STATUS_OK && memcmp(x, points[i], sizeof x) == 0);
+}
+
 static void notices_noise(void) {
     frugalopt_config config = config_for(frugalopt_auto());
     config.constraint_count = 0;
@@ -235,7 +284,7 @@ static void tunes_safely_and_follows_a_change(void) {
     const float start[] = {-1, 1};
     float x[2], value, highest = start[0];
     GIVES(BAD_OPTION, frugalopt_limit_step(solver, 0, 0.1f));
-    config.watch = 5;
+    config.settings.watch = 5;
     GIVES(BAD_OPTION, frugalopt_init(&config, buffer, sizeof buffer, &solver, NULL));
 
     config.method = frugalopt_safe();
@@ -372,11 +421,13 @@ int main(void) {
     exhausts_steps_and_log_integers(frugalopt_auto());
     refuses_bad_pointers();
     refuses_bad_configs();
+    refuses_bad_settings();
+    lists_stops_and_resets(frugalopt_direct());
+    lists_stops_and_resets(frugalopt_auto());
     keeps_track_of_trials();
     notices_noise();
     tunes_safely_and_follows_a_change();
     amends_trials();
     streams_and_refuses_snapshots();
-    printf("%d checks held and %d did not\n", passed, failed);
-    return failed != 0;
+    return verdict();
 }

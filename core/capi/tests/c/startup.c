@@ -1,4 +1,4 @@
-// Starts a C program on the emulated STM32F405. Its output and exit status go through semihosting.
+// Starts a C program on an emulated Cortex-M. Its output and exit status go through semihosting.
 #include <stdint.h>
 #include <stdio.h>
 #include <string.h>

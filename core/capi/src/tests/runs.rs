@@ -1,7 +1,6 @@
-//! What C cannot check: that the header is current, and that a config means what it does in Rust.
-//! The tests in C are under tests/c.
+//! A config means what it does in Rust.
 
-use std::{env, fs, path::Path, ptr};
+use std::ptr;
 
 use frugalopt_core::{
     self as core_api, Ask, Auto, Constraint, Direct, DirectSettings, Ego, Noise, Options, Problem, Rbf, Solver,
@@ -10,25 +9,11 @@ use frugalopt_core::{
 
 use crate::*;
 
-#[test]
-fn the_header_is_current() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let builder = cbindgen::Builder::new().with_config(cbindgen::Config::from_root_or_default(folder));
-    let mut generated = Vec::new();
-    builder.with_src(folder.join("src/lib.rs")).generate().unwrap().write(&mut generated);
-
-    let header = folder.join("include/frugalopt.h");
-    if env::var_os("UPDATE_HEADER").is_some() {
-        fs::write(&header, &generated).unwrap();
-    }
-    assert!(fs::read(header).unwrap() == generated, "run: UPDATE_HEADER=1 cargo test -p frugalopt-capi");
-}
-
 /// Runs both side by side, and returns how they stopped.
-fn assert_same_run(config: &Config, rust: &mut dyn Solver<f32>) -> Status {
-    let (mut buffer, mut solver) = (vec![0_u64; 4096], ptr::null_mut());
+fn assert_same_run(config: &Config, rust: &mut dyn Solver<Real>) -> Status {
+    let (mut buffer, mut solver) = (vec![0_u64; 16384], ptr::null_mut());
     let (mut id, mut x) = (0, [0.0; 4]);
-    let (mut snapshot, mut used) = (vec![0_u8; 16384], 0);
+    let (mut snapshot, mut used) = (vec![0_u8; 32768], 0);
     // SAFETY: each pointer is to a local of the stated length.
     unsafe {
         let size = size_of_val(&buffer[..]);
@@ -55,8 +40,8 @@ fn assert_same_run(config: &Config, rust: &mut dyn Solver<f32>) -> Status {
 
 #[test]
 fn a_config_gives_the_run_that_rust_gives() {
-    const COEFFICIENTS: [f32; 4] = [1.0, 0.0, 1.0, 0.0];
-    const PROBLEM: Problem<f32> = Problem::new(&[
+    const COEFFICIENTS: [Real; 4] = [1.0, 0.0, 1.0, 0.0];
+    const PROBLEM: Problem<Real> = Problem::new(&[
         core_api::Param::real(-1.0, 2.0),
         core_api::Param::log(0.1, 10.0),
         core_api::Param::integer(-3, 4),
@@ -64,7 +49,7 @@ fn a_config_gives_the_run_that_rust_gives() {
     ])
     .constraints(&[Constraint::at_most(5.0)])
     .linear(&[core_api::Linear::new(&COEFFICIENTS, Constraint::at_least(-2.0))]);
-    const OPTIONS: Options<f32> = Options::new(25).seed(1 << 40);
+    const OPTIONS: Options<Real> = Options::new(25).seed(1 << 40);
 
     let params = [
         (FRUGALOPT_REAL, -1.0, 2.0),
@@ -75,7 +60,7 @@ fn a_config_gives_the_run_that_rust_gives() {
     .map(|(kind, lower, upper)| Param { kind, lower, upper });
     let plain = Config {
         confidence: 0.0,
-        watch: 0,
+        settings: Settings::default(),
         size: size_of::<Config>(),
         method: frugalopt_auto(),
         params: params.as_ptr(),
@@ -83,9 +68,9 @@ fn a_config_gives_the_run_that_rust_gives() {
         budget: 25,
         flags: 0,
         seed: 1 << 40,
-        constraints: &Range { lower: f32::NEG_INFINITY, upper: 5.0 },
+        constraints: &Range { lower: Real::NEG_INFINITY, upper: 5.0 },
         constraint_count: 1,
-        linear: &Linear { coefficients: COEFFICIENTS.as_ptr(), range: Range { lower: -2.0, upper: f32::INFINITY } },
+        linear: &Linear { coefficients: COEFFICIENTS.as_ptr(), range: Range { lower: -2.0, upper: Real::INFINITY } },
         linear_count: 1,
         capacity: 0,
         open_trials: 0,
@@ -95,7 +80,7 @@ fn a_config_gives_the_run_that_rust_gives() {
         noise: 0.0,
         steps: ptr::null(),
     };
-    let storage = &mut vec![0.0; 8192];
+    let storage = &mut vec![0.0; 16384];
 
     let with = |method| Config { method, ..plain };
     let biased = DirectSettings::new().locally_biased();

@@ -1,6 +1,7 @@
+/* For each emulated chip. The command line defines flash_start. */
 MEMORY
 {
-  FLASH : ORIGIN = 0x08000000, LENGTH = 1M
+  FLASH : ORIGIN = flash_start, LENGTH = 1M
   RAM : ORIGIN = 0x20000000, LENGTH = 128K
 }
 

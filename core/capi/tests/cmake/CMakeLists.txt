@@ -1,0 +1,20 @@
+# A user's project in one LANGUAGE, C or CXX. It takes frugalopt from its SOURCE_TREE if that is given.
+cmake_minimum_required(VERSION 3.19)
+project(application LANGUAGES ${LANGUAGE})
+
+if(SOURCE_TREE)
+  add_subdirectory("${SOURCE_TREE}/core/capi" frugalopt)
+else()
+  foreach(unsuitable 0.0.9 0.1.999 999 0.0.1...<0.1)
+    find_package(frugalopt ${unsuitable} QUIET)
+    if(frugalopt_FOUND)
+      message(FATAL_ERROR "frugalopt ${frugalopt_VERSION} passed for ${unsuitable}")
+    endif()
+  endforeach()
+  find_package(frugalopt 0.1...<1 REQUIRED)
+  find_package(frugalopt 0.1 REQUIRED)
+endif()
+
+add_executable(application ${SOURCES})
+target_compile_options(application PRIVATE -Wall -Wextra -Wpedantic -Wconversion -Werror)
+target_link_libraries(application PRIVATE frugalopt::frugalopt)
