@@ -4,7 +4,8 @@
 //
 // Null and misaligned pointers, and arrays that are too short, are refused with a status. Any other pointer must be
 // valid for the length that goes with it, and what a function writes must not overlap its other arguments. An array of
-// length 0 may be null. A solver may be used by one thread or interrupt at a time.
+// length 0 may be null. A solver may be used by one thread or interrupt at a time. A callback that uses the solver
+// which called it gets FRUGALOPT_STATUS_BUSY, and must not give that solver's buffer to frugalopt_init.
 
 #ifndef FRUGALOPT_H
 #define FRUGALOPT_H
@@ -26,6 +27,10 @@ typedef double frugalopt_real;
 #define frugalopt_ego frugalopt_ego_f64
 #define frugalopt_ego_paper frugalopt_ego_paper_f64
 #define frugalopt_safe frugalopt_safe_f64
+#define frugalopt_record frugalopt_record_f64
+#define frugalopt_summary_record frugalopt_summary_record_f64
+#define frugalopt_replay frugalopt_replay_f64
+#define frugalopt_inspect_record frugalopt_inspect_record_f64
 #define frugalopt_best frugalopt_best_f64
 #define frugalopt_standard_error frugalopt_standard_error_f64
 #define frugalopt_least_violating frugalopt_least_violating_f64
@@ -39,6 +44,7 @@ typedef double frugalopt_real;
 #define frugalopt_restore_stream frugalopt_restore_stream_f64
 #define frugalopt_status_text frugalopt_status_text_f64
 #define frugalopt_ask frugalopt_ask_f64
+#define frugalopt_set_hook frugalopt_set_hook_f64
 #define frugalopt_tell frugalopt_tell_f64
 #define frugalopt_tell_failed frugalopt_tell_failed_f64
 #define frugalopt_tell_void frugalopt_tell_void_f64
@@ -97,6 +103,30 @@ typedef float frugalopt_real;
 
 // The alignment of a solver's buffer.
 #define FRUGALOPT_ALIGN 8
+
+// A kind of record: frugalopt_ask has given trial `id`. A run with one trial open at a time can do without these.
+#define FRUGALOPT_RECORD_ASKED 0
+
+// A kind of record: frugalopt_tell, or with a value of NaN frugalopt_tell_failed.
+#define FRUGALOPT_RECORD_TOLD 1
+
+// A kind of record: frugalopt_tell_as_tried.
+#define FRUGALOPT_RECORD_TOLD_AS_TRIED 2
+
+// A kind of record: frugalopt_tell_void.
+#define FRUGALOPT_RECORD_VOID 3
+
+// A kind of record: frugalopt_try_first.
+#define FRUGALOPT_RECORD_FIRST 4
+
+// A kind of record: frugalopt_add_known.
+#define FRUGALOPT_RECORD_KNOWN 5
+
+// A kind of record: frugalopt_take_back.
+#define FRUGALOPT_RECORD_TAKEN_BACK 6
+
+// A kind of record: frugalopt_plant_changed. Greater numbers are those of the parts of a summary.
+#define FRUGALOPT_RECORD_PLANT_CHANGED 7
 
 // A count: trials told, failed ones included.
 #define FRUGALOPT_COUNT_EVALUATIONS 0
@@ -168,6 +198,8 @@ enum frugalopt_status
     FRUGALOPT_STATUS_WAIT = 1,
     // There is no such point.
     FRUGALOPT_STATUS_NONE = 2,
+    // The hook abandoned the call, and the run is as it was.
+    FRUGALOPT_STATUS_ABANDONED = 3,
     // The run is over.
     FRUGALOPT_STATUS_STOP_OTHER = 10,
     // The budget is spent.
@@ -238,6 +270,16 @@ enum frugalopt_status
     FRUGALOPT_STATUS_SNAPSHOT_TOO_LARGE = -25,
     // Only a new solver can be restored.
     FRUGALOPT_STATUS_ALREADY_STARTED = -26,
+    // The record is cut short.
+    FRUGALOPT_STATUS_RECORD_TRUNCATED = -30,
+    // The bytes are not a record, or it is damaged.
+    FRUGALOPT_STATUS_RECORD_CORRUPT = -31,
+    // The record is from a later release.
+    FRUGALOPT_STATUS_RECORD_NEWER = -32,
+    // The record is of another method, precision, problem or seed.
+    FRUGALOPT_STATUS_RECORD_MISMATCH = -33,
+    // The record cannot follow those before it.
+    FRUGALOPT_STATUS_RECORD_OUT_OF_ORDER = -34,
 };
 #ifndef __cplusplus
 #if __STDC_VERSION__ >= 202311L
@@ -345,6 +387,24 @@ typedef struct frugalopt_config {
     struct frugalopt_settings settings;
 } frugalopt_config;
 
+// Something that happens to a run: the arguments of the call that its kind stands for. Other fields are not read.
+typedef struct frugalopt_event {
+    // One of FRUGALOPT_RECORD_*.
+    uint32_t kind;
+    // The trial.
+    uint32_t id;
+    // The point.
+    const frugalopt_real *x;
+    // The length of `x`.
+    size_t x_len;
+    // The value, or NaN for a failure.
+    frugalopt_real value;
+    // One for each costly constraint.
+    const frugalopt_real *constraints;
+    // The length of `constraints`.
+    size_t constraint_count;
+} frugalopt_event;
+
 // Sees one result: a value for each parameter and for each costly constraint, which last only for the call. If the
 // trial failed, the value and the constraints are NaN. It returns 0 to see the next.
 typedef int (*frugalopt_visit)(void *context,
@@ -357,6 +417,9 @@ typedef int (*frugalopt_write)(void *context, const uint8_t *bytes, size_t len);
 
 // Fills in the next `len` bytes of a snapshot, and returns 0 on success.
 typedef int (*frugalopt_read)(void *context, uint8_t *bytes, size_t len);
+
+// Does the firmware's own work while a solver thinks. It returns 0 to let the solver go on.
+typedef int (*frugalopt_hook)(void *context);
 
 #ifdef __cplusplus
 extern "C" {
@@ -402,6 +465,35 @@ const struct frugalopt_method *frugalopt_ego_paper(void);
 // Safe tuning: small steps from the points of frugalopt_try_first, which must be known to be safe. It asks only for
 // points that its model holds to be within every limit. That lowers the risk and is no guarantee: keep the guard.
 const struct frugalopt_method *frugalopt_safe(void);
+
+// Writes the record of an event to `bytes`, and its size to `*used`. FRUGALOPT_RECORD_SIZE is always enough; if `size`
+// is too little, only `*used` is written.
+//
+// It changes nothing in the run. Make it before the event, but that of FRUGALOPT_RECORD_ASKED after.
+frugalopt_status frugalopt_record(const struct frugalopt_solver *solver,
+                                  const struct frugalopt_event *event,
+                                  void *bytes,
+                                  size_t size,
+                                  size_t *used);
+
+// Like frugalopt_record, for one of the records that can stand for all before them. They count from 0 until this
+// returns FRUGALOPT_STATUS_NONE, and their number does not grow beyond the solver's room.
+frugalopt_status frugalopt_summary_record(const struct frugalopt_solver *solver,
+                                          size_t index,
+                                          void *bytes,
+                                          size_t size,
+                                          size_t *used);
+
+// Does what the record at the start of `bytes` says, and on success gives its size. In the run that made the record,
+// this takes the place of the event's own call. In a new solver, it resumes that run.
+//
+// Resuming asks for each point again, so it takes as long as the run's thinking did. After a summary, or with records
+// of another release, it keeps every result, but the points that follow may differ.
+frugalopt_status frugalopt_replay(struct frugalopt_solver *solver, const void *bytes, size_t size, size_t *used);
+
+// Checks the record at the start of `bytes` without a solver, and gives its size, its kind, and its trial's id or
+// UINT32_MAX.
+frugalopt_status frugalopt_inspect_record(const void *bytes, size_t size, size_t *used, uint32_t *kind, uint32_t *id);
 
 // Gives the best point that meets the constraints, or returns FRUGALOPT_STATUS_NONE.
 //
@@ -462,6 +554,12 @@ const char *frugalopt_status_text(int32_t status);
 // Returns FRUGALOPT_STATUS_WAIT while an open trial must be told first, and one of FRUGALOPT_STATUS_STOP_* once the
 // run is over.
 frugalopt_status frugalopt_ask(struct frugalopt_solver *solver, uint32_t *id, frugalopt_real *x, size_t x_len);
+
+// Has the solver call `hook` often while it works, or with null no longer. The points are the same.
+//
+// If the hook returns other than 0, a frugalopt_ask, _tell, _tell_failed, _restore, _restore_stream or _replay that
+// can still be undone returns FRUGALOPT_STATUS_ABANDONED, and may be made again. Other calls run to their end.
+frugalopt_status frugalopt_set_hook(struct frugalopt_solver *solver, frugalopt_hook hook, void *context);
 
 // Answers a trial with its value, and one for each costly constraint. NaN or an infinity makes it a failed trial.
 frugalopt_status frugalopt_tell(struct frugalopt_solver *solver,
@@ -527,6 +625,87 @@ frugalopt_status frugalopt_open_trial(const struct frugalopt_solver *solver,
 }  // extern "C"
 #endif  // __cplusplus
 
+// The bytes of a solver's buffer as a constant expression: never less than frugalopt_size gives, and hardly more.
+//
+// METHOD is AUTO, DIRECT, DIRECT_L, RBF, RBF_PAPER, EGO, EGO_PAPER or SAFE. The rest are the fields of the config, whose
+// capacity must be set. The short form is for no linear constraints, no noise, and the default room for trials.
+#define FRUGALOPT_SIZE(METHOD, param_count, constraint_count, capacity) \
+    FRUGALOPT_BYTES_(FRUGALOPT_##METHOD##_, param_count, constraint_count, capacity, 0, 0, 0, 0)
+#define FRUGALOPT_SIZE_FOR(METHOD, param_count, constraint_count, capacity, linear_count, open_trials, first_points, flags) \
+    FRUGALOPT_BYTES_(FRUGALOPT_##METHOD##_, param_count, constraint_count, capacity, linear_count, open_trials, first_points, flags)
 
+// The bytes that hold any record of a problem.
+#define FRUGALOPT_RECORD_SIZE(param_count, constraint_count) \
+    (64 + ((size_t)(param_count) + (size_t)(constraint_count) + 3) * sizeof(frugalopt_real))
+
+// The macros below are no part of the API. Each counts the reals in the Rust layouts that it names, for d parameters,
+// c costly and l linear constraints, a capacity of n, o open trials, f first points, and z = 1 under noise.
+#define FRUGALOPT_BYTES_(count, d, c, n, l, o, f, flags)                                                   \
+    (sizeof(frugalopt_real) * count((size_t)(d), (size_t)(c), (size_t)(n), (size_t)(l), FRUGALOPT_OR_(o, 1), \
+                                    FRUGALOPT_OR_(f, 4), (size_t)(((flags) & FRUGALOPT_NOISY) != 0)))
+#define FRUGALOPT_OR_(count, usual) ((size_t)(count) + (size_t)((count) == 0) * usual)
+#define FRUGALOPT_MIN_(a, b) ((a) < (b) ? (a) : (b))
+#define FRUGALOPT_REALS_(bytes) (((bytes) + sizeof(frugalopt_real) - 1) / sizeof(frugalopt_real))
+#define FRUGALOPT_WORDS_(count) FRUGALOPT_REALS_(4 * (count))
+#define FRUGALOPT_TRIANGLE_(rows) ((rows) * ((rows) + 1) / 2)
+// The handle and the solver itself, rounded up.
+#define FRUGALOPT_STRUCTS_(pointers, words, reals) (FRUGALOPT_REALS_(pointers * sizeof(void *) + 4 * words) + reals)
+
+// The candidates that are priced side by side.
+#if defined(__x86_64__) || defined(__aarch64__) || defined(_M_X64) || defined(_M_ARM64)
+#define FRUGALOPT_LANES_ 16
+#elif !defined(__unix__) && ((defined(__arm__) && !defined(__ARM_PCS_VFP)) || (defined(__riscv) && !defined(__riscv_flen)))
+#define FRUGALOPT_LANES_ 1
+#else
+#define FRUGALOPT_LANES_ 4
+#endif
+
+#define FRUGALOPT_LEDGER_(d, c, o, f) ((o + f + 1) * d + FRUGALOPT_WORDS_(2 * o) + c)
+// Space, ledger, inbox.
+#define FRUGALOPT_RUN_(d, c, l, o, f) ((6 + l) * d + 2 * (c + l) + FRUGALOPT_LEDGER_(d, c, o, f) + (f + 1) * d + c)
+
+// Divisions and the rest of the search, boxes, pool.
+#define FRUGALOPT_CLASSES_(d) ((sizeof(frugalopt_real) == 4 ? 14 : 17) * d + 1)
+#define FRUGALOPT_BOXES_(d, c, n, l, o, f)                                                                       \
+    (FRUGALOPT_RUN_(d, c, l, o, f) + FRUGALOPT_WORDS_(o * (6 + 4 * d)) + d + FRUGALOPT_WORDS_(d) +               \
+     FRUGALOPT_WORDS_(d) + d + c + 2 + FRUGALOPT_WORDS_(2 * FRUGALOPT_CLASSES_(d)) +                             \
+     FRUGALOPT_WORDS_(FRUGALOPT_CLASSES_(d)) + n * (c + l != 0 ? c + 2 : 1) + FRUGALOPT_WORDS_(n * (d + 2)))
+
+// With a tail of t terms.
+#define FRUGALOPT_KRIGING_(d, c, n, z, t)                                                                        \
+    (n * (d + z * d + 3 * c + 5 + t) + FRUGALOPT_TRIANGLE_(n) + d + FRUGALOPT_WORDS_(d) + FRUGALOPT_TRIANGLE_(t) + \
+     (c + 1) * (t + 1))
+#define FRUGALOPT_WORKSPACE_(c, n, t) (n * (FRUGALOPT_LANES_ > 3 ? FRUGALOPT_LANES_ : 3) + t * FRUGALOPT_LANES_ + c + 1)
+#define FRUGALOPT_SURROGATE_(d, c, n, z, t) \
+    (FRUGALOPT_KRIGING_(d, c, n, z, t) + 3 * c + FRUGALOPT_WORDS_(128) + FRUGALOPT_WORKSPACE_(c, n, t) + 2 * d)
+#define FRUGALOPT_SAMPLER_(d, c) (d * (d + 9) + (d + c + 1) * FRUGALOPT_LANES_)
+#define FRUGALOPT_CHECKPOINT_(d, c, n, o, f) (FRUGALOPT_LEDGER_(d, c, o, f) + d + c + FRUGALOPT_REALS_(n))
+#define FRUGALOPT_MODEL_(d, c, n, l, o, f, z, t)                                                                 \
+    (FRUGALOPT_RUN_(d, c, l, o, f) + FRUGALOPT_SURROGATE_(d, c, n, z, t) + FRUGALOPT_SAMPLER_(d, c) +            \
+     FRUGALOPT_CHECKPOINT_(d, c, n, o, f))
+#define FRUGALOPT_FITTED_MODEL_(d, c, n, l, o, f, z) (FRUGALOPT_MODEL_(d, c, n, l, o, f, z, 1) + c + 1 + (d + 1) * (d + 8))
+
+// The r samples of the local model.
+#define FRUGALOPT_EXACT_(d) ((d + 1) * (d + 2))
+#define FRUGALOPT_ROOM_(d, n)                                                                                    \
+    FRUGALOPT_MIN_(n / 2 < FRUGALOPT_EXACT_(d) ? FRUGALOPT_EXACT_(d) : FRUGALOPT_MIN_(3 * FRUGALOPT_EXACT_(d), n / 2), \
+                   FRUGALOPT_MIN_(200 + 2 * d, n))
+#define FRUGALOPT_LOCAL_(d, c, r) (FRUGALOPT_WORDS_(r) + r * (d + 2 * c + 5) + FRUGALOPT_TRIANGLE_(r) + 4 * (c + 1) + d)
+#define FRUGALOPT_STEP_(d, c, l) (4 * (c + l + d + 1) + d * (d + 9) + c + 1)
+// Region and merit with their checkpoint, local model, step, two vectors.
+#define FRUGALOPT_DESCENT_(d, c, n, l) \
+    (d * (3 * d + 2) + 4 * (c + 1) + FRUGALOPT_LOCAL_(d, c, FRUGALOPT_ROOM_(d, n)) + FRUGALOPT_STEP_(d, c, l) + 2 * d)
+
+#define FRUGALOPT_AUTO_(d, c, n, l, o, f, z) \
+    (FRUGALOPT_STRUCTS_(0, 0, 0) + FRUGALOPT_FITTED_MODEL_(d, c, n, l, o, f, z) + FRUGALOPT_DESCENT_(d, c, n, l))
+#define FRUGALOPT_DIRECT_(d, c, n, l, o, f, z) (FRUGALOPT_STRUCTS_(0, 0, 0) + FRUGALOPT_BOXES_(d, c, n, l, o, f))
+#define FRUGALOPT_DIRECT_L_ FRUGALOPT_DIRECT_
+#define FRUGALOPT_RBF_(d, c, n, l, o, f, z) \
+    (FRUGALOPT_STRUCTS_(0, 0, 0) + FRUGALOPT_MODEL_(d, c, n, l, o, f, z, (d + 1)) + c + 1)
+#define FRUGALOPT_RBF_PAPER_(d, c, n, l, o, f, z) (FRUGALOPT_RBF_(d, c, n, l, o, f, z) + FRUGALOPT_BOXES_(d, 0, 501, 0, 1, 0))
+#define FRUGALOPT_EGO_(d, c, n, l, o, f, z) (FRUGALOPT_STRUCTS_(0, 0, 0) + FRUGALOPT_FITTED_MODEL_(d, c, n, l, o, f, z))
+#define FRUGALOPT_EGO_PAPER_ FRUGALOPT_EGO_
+#define FRUGALOPT_SAFE_(d, c, n, l, o, f, z) \
+    (FRUGALOPT_STRUCTS_(0, 0, 0) + FRUGALOPT_FITTED_MODEL_(d, c, n, l, o, f, z) + 11 * d + 3 * c + 1)
 
 #endif  // FRUGALOPT_H

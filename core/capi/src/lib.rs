@@ -8,11 +8,13 @@
 
 mod config;
 mod handle;
+mod hook;
 mod method;
 mod operations;
 mod parts;
 mod pointer;
 mod real;
+mod records;
 mod results;
 mod settings;
 mod snapshot;
@@ -21,7 +23,10 @@ mod status;
 mod tests;
 mod trials;
 
-pub use {config::*, handle::*, method::*, real::*, results::*, settings::*, snapshot::*, status::*, trials::*};
+pub use {
+    config::*, handle::*, hook::*, method::*, real::*, records::*, results::*, settings::*, snapshot::*, status::*,
+    trials::*,
+};
 
 /// Nothing in the library is known to panic, and an optimized build leaves this out.
 #[cfg(target_os = "none")]

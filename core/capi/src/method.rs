@@ -4,7 +4,12 @@ use core::ptr::NonNull;
 
 use frugalopt_core::{Auto, Direct, DirectSettings, Ego, EgoSettings, Options, Problem, Rbf, RbfSettings, Safe};
 
-use crate::{Real, Settings, operations::Operations, parts, status::Refusal};
+use crate::{
+    Real, Settings,
+    operations::{Hooked, Operations},
+    parts,
+    status::Refusal,
+};
 
 /// The alignment of a solver's buffer.
 pub const FRUGALOPT_ALIGN: usize = 8;
@@ -33,7 +38,7 @@ macro_rules! method {
         })
     };
     ($solver:ident, $storage_len:expr, |$problem:ident, $options:ident, $settings:ident, $storage:ident| $new:block) => {{
-        type Built = $solver<'static, Real>;
+        type Built = Hooked<$solver<'static, Real>>;
 
         /// # Safety
         /// `place` is aligned to `FRUGALOPT_ALIGN`, and is writable for `solver_size` bytes.
@@ -46,7 +51,7 @@ macro_rules! method {
         ) -> Result<Erased, Refusal> {
             const { assert!(align_of::<Built>() <= FRUGALOPT_ALIGN && !core::mem::needs_drop::<Built>()) };
             let ($problem, $options) = &parts::restate(problem, options);
-            let (place, solver) = (place.cast::<Built>(), $new?);
+            let (place, solver) = (place.cast::<Built>(), Hooked::new($new?));
             // SAFETY: the caller's promise.
             unsafe { place.write(solver) };
             Ok(place)

@@ -2,18 +2,26 @@
 //!
 //! `dyn Solver` would serve, but its table links every method. This one links only those of the parts that are built.
 
-use frugalopt_core::{Ask, Auto, Direct, Ego, Point, Rbf, Safe, Solver, Stats, Stop, StreamError, Trials};
+use core::{mem::MaybeUninit, ops::ControlFlow};
+
+use frugalopt_core::{
+    Ask, Auto, Direct, Ego, Event, Point, Rbf, Record, Safe, Solver, Stats, Stop, StreamError, Trials,
+};
 
 use crate::{
     Real, Status,
-    parts::{AMEND, GIVEN, SNAPSHOTS, require},
+    hook::Pacer,
+    parts::{AMEND, GIVEN, HOOK, RECORDS, SNAPSHOTS, require},
+    pointer,
 };
 
 type Done = Result<(), Status>;
 
 /// The methods are those of [`Solver`].
 pub(crate) trait Operations {
-    fn ask(&mut self) -> Ask<'_, Real>;
+    fn set_pacer(&mut self, pacer: Pacer) -> Done;
+    /// Gives the id, and writes the point.
+    fn ask(&mut self, x: &mut [MaybeUninit<Real>]) -> Result<u32, Status>;
     fn tell(&mut self, id: u32, value: Real, constraints: &[Real]) -> Done;
     fn tell_void(&mut self, id: u32) -> Done;
     fn tell_as_tried(&mut self, id: u32, x: &[Real], value: Real, constraints: &[Real]) -> Done;
@@ -29,104 +37,171 @@ pub(crate) trait Operations {
     fn stop(&self) -> Option<Stop>;
     fn stats(&self) -> Stats;
     fn trials(&self) -> Trials<'_, Real>;
-    fn save(&self, write: &mut dyn FnMut(&[u8]) -> Result<(), StreamError>) -> Result<usize, Status>;
+    fn save(&mut self, write: &mut dyn FnMut(&[u8]) -> Result<(), StreamError>) -> Result<usize, Status>;
     fn restore(&mut self, read: &mut dyn FnMut(&mut [u8]) -> Result<(), StreamError>) -> Done;
+    fn record<'b>(&self, event: Event<'_, Real>, buffer: &'b mut [u8]) -> Result<Record<'b>, Status>;
+    fn replay(&mut self, record: Record<'_>) -> Done;
+    fn summary_record<'b>(&mut self, index: usize, buffer: &'b mut [u8]) -> Result<Record<'b>, Status>;
 }
 
-/// A solver with the `reset` that each has beside the trait.
-trait Resettable: Solver<Real> {
-    fn start_anew(&mut self);
+/// What each kind of solver has beside the trait.
+trait Inherent: Solver<Real> {
+    fn reset(&mut self);
+    fn paced(&mut self, hook: impl FnMut() -> ControlFlow<()>) -> impl Solver<Real>;
 }
 
-macro_rules! resettable {
+macro_rules! inherent {
     ($($solver:ident),+) => {$(
-        impl Resettable for $solver<'_, Real> {
-            fn start_anew(&mut self) {
-                self.reset();
+        impl Inherent for $solver<'_, Real> {
+            fn reset(&mut self) {
+                $solver::reset(self);
+            }
+
+            fn paced(&mut self, hook: impl FnMut() -> ControlFlow<()>) -> impl Solver<Real> {
+                $solver::paced(self, hook)
             }
         }
     )+};
 }
-resettable!(Auto, Direct, Ego, Rbf, Safe);
+inherent!(Auto, Direct, Ego, Rbf, Safe);
 
-impl<S: Resettable> Operations for S {
-    fn ask(&mut self) -> Ask<'_, Real> {
-        Solver::ask(self)
+/// A solver, and the hook that it has been given.
+pub(crate) struct Hooked<S> {
+    solver: S,
+    pacer: Pacer,
+}
+
+impl<S> Hooked<S> {
+    #[inline(always)]
+    pub(crate) fn new(solver: S) -> Self {
+        Self { solver, pacer: Pacer::NONE }
+    }
+}
+
+/// Does some work under the hook, if there is one. Without, it saves the time and stack that being able to undo takes.
+macro_rules! paced {
+    ($hooked:ident, |$solver:ident| $work:expr) => {
+        if HOOK && $hooked.pacer.has_hook() {
+            let $solver = &mut $hooked.solver.paced($hooked.pacer.hook());
+            $work
+        } else {
+            let $solver = &mut $hooked.solver;
+            $work
+        }
+    };
+}
+
+fn take_trial(answer: Ask<'_, Real>, to: &mut [MaybeUninit<Real>]) -> Result<u32, Status> {
+    match answer {
+        Ask::Trial { id, x } => {
+            pointer::copy(x, to);
+            Ok(id)
+        }
+        Ask::Wait => Err(Status::Wait),
+        Ask::Stop(stop) => Err(stop.into()),
+    }
+}
+
+impl<S: Inherent> Operations for Hooked<S> {
+    fn set_pacer(&mut self, pacer: Pacer) -> Done {
+        require(HOOK).map(|()| self.pacer = pacer)
+    }
+
+    fn ask(&mut self, x: &mut [MaybeUninit<Real>]) -> Result<u32, Status> {
+        match paced!(self, |solver| take_trial(solver.ask(), x)) {
+            Err(Status::Wait) if HOOK && self.pacer.has_objected() => Err(Status::Abandoned),
+            answer => answer,
+        }
     }
 
     fn tell(&mut self, id: u32, value: Real, constraints: &[Real]) -> Done {
-        Ok(Solver::tell(self, id, value, constraints)?)
+        Ok(paced!(self, |solver| solver.tell(id, value, constraints))?)
     }
 
     fn tell_void(&mut self, id: u32) -> Done {
         require(AMEND)?;
-        Ok(Solver::tell_void(self, id)?)
+        Ok(self.solver.tell_void(id)?)
     }
 
     fn tell_as_tried(&mut self, id: u32, x: &[Real], value: Real, constraints: &[Real]) -> Done {
         require(AMEND)?;
-        Ok(Solver::tell_as_tried(self, id, x, value, constraints)?)
+        Ok(paced!(self, |solver| solver.tell_as_tried(id, x, value, constraints))?)
     }
 
     fn take_back(&mut self, x: &[Real], value: Real) -> Done {
         require(AMEND)?;
-        Ok(Solver::take_back(self, x, value)?)
+        Ok(paced!(self, |solver| solver.take_back(x, value))?)
     }
 
     fn plant_changed(&mut self) -> Done {
         require(AMEND)?;
-        Ok(Solver::plant_changed(self)?)
+        Ok(paced!(self, |solver| solver.plant_changed())?)
     }
 
     fn reset(&mut self) {
-        self.start_anew();
+        self.solver.reset();
     }
 
     fn limit_step(&mut self, param: usize, most: Real) -> Done {
-        Ok(Solver::limit_step(self, param, most)?)
+        Ok(self.solver.limit_step(param, most)?)
     }
 
     fn try_first(&mut self, x: &[Real]) -> Done {
         require(GIVEN)?;
-        Ok(Solver::try_first(self, x)?)
+        Ok(self.solver.try_first(x)?)
     }
 
     fn add_known(&mut self, x: &[Real], value: Real, constraints: &[Real]) -> Done {
         require(GIVEN)?;
-        Ok(Solver::add_known(self, x, value, constraints)?)
+        Ok(paced!(self, |solver| solver.add_known(x, value, constraints))?)
     }
 
     fn open_trial(&self, index: usize) -> Option<(u32, &[Real])> {
-        Solver::open_trial(self, index)
+        self.solver.open_trial(index)
     }
 
     fn best(&self) -> Option<Point<'_, Real>> {
-        Solver::best(self)
+        self.solver.best()
     }
 
     fn least_violating(&self) -> Option<Point<'_, Real>> {
-        Solver::least_violating(self)
+        self.solver.least_violating()
     }
 
     fn stop(&self) -> Option<Stop> {
-        Solver::stop(self)
+        self.solver.stop()
     }
 
     fn stats(&self) -> Stats {
-        Solver::stats(self)
+        self.solver.stats()
     }
 
     fn trials(&self) -> Trials<'_, Real> {
-        Solver::trials(self)
+        self.solver.trials()
     }
 
-    fn save(&self, write: &mut dyn FnMut(&[u8]) -> Result<(), StreamError>) -> Result<usize, Status> {
+    fn save(&mut self, write: &mut dyn FnMut(&[u8]) -> Result<(), StreamError>) -> Result<usize, Status> {
         require(SNAPSHOTS)?;
-        Ok(Solver::save(self, write)?)
+        Ok(paced!(self, |solver| solver.save(write))?)
     }
 
     fn restore(&mut self, read: &mut dyn FnMut(&mut [u8]) -> Result<(), StreamError>) -> Done {
         require(SNAPSHOTS)?;
-        Ok(Solver::restore(self, read)?)
+        Ok(paced!(self, |solver| solver.restore(read))?)
+    }
+
+    fn record<'b>(&self, event: Event<'_, Real>, buffer: &'b mut [u8]) -> Result<Record<'b>, Status> {
+        require(RECORDS)?;
+        Ok(self.solver.record(event, buffer)?)
+    }
+
+    fn replay(&mut self, record: Record<'_>) -> Done {
+        require(RECORDS)?;
+        Ok(paced!(self, |solver| solver.replay(record))?)
+    }
+
+    fn summary_record<'b>(&mut self, index: usize, buffer: &'b mut [u8]) -> Result<Record<'b>, Status> {
+        require(RECORDS)?;
+        paced!(self, |solver| solver.summary_record(index, buffer))?.ok_or(Status::None)
     }
 }

@@ -18,7 +18,7 @@ pub type Read = Option<unsafe extern "C" fn(context: *mut c_void, bytes: *mut u8
 pub unsafe extern "C" fn frugalopt_snapshot_size(solver: *const Handle, size: *mut usize) -> Status {
     // SAFETY: the header's contract.
     status_of(|| unsafe {
-        pointer::output(size)?.write(snapshot_len(&*Handle::open(solver)?)?);
+        pointer::output(size)?.write(snapshot_len(&mut *Handle::open(solver)?)?);
         Ok(())
     })
 }
@@ -34,8 +34,8 @@ pub unsafe extern "C" fn frugalopt_save(
 ) -> Status {
     // SAFETY: the header's contract.
     status_of(|| unsafe {
-        let solver = Handle::open(solver)?;
-        let needed = *pointer::output(used)?.write(snapshot_len(&*solver)?);
+        let mut solver = Handle::open(solver)?;
+        let needed = *pointer::output(used)?.write(snapshot_len(&mut *solver)?);
         let mut rest = pointer::outputs(bytes.cast::<u8>(), size, needed)?;
         solver.save(&mut |chunk| {
             pointer::copy(chunk, rest.split_off_mut(..chunk.len()).ok_or(StreamError)?);
@@ -85,7 +85,7 @@ pub unsafe extern "C" fn frugalopt_restore_stream(solver: *mut Handle, read: Rea
     })
 }
 
-fn snapshot_len(solver: &dyn Operations) -> Result<usize, Status> {
+fn snapshot_len(solver: &mut dyn Operations) -> Result<usize, Status> {
     solver.save(&mut |_| Ok(()))
 }
 

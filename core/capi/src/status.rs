@@ -2,7 +2,7 @@
 
 use core::ffi::c_char;
 
-use frugalopt_core::{Error, SnapshotError, Stop};
+use frugalopt_core::{Error, RecordError, SnapshotError, Stop};
 
 /// Errors are negative. Later releases may add codes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,6 +14,8 @@ pub enum Status {
     Wait = 1,
     /// There is no such point.
     None = 2,
+    /// The hook abandoned the call, and the run is as it was.
+    Abandoned = 3,
     /// The run is over.
     StopOther = 10,
     /// The budget is spent.
@@ -84,6 +86,16 @@ pub enum Status {
     SnapshotTooLarge = -25,
     /// Only a new solver can be restored.
     AlreadyStarted = -26,
+    /// The record is cut short.
+    RecordTruncated = -30,
+    /// The bytes are not a record, or it is damaged.
+    RecordCorrupt = -31,
+    /// The record is from a later release.
+    RecordNewer = -32,
+    /// The record is of another method, precision, problem or seed.
+    RecordMismatch = -33,
+    /// The record cannot follow those before it.
+    RecordOutOfOrder = -34,
 }
 
 /// A sentence for a status, or for any other number. The text is constant.
@@ -95,6 +107,7 @@ pub extern "C" fn frugalopt_status_text(status: i32) -> *const c_char {
             (Status::Ok, c"Success."),
             (Status::Wait, c"An open trial must be told first."),
             (Status::None, c"There is no such point."),
+            (Status::Abandoned, c"The hook abandoned the call, and the run is as it was."),
             (Status::StopOther, c"The run is over."),
             (Status::StopBudget, c"The budget is spent."),
             (Status::StopTarget, c"The target is reached."),
@@ -130,6 +143,11 @@ pub extern "C" fn frugalopt_status_text(status: i32) -> *const c_char {
             (Status::SnapshotMismatch, c"The snapshot is of another method, precision, problem or seed."),
             (Status::SnapshotTooLarge, c"The snapshot needs a larger capacity, or room for more trials."),
             (Status::AlreadyStarted, c"Only a new solver can be restored."),
+            (Status::RecordTruncated, c"The record is cut short."),
+            (Status::RecordCorrupt, c"The bytes are not a record, or it is damaged."),
+            (Status::RecordNewer, c"The record is from a later release."),
+            (Status::RecordMismatch, c"The record is of another method, precision, problem or seed."),
+            (Status::RecordOutOfOrder, c"The record cannot follow those before it."),
         ]
     };
     texts.iter().find(|&&(code, _)| code as i32 == status).map_or(c"The status is unknown.", |(_, text)| text).as_ptr()
@@ -188,6 +206,7 @@ impl From<Error> for Refusal {
             Error::OutOfBounds { .. } | Error::BreaksLinear { .. } => Status::BadPoint.into(),
             Error::UnknownResult => Status::UnknownResult.into(),
             Error::Full => Status::Full.into(),
+            Error::Abandoned => Status::Abandoned.into(),
             _ => Status::OtherError.into(),
         }
     }
@@ -212,6 +231,24 @@ impl From<SnapshotError> for Status {
             | SnapshotError::OtherSettings => Self::SnapshotMismatch,
             SnapshotError::TooLarge => Self::SnapshotTooLarge,
             SnapshotError::AlreadyStarted => Self::AlreadyStarted,
+            SnapshotError::Abandoned => Self::Abandoned,
+            _ => Self::OtherError,
+        }
+    }
+}
+
+impl From<RecordError> for Status {
+    fn from(error: RecordError) -> Self {
+        match error {
+            RecordError::TooShort => Self::RecordTruncated,
+            RecordError::Foreign | RecordError::Corrupt => Self::RecordCorrupt,
+            RecordError::NewerVersion => Self::RecordNewer,
+            RecordError::OtherSolver
+            | RecordError::OtherPrecision
+            | RecordError::OtherProblem
+            | RecordError::OtherSettings => Self::RecordMismatch,
+            RecordError::OutOfOrder => Self::RecordOutOfOrder,
+            RecordError::Solver(error) => error.into(),
             _ => Self::OtherError,
         }
     }

@@ -1,8 +1,8 @@
 //! Asking and telling.
 
-use frugalopt_core::Ask;
+use core::ffi::c_void;
 
-use crate::{Handle, Real, Status, pointer, status::status_of};
+use crate::{Handle, Hook, Real, Status, hook::Pacer, pointer, status::status_of};
 
 /// Gives the next trial: its id, and a value for each parameter in `x`. This is where the thinking is done.
 ///
@@ -16,16 +16,20 @@ pub unsafe extern "C" fn frugalopt_ask(solver: *mut Handle, id: *mut u32, x: *mu
         let mut solver = Handle::open(solver)?;
         // Checked first, or a trial would be opened that the caller never hears of.
         let (id_out, x_out) = (pointer::output(id)?, pointer::outputs(x, x_len, solver.param_count())?);
-        match solver.ask() {
-            Ask::Trial { id, x } => {
-                id_out.write(id);
-                pointer::copy(x, x_out);
-                Ok(())
-            }
-            Ask::Wait => Err(Status::Wait),
-            Ask::Stop(stop) => Err(stop.into()),
-        }
+        id_out.write(solver.ask(x_out)?);
+        Ok(())
     })
+}
+
+/// Has the solver call `hook` often while it works, or with null no longer. The points are the same.
+///
+/// If the hook returns other than 0, a frugalopt_ask, _tell, _tell_failed, _restore, _restore_stream or _replay that
+/// can still be undone returns FRUGALOPT_STATUS_ABANDONED, and may be made again. Other calls run to their end.
+#[unsafe(no_mangle)]
+#[cfg_attr(feature = "double", unsafe(export_name = "frugalopt_set_hook_f64"))]
+pub unsafe extern "C" fn frugalopt_set_hook(solver: *mut Handle, hook: Hook, context: *mut c_void) -> Status {
+    // SAFETY: the header's contract.
+    status_of(|| unsafe { Handle::open(solver)?.set_pacer(Pacer::new(hook, context)) })
 }
 
 /// Answers a trial with its value, and one for each costly constraint. NaN or an infinity makes it a failed trial.

@@ -51,6 +51,11 @@ int main(void) {
     GIVES(LEFT_OUT, frugalopt_plant_changed(solver));
     GIVES(LEFT_OUT, frugalopt_try_first(solver, x, 2));
     GIVES(LEFT_OUT, frugalopt_add_known(solver, x, 2, 1, NULL, 0));
+    GIVES(LEFT_OUT, frugalopt_set_hook(solver, NULL, NULL));
+    const frugalopt_event told = {.kind = FRUGALOPT_RECORD_TOLD, .id = id};
+    GIVES(LEFT_OUT, frugalopt_record(solver, &told, snapshot, sizeof snapshot, &size));
+    GIVES(LEFT_OUT, frugalopt_summary_record(solver, 0, snapshot, sizeof snapshot, &size));
+    GIVES(LEFT_OUT, frugalopt_replay(solver, snapshot, sizeof snapshot, &size));
     GIVES(OK, frugalopt_tell(solver, id, 7, NULL, 0));
 
     GIVES(OK, frugalopt_save(solver, snapshot, sizeof snapshot, &size));
