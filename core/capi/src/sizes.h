@@ -21,7 +21,7 @@
 #define FRUGALOPT_REALS_(bytes) (((bytes) + sizeof(frugalopt_real) - 1) / sizeof(frugalopt_real))
 #define FRUGALOPT_WORDS_(count) FRUGALOPT_REALS_(4 * (count))
 #define FRUGALOPT_TRIANGLE_(rows) ((rows) * ((rows) + 1) / 2)
-// The handle and the solver itself, rounded up.
+// The handle and the solver itself, with 32 bytes or more to spare.
 #define FRUGALOPT_STRUCTS_(pointers, words, reals) (FRUGALOPT_REALS_(pointers * sizeof(void *) + 4 * words) + reals)
 
 // The candidates that are priced side by side.
@@ -70,13 +70,13 @@
     (d * (3 * d + 2) + 4 * (c + 1) + FRUGALOPT_LOCAL_(d, c, FRUGALOPT_ROOM_(d, n)) + FRUGALOPT_STEP_(d, c, l) + 2 * d)
 
 #define FRUGALOPT_AUTO_(d, c, n, l, o, f, z) \
-    (FRUGALOPT_STRUCTS_(0, 0, 0) + FRUGALOPT_FITTED_MODEL_(d, c, n, l, o, f, z) + FRUGALOPT_DESCENT_(d, c, n, l))
-#define FRUGALOPT_DIRECT_(d, c, n, l, o, f, z) (FRUGALOPT_STRUCTS_(0, 0, 0) + FRUGALOPT_BOXES_(d, c, n, l, o, f))
+    (FRUGALOPT_STRUCTS_(58, 26, 50) + FRUGALOPT_FITTED_MODEL_(d, c, n, l, o, f, z) + FRUGALOPT_DESCENT_(d, c, n, l))
+#define FRUGALOPT_DIRECT_(d, c, n, l, o, f, z) (FRUGALOPT_STRUCTS_(44, 32, 14) + FRUGALOPT_BOXES_(d, c, n, l, o, f))
 #define FRUGALOPT_DIRECT_L_ FRUGALOPT_DIRECT_
 #define FRUGALOPT_RBF_(d, c, n, l, o, f, z) \
-    (FRUGALOPT_STRUCTS_(0, 0, 0) + FRUGALOPT_MODEL_(d, c, n, l, o, f, z, (d + 1)) + c + 1)
+    (FRUGALOPT_STRUCTS_(56, 20, 34) + FRUGALOPT_MODEL_(d, c, n, l, o, f, z, (d + 1)) + c + 1)
 #define FRUGALOPT_RBF_PAPER_(d, c, n, l, o, f, z) (FRUGALOPT_RBF_(d, c, n, l, o, f, z) + FRUGALOPT_BOXES_(d, 0, 501, 0, 1, 0))
-#define FRUGALOPT_EGO_(d, c, n, l, o, f, z) (FRUGALOPT_STRUCTS_(0, 0, 0) + FRUGALOPT_FITTED_MODEL_(d, c, n, l, o, f, z))
+#define FRUGALOPT_EGO_(d, c, n, l, o, f, z) (FRUGALOPT_STRUCTS_(56, 20, 34) + FRUGALOPT_FITTED_MODEL_(d, c, n, l, o, f, z))
 #define FRUGALOPT_EGO_PAPER_ FRUGALOPT_EGO_
 #define FRUGALOPT_SAFE_(d, c, n, l, o, f, z) \
-    (FRUGALOPT_STRUCTS_(0, 0, 0) + FRUGALOPT_FITTED_MODEL_(d, c, n, l, o, f, z) + 11 * d + 3 * c + 1)
+    (FRUGALOPT_STRUCTS_(56, 20, 34) + FRUGALOPT_FITTED_MODEL_(d, c, n, l, o, f, z) + 11 * d + 3 * c + 1)
