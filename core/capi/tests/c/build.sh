@@ -54,8 +54,8 @@ links_alone() {
         "$out/$1/lib/libfrugalopt_c.a" -o "$out/$1/$2.elf"
 }
 
-# flash LIBRARY METHOD: prints the KiB that a run which saves and restores takes.
+# flash LIBRARY METHOD [FUNCTION]: prints the KiB that a run which saves and restores takes.
 flash() {
-    links_alone "$1" "$2" "$(echo frugalopt_{size,init,ask,tell,best,save,restore,"$2"})" || return
+    links_alone "$1" "$2" "$(echo frugalopt_{size,init,ask,tell,best,save,restore,"$2"} "${@:3}")" || return
     arm-none-eabi-size "$out/$1/$2.elf" | awk 'NR == 2 { printf "%.1f", $1 / 1024; exit $2 + $3 != 0 }'
 }
