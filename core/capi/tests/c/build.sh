@@ -4,6 +4,7 @@
 need arm-none-eabi-gcc gcc-arm-none-eabi libnewlib-arm-none-eabi
 [[ $(arm-none-eabi-gcc -print-file-name=rdimon.specs) == /* ]] || apt_install libnewlib-arm-none-eabi ||
     die "newlib for arm-none-eabi-gcc is missing (on Debian or Ubuntu: apt-get install libnewlib-arm-none-eabi)."
+need qemu-system-arm qemu-system-arm
 
 out=${root:?}/target/c-tests
 program=$out/program

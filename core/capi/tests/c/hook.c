@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "check.h"
+#include "counter.h"
 #include "frugalopt.h"
 
 enum { PARAMS = 4, CAPACITY = 64, BUDGET = 80, LONGEST_GAP = 25000 };
@@ -96,22 +97,18 @@ static void refuses_a_hook_that_enters_again(void) {
 }
 
 #ifdef __arm__
-// Under QEMU's -icount shift=0, the STM32F405's TIM2 counts instructions.
-#define TIMER_CONTROL (*(volatile uint32_t *)0x40000000)
-#define TIMER_COUNT (*(volatile uint32_t *)0x40000024)
-
 static uint32_t last, longest;
 
 static int note_gap(void *context) {
     (void)context;
-    uint32_t gap = TIMER_COUNT - last;
+    uint32_t gap = instructions() - last;
     if (gap > longest) longest = gap;
     last += gap;
     return 0;
 }
 
 // The stretches before the first call of the hook and after the last count too.
-#define TIMED(call) (last = TIMER_COUNT, GIVES(OK, call), note_gap(NULL))
+#define TIMED(call) (last = instructions(), GIVES(OK, call), note_gap(NULL))
 
 static uint32_t longest_gap(const frugalopt_method *method, uint32_t flags) {
     frugalopt_solver *solver = start(method, flags, 0);
@@ -131,7 +128,7 @@ static uint32_t longest_gap(const frugalopt_method *method, uint32_t flags) {
 }
 
 static void keeps_the_pace(const char *name, const frugalopt_method *method) {
-    TIMER_CONTROL = 1;
+    start_counting();
     unsigned long exact = longest_gap(method, 0), noisy = longest_gap(method, FRUGALOPT_NOISY);
     printf("%s: at most %lu instructions between calls of the hook, and %lu under noise\n", name, exact, noisy);
     CHECK(exact > 0 && exact <= LONGEST_GAP && noisy <= LONGEST_GAP);
