@@ -627,12 +627,14 @@ frugalopt_status frugalopt_open_trial(const struct frugalopt_solver *solver,
 
 // The bytes of a solver's buffer as a constant expression: never less than frugalopt_size gives, and hardly more.
 //
-// METHOD is AUTO, DIRECT, DIRECT_L, RBF, RBF_PAPER, EGO, EGO_PAPER or SAFE. The rest are the fields of the config, whose
-// capacity must be set. The short form is for no linear constraints, no noise, and the default room for trials.
+// METHOD is AUTO, DIRECT, DIRECT_L, RBF, RBF_PAPER, EGO, EGO_PAPER or SAFE. The rest are the fields of the config,
+// whose capacity must be set. The short form is for no linear constraints, no noise, and the default room for trials.
 #define FRUGALOPT_SIZE(METHOD, param_count, constraint_count, capacity) \
     FRUGALOPT_BYTES_(FRUGALOPT_##METHOD##_, param_count, constraint_count, capacity, 0, 0, 0, 0)
-#define FRUGALOPT_SIZE_FOR(METHOD, param_count, constraint_count, capacity, linear_count, open_trials, first_points, flags) \
-    FRUGALOPT_BYTES_(FRUGALOPT_##METHOD##_, param_count, constraint_count, capacity, linear_count, open_trials, first_points, flags)
+#define FRUGALOPT_SIZE_FOR(METHOD, param_count, constraint_count, capacity, linear_count, open_trials, first_points, \
+                           flags) \
+    FRUGALOPT_BYTES_(FRUGALOPT_##METHOD##_, param_count, constraint_count, capacity, linear_count, open_trials, \
+                     first_points, flags)
 
 // The bytes that hold any record of a problem.
 #define FRUGALOPT_RECORD_SIZE(param_count, constraint_count) \
@@ -640,7 +642,7 @@ frugalopt_status frugalopt_open_trial(const struct frugalopt_solver *solver,
 
 // The macros below are no part of the API. Each counts the reals in the Rust layouts that it names, for d parameters,
 // c costly and l linear constraints, a capacity of n, o open trials, f first points, and z = 1 under noise.
-#define FRUGALOPT_BYTES_(count, d, c, n, l, o, f, flags)                                                   \
+#define FRUGALOPT_BYTES_(count, d, c, n, l, o, f, flags) \
     (sizeof(frugalopt_real) * count((size_t)(d), (size_t)(c), (size_t)(n), (size_t)(l), FRUGALOPT_OR_(o, 1), \
                                     FRUGALOPT_OR_(f, 4), (size_t)(((flags) & FRUGALOPT_NOISY) != 0)))
 #define FRUGALOPT_OR_(count, usual) ((size_t)(count) + (size_t)((count) == 0) * usual)
@@ -654,7 +656,8 @@ frugalopt_status frugalopt_open_trial(const struct frugalopt_solver *solver,
 // The candidates that are priced side by side.
 #if defined(__x86_64__) || defined(__aarch64__) || defined(_M_X64) || defined(_M_ARM64)
 #define FRUGALOPT_LANES_ 16
-#elif !defined(__unix__) && ((defined(__arm__) && !defined(__ARM_PCS_VFP)) || (defined(__riscv) && !defined(__riscv_flen)))
+#elif !defined(__unix__) && \
+    ((defined(__arm__) && !defined(__ARM_PCS_VFP)) || (defined(__riscv) && !defined(__riscv_flen)))
 #define FRUGALOPT_LANES_ 1
 #else
 #define FRUGALOPT_LANES_ 4
@@ -666,13 +669,13 @@ frugalopt_status frugalopt_open_trial(const struct frugalopt_solver *solver,
 
 // Divisions and the rest of the search, boxes, pool.
 #define FRUGALOPT_CLASSES_(d) ((sizeof(frugalopt_real) == 4 ? 14 : 17) * d + 1)
-#define FRUGALOPT_BOXES_(d, c, n, l, o, f)                                                                       \
-    (FRUGALOPT_RUN_(d, c, l, o, f) + FRUGALOPT_WORDS_(o * (6 + 4 * d)) + d + FRUGALOPT_WORDS_(d) +               \
-     FRUGALOPT_WORDS_(d) + d + c + 2 + FRUGALOPT_WORDS_(2 * FRUGALOPT_CLASSES_(d)) +                             \
+#define FRUGALOPT_BOXES_(d, c, n, l, o, f) \
+    (FRUGALOPT_RUN_(d, c, l, o, f) + FRUGALOPT_WORDS_(o * (6 + 4 * d)) + d + FRUGALOPT_WORDS_(d) + \
+     FRUGALOPT_WORDS_(d) + d + c + 2 + FRUGALOPT_WORDS_(2 * FRUGALOPT_CLASSES_(d)) + \
      FRUGALOPT_WORDS_(FRUGALOPT_CLASSES_(d)) + n * (c + l != 0 ? c + 2 : 1) + FRUGALOPT_WORDS_(n * (d + 2)))
 
 // With a tail of t terms.
-#define FRUGALOPT_KRIGING_(d, c, n, z, t)                                                                        \
+#define FRUGALOPT_KRIGING_(d, c, n, z, t) \
     (n * (d + z * d + 3 * c + 5 + t) + FRUGALOPT_TRIANGLE_(n) + d + FRUGALOPT_WORDS_(d) + FRUGALOPT_TRIANGLE_(t) + \
      (c + 1) * (t + 1))
 #define FRUGALOPT_WORKSPACE_(c, n, t) (n * (FRUGALOPT_LANES_ > 3 ? FRUGALOPT_LANES_ : 3) + t * FRUGALOPT_LANES_ + c + 1)
@@ -680,14 +683,15 @@ frugalopt_status frugalopt_open_trial(const struct frugalopt_solver *solver,
     (FRUGALOPT_KRIGING_(d, c, n, z, t) + 3 * c + FRUGALOPT_WORDS_(128) + FRUGALOPT_WORKSPACE_(c, n, t) + 2 * d)
 #define FRUGALOPT_SAMPLER_(d, c) (d * (d + 9) + (d + c + 1) * FRUGALOPT_LANES_)
 #define FRUGALOPT_CHECKPOINT_(d, c, n, o, f) (FRUGALOPT_LEDGER_(d, c, o, f) + d + c + FRUGALOPT_REALS_(n))
-#define FRUGALOPT_MODEL_(d, c, n, l, o, f, z, t)                                                                 \
-    (FRUGALOPT_RUN_(d, c, l, o, f) + FRUGALOPT_SURROGATE_(d, c, n, z, t) + FRUGALOPT_SAMPLER_(d, c) +            \
+#define FRUGALOPT_MODEL_(d, c, n, l, o, f, z, t) \
+    (FRUGALOPT_RUN_(d, c, l, o, f) + FRUGALOPT_SURROGATE_(d, c, n, z, t) + FRUGALOPT_SAMPLER_(d, c) + \
      FRUGALOPT_CHECKPOINT_(d, c, n, o, f))
-#define FRUGALOPT_FITTED_MODEL_(d, c, n, l, o, f, z) (FRUGALOPT_MODEL_(d, c, n, l, o, f, z, 1) + c + 1 + (d + 1) * (d + 8))
+#define FRUGALOPT_FITTED_MODEL_(d, c, n, l, o, f, z) \
+    (FRUGALOPT_MODEL_(d, c, n, l, o, f, z, 1) + c + 1 + (d + 1) * (d + 8))
 
 // The r samples of the local model.
 #define FRUGALOPT_EXACT_(d) ((d + 1) * (d + 2))
-#define FRUGALOPT_ROOM_(d, n)                                                                                    \
+#define FRUGALOPT_ROOM_(d, n) \
     FRUGALOPT_MIN_(n / 2 < FRUGALOPT_EXACT_(d) ? FRUGALOPT_EXACT_(d) : FRUGALOPT_MIN_(3 * FRUGALOPT_EXACT_(d), n / 2), \
                    FRUGALOPT_MIN_(200 + 2 * d, n))
 #define FRUGALOPT_LOCAL_(d, c, r) (FRUGALOPT_WORDS_(r) + r * (d + 2 * c + 5) + FRUGALOPT_TRIANGLE_(r) + 4 * (c + 1) + d)
@@ -702,8 +706,10 @@ frugalopt_status frugalopt_open_trial(const struct frugalopt_solver *solver,
 #define FRUGALOPT_DIRECT_L_ FRUGALOPT_DIRECT_
 #define FRUGALOPT_RBF_(d, c, n, l, o, f, z) \
     (FRUGALOPT_STRUCTS_(56, 20, 34) + FRUGALOPT_MODEL_(d, c, n, l, o, f, z, (d + 1)) + c + 1)
-#define FRUGALOPT_RBF_PAPER_(d, c, n, l, o, f, z) (FRUGALOPT_RBF_(d, c, n, l, o, f, z) + FRUGALOPT_BOXES_(d, 0, 501, 0, 1, 0))
-#define FRUGALOPT_EGO_(d, c, n, l, o, f, z) (FRUGALOPT_STRUCTS_(56, 20, 34) + FRUGALOPT_FITTED_MODEL_(d, c, n, l, o, f, z))
+#define FRUGALOPT_RBF_PAPER_(d, c, n, l, o, f, z) \
+    (FRUGALOPT_RBF_(d, c, n, l, o, f, z) + FRUGALOPT_BOXES_(d, 0, 501, 0, 1, 0))
+#define FRUGALOPT_EGO_(d, c, n, l, o, f, z) \
+    (FRUGALOPT_STRUCTS_(56, 20, 34) + FRUGALOPT_FITTED_MODEL_(d, c, n, l, o, f, z))
 #define FRUGALOPT_EGO_PAPER_ FRUGALOPT_EGO_
 #define FRUGALOPT_SAFE_(d, c, n, l, o, f, z) \
     (FRUGALOPT_STRUCTS_(56, 20, 34) + FRUGALOPT_FITTED_MODEL_(d, c, n, l, o, f, z) + 11 * d + 3 * c + 1)

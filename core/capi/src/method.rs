@@ -32,12 +32,12 @@ macro_rules! method {
     ($solver:ident, |$settings:ident| $variant:expr) => {
         method!($solver, $solver::storage_len, |$settings| $variant)
     };
-    ($solver:ident, $storage_len:expr, |$settings:ident| $variant:expr) => {
-        method!($solver, $storage_len, |problem, options, $settings, storage| {
+    ($solver:ident, $len:expr, |$settings:ident| $variant:expr) => {
+        method!($solver, $len, |problem, options, $settings, storage| {
             $solver::with_settings(problem, options, $variant?, storage)
         })
     };
-    ($solver:ident, $storage_len:expr, |$problem:ident, $options:ident, $settings:ident, $storage:ident| $new:block) => {{
+    ($solver:ident, $len:expr, |$problem:ident, $options:ident, $settings:ident, $storage:ident| $new:block) => {{
         type Built = Hooked<$solver<'static, Real>>;
 
         /// # Safety
@@ -57,11 +57,8 @@ macro_rules! method {
             Ok(place)
         }
 
-        static METHOD: Method = Method {
-            solver_size: size_of::<Built>().next_multiple_of(FRUGALOPT_ALIGN),
-            storage_len: $storage_len,
-            build,
-        };
+        static METHOD: Method =
+            Method { solver_size: size_of::<Built>().next_multiple_of(FRUGALOPT_ALIGN), storage_len: $len, build };
         &METHOD
     }};
 }

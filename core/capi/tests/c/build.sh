@@ -21,15 +21,16 @@ describe() {
     m7) processor=(-mcpu=cortex-m7 -mfloat-abi=hard -mfpu=fpv5-d16) machine=mps2-an500 flash_start=0 ;;
     *) processor=(-mcpu=cortex-m4 -mfloat-abi=hard -mfpu=fpv4-sp-d16) ;;
     esac
-    bare_metal=(--specs=rdimon.specs -nostartfiles "-Wl,--defsym=flash_start=$flash_start,--gc-sections,--fatal-warnings"
-        -T "$sources/chip.ld")
+    bare_metal=(--specs=rdimon.specs -nostartfiles "-Wl,--defsym=flash_start=$flash_start" -T "$sources/chip.ld"
+        "-Wl,--gc-sections,--fatal-warnings")
 }
 
 # compile LIBRARY SOURCE [FLAG...]: writes $program.
 compile() {
     local compiler=(cc)
     describe "$1"
-    [[ -z $machine ]] || compiler=(arm-none-eabi-gcc "${processor[@]}" "${bare_metal[@]}" "$root/core/capi/tests/c/startup.c")
+    [[ -z $machine ]] ||
+        compiler=(arm-none-eabi-gcc "${processor[@]}" "${bare_metal[@]}" "$root/core/capi/tests/c/startup.c")
     "${compiler[@]}" -std=c11 -Os -Wall -Wextra -Wpedantic -Wconversion -Werror "${@:3}" -I"$out/$1/include" \
         "$2" "$out/$1/lib/libfrugalopt_c.a" -lm -o "$program"
 }

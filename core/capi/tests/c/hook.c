@@ -8,7 +8,8 @@
 
 enum { PARAMS = 4, CAPACITY = 64, BUDGET = 80, LONGEST_GAP = 25000 };
 
-static _Alignas(FRUGALOPT_ALIGN) uint8_t buffers[2][FRUGALOPT_SIZE_FOR(AUTO, PARAMS, 1, CAPACITY, 0, 2, 0, FRUGALOPT_NOISY)];
+static _Alignas(FRUGALOPT_ALIGN) uint8_t
+    buffers[2][FRUGALOPT_SIZE_FOR(AUTO, PARAMS, 1, CAPACITY, 0, 2, 0, FRUGALOPT_NOISY)];
 static uint8_t snapshot[24 * 1024];
 
 static frugalopt_solver *start(const frugalopt_method *method, uint32_t flags, int buffer) {
@@ -45,13 +46,19 @@ static void abandoning_loses_nothing(const frugalopt_method *method, uint32_t fl
     for (int trial = 0; trial < 30; trial++) {
         GIVES(OK, frugalopt_ask(plain, &id, x, PARAMS));
         GIVES(OK, tell(plain, id, x, flags));
-        for (left = trial; (status = frugalopt_ask(paced, &same_id, same_x, PARAMS)) == FRUGALOPT_STATUS_ABANDONED; asks++) {
+        left = trial;
+        while ((status = frugalopt_ask(paced, &same_id, same_x, PARAMS)) == FRUGALOPT_STATUS_ABANDONED) {
             left = INT32_MAX;
+            asks++;
         }
         CHECK(status == FRUGALOPT_STATUS_OK && id == same_id && memcmp(x, same_x, sizeof x) == 0);
         left = 0;
         GIVES(WAIT, frugalopt_ask(paced, &same_id, same_x, PARAMS));
-        for (left = trial % 3; (status = tell(paced, id, x, flags)) == FRUGALOPT_STATUS_ABANDONED; tells++) left = INT32_MAX;
+        left = trial % 3;
+        while ((status = tell(paced, id, x, flags)) == FRUGALOPT_STATUS_ABANDONED) {
+            left = INT32_MAX;
+            tells++;
+        }
         GIVES(OK, status);
     }
     CHECK(asks > 0 && (tells > 0 || !flags));

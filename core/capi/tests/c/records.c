@@ -35,7 +35,9 @@ static void enact(frugalopt_solver *solver, frugalopt_event event) {
 static void resume(frugalopt_solver *solver) {
     size_t read = 0, used;
     frugalopt_status status;
-    while ((status = frugalopt_replay(solver, flash + read, sizeof flash - read, &used)) == FRUGALOPT_STATUS_OK) read += used;
+    while ((status = frugalopt_replay(solver, flash + read, sizeof flash - read, &used)) == FRUGALOPT_STATUS_OK) {
+        read += used;
+    }
     CHECK(status == FRUGALOPT_STATUS_RECORD_CORRUPT && read == written);
 }
 
@@ -100,12 +102,17 @@ static void resumes_from_each_kind(const frugalopt_method *method) {
     ask_both(called, resumed, x);
 
     erase();
-    size_t used, index = 0;
-    frugalopt_status status;
-    while ((status = frugalopt_summary_record(called, index++, flash + written, RECORD_SIZE, &used)) == FRUGALOPT_STATUS_OK) {
+    size_t used, longest = 0;
+    for (size_t index = 0;; index++) {
+        frugalopt_status status = frugalopt_summary_record(called, index, flash + written, RECORD_SIZE, &used);
+        if (status != FRUGALOPT_STATUS_OK) {
+            GIVES(NONE, status);
+            break;
+        }
         written += used;
+        if (used > longest) longest = used;
     }
-    GIVES(NONE, status);
+    CHECK(longest == RECORD_SIZE);
     resume(resumed = start(method, 1));
     have_the_same_best(called, resumed);
     GIVES(OK, frugalopt_open_trial(resumed, 0, &id, x, 2));

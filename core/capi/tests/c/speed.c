@@ -22,9 +22,11 @@ static int print_mean(frugalopt_hook hook) {
     uint32_t before = instructions();
     while (status == FRUGALOPT_STATUS_OK && (status = frugalopt_ask(solver, &id, x, PARAMS)) == FRUGALOPT_STATUS_OK) {
         float valley = x[2] - x[1] * x[1];
-        status = frugalopt_tell(solver, id, x[0] + 2 / x[0] + valley * valley + x[1] * (x[1] - 2) + x[3] * (x[3] - 3), NULL, 0);
+        float value = x[0] + 2 / x[0] + valley * valley + x[1] * (x[1] - 2) + x[3] * (x[3] - 3);
+        status = frugalopt_tell(solver, id, value, NULL, 0);
     }
-    printf(hook ? ", and %lu with a hook\n" : "%lu instructions a trial", (unsigned long)(instructions() - before) / BUDGET);
+    unsigned long mean = (instructions() - before) / BUDGET;
+    printf(hook ? ", and %lu with a hook\n" : "%lu instructions a trial", mean);
     return status != FRUGALOPT_STATUS_STOP_BUDGET;
 }
 
