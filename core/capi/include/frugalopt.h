@@ -647,21 +647,12 @@ frugalopt_status frugalopt_open_trial(const struct frugalopt_solver *solver,
                                     FRUGALOPT_OR_(f, 4), (size_t)(((flags) & FRUGALOPT_NOISY) != 0)))
 #define FRUGALOPT_OR_(count, usual) ((size_t)(count) + (size_t)((count) == 0) * usual)
 #define FRUGALOPT_MIN_(a, b) ((a) < (b) ? (a) : (b))
+#define FRUGALOPT_MAX_(a, b) ((a) < (b) ? (b) : (a))
 #define FRUGALOPT_REALS_(bytes) (((bytes) + sizeof(frugalopt_real) - 1) / sizeof(frugalopt_real))
 #define FRUGALOPT_WORDS_(count) FRUGALOPT_REALS_(4 * (count))
 #define FRUGALOPT_TRIANGLE_(rows) ((rows) * ((rows) + 1) / 2)
 // The handle and the solver itself, with 32 bytes or more to spare.
 #define FRUGALOPT_STRUCTS_(pointers, words, reals) (FRUGALOPT_REALS_(pointers * sizeof(void *) + 4 * words) + reals)
-
-// The candidates that are priced side by side.
-#if defined(__x86_64__) || defined(__aarch64__) || defined(_M_X64) || defined(_M_ARM64)
-#define FRUGALOPT_LANES_ 16
-#elif !defined(__unix__) && \
-    ((defined(__arm__) && !defined(__ARM_PCS_VFP)) || (defined(__riscv) && !defined(__riscv_flen)))
-#define FRUGALOPT_LANES_ 1
-#else
-#define FRUGALOPT_LANES_ 4
-#endif
 
 #define FRUGALOPT_LEDGER_(d, c, o, f) ((o + f + 1) * d + FRUGALOPT_WORDS_(2 * o) + c)
 // Space, ledger, inbox.
@@ -678,21 +669,22 @@ frugalopt_status frugalopt_open_trial(const struct frugalopt_solver *solver,
 #define FRUGALOPT_KRIGING_(d, c, n, z, t) \
     (n * (d + z * d + 3 * c + 5 + t) + FRUGALOPT_TRIANGLE_(n) + d + FRUGALOPT_WORDS_(d) + FRUGALOPT_TRIANGLE_(t) + \
      (c + 1) * (t + 1))
-#define FRUGALOPT_WORKSPACE_(c, n, t) (n * (FRUGALOPT_LANES_ > 3 ? FRUGALOPT_LANES_ : 3) + t * FRUGALOPT_LANES_ + c + 1)
+#define FRUGALOPT_WORKSPACE_(c, n, t) (3 * n + t + c + 1)
 #define FRUGALOPT_SURROGATE_(d, c, n, z, t) \
     (FRUGALOPT_KRIGING_(d, c, n, z, t) + 3 * c + FRUGALOPT_WORDS_(128) + FRUGALOPT_WORKSPACE_(c, n, t) + 2 * d)
-#define FRUGALOPT_SAMPLER_(d, c) (d * (d + 9) + (d + c + 1) * FRUGALOPT_LANES_)
 #define FRUGALOPT_CHECKPOINT_(d, c, n, o, f) (FRUGALOPT_LEDGER_(d, c, o, f) + d + c + FRUGALOPT_REALS_(n))
+#define FRUGALOPT_SAMPLER_(d, c, n, o, f) (d * (d + 10) + FRUGALOPT_CHECKPOINT_(d, c, n, o, f))
 #define FRUGALOPT_MODEL_(d, c, n, l, o, f, z, t) \
-    (FRUGALOPT_RUN_(d, c, l, o, f) + FRUGALOPT_SURROGATE_(d, c, n, z, t) + FRUGALOPT_SAMPLER_(d, c) + \
-     FRUGALOPT_CHECKPOINT_(d, c, n, o, f))
+    (FRUGALOPT_RUN_(d, c, l, o, f) + FRUGALOPT_SURROGATE_(d, c, n, z, t) + FRUGALOPT_SAMPLER_(d, c, n, o, f))
 #define FRUGALOPT_FITTED_MODEL_(d, c, n, l, o, f, z) \
     (FRUGALOPT_MODEL_(d, c, n, l, o, f, z, 1) + c + 1 + (d + 1) * (d + 8))
 
 // The r samples of the local model.
 #define FRUGALOPT_EXACT_(d) ((d + 1) * (d + 2))
+#define FRUGALOPT_RATION_(d, n) FRUGALOPT_MAX_(n * 9 / 16, FRUGALOPT_EXACT_(d) / 2 + d + 1)
 #define FRUGALOPT_ROOM_(d, n) \
-    FRUGALOPT_MIN_(n / 2 < FRUGALOPT_EXACT_(d) ? FRUGALOPT_EXACT_(d) : FRUGALOPT_MIN_(3 * FRUGALOPT_EXACT_(d), n / 2), \
+    FRUGALOPT_MIN_(n / 2 < FRUGALOPT_EXACT_(d) ? FRUGALOPT_MIN_(FRUGALOPT_EXACT_(d), FRUGALOPT_RATION_(d, n)) \
+                                               : FRUGALOPT_MIN_(3 * FRUGALOPT_EXACT_(d), n / 2), \
                    FRUGALOPT_MIN_(200 + 2 * d, n))
 #define FRUGALOPT_LOCAL_(d, c, r) (FRUGALOPT_WORDS_(r) + r * (d + 2 * c + 5) + FRUGALOPT_TRIANGLE_(r) + 4 * (c + 1) + d)
 #define FRUGALOPT_STEP_(d, c, l) (4 * (c + l + d + 1) + d * (d + 9) + c + 1)
