@@ -625,7 +625,8 @@ frugalopt_status frugalopt_open_trial(const struct frugalopt_solver *solver,
 }  // extern "C"
 #endif  // __cplusplus
 
-// The bytes of a solver's buffer as a constant expression: never less than frugalopt_size gives, and hardly more.
+// The bytes of a solver's buffer as a constant expression: never less than frugalopt_size gives, and hardly more. It
+// is a multiple of FRUGALOPT_ALIGN, so buffers may lie side by side.
 //
 // METHOD is AUTO, DIRECT, DIRECT_L, RBF, RBF_PAPER, EGO, EGO_PAPER or SAFE. The rest are the fields of the config,
 // whose capacity must be set. The short form is for no linear constraints, no noise, and the default room for trials.
@@ -643,8 +644,10 @@ frugalopt_status frugalopt_open_trial(const struct frugalopt_solver *solver,
 // The macros below are no part of the API. Each counts the reals in the Rust layouts that it names, for d parameters,
 // c costly and l linear constraints, a capacity of n, o open trials, f first points, and z = 1 under noise.
 #define FRUGALOPT_BYTES_(count, d, c, n, l, o, f, flags) \
-    (sizeof(frugalopt_real) * count((size_t)(d), (size_t)(c), (size_t)(n), (size_t)(l), FRUGALOPT_OR_(o, 1), \
-                                    FRUGALOPT_OR_(f, 4), (size_t)(((flags) & FRUGALOPT_NOISY) != 0)))
+    FRUGALOPT_ALIGNED_(count((size_t)(d), (size_t)(c), (size_t)(n), (size_t)(l), FRUGALOPT_OR_(o, 1), \
+                             FRUGALOPT_OR_(f, 4), (size_t)(((flags) & FRUGALOPT_NOISY) != 0)))
+#define FRUGALOPT_ALIGNED_(reals) \
+    (((reals) * sizeof(frugalopt_real) + FRUGALOPT_ALIGN - 1) / FRUGALOPT_ALIGN * FRUGALOPT_ALIGN)
 #define FRUGALOPT_OR_(count, usual) ((size_t)(count) + (size_t)((count) == 0) * usual)
 #define FRUGALOPT_MIN_(a, b) ((a) < (b) ? (a) : (b))
 #define FRUGALOPT_MAX_(a, b) ((a) < (b) ? (b) : (a))

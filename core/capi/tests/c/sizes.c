@@ -17,7 +17,7 @@ static int suits(const char *name, const frugalopt_method *method, frugalopt_con
     long spare = (long)bound - (long)size;
     if (spare < least_spare) least_spare = spare;
     if (spare > most_spare) most_spare = spare;
-    if (status == FRUGALOPT_STATUS_OK && spare >= 0 && spare <= MOST_SPARE) return 1;
+    if (status == FRUGALOPT_STATUS_OK && spare >= 0 && spare <= MOST_SPARE && bound % FRUGALOPT_ALIGN == 0) return 1;
     printf("FRUGALOPT_SIZE_FOR(%s, %d, %d, %d, %d, %d, %d, %d) is %ld for %ld needed. %s\n", name,
            (int)config.param_count, (int)config.constraint_count, (int)config.capacity, (int)config.linear_count,
            (int)config.open_trials, (int)config.first_points, (int)config.flags, (long)bound, (long)size,
