@@ -52,7 +52,7 @@ static void abandoning_loses_nothing(const frugalopt_method *method, uint32_t fl
             asks++;
         }
         CHECK(status == FRUGALOPT_STATUS_OK && id == same_id && memcmp(x, same_x, sizeof x) == 0);
-        left = 0;
+        left = INT32_MAX;
         GIVES(WAIT, frugalopt_ask(paced, &same_id, same_x, PARAMS));
         left = trial % 3;
         while ((status = tell(paced, id, x, flags)) == FRUGALOPT_STATUS_ABANDONED) {
