@@ -139,6 +139,8 @@ pub(crate) mod acquisition {
     pub(crate) const LOCAL_CANDIDATES: (usize, usize) = (16, 8);
     pub(crate) const GROUP: usize = 16;
     pub(crate) const CORRECTION_RANGE: (f64, f64) = (0.01, 100.0);
+    /// The corrections together stay within this.
+    pub(crate) const GUESS_FACTOR_RANGE: (f64, f64) = (1e-12, 100.0);
     /// With noise or costly constraints there are this many times as many, also for a geometry step.
     pub(crate) const HARD_FACTOR: usize = 2;
     /// The standard deviation of a move from the anchor is at most this, and even in its logarithm

@@ -58,6 +58,8 @@ impl<T: Real> Sampler<'_, T> {
             (cfg!(feature = "micromath") && run.options.fast_ranking, T::INFINITY);
         let size = if thinning == 0 || self.surrogate.model.is_mostly_tail() { 1 } else { GROUP };
         let is_hard = thinning == 0 || self.surrogate.is_hard();
+        // An RBF has no θ to fit, and so has the time.
+        let polishes_both = is_hard || self.surrogate.model.covariance.profile.is_radial();
         for near in [false, true] {
             let (draw, count) = if near {
                 (Draw::Near(anchor, radius), LOCAL_CANDIDATES)
@@ -72,7 +74,7 @@ impl<T: Real> Sampler<'_, T> {
                 // The guessed cost is good for ranking only.
                 leading = self.surrogate.price(criterion, self.leader).0;
             }
-            if leading < least || (is_hard && leading < T::INFINITY) {
+            if leading < least || (polishes_both && leading < T::INFINITY) {
                 leading = self.polish(criterion, leading, thinning);
             }
             if leading < least {
@@ -158,7 +160,8 @@ impl<T: Real> Sampler<'_, T> {
             if least < T::INFINITY && !rough {
                 let variance;
                 (least, variance) = self.surrogate.price(criterion, self.candidate);
-                factor *= (variance / guessed).within_range(CORRECTION_RANGE).sqrt();
+                let correction = (variance / guessed).within_range(CORRECTION_RANGE).sqrt();
+                factor = (factor * correction).within_range(GUESS_FACTOR_RANGE);
             }
             leading = self.challenge(least, leading);
         }

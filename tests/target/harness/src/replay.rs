@@ -46,9 +46,12 @@ pub(crate) fn check(chip: Chip) -> Result<String> {
         compare(case, &on_chip).with_context(|| format!("{case:?}"))?;
         points += on_chip.points.len();
     }
+    let passed = match run.log.matches("running `").count() {
+        0 => String::new(),
+        tests => format!("{tests} tests passed. "),
+    };
     Ok(format!(
-        "{} tests passed on the chip. In {} runs, its {points} points and its snapshots are the host's, bit for bit.",
-        run.log.matches("running `").count(),
+        "{passed}In {} runs, the chip's {points} points and its snapshots are the host's, bit for bit.",
         cases().count(),
     ))
 }
