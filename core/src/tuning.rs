@@ -513,6 +513,9 @@ pub(crate) mod noisy_limits {
     pub(crate) const NOISE_FACTOR: f64 = 0.125;
     /// Factors on that noise and on θ that are tried as well. Those on θ are powers of two.
     pub(crate) const OTHER_LENGTHS: [(f64, f64); 3] = [(2.0, 4.0), (0.5, 0.25), (2.5, 1.0)];
+    /// While there are fewer results than that model takes, noise must also beat none with θ this many
+    /// times as large.
+    pub(crate) const EXACT_SHORTENING: f64 = 16.0;
     /// What noise must gain in −2 ln L over none.
     pub(crate) const NOISE_PENALTY: f64 = 1.0;
     /// The search aims inside a limit by this multiple of the least margin that a sample needs.

@@ -8,6 +8,7 @@ use super::kriging::Kriging;
 use super::predict::Workspace;
 use crate::linalg::{best_scale, scale};
 use crate::math::{Real, Total};
+use crate::tuning::for_dimension;
 use crate::tuning::likelihood::NOISE_RANGE;
 use crate::tuning::noisy_limits::*;
 
@@ -122,7 +123,12 @@ impl<T: Real> Neighbourhood<'_, '_, T> {
             }
         }
         let (least, noise, shortening) = best;
-        least + T::of(NOISE_PENALTY) < self.deviance(output, T::ZERO, shortening)
+        let (bar, samples) = (least + T::of(NOISE_PENALTY), &self.model.samples);
+        // Among few results, an exact output that bends along one axis passes for a noisy trend.
+        let may_bend =
+            shortening < T::ONE && samples.fitted() < for_dimension(NEIGHBOURS, samples.dim);
+        bar < self.deviance(output, T::ZERO, shortening)
+            && (!may_bend || bar < self.deviance(output, T::ZERO, T::of(EXACT_SHORTENING)))
             && self.deviance(output, noise, shortening).finite()
             // Anything less is rounding.
             && noise * self.model.variance(output) > T::EPSILON.square() * T::of(LEAST_ROUNDINGS)

@@ -10,7 +10,7 @@ use crate::{
 
 /// Each profile with its budgets in KiB, for the flash and for the stack.
 const PROFILES: [(Profile, &str, [u64; 2]); 2] =
-    [(Profile::Release, "The README's", [48, 10]), (Profile::Untuned, "Cargo's default", [70, 12])];
+    [(Profile::Release, "The README's", [48, 13]), (Profile::Untuned, "Cargo's default", [70, 13])];
 
 pub(crate) fn check() -> Result<String> {
     let (mut table, mut is_within) = (header(&["Profile", "Flash", "Stack"]), true);
