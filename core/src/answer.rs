@@ -15,7 +15,8 @@ pub enum Ask<'a, T> {
         /// One value per parameter.
         x: &'a [T],
     },
-    /// An open trial must be told first.
+    /// An open trial must be told first, or the hook of a [paced](crate::Auto::paced) solver has
+    /// abandoned the call.
     Wait,
     /// The run is over, and no trial is open.
     Stop(Stop),

@@ -213,7 +213,7 @@ impl<T: Real> AutoStrategy<T> {
 
 impl<T: Real> Strategy<T> for AutoStrategy<T> {
     const KIND: u32 = 4;
-    const REVISION: u32 = 4;
+    const REVISION: u32 = 5;
     const OLDEST_STATE: u32 = 4;
     const LINEAR_TAIL: bool = false;
     const NOTICES_NOISE: bool = true;

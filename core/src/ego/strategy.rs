@@ -162,7 +162,7 @@ impl<T: Real> EgoStrategy<T> {
 
 impl<T: Real> Strategy<T> for EgoStrategy<T> {
     const KIND: u32 = 3;
-    const REVISION: u32 = 3;
+    const REVISION: u32 = 4;
     const OLDEST_STATE: u32 = 1;
     const LINEAR_TAIL: bool = false;
 

@@ -152,7 +152,7 @@ impl<T: Real> RbfStrategy<T> {
 
 impl<T: Real> Strategy<T> for RbfStrategy<T> {
     const KIND: u32 = 2;
-    const REVISION: u32 = 3;
+    const REVISION: u32 = 4;
     const OLDEST_STATE: u32 = 1;
     const LINEAR_TAIL: bool = true;
 

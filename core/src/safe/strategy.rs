@@ -192,7 +192,7 @@ fn shows_noise<T: Real>(surrogate: &mut Surrogate<'_, T>, row: usize) -> bool {
 
 impl<T: Real> Strategy<T> for SafeStrategy<T> {
     const KIND: u32 = 5;
-    const REVISION: u32 = 2;
+    const REVISION: u32 = 3;
     const OLDEST_STATE: u32 = 2;
     const LINEAR_TAIL: bool = false;
     const NOTICES_NOISE: bool = true;

@@ -1,5 +1,5 @@
-//! Searching the model for the point with the least cost: random candidates, then BFGS
-//! from the best.
+//! Searching the model for the point with the least cost: random candidates, then BFGS from the
+//! best.
 //!
 //! Each search is confined to a box around one sample, its anchor.
 

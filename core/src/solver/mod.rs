@@ -529,7 +529,7 @@ pub trait Solver<T: Real>: Sealed {
     ///
     /// # Errors
     /// [`Error::ConstraintCount`] if the problem has costly constraints, before anything is
-    /// evaluated.
+    /// evaluated, and [`Error::Abandoned`] from a hook.
     ///
     /// # Examples
     /// ```

@@ -69,19 +69,16 @@ pub(crate) struct Run {
     pub(crate) log: String,
 }
 
-impl Chip {
-    /// Gives each chip a thread, so that one builds while another is emulated.
-    pub(crate) fn on_each<R: Send>(chips: &[Self], work: impl Fn(Self) -> R + Sync) -> Vec<R> {
-        let work = &work;
-        thread::scope(|scope| {
-            let threads: Vec<_> = chips.iter().map(|&chip| scope.spawn(move || work(chip))).collect();
-            threads
-                .into_iter()
-                .map(|thread| thread.join().unwrap_or_else(|cause| panic::resume_unwind(cause)))
-                .collect()
-        })
-    }
+/// Gives each job a thread, so that one builds while others are emulated.
+pub(crate) fn side_by_side<J: Copy + Send, R: Send>(jobs: &[J], work: impl Fn(J) -> R + Sync) -> Vec<R> {
+    let work = &work;
+    thread::scope(|scope| {
+        let threads: Vec<_> = jobs.iter().map(|&job| scope.spawn(move || work(job))).collect();
+        threads.into_iter().map(|thread| thread.join().unwrap_or_else(|cause| panic::resume_unwind(cause))).collect()
+    })
+}
 
+impl Chip {
     /// Whether it gets every check. The others are close to one that does, and only have their points compared.
     pub(crate) fn is_measured(self) -> bool {
         matches!(self, Self::M4f | Self::M0 | Self::Rv32)

@@ -9,7 +9,7 @@ use frugalopt_core::Options;
 
 use crate::{
     budgets::budgets,
-    chip::Chip,
+    chip::{Chip, side_by_side},
     measure::{self, Cost},
 };
 
@@ -21,7 +21,7 @@ pub(crate) fn print(chips: &[Chip]) -> Result<()> {
         let fast = if chip == Chip::Rv32 { Vec::new() } else { measure::costs(chip, "micromath")? };
         Ok((chip, measure::costs(chip, "")?, fast))
     };
-    for measured in Chip::on_each(chips, costs) {
+    for measured in side_by_side(chips, costs) {
         let (chip, exact, fast) = measured?;
         println!("### {chip}\n\n{}", cost_table(chip, &exact));
         // DIRECT, the first, ranks no candidates, and safe tuning, the last, never guesses.

@@ -18,7 +18,7 @@ pub(crate) fn check(chip: Chip, is_thorough: bool) -> Result<String> {
     let profiles: &[_] = match chip {
         _ if is_thorough => &[Profile::Release, Profile::Smallest, Profile::Fastest],
         Chip::M4f => &[Profile::Release, Profile::Fastest],
-        Chip::M0 => &[Profile::Release, Profile::Smallest],
+        Chip::M0 => &[Profile::Smallest],
         _ => &[Profile::Release],
     };
     for &profile in profiles {

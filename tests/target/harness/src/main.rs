@@ -16,7 +16,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::{Parser, Subcommand, ValueEnum};
 
-use crate::chip::Chip;
+use crate::chip::{Chip, side_by_side};
 
 /// Builds programs for microcontrollers, runs them in QEMU, and judges what they report.
 #[derive(Parser)]
@@ -45,20 +45,21 @@ enum Command {
     Profile,
 }
 
+// Those with the longest emulations come first, so that these overlap the builds of the others.
 #[derive(Clone, Copy, Debug, ValueEnum)]
 enum Check {
+    /// A hook is called often enough, costs little, and changes no point.
+    Pace,
+    /// Flash, state, stack and instructions are within their budgets.
+    Budgets,
+    /// The tests on the chip pass, the host asks for the same points, and it resumes the chip's snapshots.
+    Tests,
+    /// The README's snippet is within its budgets, also in Cargo's default profile.
+    Snippet,
     /// A failed assertion, a fault, a hang and a reachable panic are each caught.
     Harness,
     /// No panic is reachable from a solver's methods, and no allocator is linked.
     Link,
-    /// The tests on the chip pass, the host asks for the same points, and it resumes the chip's snapshots.
-    Tests,
-    /// Flash, state, stack and instructions are within their budgets.
-    Budgets,
-    /// A hook is called often enough, costs little, and changes no point.
-    Pace,
-    /// The README's snippet is within its budgets, also in Cargo's default profile.
-    Snippet,
 }
 
 impl Check {
@@ -101,7 +102,7 @@ fn or_all<T: ValueEnum>(chosen: &[T]) -> &[T] {
 }
 
 fn check(chips: &[Chip], checks: &[Check], is_thorough: bool) -> ExitCode {
-    let report = |chip: Chip, check: Check| {
+    let report = |(chip, check): (Chip, Check)| {
         let result = check.run(chip, is_thorough);
         match &result {
             Ok(seen) => println!("{chip}, {check:?}: ok. {seen}"),
@@ -109,9 +110,8 @@ fn check(chips: &[Chip], checks: &[Check], is_thorough: bool) -> ExitCode {
         }
         result.is_ok()
     };
-    let run_all =
-        |chip| Vec::from_iter(checks.iter().filter(|check| check.applies_to(chip)).map(|&check| report(chip, check)));
-    let results = Chip::on_each(chips, run_all).concat();
+    let jobs = checks.iter().flat_map(|&check| chips.iter().map(move |&chip| (chip, check)));
+    let results = side_by_side(&Vec::from_iter(jobs.filter(|&(chip, check)| check.applies_to(chip))), report);
     let passed = results.iter().filter(|&&has_passed| has_passed).count();
     let failed = results.len() - passed;
     println!("target: {passed} passed, {failed} failed");
