@@ -111,6 +111,8 @@ impl Case {
     ///
     /// # Panics
     /// If the solver refuses anything.
+    // Few of a chip's programs call this, and inlined it is compiled, with each solver in `f64`, only for those.
+    #[cfg_attr(target_os = "none", inline)]
     pub fn run(self, snapshot: Option<&[u8]>, emit: &mut dyn FnMut(Event)) {
         let Self(method, scenario, precision) = self;
         match precision {

@@ -26,13 +26,25 @@ pub(crate) enum Chip {
     Rv32imc,
 }
 
-/// A profile of the `chip` crate.
+/// How the `chip` crate is optimized.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Profile {
     Release,
     Smallest,
     Fastest,
     Untuned,
+}
+
+impl Profile {
+    /// A profile of its own would compile the macros again, which another level within one does not.
+    fn flags(self) -> &'static [&'static str] {
+        match self {
+            Self::Release => &["--release"],
+            Self::Smallest => &["--release", "--config=profile.release.opt-level='z'"],
+            Self::Fastest => &["--release", "--config=profile.release.opt-level=3"],
+            Self::Untuned => &["--profile=untuned"],
+        }
+    }
 }
 
 impl fmt::Display for Chip {
@@ -144,7 +156,7 @@ impl Chip {
         let output = Command::new(tests.join("tools/cross-cargo"))
             .current_dir(tests.join("target/chip"))
             .args([self.target(), "build", "--message-format=json-render-diagnostics"])
-            .arg(format!("--profile={profile:?}").to_lowercase())
+            .args(profile.flags())
             .args(["--features", features])
             .args(names.map(|name| format!("--{kind}={name}")))
             .output()
@@ -157,8 +169,8 @@ impl Chip {
             if let Some(built) = message["executable"].as_str()
                 && let Some(index) = names.iter().position(|&name| message["target"]["name"] == name)
             {
-                // The next build, with other features, replaces cargo's own file.
-                files[index] = PathBuf::from(format!("{built}+{features}.elf"));
+                // The next build, with other features or another level, replaces cargo's own file.
+                files[index] = PathBuf::from(format!("{built}+{profile:?}+{features}.elf"));
                 fs::copy(built, &files[index])?;
             }
         }
