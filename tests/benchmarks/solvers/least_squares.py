@@ -1,9 +1,10 @@
-"""Twelve sums of squares in 2 to 6 variables, put in boxes and given noise.
+"""Fifteen sums of squares in 2 to 12 variables, put in boxes and given noise.
 
 They are from Moré, Garbow and Hillstrom, "Testing unconstrained optimization software" (1981). Each function here
 gives the residuals.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -79,6 +80,22 @@ def chebyquad(*nodes: float) -> Sequence[float]:
     ]
 
 
+def boundary_value(*x: float) -> Sequence[float]:
+    """Central differences for u'' = (u + t + 1)³ / 2, with u = 0 at both ends."""
+    u, step = (0, *x, 0), 1 / (len(x) + 1)
+    return [2 * u[i] - u[i - 1] - u[i + 1] + step**2 * (u[i] + i * step + 1) ** 3 / 2 for i in range(1, len(x) + 1)]
+
+
+def brown_almost_linear(*x: float) -> Sequence[float]:
+    excess = sum(x) - (len(x) + 1)
+    return *(own + excess for own in x[:-1]), math.prod(x) - 1
+
+
+def broyden_tridiagonal(*x: float) -> Sequence[float]:
+    neighbours = zip((0, *x[:-1]), x, (*x[1:], 0), strict=True)
+    return [(3 - 2 * own) * own - before - 2 * after + 1 for before, own, after in neighbours]
+
+
 @dataclass(frozen=True)
 class Fit:
     residuals: Callable[..., Sequence[float]]
@@ -89,20 +106,24 @@ class Fit:
     def name(self) -> str:
         return f"{self.residuals.__name__}-{len(self.start)}d"
 
+    def vector(self, x: Vector) -> Vector:
+        return np.array(self.residuals(*x))
+
     def sum_of_squares(self, x: Vector) -> float:
-        return float(np.square(self.residuals(*x)).sum())
+        return float(np.square(self.vector(x)).sum())
 
     def boxed(self, instance: int) -> Problem:
         """The box spans the start and the minimizer. The instance draws a margin for each face, from 0.1 to 1 times
         their distance along that axis, which is taken as at least 0.3 of the longest such distance."""
         tight = dict.fromkeys(("ftol", "xtol", "gtol"), 1e-15)
-        minimizer = scipy.optimize.least_squares(lambda x: self.residuals(*x), self.start, **tight).x
+        minimizer = scipy.optimize.least_squares(self.vector, self.start, **tight).x
         near, far = np.sort([self.start, minimizer], axis=0)
         distance = (far - near).clip(min=0.3 * max(far - near))
         rng = np.random.default_rng([instance, *self.residuals.__name__.encode()])
         below, above = distance * rng.uniform(0.1, 1, (2, len(distance)))
         bounds = list(zip((near - below).clip(min=self.floor), far + above, strict=True))
-        return Problem(self.sum_of_squares, bounds, self.sum_of_squares(minimizer), list(minimizer))
+        minimum = self.sum_of_squares(minimizer)
+        return Problem(self.sum_of_squares, bounds, minimum, list(minimizer), residuals=self.vector)
 
 
 FITS = (
@@ -118,7 +139,11 @@ FITS = (
     Fit(brown_dennis, (25, 5, -5, -1)),
     Fit(watson, (0.5,) * 6),
     Fit(chebyquad, [node / 7 for node in range(1, 7)]),
+    Fit(boundary_value, [t * (t - 1) for t in np.arange(1, 9) / 9]),
+    Fit(brown_almost_linear, (0.5,) * 10),
+    Fit(broyden_tridiagonal, (-1,) * 12),
 )
+SMALL_FITS = [fit for fit in FITS if len(fit.start) <= 6]
 
 
 def gap_at_centre(problem: Problem) -> float:
@@ -135,5 +160,20 @@ def with_additive_noise(fit: Fit, instance: int) -> Problem:
     return replace(problem, noisy=lambda x, rng: rng.normal(fit.sum_of_squares(x), deviation))
 
 
-RELATIVE_NOISE = {fit.name: partial(with_relative_noise, fit) for fit in FITS}
-ADDITIVE_NOISE = {fit.name: partial(with_additive_noise, fit) for fit in FITS}
+def with_noisy_residuals(fit: Fit, instance: int, additive: bool) -> Problem:
+    """The noise is in proportion to each residual, or else to their root mean square at the centre."""
+    problem = fit.boxed(instance)
+    typical = np.sqrt(np.mean(fit.vector(problem.centre) ** 2))
+
+    def measure(x: Vector, rng: np.random.Generator) -> Vector:
+        exact = fit.vector(x)
+        return rng.normal(exact, NOISE_LEVEL * (typical if additive else abs(exact)))
+
+    return replace(problem, noisy=lambda x, rng: np.square(measure(x, rng)).sum(), noisy_residuals=measure)
+
+
+SMOOTH = {fit.name: fit.boxed for fit in FITS}
+RELATIVE_NOISE = {fit.name: partial(with_relative_noise, fit) for fit in SMALL_FITS}
+ADDITIVE_NOISE = {fit.name: partial(with_additive_noise, fit) for fit in SMALL_FITS}
+RELATIVE_IN_RESIDUALS = {fit.name: partial(with_noisy_residuals, fit, additive=False) for fit in SMALL_FITS}
+ADDITIVE_IN_RESIDUALS = {fit.name: partial(with_noisy_residuals, fit, additive=True) for fit in SMALL_FITS}

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import subprocess
 from functools import cache
 from pathlib import Path
@@ -15,7 +16,9 @@ BAND = 0.999 * EQUALITY_TOLERANCE  # so that a point on its edge is still within
 
 @cache
 def program(name: str) -> Path:
-    """Builds a program of the tests crate."""
+    """Builds a program of the tests crate, unless FRUGALOPT_SERVE names a build of `serve`."""
+    if name == "serve" and (given := os.environ.get("FRUGALOPT_SERVE")):
+        return Path(given).resolve()
     build = ["cargo", "build", "--release", "--package", "frugalopt-tests", "--bin", name]
     messages = subprocess.check_output([*build, "--message-format", "json-render-diagnostics"], cwd=ROOT)
     return next(Path(path) for line in messages.splitlines() if (path := json.loads(line).get("executable")))
@@ -28,14 +31,18 @@ def build_id() -> str:
 
 
 def arguments(solver: str, f: Objective) -> list[str]:
-    """For `serve`. A solver's name may end in -noise, which declares noise, and then in -f32."""
+    """For `serve`. A solver's name may go on with -residuals, -noise and -f32, in that order."""
     problem, name = f.problem, solver.removesuffix("-f32")
-    words = [name.removesuffix("-noise"), "f32" if solver.endswith("-f32") else "f64"]
+    words = [name.removesuffix("-noise").removesuffix("-residuals"), "f32" if solver.endswith("-f32") else "f64"]
     words += [str(f.budget), str(f.seed), str(problem.integers), str(len(problem.constraints))]
     words += [repr(float(bound)) for side in problem.bounds for bound in side]
     words += ["--equality", repr(BAND)] * len(problem.equalities)
     if problem.start:
         words += ["--first", " ".join(repr(float(x)) for x in problem.start)]
+    if problem.further:
+        words += ["--objectives", str(1 + len(problem.further))]
+    if "-residuals" in name and problem.residuals:
+        words += ["--residuals", str(len(problem.residuals(problem.centre)))]
     if name.endswith("-noise"):
         words.append("--noise")
     if problem.noisy:
@@ -53,6 +60,7 @@ def optimize(serve: Path, solver: str, f: Objective) -> None:
             if head == "best":
                 f.recommend(x)
             else:
-                print(*f.with_constraints(x, seconds=float(head)), file=server.stdin, flush=True)
+                answer = f.with_constraints(x, seconds=float(head), residuals="--residuals" in command)
+                print(" ".join(map(str, answer)), file=server.stdin, flush=True)
     if server.returncode:
         raise subprocess.CalledProcessError(server.returncode, solver)

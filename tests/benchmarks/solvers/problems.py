@@ -18,6 +18,7 @@ class Outputs(NamedTuple):
     value: float
     constraints: Sequence[float] = ()
     equalities: Sequence[float] = ()
+    further: Sequence[float] = ()  # the objectives after the first
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,9 @@ class Problem:
     equalities: Sequence[Callable[[Vector], float]] = ()
     start: Sequence[float] = ()  # a point that every optimizer is given
     noisy: Callable[[Vector, np.random.Generator], float] | None = None  # what optimizers see in place of `objective`
+    further: Sequence[Callable[[Vector], float]] = ()  # more objectives, also to be minimized
+    residuals: Callable[[Vector], Vector] | None = None  # `objective` is the sum of their squares
+    noisy_residuals: Callable[[Vector, np.random.Generator], Vector] | None = None  # likewise for `noisy`
 
     @staticmethod
     def of(
@@ -47,13 +51,19 @@ class Problem:
             return [partial(part, index) for index in range(len(getattr(model(*minimizer), kind)))]
 
         return Problem(
-            lambda x: model(*x).value, bounds, minimum, minimizer, parts("constraints"), equalities=parts("equalities")
+            lambda x: model(*x).value,
+            bounds,
+            minimum,
+            minimizer,
+            parts("constraints"),
+            equalities=parts("equalities"),
+            further=parts("further"),
         )
 
     def outputs(self, x: Vector) -> Outputs:
         """Free of noise."""
-        value = float(self.objective(x))
-        return Outputs(value, [float(g(x)) for g in self.constraints], [float(h(x)) for h in self.equalities])
+        kinds = self.constraints, self.equalities, self.further
+        return Outputs(float(self.objective(x)), *([float(part(x)) for part in parts] for parts in kinds))
 
     @property
     def lower(self) -> Vector:

@@ -8,7 +8,7 @@ import tempfile
 import time
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import IO
 
 import numpy as np
@@ -32,8 +32,8 @@ class Task:
 
     def error(self, outputs: Outputs, tolerance: float) -> float:
         """Above the minimum; infinite where the point is infeasible or the evaluation failed."""
-        value, constraints, equalities = outputs
-        if not all(map(math.isfinite, [value, *constraints, *equalities])):
+        value, constraints, equalities, further = outputs
+        if not all(map(math.isfinite, [value, *constraints, *equalities, *further])):
             return math.inf
         if any(abs(h) > EQUALITY_TOLERANCE for h in equalities):
             return math.inf
@@ -51,6 +51,7 @@ class Trace:
     seconds: list[float]  # CPU time that the optimizer took to suggest the point
     ending: str  # "done", or why the optimizer fell short of its budget
     recommended: float | None = None  # with noise, the true error of the point that the optimizer ended up with
+    vectors: list[list[float]] = field(default_factory=list)  # with several objectives, those of the feasible trials
 
 
 class Objective:
@@ -70,8 +71,17 @@ class Objective:
     def __call__(self, x: Sequence[float] | Vector) -> float:
         return self.with_constraints(x)[0]
 
-    def with_constraints(self, x: Sequence[float] | Vector, seconds: float | None = None) -> list[float]:
-        """The value, the constraints and the equalities. An optimizer in another process passes its own CPU time."""
+    def residuals(self, x: Vector) -> Vector:
+        """For a problem without constraints."""
+        return np.array(self.with_constraints(x, residuals=True)[1:])
+
+    def with_constraints(
+        self, x: Sequence[float] | Vector, seconds: float | None = None, residuals: bool = False
+    ) -> list[float]:
+        """The value, the constraints, the equalities, and then any further objectives or, if asked, the residuals.
+
+        An optimizer in another process passes its own CPU time.
+        """
         if self._count == self.budget:
             self.end("done")
         if seconds is None:
@@ -80,16 +90,24 @@ class Objective:
         outputs = self.problem.outputs(point)
         value, error = outputs.value, self._task.error(outputs, self.tolerance)
         self._log.write(f"{error!r} {seconds!r}\n".encode())
+        if outputs.further and math.isfinite(error):
+            self._log.write(f"vector {' '.join(map(repr, [value, *outputs.further]))}\n".encode())
         self._count += 1
+        further = self._residuals(point) if residuals else outputs.further
         if self.problem.noisy:
-            value = float(self.problem.noisy(point, self._noise))
+            value = float(np.square(further).sum() if residuals else self.problem.noisy(point, self._noise))
             if value < self._least_measured:
                 self._least_measured = value
                 self.recommend(point)
         elif self._count == self.budget or error <= self._task.goal:
             self.end("done")
         self._returned = time.process_time()
-        return [value, *outputs.constraints, *outputs.equalities]
+        return [value, *outputs.constraints, *outputs.equalities, *further]
+
+    def _residuals(self, x: Vector) -> list[float]:
+        exact, noisy = self.problem.residuals, self.problem.noisy_residuals
+        assert exact, "the problem has no residuals"
+        return list(map(float, noisy(x, self._noise) if noisy else exact(x)))
 
     def recommend(self, x: Sequence[float] | Vector) -> None:
         """Names the point by which a run with noise is judged. It costs no evaluation."""
@@ -124,11 +142,13 @@ def record(optimize: Callable[[Objective], None], task: Task) -> Trace:
         process.join()
         log.seek(0)
         *lines, ending = log.read().decode().split("\n")
-    errors, seconds, recommended = [], [], None
-    for first, second in map(str.split, lines):
+    errors, seconds, recommended, vectors = [], [], None, []
+    for first, second, *rest in map(str.split, lines):
         if first == "recommended":
             recommended = float(second)
+        elif first == "vector":
+            vectors.append([float(word) for word in (second, *rest)])
         else:
             errors.append(float(first))
             seconds.append(float(second))
-    return Trace(errors, seconds, ending or "crashed", recommended)
+    return Trace(errors, seconds, ending or "crashed", recommended, vectors)

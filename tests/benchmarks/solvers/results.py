@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from recording import Trace
@@ -18,6 +18,7 @@ class Result:
     seconds: float
     ending: str
     recommended: float | None = None  # with noise, the true error of the point that the optimizer ended up with
+    vectors: list[list[float]] = field(default_factory=list)  # with several objectives, those of the feasible trials
 
     @staticmethod
     def of(trace: Trace) -> "Result":
@@ -25,7 +26,8 @@ class Result:
         for evaluation, error in enumerate(trace.errors, start=1):
             if error < best:
                 improvements.append((evaluation, best := error))
-        return Result(improvements, len(trace.errors), sum(trace.seconds), trace.ending, trace.recommended)
+        evaluations, seconds = len(trace.errors), sum(trace.seconds)
+        return Result(improvements, evaluations, seconds, trace.ending, trace.recommended, trace.vectors)
 
     @property
     def final_error(self) -> float:

@@ -1,8 +1,9 @@
-"""The peers for noise and for constraints. The local ones search the unit cube, which is mapped onto the box."""
+"""The peers for one class of problem each. The local ones search the unit cube, which is mapped onto the box."""
 
 from collections.abc import Iterator
 from functools import cache, partial
 
+import dfols
 import numpy as np
 import pybobyqa
 from problems import Problem, Vector
@@ -75,6 +76,26 @@ def py_bobyqa(f: Objective) -> None:
     f.recommend(to_box(f.problem, solution.x))
 
 
+def dfo_ls(f: Objective, **settings: float) -> None:
+    """Restarted from random places. With noise it is told so, and restarts by itself."""
+    np.random.seed(f.seed)
+    noisy = f.problem.noisy is not None
+    for start in starting_places(f):
+        solution = dfols.solve(
+            lambda place: f.residuals(to_box(f.problem, place)),
+            start,
+            bounds=(np.zeros(len(start)), np.ones(len(start))),
+            objfun_has_noise=noisy,
+            rhobeg=FIRST_STEP,
+            maxfun=f.budget,
+            do_logging=False,
+            **settings,
+        )
+        if noisy:
+            f.recommend(to_box(f.problem, solution.x))
+            return
+
+
 def pybads(f: Objective) -> None:
     """Told that there is noise, and that the minimum is likely in the middle 80% of each side."""
     from pybads import BADS  # slow to import
@@ -93,12 +114,26 @@ def pybads(f: Objective) -> None:
     f.recommend(to_box(f.problem, search.optimize()["x"]))
 
 
-def optuna_gp(f: Objective) -> None:
+def optuna_study(sampler: str, f: Objective, **settings: int) -> None:
     """Optuna's best trial is the one with the least measured value, so there is nothing more to recommend."""
-    import optuna  # installed only on demand
+    import optuna  # slow to import
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)
-    study = optuna.create_study(sampler=optuna.samplers.GPSampler(seed=f.seed))
+    problem, split = f.problem, len(f.problem.constraints)
+    limits = (lambda trial: trial.user_attrs["constraints"]) if split else None
+    study = optuna.create_study(
+        directions=["minimize"] * (1 + len(problem.further)),
+        sampler=getattr(optuna.samplers, sampler)(seed=f.seed, constraints_func=limits, **settings),
+    )
     for _ in range(f.budget):
         trial = study.ask()
-        study.tell(trial, f([trial.suggest_float(f"x{axis}", *side) for axis, side in enumerate(f.problem.bounds)]))
+        value, *rest = f.with_constraints(
+            [trial.suggest_float(f"x{i}", *side) for i, side in enumerate(problem.bounds)]
+        )
+        trial.set_user_attr("constraints", rest[:split])
+        study.tell(trial, [value, *rest[split:]])
+
+
+def optuna_nsga2(f: Objective) -> None:
+    """With as many generations as members. The default of 50 members would leave it little more than random search."""
+    optuna_study("NSGAIISampler", f, population_size=round(f.budget**0.5))

@@ -3,15 +3,19 @@
 import math
 import statistics
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
 
+import hypervolume
 import numpy as np
-from classes import CLASSES, NOISY, UNDER_CONSTRAINTS
+from classes import CLASSES, LEAST_SQUARES, NOISY, UNDER_CONSTRAINTS
 from optimizers import TITLES
 from peers import PEERS
 from problems import CONSTRAINED, JONES, Problem, Vector
 from results import Result
 from suites import FUNCTIONS, JONES_BUDGET, Run, bbob_dimension
+from trade_offs import TRADE_OFFS
 
 Runs = Mapping[Run, Result]
 BBOB_TARGETS = np.logspace(2, -8, 51)
@@ -176,13 +180,78 @@ def class_problem_table(runs: Runs, suite: str) -> str:
     return markdown(f"{suite} by problem", ["Problem", *columns], rows)
 
 
+def solved_table(runs: Runs, suite: str) -> str:
+    """For a suite with one target."""
+    columns = {solver: chosen for solver in TITLES if (chosen := select(runs, suite, solver))}
+
+    def cell(chosen: Runs, names: Sequence[str]) -> str:
+        scores = class_scores({run: result for run, result in chosen.items() if run.problem in names})
+        return f"{sum(scores):.0f} of {len(scores)}" if scores else ""
+
+    groups = {name: [name] for name in CLASSES[suite].problems} | {"All": list(CLASSES[suite].problems)}
+    rows = [[title, *(cell(chosen, names) for chosen in columns.values())] for title, names in groups.items()]
+    title = f"{suite}: runs that come within {10.0 ** CLASSES[suite].exponents[1]:.1%} of the minimum"
+    return markdown(title, ["Problem", *columns], rows)
+
+
+def in_common(runs: Runs) -> Runs:
+    """The runs on those problems and instances that every optimizer in their suite has."""
+    solvers = Counter(suite for suite, _ in {(run.suite, run.solver) for run in runs})
+    cases = Counter((run.suite, run.problem, run.repeat) for run in runs)
+    return {run: r for run, r in runs.items() if cases[run.suite, run.problem, run.repeat] == solvers[run.suite]}
+
+
+def trade_off_tables(runs: Runs, folder: Path, by_problem: bool) -> str:
+    """Optuna's GPSampler makes only some of the runs, so the others also meet without it."""
+    own = {run: result for run, result in runs.items() if run.suite in TRADE_OFFS}
+    shares = {run: hypervolume.reference(run, folder).share(result.vectors) for run, result in own.items()}
+    common, others = in_common(own), in_common({run: r for run, r in own.items() if run.solver != "optuna-gp"})
+    suites = [suite for suite in TRADE_OFFS if any(run.suite == suite for run in own)]
+
+    def table(title: str, among: Runs, cell: Callable[[Runs], str]) -> str:
+        cells = {solver: [select(among, suite, solver) for suite in suites] for solver in TITLES}
+        rows = [[TITLES[solver], *(cell(chosen) if chosen else "" for chosen in row)] for solver, row in cells.items()]
+        return markdown(f"Several objectives: {title}", ["Optimizer", *suites], rows)
+
+    def share(chosen: Iterable[Run]) -> str:
+        return score_cell([shares[run] for run in chosen])
+
+    def lead(chosen: Runs) -> str:
+        pairs = [(replace(run, solver="auto"), run) for run in chosen if run.solver in PEERS]
+        leads = [shares[auto] - shares[peer] for auto, peer in pairs if auto in shares]
+        return f"{score_cell(leads)}, {sum(d > 0 for d in leads)} : {sum(d < 0 for d in leads)}" if leads else ""
+
+    def milliseconds(chosen: Runs) -> str:
+        evaluations = sum(result.evaluations for result in chosen.values())
+        return f"{1e3 * sum(result.seconds for result in chosen.values()) / evaluations:.3g}" if evaluations else ""
+
+    def problem_table(suite: str) -> str:
+        columns = {solver: chosen for solver in TITLES if (chosen := select(own, suite, solver))}
+        rows = [
+            [name, *(share(run for run in chosen if run.problem == name) for chosen in columns.values())]
+            for name in TRADE_OFFS[suite]
+        ]
+        return markdown(f"{suite} by problem", ["Problem", *columns], rows)
+
+    more_without = {replace(run, solver="") for run in others} - {replace(run, solver="") for run in common}
+    return "".join(
+        [
+            table("share of the reference hypervolume ± standard error (runs)", common, share),
+            table("the same, with the runs that GPSampler lacks", others, share) if more_without else "",
+            table("auto's lead on each peer's runs ± standard error (runs), won : lost", own, lead),
+            table("CPU time per suggestion, ms", common, milliseconds),
+            *(problem_table(suite) for suite in suites if by_problem),
+        ]
+    )
+
+
 def mishap_table(runs: Runs) -> str:
     mishaps = Counter((run.solver, run.suite, r.ending) for run, r in runs.items() if r.ending != "done")
     rows = [[TITLES[solver], suite, ending, str(count)] for (solver, suite, ending), count in sorted(mishaps.items())]
     return markdown("Runs that ended before their budget", ["Optimizer", "Suite", "Why", "Runs"], rows)
 
 
-def report(runs: Runs, by_problem: bool) -> str:
+def report(runs: Runs, folder: Path, by_problem: bool) -> str:
     return "".join(
         [
             bbob_table(runs),
@@ -193,7 +262,10 @@ def report(runs: Runs, by_problem: bool) -> str:
             median_table(runs, "constrained", "Constrained", CONSTRAINED, 1e-2),
             class_table(runs, "Under constraints", UNDER_CONSTRAINTS),
             class_table(runs, "With noise", NOISY),
-            *(class_problem_table(runs, suite) for suite in CLASSES if by_problem),
+            class_table(runs, "Least squares", LEAST_SQUARES),
+            solved_table(runs, "rugged"),
+            *(class_problem_table(runs, suite) for suite in CLASSES if by_problem and suite != "rugged"),
+            trade_off_tables(runs, folder, by_problem),
             mishap_table(runs),
         ]
     )

@@ -14,6 +14,7 @@ from classes import CLASSES
 from designs import DESIGNS
 from numpy.testing import assert_allclose
 from problems import JONES, Problem, Vector
+from rugged_fits import RUGGED, fitted
 from scipy.optimize import minimize
 from suites import SEEDS, Run
 
@@ -60,7 +61,7 @@ class UnderConstraints(unittest.TestCase):
                 assert_allclose(problem.minimum, theirs.pareto_front(), rtol=1e-8, err_msg=name)
             for x in random_points(problem, 5):
                 expected = theirs.evaluate(x, return_values_of=["F", "G", "H"])
-                for own, reference in zip(problem.outputs(x), expected, strict=True):
+                for own, reference in zip(problem.outputs(x)[:3], expected, strict=True):
                     assert_allclose(np.atleast_1d(np.array(own)), reference, rtol=1e-10, strict=True, err_msg=name)
 
     def test_a_descent_on_each_design_ends_at_its_minimum(self) -> None:
@@ -110,6 +111,17 @@ class WithNoise(unittest.TestCase):
             deviates /= 0.01 * (true if suite == "noisy-relative" else task.unit)
             assert_allclose([deviates.mean(), deviates.std()], [0, 1], atol=0.1, err_msg=suite)
 
+    def test_the_noise_in_each_residual_is_one_percent(self) -> None:
+        for suite in ("residuals-relative", "residuals-additive"):
+            problem, rng = CLASSES[suite].task("wood-4d", 1).problem, np.random.default_rng(0)
+            assert problem.residuals and problem.noisy_residuals
+            true = problem.residuals(problem.upper)
+            deviates = np.array([problem.noisy_residuals(problem.upper, rng) - true for _ in range(2000)])
+            size = (
+                abs(true) if suite == "residuals-relative" else np.sqrt(problem.objective(problem.centre) / len(true))
+            )
+            assert_allclose(deviates.std(axis=0), 0.01 * size, rtol=0.1, err_msg=suite)
+
     def test_noisy_bbob_matches_coco(self) -> None:
         """Most draws of the Cauchy noise in every third function add just a constant, so the median is exact."""
         suite, rng = cocoex.Suite("bbob-noisy", "instances: 2", "dimensions: 3"), np.random.default_rng(0)
@@ -121,6 +133,17 @@ class WithNoise(unittest.TestCase):
             own, reference = np.median([(problem.noisy(x, rng), theirs(x)) for _ in range(21)], axis=0)
             constant = 10 if function <= 106 else 1000  # for moderate noise and for severe
             assert_allclose([own, problem.objective(x) + constant], reference, rtol=1e-6, err_msg=str(function))
+
+
+class RuggedFits(unittest.TestCase):
+    def test_their_minima_are_inside_the_box_and_below_those_of_other_descents(self) -> None:
+        for name, make in RUGGED.items():
+            problem = make(1)
+            assert problem.residuals
+            self.assertTrue(np.all((problem.lower < problem.minimizer) & (problem.minimizer < problem.upper)), name)
+            for start in random_points(problem, 3):
+                other = fitted(problem.residuals, problem.lower, problem.upper, start)
+                self.assertGreater(other.minimum / problem.minimum, 1 - 1e-6, name)
 
 
 if __name__ == "__main__":

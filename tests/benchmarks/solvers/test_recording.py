@@ -41,6 +41,21 @@ class FinalError(unittest.TestCase):
         self.assertEqual((result.final_error, result.evaluations), (3, 3))
 
 
+class FurtherOutputs(unittest.TestCase):
+    def test_only_feasible_objective_vectors_are_kept(self) -> None:
+        problem = replace(LINE, constraints=[lambda x: x[0] - 2], further=[lambda x: -x[0]])
+        self.assertEqual(run(problem, [1, 3, 2]).vectors, [[1, -1], [2, -2]])
+
+    def test_residuals_cost_one_evaluation_and_carry_the_noise(self) -> None:
+        def optimize(f: Objective) -> None:
+            measured = [f.residuals(np.array([x]))[0] for x in (1, 2, 3)]
+            f.recommend([measured[0]])
+
+        problem = replace(MISLEADING, residuals=np.sqrt, noisy_residuals=lambda x, _rng: x + 6)
+        result = Result.of(record(optimize, Task(problem, budget=3, seed=1)))
+        self.assertEqual((result.final_error, result.evaluations, result.ending), (7, 3, "done"))
+
+
 class Errors(unittest.TestCase):
     def test_a_violation_beyond_the_tolerance_rejects_the_point(self) -> None:
         task = Task(LINE, budget=1, seed=1, unit=4)
@@ -55,6 +70,9 @@ class Errors(unittest.TestCase):
     def test_there_are_five_targets_to_a_decade(self) -> None:
         scores = [CLASSES["equality"].score(error) for error in (math.inf, 1, 0.09, 1e-6, -1)]
         self.assertEqual(scores, [0, 1 / 31, 6 / 31, 1, 1])
+
+    def test_a_rugged_fit_is_solved_or_not(self) -> None:
+        self.assertEqual([CLASSES["rugged"].score(error) for error in (1.1e-3, 0.9e-3, -1)], [0, 1, 1])
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 import ours
-from classes import ONLY_WITH_NOISE
+from classes import SPECIALISTS
 from optimizers import TITLES, optimizer
 from problems import JONES, bbob
 from recording import Task, record
@@ -25,7 +25,7 @@ LONG_RUN_BUDGET = 1_100
 
 def suggestion_table(solvers: list[str]) -> str:
     """The optimizers take turns, so that a change in the machine's load falls on them all."""
-    untimed = {*DETERMINISTIC, *ONLY_WITH_NOISE, "random"}
+    untimed = {*DETERMINISTIC, *SPECIALISTS, "random"}
     samples: dict[str, list[list[float]]] = {name: [] for name in solvers if name not in untimed}
     for seed, solver in itertools.product(range(1, 6), samples):
         trace = record(optimizer(solver), Task(JONES["Hartman 6"], budget=110, seed=seed))
