@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use crate::math::Real;
+use crate::math::{Real, Total};
 
 /// A solver's answer to [`ask`](crate::Solver::ask).
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -90,6 +90,7 @@ pub struct Point<'a, T> {
     pub(crate) x: &'a [T],
     pub(crate) value: T,
     pub(crate) constraints: &'a [T],
+    pub(crate) further_objectives: &'a [T],
     pub(crate) standard_error: Option<T>,
 }
 
@@ -112,6 +113,14 @@ impl<'a, T: Real> Point<'a, T> {
     /// The point was chosen for its low estimate, so the true value is more often above than below.
     pub fn standard_error(&self) -> Option<T> {
         self.standard_error
+    }
+
+    /// All of [several objectives](crate::Problem::objectives), of which the first is the
+    /// [value](Self::value); or else that alone.
+    pub fn objectives(&self) -> impl ExactSizeIterator<Item = T> + use<'a, T> {
+        let Self { value, further_objectives: further, .. } = *self;
+        (0..1 + further.len())
+            .map(move |index| index.checked_sub(1).map_or(value, |index| further.at(index)))
     }
 
     /// The costly constraints as told.

@@ -90,7 +90,8 @@ pub enum Error {
     },
     /// A result does not have one value per costly constraint.
     ConstraintCount {
-        /// The number of costly constraints.
+        /// The number of costly constraints, and of any residuals or further objectives that
+        /// [follow](crate::Solver#residuals-and-further-objectives) them in the same slice.
         expected: usize,
     },
     /// A point does not have one value per parameter.
@@ -127,6 +128,19 @@ pub enum Error {
     NotSafe,
     /// The hook of a [paced](crate::Auto::paced) solver abandoned the call.
     Abandoned,
+    /// Residuals need [`LeastSquares`](crate::LeastSquares), and several objectives need
+    /// [`Pareto`](crate::Pareto). Those two take no other problem.
+    WrongSolver,
+    /// A result has another number of residuals than the problem.
+    ResidualCount {
+        /// The problem's number.
+        expected: usize,
+    },
+    /// A result has another number of objectives than the problem.
+    ObjectiveCount {
+        /// The problem's number.
+        expected: usize,
+    },
 }
 
 impl fmt::Display for Error {
@@ -207,6 +221,12 @@ impl fmt::Display for Error {
                 )
             }
             Self::Abandoned => f.write_str("the hook abandoned the call"),
+            Self::WrongSolver => f.write_str(
+                "residuals need the least-squares solver and several objectives the Pareto solver, \
+                 which take no other problem",
+            ),
+            Self::ResidualCount { expected } => write!(f, "a result needs {expected} residuals"),
+            Self::ObjectiveCount { expected } => write!(f, "a result needs {expected} objectives"),
             Self::NotSafe => f.write_str("only safe tuning can do that"),
         }
     }

@@ -17,7 +17,7 @@ use crate::rbf::RbfSettings;
 use crate::run::{Driver, Search};
 use crate::safe::SafeSettings;
 use crate::solver::{Holder, Solver, impl_solver};
-use crate::{auto, direct, ego, rbf, safe};
+use crate::{auto, direct, ego, least_squares, pareto, rbf, safe};
 
 /// A solver that can start again.
 pub trait Resettable<T: Real>: Solver<T> + Send {
@@ -62,6 +62,8 @@ pub struct Constructors<T> {
     pub auto: Construct<T, ()>,
     pub direct: Construct<T, DirectSettings<T>>,
     pub ego: Construct<T, EgoSettings<T>>,
+    pub least_squares: Construct<T, ()>,
+    pub pareto: Construct<T, ()>,
     pub rbf: Construct<T, RbfSettings<T>>,
     pub safe: Construct<T, SafeSettings>,
 }
@@ -85,6 +87,12 @@ impl<T: Real> Constructors<T> {
             )),
             direct: over_heap!(direct::driver),
             ego: over_heap!(ego::driver),
+            least_squares: over_heap!(|problem, options, (), storage| least_squares::driver(
+                problem, options, storage
+            )),
+            pareto: over_heap!(|problem, options, (), storage| pareto::driver(
+                problem, options, storage
+            )),
             rbf: over_heap!(rbf::driver),
             safe: over_heap!(safe::driver),
         }

@@ -35,6 +35,8 @@
 //! | [`Rbf`] | The same with less work per trial. |
 //! | [`Direct`] | Thousands of cheap trials, or the smallest parts. |
 //! | [`Safe`] | A real machine, whose limits the trials themselves should keep. |
+//! | [`LeastSquares`] | A fit, whose trials give residuals. It also finds the parameters' standard errors. |
+//! | [`Pareto`] | Two to four objectives, and the trade between them. |
 //!
 //! [`RbfModel`] and [`DaceModel`] are their surrogates, on their own.
 //!
@@ -95,6 +97,9 @@ mod frame;
 mod heap;
 #[cfg(feature = "__heap")]
 mod inspect;
+mod knob;
+mod least_squares;
+use knob::knob;
 mod limits;
 mod linalg;
 mod math;
@@ -102,6 +107,7 @@ mod model;
 mod model_search;
 mod options;
 mod pace;
+mod pareto;
 mod problem;
 mod random;
 mod rbf;
@@ -116,6 +122,7 @@ mod standalone;
 mod storage;
 mod stream;
 mod surrogate;
+mod trust_region;
 mod tuning;
 
 pub use answer::{Ask, Point, Stats, Stop};
@@ -125,16 +132,18 @@ pub use ego::{Ego, EgoSettings, OwnedEgo};
 pub use error::Error;
 #[cfg(feature = "flash")]
 pub use flash::{AsyncFlashLog, FlashError, FlashLog, Resumed, flash_buffer_len};
-pub use limits::{MAX_CONSTRAINTS, MAX_OPEN_TRIALS, MAX_PARAMETERS};
+pub use least_squares::{LeastSquares, OwnedLeastSquares};
+pub use limits::{MAX_CONSTRAINTS, MAX_OBJECTIVES, MAX_OPEN_TRIALS, MAX_PARAMETERS, MAX_RESIDUALS};
 pub use math::Real;
 #[cfg(feature = "std")]
 pub use math::simd::vector_instructions;
 pub use model::{Correlation, Kernel};
 pub use options::{Options, WhenFull};
-pub use problem::{Constraint, Linear, Noise, Param, ParamKind, Problem};
+pub use pareto::{OwnedPareto, Pareto};
+pub use problem::{Constraint, Linear, Noise, Param, ParamKind, Problem, Sense};
 pub use rbf::{OwnedRbf, Rbf, RbfSettings};
 pub use record::{Event, Record, RecordError, RecordKind};
-pub use run::{Trial, Trials};
+pub use run::{Front, FrontPoint, Trial, Trials, sum_of_squares};
 pub use safe::{OwnedSafe, Safe, SafeSettings};
 pub use sampler::Design;
 pub use solver::Solver;
@@ -149,5 +158,6 @@ pub mod __private {
     pub use crate::heap::{Constructors, Resettable};
     #[cfg(feature = "__heap")]
     pub use crate::inspect::{Books, Entry, Form, Saved, Unreadable};
+    pub use crate::problem::known_to_lack;
     pub use crate::solver::Sealed;
 }

@@ -4,6 +4,10 @@
 pub const MAX_PARAMETERS: usize = 256;
 /// The most costly constraints, and the most linear ones, that a problem may have.
 pub const MAX_CONSTRAINTS: usize = 256;
+/// The most residuals that a trial may give.
+pub const MAX_RESIDUALS: usize = 16_384;
+/// The most objectives that a problem may have.
+pub const MAX_OBJECTIVES: usize = 4;
 /// The most trials that may be open at once.
 pub const MAX_OPEN_TRIALS: usize = 4096;
 

@@ -1,7 +1,8 @@
 //! What is to be optimized: problem (27) of the paper.
 
 use crate::error::{Error, require};
-use crate::math::{Progression, Real, interval, whole};
+use crate::limits::MAX_OBJECTIVES;
+use crate::math::{Progression, Real, interval, smaller, whole};
 
 /// One parameter and the values that it may take. Equal bounds fix it.
 ///
@@ -273,6 +274,16 @@ pub enum Noise<T> {
     Estimated,
 }
 
+/// Which way one of [several objectives](Problem::objectives) is better.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub enum Sense {
+    /// Less is better.
+    Minimize,
+    /// More is better.
+    Maximize,
+}
+
 /// Parameters, constraints and the sense of the objective.
 ///
 /// A solver copies the problem into its storage, so the slices need not outlive the call to `new`.
@@ -293,6 +304,8 @@ pub struct Problem<'a, T> {
     pub(crate) linear: &'a [Linear<'a, T>],
     pub(crate) maximize: bool,
     pub(crate) noise: Noise<T>,
+    pub(crate) residuals: usize,
+    pub(crate) objectives: &'a [Sense],
     /// A bit for each kind of parameter that it has. Worked out while compiling, so that a solver's
     /// constructor sees at once which code it needs.
     kinds: u8,
@@ -306,7 +319,16 @@ impl<'a, T: Real> Problem<'a, T> {
             kinds |= 1 << param.kind() as u8;
             rest = others;
         }
-        Self { params, constraints: &[], linear: &[], maximize: false, noise: Noise::None, kinds }
+        Self {
+            params,
+            constraints: &[],
+            linear: &[],
+            maximize: false,
+            noise: Noise::None,
+            residuals: 0,
+            objectives: &[],
+            kinds,
+        }
     }
 
     /// Ranges for quantities that each trial measures beside the value, in the order that they are
@@ -335,6 +357,31 @@ impl<'a, T: Real> Problem<'a, T> {
         Self { noise, ..self }
     }
 
+    /// Each trial gives this many residuals, at most [`MAX_RESIDUALS`](crate::MAX_RESIDUALS), and
+    /// the value is the sum of their squares. It takes [`LeastSquares`](crate::LeastSquares), and
+    /// does not go with [`maximize`](Self::maximize).
+    #[must_use]
+    pub const fn residuals(self, residuals: usize) -> Self {
+        Self { residuals, ..self }
+    }
+
+    /// Each trial gives two to [`MAX_OBJECTIVES`](crate::MAX_OBJECTIVES) objectives, with these
+    /// senses in place of [`maximize`](Self::maximize). It takes [`Pareto`](crate::Pareto).
+    #[must_use]
+    pub const fn objectives(self, objectives: &'a [Sense]) -> Self {
+        Self { objectives, ..self }
+    }
+
+    /// The number of [`residuals`](Self::residuals); 0 unless it is a fit.
+    pub const fn get_residuals(&self) -> usize {
+        self.residuals
+    }
+
+    /// The senses of the [`objectives`](Self::objectives); none unless there are several.
+    pub const fn get_objectives(&self) -> &'a [Sense] {
+        self.objectives
+    }
+
     /// The parameters.
     pub const fn get_params(&self) -> &'a [Param<T>] {
         self.params
@@ -360,13 +407,10 @@ impl<'a, T: Real> Problem<'a, T> {
         self.noise
     }
 
-    /// For the C library: the compiler then sees that no code is needed for this kind. The problem
-    /// must have no such parameter.
-    #[doc(hidden)]
+    /// The objectives after the first, which a run keeps like constraints without limits.
     #[inline(always)]
-    #[must_use]
-    pub const fn known_to_lack(self, kind: ParamKind) -> Self {
-        Self { kinds: self.kinds & !(1 << kind as u8), ..self }
+    pub(crate) const fn further_objectives(&self) -> usize {
+        smaller(self.objectives.len(), MAX_OBJECTIVES).saturating_sub(1)
     }
 
     #[inline(always)]
@@ -388,4 +432,12 @@ impl<'a, T: Real> Problem<'a, T> {
             Noise::Estimated => true,
         }
     }
+}
+
+/// For the C library: the compiler then sees that no code is needed for this kind. The problem must
+/// have no such parameter.
+#[inline(always)]
+#[must_use]
+pub const fn known_to_lack<T: Real>(problem: Problem<'_, T>, kind: ParamKind) -> Problem<'_, T> {
+    Problem { kinds: problem.kinds & !(1 << kind as u8), ..problem }
 }

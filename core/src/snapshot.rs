@@ -9,6 +9,7 @@ use crate::error::require;
 use crate::math::{Real, Total};
 use crate::pace::Pace;
 use crate::run::{Driver, InboxLayout, Outcome, Run, Search, Trial};
+use crate::space::Returns;
 use crate::stream::{Persist, Reader, SnapshotError, StreamError, Writer, persist};
 
 const MAGIC: u32 = u32::from_le_bytes(*b"FRUG");
@@ -105,7 +106,7 @@ pub(crate) fn describe_settings<T: Real, S: Search<T>>(
 pub(crate) fn save_result<T: Real>(trial: &Trial<'_, T>, out: &mut Writer<'_>) {
     trial.x().for_each(|x| out.float(x));
     out.float(trial.value().unwrap_or(T::NAN));
-    trial.constraints().for_each(|constraint| out.float(constraint));
+    trial.outputs().for_each(|output| out.float(output));
 }
 
 /// Writes what every solver's state begins with.
@@ -207,6 +208,7 @@ fn read_body<T: Real, S: Search<T>>(
         InboxLayout::split(&driver.definition.shape, storage);
     let (mut run, search, storage) = driver.view(storage, input.pace);
     let queue = queue.head_mut(header.queued as usize * x.len());
+    let constraints = constraints.head_mut(run.space.constraints());
     run.ledger.load(&run.space, header.open as usize, queue, input);
     for _ in 0..header.trials {
         run.space.read_point(input, x);
@@ -214,7 +216,7 @@ fn read_body<T: Real, S: Search<T>>(
         input.floats(constraints);
         input.status?;
         if rebuild {
-            let outcome = Outcome::at(&run.space, x, value, constraints)
+            let outcome = Outcome::at(Returns::Value, &run.space, x, value, constraints)
                 .map_err(|_| SnapshotError::Corrupt)?;
             require(search.relearn(&mut run, storage, x, &outcome), SnapshotError::TooLarge)?;
         }
@@ -254,7 +256,5 @@ fn reopen_trials<T: Real, S: Search<T>>(
         run.ledger.tickets().update(index, |[id, _]| [id, tag]);
     }
     search.finish_rebuild(run);
-    // The old results have been acted on.
-    search.take_alarm();
     Ok(())
 }

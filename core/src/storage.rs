@@ -5,7 +5,7 @@
 //! A part names its buffers once with [`layout!`] and gives their lengths in a `const fn`, which
 //! serves both `storage_len` and the division.
 
-use crate::limits::{MAX_CONSTRAINTS, MAX_OPEN_TRIALS, MAX_PARAMETERS};
+use crate::limits::{MAX_CONSTRAINTS, MAX_OPEN_TRIALS, MAX_PARAMETERS, MAX_RESIDUALS};
 use crate::math::{Real, Total, smaller};
 use crate::options::Options;
 use crate::problem::{Noise, Problem};
@@ -16,6 +16,7 @@ pub(crate) struct Shape {
     pub(crate) params: usize,
     /// Parameters that are not fixed. `storage_len` cannot compare bounds, and takes all of them.
     pub(crate) dim: usize,
+    /// The costly constraints, and after them the objectives but the first.
     pub(crate) constraints: usize,
     pub(crate) linear: usize,
     pub(crate) open: usize,
@@ -24,6 +25,8 @@ pub(crate) struct Shape {
     pub(crate) noisy: bool,
     /// Whether the user chose the capacity, and so wants the storage small.
     pub(crate) is_rationed: bool,
+    /// Short, to fit in the padding.
+    pub(crate) residuals: u16,
 }
 
 impl Shape {
@@ -36,7 +39,9 @@ impl Shape {
         Self {
             params,
             dim: params,
-            constraints: smaller(problem.constraints.len(), MAX_CONSTRAINTS),
+            constraints: smaller(problem.constraints.len(), MAX_CONSTRAINTS)
+                + problem.further_objectives(),
+            residuals: smaller(problem.residuals, MAX_RESIDUALS) as u16,
             linear: smaller(problem.linear.len(), MAX_CONSTRAINTS),
             open: smaller(options.open_trials, MAX_OPEN_TRIALS),
             first: options.first_points,

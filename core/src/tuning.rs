@@ -607,6 +607,72 @@ pub(crate) mod safe {
     pub(crate) const LEAST_APPROACH: f64 = 0.3;
 }
 
+/// Least squares.
+pub(crate) mod least_squares {
+    /// The points whose residuals are kept: at least a + b·d, and unless the user has chosen the
+    /// capacity as many as take so many numbers.
+    pub(crate) const FEWEST_KEPT: (usize, usize) = (4, 2);
+    pub(crate) const MOST_KEPT_NUMBERS: usize = 1 << 18;
+
+    /// A sum of squares that is lower by this share is another minimum, without and with noise.
+    pub(crate) const NEW_MINIMUM: f64 = 1e-3;
+    pub(crate) const NOISY_NEW_MINIMUM: f64 = 0.5;
+    /// A survey's step changes the residuals by this share of their length, but is within this range.
+    pub(crate) const SURVEY_CHANGE: f64 = 0.01;
+    pub(crate) const SURVEY_STEP_RANGE: (f64, f64) = (1e-5, 1e-3);
+    /// Under noise the change, and the longest step.
+    pub(crate) const NOISY_SURVEY_CHANGE: f64 = 10.0;
+    pub(crate) const NOISY_SURVEY_STEP: f64 = 0.05;
+
+    /// A singular value is resolved at this multiple of the Jacobian's error.
+    pub(crate) const RESOLVED_IN_ERRORS: f64 = 3.0;
+    /// A parameter with this share of its square in unresolved directions is among them in any case.
+    pub(crate) const MOST_STRAY_SHARE: f64 = 0.05;
+    /// With a greater relative error than this, it is the Jacobian that cannot tell parameters apart,
+    /// and not the data.
+    pub(crate) const CONFOUNDED_INACCURACY: f64 = 0.01;
+    /// The local model is not believed to have a smaller one than this.
+    pub(crate) const LEAST_MODEL_INACCURACY: f64 = 1e-3;
+    /// An estimate's error grows by this with the distance from its site. It holds up to the second
+    /// distance, or the third under noise.
+    pub(crate) const INACCURACY_PER_DISTANCE: f64 = 10.0;
+    pub(crate) const SITE_REACH: f64 = 0.01;
+    pub(crate) const NOISY_SITE_REACH: f64 = 0.08;
+}
+
+/// Several objectives.
+pub(crate) mod pareto {
+    /// The reference point lies beyond the front by this share of its extent.
+    pub(crate) const REFERENCE_MARGIN: f64 = 0.2;
+    /// The most boxes that a candidate is priced in.
+    pub(crate) const MOST_BOXES: usize = 192;
+    /// A transform that brings out wells makes an improvement larger by at most about so many e-folds.
+    pub(crate) const MOST_OPTIMISM: f64 = 2.0;
+    /// The points of the front around which one choice searches, and the share of the choices that
+    /// keep near them.
+    pub(crate) const ANCHORS: usize = 2;
+    pub(crate) const LOCAL_SHARE: f64 = 0.0;
+    /// With n results a search ranks one in n/this of the random candidates.
+    pub(crate) const RESULTS_PER_THINNING: usize = 128;
+
+    /// Global trials before the first descent, in units of d + 1, and the trials of descents that
+    /// each later one earns.
+    pub(crate) const FIRST_ROUNDS: f64 = 4.0;
+    pub(crate) const DESCENT_CREDIT: f64 = 0.5;
+    /// A descent takes the widest of so many random gaps.
+    pub(crate) const GAP_DRAWS: usize = 8;
+    /// The range of its first radius.
+    pub(crate) const LEAST_RADIUS: f64 = 0.01;
+    pub(crate) const MOST_RADIUS: f64 = 0.25;
+    /// It ends after so many trials, in units of d + 1, or at a step that would gain this share of
+    /// its gap's width.
+    pub(crate) const MOST_ROUNDS: f64 = 2.0;
+    pub(crate) const NEGLIGIBLE_SHARE: f64 = 0.1;
+
+    /// The fraction of a full storage from which the front is thinned.
+    pub(crate) const FRONT_SHARE: (usize, usize) = (5, 8);
+}
+
 /// a + b·d.
 pub(crate) const fn for_dimension((a, b): (usize, usize), dim: usize) -> usize {
     a + b * dim

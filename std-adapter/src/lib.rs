@@ -12,7 +12,7 @@
 //! ```
 //!
 //! [`Optimizer`] is any solver of `frugalopt-core` with storage of its own, sized at run time. Through the [`Solver`]
-//! trait it adds constraints, trials in parallel, known results and snapshots.
+//! trait it adds constraints, trials in parallel, known results, snapshots, residuals and several objectives.
 //!
 //! | Feature | Adds |
 //! |---|---|
@@ -37,9 +37,10 @@ mod table;
 pub mod trading;
 
 pub use frugalopt_core::{
-    Ask, Constraint, Correlation, DaceModel, Design, DirectSettings, EgoSettings, Error, Event, Kernel, Linear,
-    MAX_CONSTRAINTS, MAX_OPEN_TRIALS, MAX_PARAMETERS, Noise, Options, Param, ParamKind, Point, Prediction, Problem,
-    ProblemView, RbfModel, RbfSettings, Real, Record, RecordError, RecordKind, SafeSettings, SnapshotError, Solver,
-    Stats, Stop, StreamError, Trial, Trials, WhenFull, vector_instructions,
+    Ask, Constraint, Correlation, DaceModel, Design, DirectSettings, EgoSettings, Error, Event, Front, FrontPoint,
+    Kernel, Linear, MAX_CONSTRAINTS, MAX_OBJECTIVES, MAX_OPEN_TRIALS, MAX_PARAMETERS, MAX_RESIDUALS, Noise, Options,
+    Param, ParamKind, Point, Prediction, Problem, ProblemView, RbfModel, RbfSettings, Real, Record, RecordError,
+    RecordKind, SafeSettings, Sense, SnapshotError, Solver, Stats, Stop, StreamError, Trial, Trials, WhenFull,
+    sum_of_squares, vector_instructions,
 };
 pub use optimizer::{Method, Minimum, Optimizer, ParseMethodError, minimize};

@@ -4,11 +4,11 @@ use std::fmt;
 use std::str::FromStr;
 
 use frugalopt_core::__private::{Constructors, Resettable, Sealed};
-use frugalopt_core::{Auto, Direct, Ego, Rbf, Safe};
+use frugalopt_core::{Auto, Direct, Ego, LeastSquares, Pareto, Rbf, Safe};
 use frugalopt_core::{Event, Record, RecordError};
 
 use crate::{
-    Ask, DirectSettings, EgoSettings, Error, Options, Param, Point, Problem, ProblemView, RbfSettings, Real,
+    Ask, DirectSettings, EgoSettings, Error, Front, Options, Param, Point, Problem, ProblemView, RbfSettings, Real,
     SafeSettings, SnapshotError, Solver, Stats, Stop, StreamError, Trials,
 };
 
@@ -16,7 +16,8 @@ use crate::{
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Method<T> {
-    /// The default, which needs the fewest trials on most problems.
+    /// The default, which needs the fewest trials on most problems. It alone takes [residuals](Problem::residuals) and
+    /// [several objectives](Problem::objectives), as the core's `LeastSquares` and `Pareto` do.
     #[default]
     Auto,
     /// DIRECT, for thousands of cheap trials.
@@ -62,6 +63,8 @@ type Boxed<T> = Box<dyn Resettable<T>>;
 impl<T: Real> Method<T> {
     fn storage_len(&self, problem: &Problem<'_, T>, options: &Options<T>) -> usize {
         match self {
+            Self::Auto if problem.get_residuals() > 0 => LeastSquares::storage_len(problem, options),
+            Self::Auto if !problem.get_objectives().is_empty() => Pareto::storage_len(problem, options),
             Self::Auto => Auto::storage_len(problem, options),
             Self::Direct(_) => Direct::storage_len(problem, options),
             Self::Rbf(settings) => Rbf::storage_len_with(problem, options, settings),
@@ -71,8 +74,10 @@ impl<T: Real> Method<T> {
     }
 
     fn solver(self, problem: &Problem<'_, T>, options: &Options<T>, storage: Vec<T>) -> Result<Boxed<T>, Error> {
-        let Constructors { auto, direct, ego, rbf, safe } = Constructors::compiled();
+        let Constructors { auto, direct, ego, least_squares, pareto, rbf, safe } = Constructors::compiled();
         match self {
+            Self::Auto if problem.get_residuals() > 0 => least_squares(problem, options, (), storage),
+            Self::Auto if !problem.get_objectives().is_empty() => pareto(problem, options, (), storage),
             Self::Auto => auto(problem, options, (), storage),
             Self::Direct(settings) => direct(problem, options, settings, storage),
             Self::Rbf(settings) => rbf(problem, options, settings, storage),
@@ -131,6 +136,14 @@ impl<T: Real> Solver<T> for Optimizer<T> {
         self.0.tell(id, value, constraints)
     }
 
+    fn tell_residuals(&mut self, id: u32, residuals: &[T], constraints: &[T]) -> Result<(), Error> {
+        self.0.tell_residuals(id, residuals, constraints)
+    }
+
+    fn tell_objectives(&mut self, id: u32, objectives: &[T], constraints: &[T]) -> Result<(), Error> {
+        self.0.tell_objectives(id, objectives, constraints)
+    }
+
     fn tell_void(&mut self, id: u32) -> Result<(), Error> {
         self.0.tell_void(id)
     }
@@ -181,6 +194,14 @@ impl<T: Real> Solver<T> for Optimizer<T> {
 
     fn least_violating(&self) -> Option<Point<'_, T>> {
         self.0.least_violating()
+    }
+
+    fn standard_errors(&self) -> &[T] {
+        self.0.standard_errors()
+    }
+
+    fn front(&self) -> Front<'_, T> {
+        self.0.front()
     }
 
     fn stop(&self) -> Option<Stop> {

@@ -4,8 +4,8 @@ use std::fmt;
 use std::str::FromStr;
 
 use frugalopt_core::{
-    Auto, Direct, DirectSettings, Ego, EgoSettings, Error, Options, Problem, Rbf, RbfSettings, Real, Safe,
-    SafeSettings, Solver,
+    Auto, Direct, DirectSettings, Ego, EgoSettings, Error, LeastSquares, Options, Pareto, Problem, Rbf, RbfSettings,
+    Real, Safe, SafeSettings, Solver,
 };
 
 /// `f32` or `f64`. Making the solvers through this compiles them once, here, and not again in each program.
@@ -48,7 +48,7 @@ impl_precision!(f32, f64);
 /// A solver with any settings.
 #[derive(Clone, Copy, Debug)]
 pub enum Settings<T> {
-    /// The default solver, which has none.
+    /// The default solver, which has none; or the one for a problem's residuals or objectives.
     Auto,
     /// The RBF method.
     Rbf(RbfSettings<T>),
@@ -64,6 +64,8 @@ impl<T: Real> Settings<T> {
     /// The number of values in its storage.
     pub fn storage_len(&self, problem: &Problem<T>, options: &Options<T>) -> usize {
         match self {
+            Self::Auto if problem.get_residuals() > 0 => LeastSquares::storage_len(problem, options),
+            Self::Auto if !problem.get_objectives().is_empty() => Pareto::storage_len(problem, options),
             Self::Auto => Auto::storage_len(problem, options),
             Self::Rbf(settings) => Rbf::storage_len_with(problem, options, settings),
             Self::Ego(_) => Ego::storage_len(problem, options),
@@ -74,6 +76,8 @@ impl<T: Real> Settings<T> {
 
     fn start<'a>(self, problem: &Problem<T>, options: &Options<T>, storage: &'a mut [T]) -> Started<'a, T> {
         Ok(match self {
+            Self::Auto if problem.get_residuals() > 0 => Box::new(LeastSquares::new(problem, options, storage)?),
+            Self::Auto if !problem.get_objectives().is_empty() => Box::new(Pareto::new(problem, options, storage)?),
             Self::Auto => Box::new(Auto::new(problem, options, storage)?),
             Self::Rbf(settings) => Box::new(Rbf::with_settings(problem, options, settings, storage)?),
             Self::Ego(settings) => Box::new(Ego::with_settings(problem, options, settings, storage)?),

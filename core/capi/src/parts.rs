@@ -3,7 +3,7 @@
 //! The core links the code for a kind of problem unless the compiler can see that the problem is not of that kind. So
 //! a config that needs a missing part is refused, and any other is restated with constants.
 
-use frugalopt_core::{Noise, Options, Param, ParamKind, Problem};
+use frugalopt_core::{__private::known_to_lack, Noise, Options, Param, ParamKind, Problem};
 
 use crate::{Real, Status};
 
@@ -53,10 +53,9 @@ pub(crate) fn restate<'a>(problem: &Problem<'a, Real>, options: &Options<Real>) 
         problem = problem.constraints(&[]);
     }
     if !INTEGERS {
-        problem = problem
-            .known_to_lack(ParamKind::Integer)
-            .known_to_lack(ParamKind::Choice)
-            .known_to_lack(ParamKind::LogInteger);
+        problem = known_to_lack(problem, ParamKind::Integer);
+        problem = known_to_lack(problem, ParamKind::Choice);
+        problem = known_to_lack(problem, ParamKind::LogInteger);
     }
     if !LINEAR {
         problem = problem.linear(&[]);
@@ -65,7 +64,7 @@ pub(crate) fn restate<'a>(problem: &Problem<'a, Real>, options: &Options<Real>) 
         problem = problem.noise(Noise::None);
     }
     if !STEPS {
-        problem = problem.known_to_lack(ParamKind::Stepped);
+        problem = known_to_lack(problem, ParamKind::Stepped);
     }
     (problem, if PARALLEL { *options } else { options.open_trials(1) })
 }

@@ -1,18 +1,10 @@
 //! The default solver: EGO finds basins, and a trust region on a local model descends in them.
 
 mod answer;
-mod descent;
-mod lagrangian;
-mod local;
-mod merit;
-mod region;
-mod step;
 mod strategy;
-mod taylor;
-#[cfg(test)]
-mod tests;
 
-use self::strategy::AutoStrategy;
+pub(crate) use strategy::{AutoStrategy, buffers};
+
 use crate::error::Error;
 use crate::math::Real;
 use crate::model::{Correlation, Profile};
@@ -22,8 +14,10 @@ use crate::problem::Problem;
 use crate::run::Driver;
 use crate::sampler::Design;
 use crate::solver::{Slot, solver_types};
+use crate::space::Returns;
+use crate::trust_region::VALUE;
 
-type Search<T> = ModelSearch<T, AutoStrategy<T>>;
+type Search<T> = ModelSearch<T, AutoStrategy<T, VALUE>>;
 
 solver_types! {
     /// The solver to try first: it needs the fewest trials on most problems, and has nothing to
@@ -78,7 +72,8 @@ pub(crate) fn driver<T: Real>(
     options: &Options<T>,
     storage: &mut [T],
 ) -> Result<Driver<T, Search<T>>, Error> {
-    let definition = define(problem, options, storage, Auto::storage_len(problem, options))?;
+    let definition =
+        define(Returns::Value, problem, options, storage, Auto::storage_len(problem, options))?;
     let profile = Profile::dace(Correlation::Matern52)?;
     let strategy = AutoStrategy::new(&definition.shape);
     let search = Search::new(&definition.shape, profile, Design::Default, strategy);
@@ -91,7 +86,7 @@ impl<'a, T: Real> Auto<'a, T> {
     #[inline(always)]
     pub const fn storage_len(problem: &Problem<'_, T>, options: &Options<T>) -> usize {
         let shape = shape(problem, options).0;
-        Search::<T>::storage_len(&shape, AutoStrategy::<T>::storage_len(&shape))
+        Search::<T>::storage_len(&shape, AutoStrategy::<T, VALUE>::storage_len(&shape))
     }
 
     /// The solver over `storage`, whose contents do not matter.

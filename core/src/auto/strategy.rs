@@ -1,50 +1,36 @@
 //! Shares the trials between the search for basins and the descents in them.
 
 use super::answer::Answer;
-use super::descent::{Descent, Goal, Move, Parts, Progress};
 use crate::ego::{EgoSettings, EgoStrategy};
 use crate::math::{Real, Total};
 use crate::model_search::{Choice, FIRST, KNOWN, Strategy};
 use crate::pace::Pace;
 use crate::run::{Run, UNTRACKED};
 use crate::sampler::Sampler;
-use crate::storage::{Shape, layout};
+use crate::storage::{Buffer, Shape};
 use crate::stream::{Persist, Reader, Writer};
 use crate::surrogate::{Estimate, Mark, Surrogate};
+use crate::trust_region::SQUARES;
+use crate::trust_region::{Descent, Goal, Move, Parts, Progress};
 use crate::tuning::auto::*;
 
-/// A tag holds a descent's number and, in so many bits, the place of its move among these.
-const MOVE_BITS: u32 = 2;
-const TRIED_MOVES: [Move; 3] = [Move::TrustRegionStep, Move::GeometryStep, Move::Repeat];
-/// Descents are counted modulo this, so that the tags from [`KNOWN`] up belong to none.
-const DESCENT_NUMBERS: u32 = UNTRACKED >> MOVE_BITS;
-
-layout! {
-    struct AutoLayout { ego, descent }
-}
-
-impl AutoLayout<usize> {
-    #[inline(always)]
-    const fn of<T: Real>(shape: &Shape) -> Self {
-        Self {
-            ego: EgoStrategy::<T>::storage_len(shape),
-            descent: Descent::<T>::storage_len(shape),
-        }
-    }
+pub(crate) struct AutoBuffers<'a, T> {
+    pub(crate) ego: &'a mut [T],
+    pub(crate) descent: &'a mut [T],
 }
 
 /// The last buffer takes all that is left, which spares a program the sum of its parts.
 #[inline(never)]
-fn buffers<'a, T: Real>(shape: &Shape, storage: &'a mut [T]) -> AutoLayout<&'a mut [T]> {
+pub(crate) fn buffers<'a, T: Real>(shape: &Shape, storage: &'a mut [T]) -> AutoBuffers<'a, T> {
     let (ego, descent) = storage.cut(EgoStrategy::<T>::storage_len(shape));
-    AutoLayout { ego, descent }
+    AutoBuffers { ego, descent }
 }
 
 #[derive(Clone)]
-pub(crate) struct AutoStrategy<T> {
+pub(crate) struct AutoStrategy<T, const FORM: usize> {
     ego: EgoStrategy<T>,
     descent: Progress<T>,
-    parts: Parts<T>,
+    parts: Parts<T, FORM>,
     /// Descents begun, and global trials since the last ended.
     descents: u32,
     searched: T,
@@ -59,14 +45,14 @@ fn has_edges<T: Real>(run: &Run<'_, T>) -> bool {
         || run.space.has_discrete_axis()
 }
 
-impl<T: Real> AutoStrategy<T> {
+impl<T: Real, const FORM: usize> AutoStrategy<T, FORM> {
     #[inline(always)]
-    pub(super) const fn storage_len(shape: &Shape) -> usize {
-        AutoLayout::of::<T>(shape).total()
+    pub(crate) const fn storage_len(shape: &Shape) -> usize {
+        EgoStrategy::<T>::storage_len(shape) + Descent::<T, FORM>::storage_len(shape)
     }
 
     #[inline(always)]
-    pub(super) fn new(shape: &Shape) -> Self {
+    pub(crate) fn new(shape: &Shape) -> Self {
         Self {
             ego: EgoStrategy::new(EgoSettings::new()),
             descent: Progress::default(),
@@ -78,12 +64,12 @@ impl<T: Real> AutoStrategy<T> {
     }
 
     #[cfg_attr(not(feature = "std"), inline(never))]
-    fn descent<'a>(
+    pub(crate) fn descent<'a>(
         &'a mut self,
         shape: &Shape,
         storage: &'a mut [T],
         pace: Pace<'a>,
-    ) -> Descent<'a, T> {
+    ) -> Descent<'a, T, FORM> {
         Descent::view(&mut self.descent, &self.parts, shape, storage, pace)
     }
 
@@ -128,17 +114,28 @@ impl<T: Real> AutoStrategy<T> {
         Goal { tolerance, to_beat }
     }
 
-    fn begin(&mut self, surrogate: &mut Surrogate<'_, T>, storage: &mut [T], start: usize) {
+    /// `storage` is the descent's.
+    pub(crate) fn begin(
+        &mut self,
+        surrogate: &mut Surrogate<'_, T>,
+        storage: &mut [T],
+        start: usize,
+    ) {
         surrogate.set_mark(start, Mark::Centre);
         let (radius, half_plateau) =
             (self.radius(surrogate), surrogate.warp().half_plateau().unwrap_or(T::INFINITY));
         let mut descent = self.descent(surrogate.space.shape(), storage, surrogate.model.pace);
-        descent.begin(radius, half_plateau);
+        let radius = if FORM == SQUARES {
+            (radius * crate::knob("rmul", 1.0)).at_most(crate::knob("rmax", 0.25))
+        } else {
+            radius
+        };
+        descent.begin(radius, if FORM == SQUARES { T::INFINITY } else { half_plateau });
         if surrogate.is_noisy() {
             descent.begin_smoothing(T::of(NOISY_WIDENING));
             descent.review(surrogate, start, start);
         }
-        self.descents = self.descents.wrapping_add(1) % DESCENT_NUMBERS;
+        self.descents = Move::next_descent(self.descents);
     }
 
     /// Ends the descent under way, if there is one, and keeps its answer if that is the best.
@@ -206,20 +203,71 @@ impl<T: Real> AutoStrategy<T> {
                 self.searched = T::ZERO;
                 None
             }
-            _ => Some(self.descents << MOVE_BITS | chosen as u32),
+            _ => Some(chosen.tag(self.descents)),
         }
+    }
+
+    /// The descents that have been begun, and the global trials since the last ended.
+    pub(crate) fn counts(&self) -> (u32, T) {
+        (self.descents, self.searched)
+    }
+
+    /// The sample at which to begin the next descent. `storage` is EGO's.
+    #[inline(always)]
+    pub(crate) fn find_start(
+        &mut self,
+        surrogate: &mut Surrogate<'_, T>,
+        storage: &mut [T],
+    ) -> Option<usize> {
+        self.ego.fit(surrogate, storage);
+        surrogate.next_start(self.radius(surrogate) * T::of(BASIN_RADII))
+    }
+
+    /// Chooses a trial of the descent under way, or else a global one.
+    #[inline(always)]
+    pub(crate) fn descend_or_search(
+        &mut self,
+        sampler: &mut Sampler<'_, T>,
+        run: &Run<'_, T>,
+        AutoBuffers { ego, descent }: &mut AutoBuffers<'_, T>,
+    ) -> Choice {
+        if let Some(tag) = self.descend(sampler, run, descent) {
+            return Choice::Point(tag);
+        }
+        let (edges, alone) = (has_edges(run), run.ledger.tally.open() == 0);
+        let noisy = sampler.surrogate.is_noisy();
+        self.searched += if alone { T::ONE } else { T::of(PARALLEL_WORTH) };
+        // EGO keeps returning to a basin that it knows, so most trials explore without it unless it
+        // has work left there.
+        let exploring = match sampler.surrogate.warp().half_plateau() {
+            _ if edges || noisy => T::of(EXPLORING_SHARE_WITH_EDGES),
+            Some(_) => T::of(EXPLORING_SHARE_AMONG_WELLS),
+            None => T::of(EXPLORING_SHARE),
+        };
+        let exploring = if FORM == SQUARES { crate::knob("explore", 0.8) } else { exploring };
+        if self.descents > 0
+            && sampler.random.chance(exploring)
+            && sampler.explore(if FORM == SQUARES {
+                crate::knob("aligned", 0.5)
+            } else {
+                T::of(ALIGNED_SHARE)
+            })
+        {
+            return Choice::Point(UNTRACKED);
+        }
+        // EGO's local steps stand in for descents where those are held up or slow.
+        self.ego.improve(sampler, run, ego, edges || noisy || !alone)
     }
 }
 
-impl<T: Real> Strategy<T> for AutoStrategy<T> {
+impl<T: Real, const FORM: usize> Strategy<T> for AutoStrategy<T, FORM> {
     const KIND: u32 = 4;
     const REVISION: u32 = 5;
     const OLDEST_STATE: u32 = 4;
-    const LINEAR_TAIL: bool = false;
     const NOTICES_NOISE: bool = true;
 
     fn reset(&mut self, shape: &Shape, storage: &mut [T]) {
-        let AutoLayout { ego, descent } = buffers(shape, storage);
+        let AutoBuffers { ego, descent } = buffers(shape, storage);
         self.ego.reset(shape, ego);
         self.descent = Progress::default();
         self.descent.trust(T::INFINITY);
@@ -237,35 +285,15 @@ impl<T: Real> Strategy<T> for AutoStrategy<T> {
         run: &Run<'_, T>,
         storage: &mut [T],
     ) -> Choice {
-        let (AutoLayout { ego, descent }, surrogate) =
+        let (mut buffers, surrogate) =
             (buffers(run.space.shape(), storage), &mut sampler.surrogate);
-        let noisy = surrogate.is_noisy();
-        if self.has_searched(run, noisy) && surrogate.centre().is_none() {
-            self.ego.fit(surrogate, ego);
-            if let Some(start) = surrogate.next_start(self.radius(surrogate) * T::of(BASIN_RADII)) {
-                self.begin(surrogate, descent, start);
-            }
-        }
-        if let Some(tag) = self.descend(sampler, run, descent) {
-            return Choice::Point(tag);
-        }
-        let (edges, alone) = (has_edges(run), run.ledger.tally.open() == 0);
-        self.searched += if alone { T::ONE } else { T::of(PARALLEL_WORTH) };
-        // EGO keeps returning to a basin that it knows, so most trials explore without it unless it
-        // has work left there.
-        let exploring = match sampler.surrogate.warp().half_plateau() {
-            _ if edges || noisy => T::of(EXPLORING_SHARE_WITH_EDGES),
-            Some(_) => T::of(EXPLORING_SHARE_AMONG_WELLS),
-            None => T::of(EXPLORING_SHARE),
-        };
-        if self.descents > 0
-            && sampler.random.chance(exploring)
-            && sampler.explore(T::of(ALIGNED_SHARE))
+        if self.has_searched(run, surrogate.is_noisy())
+            && surrogate.centre().is_none()
+            && let Some(start) = self.find_start(surrogate, buffers.ego)
         {
-            return Choice::Point(UNTRACKED);
+            self.begin(surrogate, buffers.descent, start);
         }
-        // EGO's local steps stand in for descents where those are held up or slow.
-        self.ego.improve(sampler, run, ego, edges || noisy || !alone)
+        self.descend_or_search(sampler, run, &mut buffers)
     }
 
     #[cfg_attr(not(feature = "std"), inline(never))]
@@ -281,9 +309,7 @@ impl<T: Real> Strategy<T> for AutoStrategy<T> {
         if matches!(tag, FIRST | KNOWN) && surrogate.is_best(row) {
             self.descent.trust(surrogate.value(row));
         }
-        // Results of an earlier descent may still come in.
-        let own = TRIED_MOVES.get(tag.wrapping_sub(self.descents << MOVE_BITS) as usize);
-        if let (Some(centre), Some(&kind)) = (surrogate.centre(), own) {
+        if let (Some(centre), Some(kind)) = (surrogate.centre(), Move::of_tag(tag, self.descents)) {
             self.descent(shape, storage, surrogate.model.pace)
                 .observe(surrogate, centre, row, kind);
         } else if self.is_lead(surrogate, row) {
@@ -301,22 +327,21 @@ impl<T: Real> Strategy<T> for AutoStrategy<T> {
     }
 
     fn checkpoint(shape: &Shape, storage: &mut [T], recalls: bool) {
-        Descent::checkpoint(shape, buffers(shape, storage).descent, recalls);
+        Descent::<T, FORM>::checkpoint(shape, buffers(shape, storage).descent, recalls);
     }
 
     fn describe(&self, _: &mut Writer<'_>) {}
 
     fn save(&self, shape: &Shape, mut storage: &[T], out: &mut Writer<'_>) {
-        let AutoLayout { ego, descent } = AutoLayout::of::<T>(shape).carve(&mut storage);
-        self.ego.save(shape, ego, out);
-        Descent::save(&self.descent, shape, descent, out);
+        self.ego.save(shape, storage.take(EgoStrategy::<T>::storage_len(shape)), out);
+        Descent::<T, FORM>::save(&self.descent, shape, storage, out);
         self.descents.save(out);
         self.searched.save(out);
         self.answer.save(out);
     }
 
     fn load(&mut self, shape: &Shape, storage: &mut [T], input: &mut Reader<'_>) {
-        let AutoLayout { ego, descent } = buffers(shape, storage);
+        let AutoBuffers { ego, descent } = buffers(shape, storage);
         self.ego.load(shape, ego, input);
         self.descent(shape, descent, Pace::NONE).load(input);
         self.descents.load(input);

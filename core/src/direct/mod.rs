@@ -20,7 +20,7 @@ use crate::options::Options;
 use crate::problem::Problem;
 use crate::run::Driver;
 use crate::solver::{Slot, solver_types};
-use crate::space::{Definition, check};
+use crate::space::{Definition, Returns, check};
 use crate::storage::Shape;
 
 /// The variant of DIRECT.
@@ -107,6 +107,7 @@ pub(crate) fn driver<T: Real>(
         Error::Setting { name: "epsilon" },
     )?;
     require(storage.len() >= needed, Error::StorageTooSmall { needed })?;
+    Returns::Value.check(problem)?;
     let definition = Definition::new(problem, shape, check(problem)?);
     if shape.linear > 0 {
         check_equalities(problem)?;

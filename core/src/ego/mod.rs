@@ -14,6 +14,7 @@ use crate::options::Options;
 use crate::problem::Problem;
 use crate::run::Driver;
 use crate::solver::{Slot, solver_types};
+use crate::space::Returns;
 
 type Search<T> = ModelSearch<T, EgoStrategy<T>>;
 
@@ -52,7 +53,8 @@ pub(crate) fn driver<T: Real>(
     let share = settings.min_improvement;
     require(share >= T::ZERO && share.finite(), Error::Setting { name: "min_improvement" })?;
     let profile = Profile::dace(settings.correlation)?;
-    let definition = define(problem, options, storage, Ego::storage_len(problem, options))?;
+    let definition =
+        define(Returns::Value, problem, options, storage, Ego::storage_len(problem, options))?;
     let design = settings.design_for(definition.shape.dim);
     let search = Search::new(&definition.shape, profile, design, EgoStrategy::new(settings));
     Ok(Driver::start(problem, definition, options, search, storage))

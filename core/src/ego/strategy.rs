@@ -164,7 +164,6 @@ impl<T: Real> Strategy<T> for EgoStrategy<T> {
     const KIND: u32 = 3;
     const REVISION: u32 = 4;
     const OLDEST_STATE: u32 = 1;
-    const LINEAR_TAIL: bool = false;
 
     fn reset(&mut self, _: &Shape, _: &mut [T]) {
         (self.transform, self.steps) = (UNCHECKED, 0);

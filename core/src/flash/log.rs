@@ -159,7 +159,7 @@ impl<F: NorFlash, const N: usize> AsyncFlashLog<F, N> {
         solver: &(impl Solver<T> + ?Sized),
     ) -> Result<(), FlashError> {
         let problem = solver.problem().ok_or(RecordError::Solver(Error::NotStarted))?;
-        let longest = Record::max_len_for::<T>(problem.params().len(), problem.constraints().len());
+        let longest = Record::max_len_for::<T>(problem.params().len(), problem.outputs());
         require(longest <= self.halves.record_room().len(), FlashError::BufferTooSmall)
     }
 }

@@ -24,6 +24,7 @@ pub struct Entry<T> {
     /// Its point and result, as far as it has them. Those of the books are the best point's.
     pub x: Vec<T>,
     pub value: T,
+    /// With any further objectives or residuals after them.
     pub constraints: Vec<T>,
     pub books: Option<Books<T>>,
 }
@@ -73,7 +74,7 @@ impl<T: Real> Entry<T> {
             space.read_point(input, &mut x);
         }
         if kind.has_result() {
-            (value, constraints) = (input.float(), floats(input, space.constraints()));
+            (value, constraints) = (input.float(), floats(input, kind.outputs(space)));
         }
         Self { kind, id: None, changes: 0, x, value, constraints, books: None }
     }

@@ -6,14 +6,15 @@ use std::vec::Vec;
 use super::Unreadable;
 use crate::error::require;
 use crate::frame::Frame;
-use crate::limits::{MAX_CONSTRAINTS, MAX_PARAMETERS};
+use crate::limits::{MAX_CONSTRAINTS, MAX_PARAMETERS, MAX_RESIDUALS};
 use crate::record::{Record, RecordError};
 use crate::snapshot::read_header;
 use crate::stream::{Reader, SnapshotError, read_from};
 
 /// What an erased byte of flash reads as, and so what pads a record there.
 const ERASED: u8 = 0xff;
-const LONGEST_RECORD: usize = Record::max_len_for::<f64>(MAX_PARAMETERS, MAX_CONSTRAINTS);
+const LONGEST_RECORD: usize =
+    Record::max_len_for::<f64>(MAX_PARAMETERS, MAX_CONSTRAINTS + MAX_RESIDUALS);
 
 /// How a run was saved.
 #[allow(missing_docs)]

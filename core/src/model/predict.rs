@@ -215,6 +215,11 @@ pub(crate) struct Moments<'s, 'a, T> {
 }
 
 impl<'s, 'a, T: Real> Moments<'s, 'a, T> {
+    #[inline(always)]
+    pub(crate) fn means(&self) -> &[T] {
+        self.site.scratch.0.outputs
+    }
+
     /// Shows `by_mean` each output's number and mean, and takes the derivative of some function by
     /// that mean.
     #[inline(always)]

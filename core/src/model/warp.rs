@@ -87,6 +87,27 @@ impl<T: Real> Warp<T> {
         }
     }
 
+    pub(crate) fn apply(&self, value: T) -> T {
+        self.curve(self.place(value))
+    }
+
+    /// The same, which goes on beyond the least and the greatest value along its tangents.
+    pub(crate) fn extended(&self, value: T) -> T {
+        let place = ((value * T::HALF - self.half_least) / self.half_range).within(-T::ONE, T::TWO);
+        let inside = place.within(T::ZERO, T::ONE);
+        let slope = if self.bend == T::ZERO {
+            T::ONE
+        } else {
+            self.bend / (T::ONE + self.bend * inside) / self.top
+        };
+        self.curve(inside) + (slope * (place - inside)).within(-T::ONE, T::ONE)
+    }
+
+    /// Under a logarithm the values grow with e to this times the target; 0 under a straight map.
+    pub(crate) fn growth(&self) -> T {
+        if self.bend == T::ZERO { T::ZERO } else { self.top }
+    }
+
     pub(crate) fn apply_all(&self, values: &[T], targets: &mut [T]) {
         targets
             .iter_mut()

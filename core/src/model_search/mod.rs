@@ -19,11 +19,11 @@ use crate::run::{
     Steps, UNTRACKED, Way, doubtful,
 };
 use crate::sampler::{Design, DesignStep, Sampler, SamplerLayout, SamplerState};
-use crate::space::{Definition, Space, check};
+use crate::space::{Definition, Returns, Space, check};
 use crate::storage::{Shape, layout};
 use crate::stream::{Persist, Reader, Writer, persist};
 use crate::surrogate::{
-    Estimate, Surrogate, SurrogateLayout, SurrogateState, checkpoint_len, model_shape,
+    Estimate, Extras, Surrogate, SurrogateLayout, SurrogateState, checkpoint_len, model_shape,
 };
 
 /// The most corners that a design counts through.
@@ -76,12 +76,14 @@ pub(crate) const fn shape<T: Real>(
 /// Checks the storage, the options and the problem.
 #[inline(always)]
 pub(crate) fn define<T: Real>(
+    returns: Returns,
     problem: &Problem<'_, T>,
     options: &Options<T>,
     storage: &[T],
     needed: usize,
 ) -> Result<Definition<T>, Error> {
     let (shape, least) = shape(problem, options);
+    returns.check(problem)?;
     require(storage.len() >= needed, Error::StorageTooSmall { needed })?;
     options.check(least, MOST_POINTS)?;
     Ok(Definition::new(problem, shape, check(problem)?))
@@ -108,7 +110,7 @@ impl<T: Real, S: Strategy<T>> ModelSearch<T, S> {
     /// The storage for a whole run, given what the strategy takes.
     #[inline(always)]
     pub(crate) const fn storage_len(shape: &Shape, strategy: usize) -> usize {
-        let shared = SearchLayout::of::<T>(shape, &model_shape(shape, S::LINEAR_TAIL)).total();
+        let shared = SearchLayout::of::<T>(shape, &model_shape(shape, S::EXTRAS)).total();
         Driver::<T, Self>::storage_len(shape, shared.saturating_add(strategy))
     }
 
@@ -126,20 +128,26 @@ impl<T: Real, S: Strategy<T>> ModelSearch<T, S> {
         }
     }
 
+    /// The same with a first design of this many points.
+    #[inline(always)]
+    pub(crate) fn with_design_size(self, size: usize) -> Self {
+        Self { design: (self.design.0, size), ..self }
+    }
+
     /// Lends `work` the sampler, the strategy and the strategy's storage.
     #[inline(always)]
     fn with_view<'a, R>(
         &mut self,
         run: &mut Run<'a, T>,
         storage: &mut [T],
-        work: impl FnOnce(&mut Sampler<'_, T>, &mut S, &mut Run<'a, T>, &mut [T]) -> R,
+        work: impl for<'s> FnOnce(&mut Sampler<'s, T>, &mut S, &mut Run<'a, T>, &'s mut [T]) -> R,
     ) -> R {
         let mut storage = &mut *storage;
         let mut sampler = sampler_view(
             &mut self.surrogate,
             &mut self.sampler,
             &run.space,
-            (S::LINEAR_TAIL, run.pace),
+            (S::EXTRAS, run.pace),
             &mut storage,
         );
         let result = work(&mut sampler, &mut self.strategy, run, storage);
@@ -183,7 +191,7 @@ impl<T: Real, S: Strategy<T>> ModelSearch<T, S> {
         shape: &Shape,
         mut storage: &'a [T],
     ) -> (ModelShape, SurrogateLayout<&'a [T]>, &'a [T]) {
-        let model = model_shape(shape, S::LINEAR_TAIL);
+        let model = model_shape(shape, S::EXTRAS);
         (model, SearchLayout::of::<T>(shape, &model).carve(&mut storage).surrogate, storage)
     }
 }
@@ -193,16 +201,39 @@ fn sampler_view<'a, T: Real>(
     surrogate: &'a mut SurrogateState<T>,
     sampler: &'a mut SamplerState,
     space: &Space<'a, T>,
-    (linear_tail, pace): (bool, Pace<'a>),
+    (extras, pace): (Extras, Pace<'a>),
     storage: &mut &'a mut [T],
 ) -> Sampler<'a, T> {
-    let model = model_shape(space.shape(), linear_tail);
+    let model = model_shape(space.shape(), extras);
     let buffers = SearchLayout::of::<T>(space.shape(), &model).carve(storage);
     Sampler::view(
         Surrogate::view(surrogate, space, &model, buffers.surrogate, pace),
         sampler,
         buffers.sampler,
     )
+}
+
+/// Enters the result of an open row, and shows it to the strategy.
+#[inline(always)]
+fn close<'s, T: Real, S: Strategy<T>>(
+    surrogate: &mut Surrogate<'s, T>,
+    strategy: &mut S,
+    storage: &'s mut [T],
+    options: &Options<T>,
+    (row, tag): (usize, u32),
+    outcome: &Outcome<'_, T>,
+) {
+    let row = if S::RETURNS == Returns::Residuals {
+        let (constraints, residuals) =
+            outcome.constraints.split_at_checked(surrogate.space.constraints()).unwrap_or_default();
+        let row = surrogate.close(row, &Outcome { constraints, ..*outcome });
+        strategy.keep_residuals(surrogate, storage, row, residuals);
+        row
+    } else {
+        surrogate.close(row, outcome)
+    };
+    surrogate.review_limits(row, options);
+    strategy.observe(surrogate, storage, row, tag);
 }
 
 impl<T: Real, S: Strategy<T>> Archive<T> for ModelSearch<T, S> {
@@ -248,7 +279,7 @@ impl<T: Real, S: Strategy<T>> Steps<T> for (&mut ModelSearch<T, S>, &mut [T]) {
                 Choice::Stop(stop) => return Proposal::Stop(stop),
             };
             let (surrogate, point) = sampler.selected();
-            if !surrogate.make_room(run) {
+            if !surrogate.make_room(run, S::least_useful) {
                 return Proposal::Pass;
             }
             run.space.decode(point, run.ledger.next_x_mut());
@@ -261,9 +292,7 @@ impl<T: Real, S: Strategy<T>> Steps<T> for (&mut ModelSearch<T, S>, &mut [T]) {
         let (search, storage) = self;
         search.with_view(run, storage, |Sampler { surrogate, .. }, strategy, run, storage| {
             if let Some(row) = surrogate.find_open(run.ledger.open_x(index)) {
-                let row = surrogate.close(row, outcome);
-                surrogate.review_limits(row, run.options);
-                strategy.observe(surrogate, storage, row, tag);
+                close(surrogate, strategy, storage, run.options, (row, tag), outcome);
             }
         });
         search.record.trials_since = search.record.trials_since.saturating_add(1);
@@ -274,6 +303,11 @@ impl<T: Real, S: Strategy<T>> Steps<T> for (&mut ModelSearch<T, S>, &mut [T]) {
         if let Some(recommend) = search.recommend {
             recommend(search, run, storage);
         }
+        if S::RETURNS != Returns::Value {
+            search.with_view(run, storage, |Sampler { surrogate, .. }, strategy, run, storage| {
+                strategy.conclude(surrogate, run, storage);
+            });
+        }
     }
 }
 
@@ -282,6 +316,7 @@ impl<T: Real, S: Strategy<T>> Search<T> for ModelSearch<T, S> {
     const REVISION: u32 = S::REVISION;
     const OLDEST_STATE: u32 = S::OLDEST_STATE;
     const RAISES_ALARMS: bool = S::IS_SAFE;
+    const RETURNS: Returns = S::RETURNS;
 
     fn reset(&mut self, space: &Space<'_, T>, seed: u64, storage: &mut [T]) {
         self.sampler = SamplerState { random: Random::new(seed), designed: 0 };
@@ -291,7 +326,7 @@ impl<T: Real, S: Strategy<T>> Search<T> for ModelSearch<T, S> {
             &mut self.surrogate,
             &mut self.sampler,
             space,
-            (S::LINEAR_TAIL, Pace::NONE),
+            (S::EXTRAS, Pace::NONE),
             &mut storage,
         )
         .surrogate
@@ -311,7 +346,7 @@ impl<T: Real, S: Strategy<T>> Search<T> for ModelSearch<T, S> {
             if surrogate.has_tried(point) {
                 return Proposal::Pass;
             }
-            if !surrogate.make_room(run) {
+            if !surrogate.make_room(run, S::least_useful) {
                 return Proposal::Stop(Stop::Full);
             }
             surrogate.open(point, run.ledger.next_x());
@@ -329,11 +364,9 @@ impl<T: Real, S: Strategy<T>> Search<T> for ModelSearch<T, S> {
         self.with_view(run, storage, |sampler, strategy, run, storage| {
             sampler.select_given(x);
             let (surrogate, point) = sampler.selected();
-            require(surrogate.make_room(run), Error::Full)?;
+            require(surrogate.make_room(run, S::least_useful), Error::Full)?;
             let row = surrogate.open(point, x);
-            let row = surrogate.close(row, outcome);
-            surrogate.review_limits(row, run.options);
-            strategy.observe(surrogate, storage, row, KNOWN);
+            close(surrogate, strategy, storage, run.options, (row, KNOWN), outcome);
             Ok(())
         })
     }
@@ -350,7 +383,9 @@ impl<T: Real, S: Strategy<T>> Search<T> for ModelSearch<T, S> {
     }
 
     fn make_room(&mut self, run: &mut Run<'_, T>, storage: &mut [T]) {
-        self.with_view(run, storage, |sampler, _, run, _| sampler.surrogate.make_room(run));
+        self.with_view(run, storage, |sampler, _, run, _| {
+            sampler.surrogate.make_room(run, S::least_useful)
+        });
     }
 
     fn line_up(&mut self, run: &mut Run<'_, T>, storage: &mut [T], index: usize) {
@@ -375,7 +410,10 @@ impl<T: Real, S: Strategy<T>> Search<T> for ModelSearch<T, S> {
     }
 
     fn forget(&mut self, run: &mut Run<'_, T>, storage: &mut [T], slot: usize) {
-        self.with_view(run, storage, |sampler, _, _, _| sampler.surrogate.take_back(slot));
+        self.with_view(run, storage, |Sampler { surrogate, .. }, strategy, _, _| {
+            surrogate.take_back(slot);
+            strategy.forget(surrogate);
+        });
         (self.record, self.error) = (Record::NONE, T::INFINITY);
     }
 
@@ -429,19 +467,28 @@ impl<T: Real, S: Strategy<T>> Search<T> for ModelSearch<T, S> {
         if tally.best.is_feasible() {
             self.record = Record { estimate: tally.best.value, trials_since: tally.stale };
         }
+        // The old results have been acted on.
+        self.take_alarm();
     }
 
     fn standard_error(&self) -> Option<T> {
         Some(self.error).filter(|error| error.finite())
     }
 
+    fn findings<'a>(&self, space: &Space<'_, T>, storage: &'a [T]) -> &'a [T] {
+        let (shape, buffers, storage) = Self::buffers(space.shape(), storage);
+        let notes = SurrogateState::notes(&shape, &buffers, S::EXTRAS.notes.into());
+        self.strategy.findings(space.shape(), notes, storage)
+    }
+
     fn restore_error(&mut self, run: &mut Run<'_, T>, storage: &mut [T], error: T) {
         self.error = error;
-        self.with_view(run, storage, |Sampler { surrogate, .. }, _, _, _| {
+        self.with_view(run, storage, |Sampler { surrogate, .. }, strategy, run, storage| {
             // A rebuilt model does not know that noise had been noticed.
             if S::NOTICES_NOISE && error.finite() && !surrogate.is_noisy() {
                 surrogate.notice_noise();
             }
+            strategy.resume(surrogate, run, storage);
         });
     }
 

@@ -5,10 +5,10 @@ use crate::error::Error;
 use crate::math::Real;
 use crate::run::{Alarm, Run, UNTRACKED};
 use crate::sampler::Sampler;
-use crate::space::Space;
+use crate::space::{Returns, Space};
 use crate::storage::Shape;
 use crate::stream::{Reader, Writer};
-use crate::surrogate::{Estimate, Surrogate};
+use crate::surrogate::{Estimate, Extras, Surrogate};
 
 /// The tags of a point that the user gave, and of a result.
 pub(crate) const FIRST: u32 = UNTRACKED - 1;
@@ -29,8 +29,9 @@ pub(crate) trait Strategy<T: Real>: Clone + Sync {
     const KIND: u32;
     const REVISION: u32;
     const OLDEST_STATE: u32;
-    /// Whether its kernels may need a linear tail.
-    const LINEAR_TAIL: bool;
+    const EXTRAS: Extras = Extras::NONE;
+    /// Unless that is a value, it has to [`conclude`](Self::conclude).
+    const RETURNS: Returns = Returns::Value;
     /// Whether it looks for noise that was not declared.
     const NOTICES_NOISE: bool = false;
     /// Whether it chooses every point itself, with no design and no filling of gaps, and may raise
@@ -40,17 +41,26 @@ pub(crate) trait Strategy<T: Real>: Clone + Sync {
     fn reset(&mut self, shape: &Shape, storage: &mut [T]);
     /// Brings the model up to date. It has at least two results.
     fn fit(&mut self, surrogate: &mut Surrogate<'_, T>, storage: &mut [T]);
-    fn choose(
+    fn choose<'s>(
         &mut self,
-        sampler: &mut Sampler<'_, T>,
+        sampler: &mut Sampler<'s, T>,
         run: &Run<'_, T>,
-        storage: &mut [T],
+        storage: &'s mut [T],
     ) -> Choice;
-    /// Sees a new result, or a failure if the row is not among the fitted ones.
-    fn observe(
+    /// Takes the residuals of a new result, before it is observed.
+    fn keep_residuals(
         &mut self,
         _surrogate: &mut Surrogate<'_, T>,
         _storage: &mut [T],
+        _row: usize,
+        _residuals: &[T],
+    ) {
+    }
+    /// Sees a new result, or a failure if the row is not among the fitted ones.
+    fn observe<'s>(
+        &mut self,
+        _surrogate: &mut Surrogate<'s, T>,
+        _storage: &'s mut [T],
         _row: usize,
         _tag: u32,
     ) {
@@ -63,6 +73,34 @@ pub(crate) trait Strategy<T: Real>: Clone + Sync {
         _storage: &mut [T],
     ) -> Option<Estimate<T>> {
         None
+    }
+
+    /// Brings its findings up to date, after the recommendation.
+    fn conclude(
+        &mut self,
+        _surrogate: &mut Surrogate<'_, T>,
+        _run: &mut Run<'_, T>,
+        _storage: &mut [T],
+    ) {
+    }
+    /// The same after a restore, which may have brought only the results.
+    fn resume(
+        &mut self,
+        _surrogate: &mut Surrogate<'_, T>,
+        _run: &mut Run<'_, T>,
+        _storage: &mut [T],
+    ) {
+    }
+    /// Those findings, from its notes on the samples or from its storage.
+    fn findings<'a>(&self, _shape: &Shape, _notes: &'a [T], _storage: &'a [T]) -> &'a [T] {
+        &[]
+    }
+    /// Hears that a result has been taken back.
+    fn forget(&mut self, _surrogate: &mut Surrogate<'_, T>) {}
+    /// The sample to drop from a full model.
+    #[inline(always)]
+    fn least_useful(surrogate: &mut Surrogate<'_, T>, best_x: &[T]) -> Option<usize> {
+        surrogate.least_useful(best_x)
     }
 
     /// These three are as in [`Search`].

@@ -24,6 +24,7 @@ const fn shape(dim: usize) -> Shape {
         capacity,
         noisy: false,
         is_rationed: false,
+        residuals: 0,
     }
 }
 

@@ -16,6 +16,7 @@ use crate::options::Options;
 use crate::problem::Problem;
 use crate::run::Driver;
 use crate::solver::{Slot, solver_types};
+use crate::space::Returns;
 
 type Search<T> = ModelSearch<T, RbfStrategy<T>>;
 
@@ -51,8 +52,13 @@ pub(crate) fn driver<T: Real>(
     settings: RbfSettings<T>,
     storage: &mut [T],
 ) -> Result<Driver<T, Search<T>>, Error> {
-    let definition =
-        define(problem, options, storage, Rbf::storage_len_with(problem, options, &settings))?;
+    let definition = define(
+        Returns::Value,
+        problem,
+        options,
+        storage,
+        Rbf::storage_len_with(problem, options, &settings),
+    )?;
     let strategy = RbfStrategy::new(&definition.shape, &settings);
     let search =
         Search::new(&definition.shape, Profile::radial(settings.kernel), settings.design, strategy);

@@ -10,7 +10,7 @@ use crate::run::{Run, UNTRACKED};
 use crate::sampler::{Design, Sampler};
 use crate::storage::{Shape, layout};
 use crate::stream::{Persist, Reader, Writer, persist};
-use crate::surrogate::{Criterion, Mark, Surrogate, Transform, transforms};
+use crate::surrogate::{Criterion, Extras, Mark, Surrogate, Transform, transforms};
 use crate::tuning::likelihood::REFITS_PER_DOUBLING;
 use crate::tuning::rbf::*;
 
@@ -154,7 +154,7 @@ impl<T: Real> Strategy<T> for RbfStrategy<T> {
     const KIND: u32 = 2;
     const REVISION: u32 = 4;
     const OLDEST_STATE: u32 = 1;
-    const LINEAR_TAIL: bool = true;
+    const EXTRAS: Extras = Extras { linear_tail: true, ..Extras::NONE };
 
     fn reset(&mut self, _: &Shape, _: &mut [T]) {
         self.progress = Progress::default();

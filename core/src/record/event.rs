@@ -1,5 +1,8 @@
 //! What a record can say.
 
+use crate::math::Real;
+use crate::space::Space;
+
 /// Something that happens to a run. Each stands for the [`Solver`](crate::Solver) method named.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
@@ -77,7 +80,13 @@ impl RecordKind {
         !matches!(self, Self::PlantChanged | Self::Books)
     }
 
-    /// Whether a value and the constraints follow that.
+    /// The numbers that follow its value. Residuals are only in the records that bring them.
+    pub(crate) fn outputs<T: Real>(self, space: &Space<'_, T>) -> usize {
+        let is_new = matches!(self, Self::Told | Self::ToldAsTried | Self::Known);
+        space.constraints() + if is_new { space.residuals() } else { 0 }
+    }
+
+    /// Whether a value and the constraints follow its point.
     pub(crate) fn has_result(self) -> bool {
         matches!(self, Self::Told | Self::ToldAsTried | Self::Known | Self::TakenBack | Self::Held)
     }

@@ -2,7 +2,8 @@
 
 use super::{RecordError, RecordKind};
 use crate::error::require;
-use crate::math::Real;
+use crate::limits::MAX_RESIDUALS;
+use crate::math::{Real, smaller};
 use crate::problem::Problem;
 use crate::run::{Driver, Search};
 use crate::snapshot::describe_settings;
@@ -92,11 +93,16 @@ pub struct Record<'a> {
 impl<'a> Record<'a> {
     /// The bytes of a buffer that holds any record of this problem.
     pub const fn max_len<T: Real>(problem: &Problem<'_, T>) -> usize {
-        Self::max_len_for::<T>(problem.params.len(), problem.constraints.len())
+        Self::max_len_for::<T>(
+            problem.params.len(),
+            problem.constraints.len()
+                + problem.further_objectives()
+                + smaller(problem.residuals, MAX_RESIDUALS),
+        )
     }
 
-    pub(crate) const fn max_len_for<T>(params: usize, constraints: usize) -> usize {
-        (LEAST_WORDS + BOOKS_WORDS) * WORD + (params + constraints + BOOKS_FLOATS) * size_of::<T>()
+    pub(crate) const fn max_len_for<T>(params: usize, outputs: usize) -> usize {
+        (LEAST_WORDS + BOOKS_WORDS) * WORD + (params + outputs + BOOKS_FLOATS) * size_of::<T>()
     }
 
     /// The length of the record that begins with these bytes, if any does. Every version states it

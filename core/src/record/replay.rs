@@ -8,10 +8,11 @@ use super::head::Origin;
 use super::{Record, RecordError, RecordKind};
 use crate::answer::Ask;
 use crate::error::{Error, require};
-use crate::math::Real;
+use crate::math::{Real, Total};
 use crate::pace::Pace;
 use crate::run::{Driver, InboxLayout, Outcome, Search};
 use crate::snapshot::load_course;
+use crate::space::Returns;
 use crate::stream::{Reader, read_from};
 
 pub(crate) fn replay<T: Real, S: Search<T>>(
@@ -31,13 +32,14 @@ pub(crate) fn replay<T: Real, S: Search<T>>(
     if kind == RecordKind::Books {
         return load_books(driver, storage, pace, &mut input);
     }
-    let mut value = T::NAN;
+    let (mut value, constraints) =
+        (T::NAN, inbox.constraints.head_mut(kind.outputs(&driver.read(storage).0)));
     if kind.has_point() {
         driver.read(storage).0.read_point(&mut input, inbox.x);
     }
     if kind.has_result() {
         value = input.float();
-        input.floats(inbox.constraints);
+        input.floats(constraints);
     }
     require(input.is_sound() && input.len == record.numbers().len(), RecordError::Corrupt)?;
 
@@ -46,7 +48,7 @@ pub(crate) fn replay<T: Real, S: Search<T>>(
     if kind != RecordKind::Held && record.origin.changes == own.changes.wrapping_add(1) {
         driver.start_over(storage, pace, false);
     }
-    let (id, x, constraints) = (record.id, &*inbox.x, &*inbox.constraints);
+    let (id, x, constraints) = (record.id, &*inbox.x, &*constraints);
     match kind {
         RecordKind::Asked => _ = reach(driver, storage, pace, (kind, id), x)?,
         RecordKind::Told | RecordKind::ToldAsTried => {
@@ -78,10 +80,11 @@ pub(crate) fn replay<T: Real, S: Search<T>>(
         RecordKind::Held => {
             require(driver.tally.is_new(), RecordError::OutOfOrder)?;
             let (mut run, search, storage) = driver.view(storage, pace);
-            let outcome = Outcome::at(&run.space, x, value, constraints)?;
+            let outcome = Outcome::at(Returns::Value, &run.space, x, value, constraints)?;
             require(search.relearn(&mut run, storage, x, &outcome), Error::Full)?;
         }
         RecordKind::Open => require(driver.open_unasked(storage, pace, id, x), Error::Full)?,
+        // They have no point, and were read above.
         RecordKind::Books => {}
     }
     Ok(())
@@ -137,7 +140,6 @@ fn load_books<T: Real, S: Search<T>>(
         return Err(RecordError::Corrupt);
     }
     search.finish_rebuild(&run);
-    search.take_alarm();
     search.restore_error(&mut run, storage, error);
     (driver.ended, driver.rebuilding) = (ended.flatten(), true);
     Ok(())

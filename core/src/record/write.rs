@@ -52,13 +52,13 @@ pub(crate) fn record<'b, T: Real, S: Search<T>>(
         space.check_point(x)?;
     }
     if kind != RecordKind::TakenBack {
-        Outcome::new(&space, value, constraints)?;
+        Outcome::told(S::RETURNS, &space, value, constraints)?;
     }
     let numbers = |out: &mut Writer<'_>| {
         out.floats(x);
         if kind.has_result() {
             out.float(value);
-            (0..space.constraints())
+            (0..kind.outputs(&space))
                 .for_each(|index| out.float(constraints.get(index).copied().unwrap_or(T::NAN)));
         }
     };

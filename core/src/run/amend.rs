@@ -8,6 +8,7 @@ use crate::answer::Ask;
 use crate::error::Error;
 use crate::math::{Real, Total};
 use crate::pace::Pace;
+use crate::space::Returns;
 
 /// A solver keeps a point that it was given to well within this share of each side.
 const SAME_POINT: f64 = 1e-5;
@@ -56,7 +57,7 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
     ) -> Result<(), Error> {
         let (mut run, search, own) = self.view(storage, pace);
         let (index, _) = run.ledger.find_ticket(id)?;
-        let outcome = Outcome::at(&run.space, x, value, constraints)?;
+        let outcome = Outcome::at(S::RETURNS, &run.space, x, value, constraints)?;
         if !run.ledger.open_x(index).iter().eq(x) {
             search.relocate(&mut run, own, index, x);
             run.ledger.move_open(index, x);
@@ -158,6 +159,7 @@ fn choose_best_again<T: Real, S: Search<T>>(
     InboxLayout { x, constraints, .. }: InboxLayout<&mut [T]>,
 ) {
     let space = run.space;
+    let constraints = constraints.head_mut(space.constraints());
     run.ledger.forget_best();
     for slot in (0..search.slots()).filter(|&slot| search.holds_result(&space, storage, slot)) {
         run.pace.pause();
@@ -167,7 +169,7 @@ fn choose_best_again<T: Real, S: Search<T>>(
             *value = number(Column::Output(output));
         }
         let value = space.signed(number(Column::Output(0)));
-        if let Ok(outcome) = Outcome::at(&space, x, value, constraints) {
+        if let Ok(outcome) = Outcome::at(Returns::Value, &space, x, value, constraints) {
             run.ledger.offer(x, &outcome);
         }
     }

@@ -10,13 +10,13 @@ use crate::math::{Real, Total};
 use crate::options::Options;
 use crate::pace::Pace;
 use crate::problem::Problem;
-use crate::space::{Definition, ProblemView, Space, SpaceLayout};
+use crate::space::{Definition, ProblemView, Returns, Space, SpaceLayout};
 use crate::storage::{Buffer, Shape, layout};
 
 layout! {
     /// Where a restore puts what it has read. It lies at the end of the storage.
     pub(crate) struct InboxLayout {
-        /// One result.
+        /// One result, with any residuals after its constraints.
         x,
         constraints,
         /// The snapshot's first points, which replace the solver's own only once all of it has
@@ -30,7 +30,7 @@ impl InboxLayout<usize> {
     pub(crate) const fn of(shape: &Shape) -> Self {
         Self {
             x: shape.params,
-            constraints: shape.constraints,
+            constraints: shape.constraints + shape.residuals as usize,
             queue: shape.first.saturating_mul(shape.params),
         }
     }
@@ -224,7 +224,7 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
                 Proposal::Point(tag) => {
                     run.ledger.push_open(run.ledger.tally.next_id(), tag);
                     let value = objective(run.ledger.open_x(0), constraints);
-                    let outcome = Outcome::new(&run.space, value, constraints)?;
+                    let outcome = Outcome::told(S::RETURNS, &run.space, value, constraints)?;
                     run.close(&mut steps, 0, tag, &outcome);
                 }
                 Proposal::Stop(stop) => *ended = Some(stop),
@@ -259,14 +259,29 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
         value: T,
         constraints: &[T],
     ) -> Result<(), Error> {
-        let (mut run, search, own) = self.view(storage, pace);
-        let outcome = Outcome::at(&run.space, x, value, constraints)?;
-        search.learn(&mut run, own, x, &outcome)?;
-        run.ledger.tally.stats.known = run.ledger.tally.stats.known.saturating_add(1);
-        run.ledger.offer(x, &outcome);
-        search.steps(run.space.shape(), own).recommend(&mut run);
+        self.learn(storage, pace, (x, value, constraints), |tally, _, _| {
+            tally.stats.known = tally.stats.known.saturating_add(1);
+        })?;
         self.ended = self.ended.filter(|&stop| stop != Stop::NoSafePoint);
         self.heed_alarm(storage, pace, true);
+        Ok(())
+    }
+
+    /// Takes a result that is of no open trial. `count` is told whether it is the best so far.
+    #[inline(always)]
+    pub(super) fn learn(
+        &mut self,
+        storage: &mut [T],
+        pace: Pace<'_>,
+        (x, value, outputs): (&[T], T, &[T]),
+        count: impl FnOnce(&mut Tally<T>, &Outcome<'_, T>, bool),
+    ) -> Result<(), Error> {
+        let (mut run, search, storage) = self.view(storage, pace);
+        let outcome = Outcome::at(S::RETURNS, &run.space, x, value, outputs)?;
+        search.learn(&mut run, storage, x, &outcome)?;
+        let is_better = run.ledger.offer(x, &outcome);
+        count(run.ledger.tally, &outcome, is_better);
+        search.steps(run.space.shape(), storage).recommend(&mut run);
         Ok(())
     }
 
@@ -304,8 +319,17 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
         feasible: bool,
     ) -> Option<Point<'a, T>> {
         let ((space, ledger, _), best) = (self.read(storage), self.tally.best);
-        (best.value.finite() && best.is_feasible() == feasible)
-            .then(|| Point { standard_error: self.search.standard_error(), ..ledger.best(&space) })
+        (best.value.finite() && best.is_feasible() == feasible).then(|| {
+            let mut point =
+                Point { standard_error: self.search.standard_error(), ..ledger.best(&space) };
+            if S::RETURNS == Returns::Objectives {
+                (point.constraints, point.further_objectives) = point
+                    .constraints
+                    .split_at_checked(space.stated_constraints())
+                    .unwrap_or_default();
+            }
+            point
+        })
     }
 
     pub(crate) fn problem<'a>(&'a self, storage: &'a [T]) -> ProblemView<'a, T> {

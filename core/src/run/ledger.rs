@@ -390,10 +390,17 @@ impl<'a, T: Real> LedgerReader<'a, T> {
         void.chain((0..).map_while(|index| self.queued(index))).any(|own| own.iter().eq(x))
     }
 
-    /// The incumbent in the user's terms. Its value is NaN until a trial succeeds.
+    /// The incumbent in the user's terms, with any further objectives among its constraints. Its
+    /// value is NaN until a trial succeeds.
     pub(super) fn best(&self, space: &Space<'_, T>) -> Point<'a, T> {
         let LedgerLayout { best_x: x, best_constraints: constraints, .. } = self.buffers;
-        Point { x, value: space.signed(self.tally.best.value), constraints, standard_error: None }
+        Point {
+            x,
+            value: space.signed(self.tally.best.value),
+            constraints,
+            further_objectives: &[],
+            standard_error: None,
+        }
     }
 
     /// Writes the part of a snapshot that follows the header, in the user's terms.

@@ -3,8 +3,10 @@
 mod amend;
 mod checkpoint;
 mod driver;
+mod front;
 mod ledger;
 mod outcome;
+mod returns;
 mod search;
 mod trials;
 mod unasked;
@@ -12,7 +14,9 @@ mod undo;
 
 pub(crate) use checkpoint::{Checkpoint, Way};
 pub(crate) use driver::{Driver, InboxLayout};
+pub use front::{Front, FrontPoint};
 pub(crate) use ledger::LedgerLayout;
+pub use outcome::sum_of_squares;
 pub(crate) use outcome::{Outcome, doubtful};
 pub(crate) use search::{Alarm, Archive, Column, Proposal, Run, Search, Steps, UNTRACKED};
 pub use trials::{Trial, Trials};

@@ -8,7 +8,7 @@ use crate::error::Error;
 use crate::math::Real;
 use crate::options::{Options, WhenFull};
 use crate::pace::Pace;
-use crate::space::{Definition, Space};
+use crate::space::{Definition, Returns, Space};
 use crate::storage::Shape;
 use crate::stream::{Reader, Writer};
 
@@ -114,6 +114,7 @@ pub(crate) trait Search<T: Real>: Archive<T> + Clone + Sync {
     const OLDEST_STATE: u32;
     /// Whether it may have an [alarm](Self::take_alarm).
     const RAISES_ALARMS: bool = false;
+    const RETURNS: Returns = Returns::Value;
 
     /// Starts from nothing, whatever the storage holds.
     fn reset(&mut self, space: &Space<'_, T>, seed: u64, storage: &mut [T]);
@@ -185,7 +186,13 @@ pub(crate) trait Search<T: Real>: Archive<T> + Clone + Sync {
         None
     }
 
-    /// Takes that from a snapshot, after the rest. It is infinite if there was none.
+    /// What it has found beside the best point: the standard errors of a fit, or the columns of a
+    /// [`Front`](super::Front).
+    fn findings<'a>(&self, _space: &Space<'_, T>, _storage: &'a [T]) -> &'a [T] {
+        &[]
+    }
+
+    /// Takes that error from a snapshot, after the rest. It is infinite if there was none.
     fn restore_error(&mut self, _run: &mut Run<'_, T>, _storage: &mut [T], _error: T) {}
 
     /// Writes the settings that affect the points.

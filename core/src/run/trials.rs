@@ -52,10 +52,14 @@ impl<'a, T: Real> Iterator for Trials<'a, T> {
 #[derive(Clone, Copy)]
 pub struct Trial<'a, T> {
     source: Source<'a, T>,
-    slot: usize,
+    pub(super) slot: usize,
 }
 
 impl<'a, T: Real> Trial<'a, T> {
+    pub(super) fn space(&self) -> &Space<'a, T> {
+        &self.source.space
+    }
+
     fn number(&self, column: Column) -> T {
         let Source { space, archive, storage } = &self.source;
         archive.number(space, storage, self.slot, column)
@@ -78,9 +82,23 @@ impl<'a, T: Real> Trial<'a, T> {
 
     /// The costly constraints as told, or NaN for each if the trial failed.
     pub fn constraints(&self) -> impl ExactSizeIterator<Item = T> + use<'a, T> {
+        self.outputs().take(self.space().stated_constraints())
+    }
+
+    /// All of [several objectives](crate::Problem::objectives) as told, or else the value alone; NaN
+    /// for each if the trial failed.
+    pub fn objectives(&self) -> impl ExactSizeIterator<Item = T> + use<'a, T> {
         let trial = *self;
-        (0..self.source.space.constraints())
-            .map(move |constraint| trial.number(Column::Output(1 + constraint)))
+        (0..1 + self.space().senses().further()).map(move |objective| match objective {
+            0 => trial.value().unwrap_or(T::NAN),
+            _ => trial.number(Column::Output(trial.space().output_of(objective))),
+        })
+    }
+
+    /// The constraints, and then any further objectives.
+    pub(crate) fn outputs(&self) -> impl ExactSizeIterator<Item = T> + use<'a, T> {
+        let trial = *self;
+        (0..self.space().constraints()).map(move |index| trial.number(Column::Output(1 + index)))
     }
 }
 

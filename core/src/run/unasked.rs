@@ -1,9 +1,8 @@
 //! Trials that another run asked for, as a solver finds them in records.
 
 use super::driver::Driver;
-use super::ledger::VOID;
-use super::outcome::Outcome;
-use super::search::{Search, Steps};
+use super::ledger::{Tally, VOID};
+use super::search::Search;
 use crate::error::Error;
 use crate::math::{Real, Total};
 use crate::pace::Pace;
@@ -40,14 +39,9 @@ impl<T: Real, S: Search<T>> Driver<T, S> {
         value: T,
         constraints: &[T],
     ) -> Result<(), Error> {
-        let (mut run, search, storage) = self.view(storage, pace);
-        let outcome = Outcome::at(&run.space, x, value, constraints)?;
-        search.learn(&mut run, storage, x, &outcome)?;
-        let is_better = run.ledger.offer(x, &outcome);
-        run.ledger.tally.count_result(&outcome, is_better);
-        search.steps(run.space.shape(), storage).recommend(&mut run);
+        self.learn(storage, pace, (x, value, constraints), Tally::count_result)?;
         // The records say when the plant changed.
-        search.take_alarm();
+        self.search.take_alarm();
         Ok(())
     }
 }

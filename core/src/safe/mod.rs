@@ -16,6 +16,7 @@ use crate::problem::Problem;
 use crate::run::Driver;
 use crate::sampler::Design;
 use crate::solver::{Slot, solver_types};
+use crate::space::Returns;
 
 type Search<T> = ModelSearch<T, SafeStrategy<T>>;
 
@@ -91,7 +92,8 @@ pub(crate) fn driver<T: Real>(
     storage: &mut [T],
 ) -> Result<Driver<T, Search<T>>, Error> {
     require(settings.watch.is_none_or(|period| period >= 2), Error::Setting { name: "watch" })?;
-    let definition = define(problem, options, storage, Safe::storage_len(problem, options))?;
+    let definition =
+        define(Returns::Value, problem, options, storage, Safe::storage_len(problem, options))?;
     let profile = Profile::dace(Correlation::Matern52)?;
     let strategy = SafeStrategy::new(settings.watch);
     let search = Search::new(&definition.shape, profile, Design::Given, strategy);

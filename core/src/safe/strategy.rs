@@ -194,7 +194,6 @@ impl<T: Real> Strategy<T> for SafeStrategy<T> {
     const KIND: u32 = 5;
     const REVISION: u32 = 3;
     const OLDEST_STATE: u32 = 2;
-    const LINEAR_TAIL: bool = false;
     const NOTICES_NOISE: bool = true;
     const IS_SAFE: bool = true;
 

@@ -7,7 +7,7 @@ use super::Sampler;
 use crate::linalg::BfgsLimits;
 use crate::math::{Real, Total};
 use crate::run::Run;
-use crate::surrogate::Criterion;
+use crate::surrogate::Pricing;
 use crate::tuning::acquisition::*;
 use crate::tuning::for_dimension;
 
@@ -35,7 +35,7 @@ impl<T: Real> Sampler<'_, T> {
     pub(crate) fn acquire(
         &mut self,
         run: &Run<'_, T>,
-        criterion: Criterion<T>,
+        criterion: impl Pricing<T>,
         anchor: usize,
         radius: T,
     ) -> Option<T> {
@@ -48,7 +48,7 @@ impl<T: Real> Sampler<'_, T> {
     pub(crate) fn acquire_thinned(
         &mut self,
         run: &Run<'_, T>,
-        criterion: Criterion<T>,
+        criterion: impl Pricing<T>,
         anchor: usize,
         radius: T,
         thinning: usize,
@@ -125,7 +125,7 @@ impl<T: Real> Sampler<'_, T> {
     /// sample, by a factor that the favourites correct.
     fn screen(
         &mut self,
-        criterion: Criterion<T>,
+        criterion: impl Pricing<T>,
         draw: Draw<T>,
         (groups, size): (usize, usize),
         rough: bool,
@@ -147,7 +147,7 @@ impl<T: Real> Sampler<'_, T> {
                     variance = if rough { rough_variance(remoteness) } else { factor * remoteness };
                     variance
                 };
-                let mut cost = surrogate.guess_cost(criterion, candidate, guess, least);
+                let mut cost = criterion.guess_cost(surrogate, candidate, guess, least);
                 if cost < least {
                     cost += surrogate.surcharge(candidate);
                 }
@@ -177,7 +177,7 @@ impl<T: Real> Sampler<'_, T> {
     }
 
     /// Improves the leader, which costs `leading`, and returns its cost then.
-    fn polish(&mut self, criterion: Criterion<T>, leading: T, thinning: usize) -> T {
+    fn polish(&mut self, criterion: impl Pricing<T>, leading: T, thinning: usize) -> T {
         let Self { surrogate, candidate, leader, bfgs, .. } = self;
         candidate.assign(leader);
         let first_step =
@@ -189,7 +189,7 @@ impl<T: Real> Sampler<'_, T> {
         let evaluations = evaluations / (1 + thinning / POLISH_THINNING);
         let limits = BfgsLimits { evaluations, first_step, tolerance: T::of(POLISH_TOLERANCE) };
         bfgs.minimize(candidate, limits, surrogate.model.pace, &mut |u, bar, gradient| {
-            surrogate.cost(criterion, u, bar, gradient).0
+            criterion.cost_at(surrogate, u, bar, gradient).0
                 + surrogate.linear_penalty(u, T::of(LINEAR_PENALTY) / first_step, gradient)
         });
         let cost = surrogate.appraise(criterion, candidate);

@@ -105,6 +105,16 @@ impl<'a, T: Real> Sampler<'a, T> {
         false
     }
 
+    /// Selects the point that differs from `u` by a `shift` along one axis, if that may be asked for
+    /// as it is.
+    pub(crate) fn select_shifted(&mut self, u: &[T], along: usize, shift: T) -> bool {
+        self.point.assign(u);
+        self.point.update(along, |u| u + shift);
+        self.point.at(along).abs() <= T::HALF
+            && self.surrogate.meets_linear(self.point)
+            && self.surrogate.is_new(self.point)
+    }
+
     /// Sets the point to the user's `x`.
     pub(crate) fn select_given(&mut self, x: &[T]) {
         for (u, axis) in self.point.iter_mut().zip(self.surrogate.space.axes()) {

@@ -43,7 +43,6 @@ macro_rules! impl_solver {
             use $crate::answer::{Ask, Point, Stats, Stop};
             use $crate::error::Error;
             use $crate::record::{self, Event, Record, RecordError};
-            use $crate::run::Outcome;
             use $crate::stream::{SnapshotError, StreamError};
 
             impl<$($generics)*> $crate::solver::Sealed for $type {}
@@ -57,9 +56,24 @@ macro_rules! impl_solver {
                 #[inline]
                 fn tell(&mut self, id: u32, value: T, constraints: &[T]) -> Result<(), Error> {
                     self.lend(#[inline(always)] |driver, storage, pace| {
-                        driver.paced_tell(storage, pace, id, |space| Outcome::new(space, value, constraints))
+                        driver.tell_outputs(storage, pace, id, value, constraints)
                     })
                     .unwrap_or(Err(Error::NotStarted))
+                }
+                fn tell_residuals(&mut self, id: u32, residuals: &[T], constraints: &[T]) -> Result<(), Error> {
+                    self.lend(|driver, storage, pace| driver.tell_residuals(storage, pace, id, residuals, constraints))
+                        .unwrap_or(Err(Error::NotStarted))
+                }
+                fn tell_objectives(&mut self, id: u32, objectives: &[T], constraints: &[T]) -> Result<(), Error> {
+                    self.lend(|driver, storage, pace| driver.tell_objectives(storage, pace, id, objectives, constraints))
+                        .unwrap_or(Err(Error::NotStarted))
+                }
+                fn standard_errors(&self) -> &[T] {
+                    self.parts().map_or(&[], |(driver, storage)| driver.standard_errors(storage))
+                }
+                fn front(&self) -> $crate::run::Front<'_, T> {
+                    let front = self.parts().map(|(driver, storage)| driver.front(storage));
+                    front.unwrap_or_else($crate::run::Front::none)
                 }
                 fn tell_as_tried(&mut self, id: u32, x: &[T], value: T, constraints: &[T]) -> Result<(), Error> {
                     self.lend(|driver, storage, pace| driver.tell_as_tried(storage, pace, id, x, value, constraints))

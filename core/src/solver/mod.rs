@@ -13,7 +13,7 @@ use crate::error::{Error, require};
 use crate::math::Real;
 use crate::options::Options;
 use crate::record::{Event, Record, RecordError};
-use crate::run::Trials;
+use crate::run::{Front, Trials};
 use crate::space::ProblemView;
 use crate::stream::{SnapshotError, StreamError, read_from, write_to};
 
@@ -23,6 +23,14 @@ pub trait Sealed {}
 /// A global optimizer that never calls the objective: it is asked for a point and told the result.
 ///
 /// The trait is sealed, and can be used as `dyn Solver<T>`.
+///
+/// # Residuals and further objectives
+///
+/// [`tell_residuals`](Self::tell_residuals) and [`tell_objectives`](Self::tell_objectives) take them
+/// apart from the constraints. Wherever else a result is given, as to [`add_known`](Self::add_known)
+/// or in an [`Event`], they follow the constraints in the same slice. The value is then the first
+/// objective, or the [`sum_of_squares`](crate::sum_of_squares), which the solver works out again
+/// unless it is told NaN.
 // Release 0.1.0 of `frugalopt` implements it and accepts any 0.1 core, so each later method needs a
 // default.
 pub trait Solver<T: Real>: Sealed {
@@ -73,6 +81,35 @@ pub trait Solver<T: Real>: Sealed {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     fn tell(&mut self, id: u32, value: T, constraints: &[T]) -> Result<(), Error>;
+
+    /// Answers trial `id` of [`LeastSquares`](crate::LeastSquares), which has an example. NaN or an
+    /// infinity anywhere, or as the sum of the squares, makes it a failed trial.
+    ///
+    /// # Errors
+    /// As for [`tell`](Self::tell), [`Error::ResidualCount`], and [`Error::WrongSolver`] from any
+    /// other solver.
+    fn tell_residuals(
+        &mut self,
+        _id: u32,
+        _residuals: &[T],
+        _constraints: &[T],
+    ) -> Result<(), Error> {
+        Err(Error::WrongSolver)
+    }
+
+    /// Answers trial `id` of [`Pareto`](crate::Pareto), which has an example.
+    ///
+    /// # Errors
+    /// As for [`tell`](Self::tell), [`Error::ObjectiveCount`], and [`Error::WrongSolver`] from any
+    /// other solver.
+    fn tell_objectives(
+        &mut self,
+        _id: u32,
+        _objectives: &[T],
+        _constraints: &[T],
+    ) -> Result<(), Error> {
+        Err(Error::WrongSolver)
+    }
 
     /// Answers that trial `id` gave no result. It counts against the budget, and the search keeps
     /// away from there.
@@ -287,6 +324,7 @@ pub trait Solver<T: Real>: Sealed {
 
     /// The best feasible point so far. With noise it is the one that the model rates best, not the
     /// luckiest, of those that keep noisy limits with the [confidence](Options::confidence) asked for.
+    /// With several objectives it is the point of the [front](Self::front) that is best in the first.
     ///
     /// # Examples
     /// ```
@@ -307,6 +345,22 @@ pub trait Solver<T: Real>: Sealed {
 
     /// While there is no best point, the one with the least sum of violations.
     fn least_violating(&self) -> Option<Point<'_, T>>;
+
+    /// From [`LeastSquares`](crate::LeastSquares), the standard error of each parameter at the best
+    /// point; empty while there is no estimate.
+    ///
+    /// It is infinite for a parameter that the data cannot tell from others, or that has no effect.
+    /// It is NaN for one that is fixed or discrete, or not yet measured well enough, and for all
+    /// unless there are more residuals than parameters. Bounds and constraints are not allowed for.
+    fn standard_errors(&self) -> &[T] {
+        &[]
+    }
+
+    /// From [`Pareto`](crate::Pareto), the feasible points that no other beats in all objectives, in
+    /// no particular order.
+    fn front(&self) -> Front<'_, T> {
+        Front::none()
+    }
 
     /// Why the run ended, once it has and no trial is open.
     fn stop(&self) -> Option<Stop>;
@@ -580,8 +634,7 @@ pub trait Solver<T: Real>: Sealed {
     where
         Self: Sized,
     {
-        let expected =
-            self.problem().map_or(constraints.len(), |problem| problem.constraints().len());
+        let expected = self.problem().map_or(constraints.len(), |problem| problem.outputs());
         require(constraints.len() == expected, Error::ConstraintCount { expected })?;
         loop {
             // Firmware would pay for the short cut with a second copy of the search.

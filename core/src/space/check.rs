@@ -3,9 +3,41 @@
 
 use super::linear::{excludes, weighted_sum};
 use crate::error::{Error, require};
-use crate::limits::{MAX_CONSTRAINTS, MAX_PARAMETERS};
+use crate::limits::{MAX_CONSTRAINTS, MAX_OBJECTIVES, MAX_PARAMETERS, MAX_RESIDUALS};
 use crate::math::{Real, all_finite};
 use crate::problem::{Constraint, Linear, Noise, Param, ParamKind, Problem};
+
+/// What a solver takes from a trial, beside the constraints.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Returns {
+    Value,
+    Residuals,
+    Objectives,
+}
+
+impl Returns {
+    /// Whether the problem's trials return that.
+    #[inline(always)]
+    pub(crate) fn check<T: Real>(self, problem: &Problem<'_, T>) -> Result<(), Error> {
+        let Problem { residuals, objectives, maximize, .. } = *problem;
+        match self {
+            Self::Value => require(residuals == 0 && objectives.is_empty(), Error::WrongSolver),
+            Self::Residuals => {
+                require(residuals > 0, Error::WrongSolver)?;
+                let is_sound = residuals <= MAX_RESIDUALS && objectives.is_empty() && !maximize;
+                require(is_sound, Error::Setting { name: "residuals" })
+            }
+            Self::Objectives => {
+                require(!objectives.is_empty(), Error::WrongSolver)?;
+                let is_sound = (2..=MAX_OBJECTIVES).contains(&objectives.len());
+                require(
+                    is_sound && residuals == 0 && !maximize,
+                    Error::Setting { name: "objectives" },
+                )
+            }
+        }
+    }
+}
 
 /// Returns the number of free parameters. For a constant problem only the checks that it needs are
 /// linked.

@@ -4,16 +4,18 @@ mod axis;
 mod check;
 mod linear;
 mod mapping;
+mod senses;
 mod view;
 
 pub(crate) use axis::Axis;
-pub(crate) use check::check;
+pub(crate) use check::{Returns, check};
+pub(crate) use senses::Senses;
 pub use view::ProblemView;
 
 use self::axis::{Mappings, PACKED_LEN, PackedAxis};
 use crate::error::{Error, require};
 use crate::math::{Real, Total};
-use crate::problem::{Constraint, Noise, Param, Problem};
+use crate::problem::{Constraint, Noise, Param, Problem, Sense};
 use crate::storage::{Shape, layout};
 use crate::stream::{Reader, Writer};
 
@@ -53,7 +55,9 @@ pub(crate) struct Definition<T> {
     violation: Option<Violation<T>>,
     noise: Noise<T>,
     pub(crate) shape: Shape,
+    /// Whether the value is maximized, which is the first of any objectives.
     maximize: bool,
+    senses: Senses,
 }
 
 impl<T: Real> Definition<T> {
@@ -64,7 +68,8 @@ impl<T: Real> Definition<T> {
         let noise = if noisy { problem.noise } else { Noise::None };
         Self {
             shape: Shape { dim, noisy, ..shape },
-            maximize: problem.maximize,
+            maximize: problem.maximize || matches!(problem.objectives, [Sense::Maximize, ..]),
+            senses: Senses::of(problem.objectives),
             noise,
             mappings: mapping::mappings(problem),
             violation: (shape.constraints > 0).then_some(violation),
@@ -83,9 +88,15 @@ impl<T: Real> Definition<T> {
         let SpaceLayout { lowest, axes, ranges, coefficients } =
             SpaceLayout::of(&self.shape).carve(&mut storage);
         write_params(problem.params.iter().copied(), &self.mappings, lowest, axes);
-        let limits = problem.constraints.iter().chain(problem.linear.iter().map(|row| &row.range));
-        for (range, limits) in limits.zip(ranges.as_chunks_mut().0) {
+        let (costly, linear) = ranges.as_chunks_mut().0.cut(self.shape.constraints);
+        if problem.further_objectives() > 0 {
+            costly.fill([T::NEG_INFINITY, T::INFINITY]);
+        }
+        for (range, limits) in problem.constraints.iter().zip(costly) {
             *limits = [range.lower, range.upper];
+        }
+        for (row, limits) in problem.linear.iter().zip(linear) {
+            *limits = [row.range.lower, row.range.upper];
         }
         for (index, row) in problem.linear.iter().enumerate() {
             coefficients.row_mut(index, lowest.len()).assign(row.coefficients);
@@ -97,7 +108,14 @@ impl<T: Real> Definition<T> {
         let SpaceLayout { lowest, axes, .. } = SpaceLayout::of(&shape).carve(&mut storage);
         let mappings = Mappings::default();
         write_params(core::iter::repeat(Param::real(-T::HALF, T::HALF)), &mappings, lowest, axes);
-        Self { shape, maximize: false, noise: Noise::None, mappings, violation: None }
+        Self {
+            shape,
+            maximize: false,
+            senses: Senses::of(&[]),
+            noise: Noise::None,
+            mappings,
+            violation: None,
+        }
     }
 
     /// The space in `storage`, which [`write`](Self::write) has filled.
@@ -165,6 +183,7 @@ pub(crate) fn leaked_cube(dim: usize, capacity: usize) -> Space<'static, f64> {
         capacity,
         noisy: false,
         is_rationed: false,
+        residuals: 0,
     };
     let mut storage = crate::storage::leaked(SpaceLayout::of(&shape).total());
     std::boxed::Box::leak(std::boxed::Box::new(Definition::cube(shape, storage)))
@@ -196,10 +215,39 @@ impl<'a, T: Real> Space<'a, T> {
         self.axes.len()
     }
 
-    /// The number of costly constraints.
+    /// The number of costly constraints, with any objectives but the first. Those come last, and
+    /// have no limits.
     #[inline(always)]
     pub(crate) fn constraints(&self) -> usize {
         self.shape().constraints
+    }
+
+    /// The number of those that the user knows as constraints.
+    pub(crate) fn stated_constraints(&self) -> usize {
+        self.constraints() - self.senses().further()
+    }
+
+    #[inline(always)]
+    pub(crate) fn senses(&self) -> Senses {
+        self.definition.senses
+    }
+
+    #[inline(always)]
+    pub(crate) fn residuals(&self) -> usize {
+        self.shape().residuals.into()
+    }
+
+    /// Which output an objective is. Output 0 is the value, and the constraints follow it.
+    pub(crate) fn output_of(&self, objective: usize) -> usize {
+        if objective == 0 { 0 } else { self.stated_constraints() + objective }
+    }
+
+    /// The same space with other limits for the objectives but the first. `ranges`
+    /// is scratch for all the limits.
+    pub(crate) fn limited_to(self, limits: &[[T; 2]], ranges: &'a mut [[T; 2]]) -> Self {
+        ranges.assign(self.ranges);
+        ranges.span_mut(self.stated_constraints(), self.senses().further()).assign(limits);
+        Self { ranges, ..self }
     }
 
     #[inline(always)]
@@ -321,5 +369,9 @@ impl<'a, T: Real> Space<'a, T> {
             Noise::Given(level) => level,
             Noise::Estimated => -T::ONE,
         });
+        let returns = u32::from(self.shape().residuals) << u16::BITS | self.senses().label();
+        if returns != 0 {
+            out.word(returns);
+        }
     }
 }

@@ -4,7 +4,7 @@ use core::fmt;
 
 use super::{Space, mapping};
 use crate::math::{Real, Total};
-use crate::problem::{Constraint, Linear, Noise, Param};
+use crate::problem::{Constraint, Linear, Noise, Param, Sense};
 
 /// The [`Problem`](crate::Problem) that a solver has copied, from
 /// [`Solver::problem`](crate::Solver::problem).
@@ -30,7 +30,7 @@ impl<'a, T: Real> ProblemView<'a, T> {
     /// The costly constraints.
     pub fn constraints(&self) -> impl ExactSizeIterator<Item = Constraint<T>> + use<'a, T> {
         let space = self.0;
-        (0..space.constraints()).map(move |constraint| space.range(constraint))
+        (0..space.stated_constraints()).map(move |constraint| space.range(constraint))
     }
 
     /// The linear constraints.
@@ -42,9 +42,25 @@ impl<'a, T: Real> ProblemView<'a, T> {
         })
     }
 
-    /// Whether the largest value is sought.
+    /// Whether it is to [maximize](crate::Problem::maximize) its one objective.
     pub fn is_maximizing(&self) -> bool {
-        self.0.definition.maximize
+        self.0.definition.maximize && self.0.senses().count() == 0
+    }
+
+    /// The number of residuals; 0 unless it is a fit.
+    pub fn residuals(&self) -> usize {
+        self.0.residuals()
+    }
+
+    /// The senses of the objectives; none unless there are several.
+    pub fn objectives(&self) -> impl ExactSizeIterator<Item = Sense> + use<'a, T> {
+        let senses = self.0.senses();
+        (0..senses.count()).map(move |objective| senses.sense(objective))
+    }
+
+    /// The numbers that are told beside the value.
+    pub(crate) fn outputs(&self) -> usize {
+        self.0.constraints() + self.residuals()
     }
 
     /// Whether the same point can give different values.
@@ -64,6 +80,11 @@ impl<T: Real> fmt::Debug for ProblemView<'_, T> {
             .field("linear", &fmt::from_fn(|f| f.debug_list().entries(self.linear()).finish()))
             .field("maximize", &self.is_maximizing())
             .field("noise", &self.noise())
+            .field("residuals", &self.residuals())
+            .field(
+                "objectives",
+                &fmt::from_fn(|f| f.debug_list().entries(self.objectives()).finish()),
+            )
             .finish()
     }
 }

@@ -80,6 +80,12 @@ impl<T: Real> Surrogate<'_, T> {
         }
     }
 
+    /// Ends a descent, and leaves its basin open to others.
+    pub(crate) fn clear_marks(&mut self) {
+        self.model.pace.pause();
+        (0..self.samples().len()).for_each(|row| self.set_mark(row, Mark::Fresh));
+    }
+
     /// Whether `row` has a result, and none is better.
     pub(crate) fn is_best(&self, row: usize) -> bool {
         row < self.samples().fitted()

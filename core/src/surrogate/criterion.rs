@@ -34,7 +34,7 @@ pub(super) struct Cost<T> {
 }
 
 /// The standard normal at z: ln Φ, φ/Φ, and (φ + zΦ)/Φ.
-fn normal<T: Real>(z: T) -> (T, T, T) {
+pub(super) fn normal<T: Real>(z: T) -> (T, T, T) {
     let log_density = -T::HALF * z * z - T::of(LN_SQRT_TWO_PI);
     if z > -T::of(TAIL) {
         let probability = T::HALF * (-z * T::of(core::f64::consts::FRAC_1_SQRT_2)).erfc();

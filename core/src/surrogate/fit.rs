@@ -101,10 +101,11 @@ impl<T: Real> Surrogate<'_, T> {
         self.progress.unfitted == 0
     }
 
-    /// The likelihood of the targets as last fitted. The objective has the weight 1 unless it is
-    /// constant, and the constraints that have been broken share another 1; but not with noise, as
-    /// they may be exact.
-    fn likelihood<'w>(&self, weights: &'w mut [T], prior: bool) -> Likelihood<'w, T> {
+    /// Writes each output's weight in the likelihood, and says whether there is noise. The objective
+    /// has the weight 1 unless it is constant, and the constraints that have been broken share another
+    /// 1; but not with noise, as they may be exact.
+    #[inline(always)]
+    pub(super) fn weigh_outputs(&self, weights: &mut [T]) -> bool {
         let (space, noisy, mut broken) = (&self.space, self.is_noisy(), T::ZERO);
         for (output, weight) in weights.iter_mut().enumerate() {
             let (least, greatest) = extremes(self.samples().fields(output));
@@ -114,7 +115,13 @@ impl<T: Real> Surrogate<'_, T> {
             broken += if output > 0 { *weight } else { T::ZERO };
         }
         scale(weights.cut(1).1, T::ONE / broken.at_least(T::ONE));
-        let noise_variance = match space.noise() {
+        noisy
+    }
+
+    /// The likelihood of the targets as last fitted.
+    fn likelihood<'w>(&self, weights: &'w mut [T], prior: bool) -> Likelihood<'w, T> {
+        let noisy = self.weigh_outputs(weights);
+        let noise_variance = match self.space.noise() {
             Noise::Given(level) => Some(
                 self.warp().scale_difference(level).square().within_range(GIVEN_VARIANCE_RANGE),
             ),

@@ -9,14 +9,18 @@ use crate::tuning::forgetting::{DISTANCE_POWER, EDGE_WEIGHT};
 impl<T: Real> Surrogate<'_, T> {
     /// Whether there is room for a point, after dropping one if that is needed and allowed. That
     /// cannot be undone, so a call can be abandoned only up to here.
-    pub(crate) fn make_room(&mut self, run: &mut Run<'_, T>) -> bool {
+    pub(crate) fn make_room(
+        &mut self,
+        run: &mut Run<'_, T>,
+        least_useful: impl FnOnce(&mut Self, &[T]) -> Option<usize>,
+    ) -> bool {
         if !run.pace.commit() {
             return false;
         }
         if !self.samples().is_full() {
             return true;
         }
-        let Some(row) = run.may_drop().then(|| self.least_useful(run.ledger.best_x)).flatten()
+        let Some(row) = run.may_drop().then(|| least_useful(self, run.ledger.best_x)).flatten()
         else {
             return false;
         };
@@ -36,7 +40,7 @@ impl<T: Real> Surrogate<'_, T> {
     /// A point adds little if a better one is close by. What counts as close grows with the
     /// distance from the descent under way, or else from the best point, so the points that remain
     /// are dense there and thin out around it.
-    fn least_useful(&mut self, best_x: &[T]) -> Option<usize> {
+    pub(crate) fn least_useful(&mut self, best_x: &[T]) -> Option<usize> {
         self.model.pace.pause();
         self.space.encode(best_x, self.u);
         let (centre, fields, noisy) = (self.centre(), self.fields(), self.is_noisy());

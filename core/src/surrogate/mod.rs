@@ -9,9 +9,11 @@ mod criterion;
 mod dropped;
 mod fit;
 mod forget;
+mod gain;
 mod neighbours;
 mod noise;
 mod noisy_limits;
+mod objectives;
 mod outlook;
 mod price;
 pub(crate) mod transforms;
@@ -20,7 +22,10 @@ mod undo;
 pub(crate) use basins::Mark;
 pub(crate) use criterion::Criterion;
 pub(crate) use fit::FitLayout;
+pub(crate) use gain::Gain;
 pub(crate) use noise::Estimate;
+pub(crate) use objectives::Warps;
+pub(crate) use price::Pricing;
 pub(crate) use undo::checkpoint_len;
 
 use self::criterion::Cost;
@@ -74,10 +79,26 @@ impl Fields {
     }
 }
 
-pub(crate) const fn model_shape(shape: &Shape, linear_tail: bool) -> ModelShape {
+/// What a strategy needs of the model's storage beyond the usual.
+#[derive(Clone, Copy)]
+pub(crate) struct Extras {
+    /// Whether its kernels may need a linear tail.
+    pub(crate) linear_tail: bool,
+    /// Numbers of its own for each sample, which are infinite at first.
+    pub(crate) notes: u8,
+}
+
+impl Extras {
+    pub(crate) const NONE: Self = Self { linear_tail: false, notes: 0 };
+}
+
+pub(crate) const fn model_shape(
+    shape: &Shape,
+    Extras { linear_tail, notes }: Extras,
+) -> ModelShape {
     let Shape { dim, capacity, constraints, params, noisy, .. } = *shape;
     let outputs = 1 + constraints;
-    let fields = Fields { outputs }.given(if noisy { params } else { 0 });
+    let fields = Fields { outputs }.given(if noisy { params } else { 0 }) + notes as usize;
     ModelShape { dim, capacity, outputs, fields, tail: if linear_tail { dim + 1 } else { 1 } }
 }
 
@@ -173,6 +194,16 @@ impl<T: Real> SurrogateState<T> {
             progress: Progress { warp: Warp::spanning(&[]), unfitted: 0 },
             dropped: 0,
         }
+    }
+
+    /// The columns of the strategy's notes.
+    pub(crate) fn notes<'a>(
+        shape: &ModelShape,
+        buffers: &SurrogateLayout<&'a [T]>,
+        count: usize,
+    ) -> &'a [T] {
+        let samples: &'a [T] = buffers.model.samples;
+        samples.span((shape.dim + shape.fields - count) * shape.capacity, count * shape.capacity)
     }
 
     /// Whether a row has been told.
@@ -307,6 +338,19 @@ impl<'a, T: Real> Surrogate<'a, T> {
         (&self.model.samples, self.workspace.two_vectors(self.model.samples.len()))
     }
 
+    /// Which of a sample's fields holds one of the strategy's notes.
+    pub(crate) fn note_field(&self, note: usize) -> usize {
+        self.fields().given(if self.space.is_noisy() { self.space.params() } else { 0 }) + note
+    }
+
+    pub(crate) fn note(&self, row: usize, note: usize) -> T {
+        self.samples().field(row, self.note_field(note))
+    }
+
+    pub(crate) fn set_note(&mut self, row: usize, note: usize, value: T) {
+        self.model.samples.set_field(row, self.note_field(note), value);
+    }
+
     /// The transform of the values, as last fitted.
     pub(crate) fn warp(&self) -> &Warp<T> {
         &self.progress.warp
@@ -319,6 +363,10 @@ impl<'a, T: Real> Surrogate<'a, T> {
 
     pub(crate) fn violation(&self, row: usize) -> T {
         self.samples().field(row, self.fields().violation())
+    }
+
+    pub(crate) fn set_violation(&mut self, row: usize, violation: T) {
+        self.model.samples.set_field(row, self.fields().violation(), violation);
     }
 
     /// Whether one result is better than another: less violating, or else lower.

@@ -25,6 +25,52 @@ fn output_cost<T: Real>(
     }
 }
 
+/// What a search of the model minimizes.
+pub(crate) trait Pricing<T: Real>: Copy {
+    /// The cost at `u` in O(n), with a guess at the variance from the point's remoteness. Gives any
+    /// number from `bar` up if it is no less than that.
+    fn guess_cost(
+        self,
+        surrogate: &mut Surrogate<'_, T>,
+        u: &[T],
+        guess_variance: &mut dyn FnMut(T) -> T,
+        bar: T,
+    ) -> T;
+
+    /// The cost at `u`, and the variance there. If the cost is below `bar`, it writes the gradient.
+    fn cost_at(
+        self,
+        surrogate: &mut Surrogate<'_, T>,
+        u: &[T],
+        bar: T,
+        gradient: &mut [T],
+    ) -> (T, T);
+}
+
+impl<T: Real> Pricing<T> for Criterion<T> {
+    #[inline(always)]
+    fn guess_cost(
+        self,
+        surrogate: &mut Surrogate<'_, T>,
+        u: &[T],
+        guess_variance: &mut dyn FnMut(T) -> T,
+        bar: T,
+    ) -> T {
+        surrogate.guess_cost(self, u, guess_variance, bar)
+    }
+
+    #[inline(always)]
+    fn cost_at(
+        self,
+        surrogate: &mut Surrogate<'_, T>,
+        u: &[T],
+        bar: T,
+        gradient: &mut [T],
+    ) -> (T, T) {
+        surrogate.cost(self, u, bar, gradient)
+    }
+}
+
 impl<T: Real> Surrogate<'_, T> {
     /// What it means to improve on the sample in `row`, whose target is `best`.
     pub(crate) fn improvement(&mut self, (row, best): (usize, T)) -> Criterion<T> {
@@ -52,9 +98,7 @@ impl<T: Real> Surrogate<'_, T> {
         best
     }
 
-    /// The cost at `u` in O(n), with a guess at the variance from the point's remoteness. Gives any
-    /// number from `bar` up if it is no less than that.
-    pub(crate) fn guess_cost(
+    fn guess_cost(
         &mut self,
         criterion: Criterion<T>,
         u: &[T],
@@ -80,7 +124,7 @@ impl<T: Real> Surrogate<'_, T> {
         cost
     }
 
-    /// The cost at `u`, and the variance there. If the cost is below `bar`, it writes the gradient.
+    /// As [`Pricing::cost_at`].
     pub(crate) fn cost(
         &mut self,
         criterion: Criterion<T>,
@@ -130,13 +174,13 @@ impl<T: Real> Surrogate<'_, T> {
     }
 
     /// The whole cost of a repaired point, which is infinite unless it is new, and its variance.
-    pub(crate) fn price(&mut self, criterion: Criterion<T>, u: &[T]) -> (T, T) {
-        let (cost, variance) = self.cost(criterion, u, T::NEG_INFINITY, &mut []);
+    pub(crate) fn price(&mut self, criterion: impl Pricing<T>, u: &[T]) -> (T, T) {
+        let (cost, variance) = criterion.cost_at(self, u, T::NEG_INFINITY, &mut []);
         (if self.is_new(u) { cost + self.surcharge(u) } else { T::INFINITY }, variance)
     }
 
     /// Repairs `u`, and returns its whole cost: infinite if it cannot be asked for.
-    pub(crate) fn appraise(&mut self, criterion: Criterion<T>, u: &mut [T]) -> T {
+    pub(crate) fn appraise(&mut self, criterion: impl Pricing<T>, u: &mut [T]) -> T {
         if self.repair(u) { self.price(criterion, u).0 } else { T::INFINITY }
     }
 }

@@ -3,9 +3,11 @@
 use core::mem::take;
 
 use super::{Descent, Goal, Move, Progress};
-use crate::auto::local::straightened;
+use crate::knob;
 use crate::math::Real;
 use crate::surrogate::{Mark, Surrogate};
+use crate::trust_region::local::SQUARES;
+use crate::trust_region::local::straightened;
 use crate::tuning::descent::*;
 
 /// In units of ε: the least radius that the coordinates resolve, and the least gain that the values
@@ -13,9 +15,9 @@ use crate::tuning::descent::*;
 const RADIUS_ROUNDING: f64 = 16.0;
 const VALUE_ROUNDING: f64 = 4.0;
 
-impl<T: Real> Descent<'_, T> {
+impl<T: Real, const FORM: usize> Descent<'_, T, FORM> {
     /// Takes the result of a move.
-    pub(in crate::auto) fn observe(
+    pub(crate) fn observe(
         &mut self,
         surrogate: &mut Surrogate<'_, T>,
         centre: usize,
@@ -38,7 +40,11 @@ impl<T: Real> Descent<'_, T> {
         }
         let was_correction = take(&mut self.progress.correcting);
         if ratio > T::of(GOOD_RATIO) {
-            self.resize(T::of(AFTER_GOOD.0), T::of(AFTER_GOOD.1));
+            if FORM == SQUARES {
+                self.resize(knob("g0", 0.5), knob("g1", 2.0))
+            } else {
+                self.resize(T::of(AFTER_GOOD.0), T::of(AFTER_GOOD.1))
+            }
         } else if ratio > T::of(BAD_RATIO) {
             self.resize(T::of(AFTER_FAIR.0), T::of(AFTER_FAIR.1));
         } else if succeeded && !was_correction && self.only_violates(surrogate, centre, row) {
@@ -108,9 +114,20 @@ impl<T: Real> Descent<'_, T> {
         let high = surrogate
             .ranked_value(surrogate.samples().fitted() * SPREAD_QUANTILE.0 / SPREAD_QUANTILE.1);
         let rounding = T::of(VALUE_ROUNDING) * T::EPSILON * half_value.abs();
-        let negligible =
-            half_gain <= ((high * T::HALF - half_value) * tolerance).at_least(rounding);
-        let falls_short = half_gain < (half_value - to_beat * T::HALF) * T::of(CATCH_UP);
+        // A fit's digits are those of its own sum of squares, unless that is near 0.
+        let half_spread = high * T::HALF - half_value;
+        let tolerated = if FORM == SQUARES {
+            (half_value * knob("ftol", 1e-8)).at_least(
+                half_spread.at_most(half_value * knob("far", 1e30))
+                    * knob::<T>("ztol", 1e-24).at_least(T::EPSILON.square()),
+            )
+        } else {
+            half_spread * tolerance
+        };
+        let negligible = half_gain <= tolerated.at_least(rounding);
+        let falls_short = half_gain
+            < (half_value - to_beat * T::HALF)
+                * if FORM == SQUARES { knob("catch", 1.0) } else { T::of(CATCH_UP) };
         negligible || (falls_short && length < T::of(INTERIOR_STEP))
     }
 }

@@ -5,11 +5,13 @@ use super::lagrangian::{INEQUALITY_LEN, Lagrangian, LinearTerms, Penalty};
 use super::local::Local;
 use super::merit::Merit;
 use super::region::Region;
+use crate::knob;
 use crate::linalg::{Bfgs, BfgsLimits, dot};
 use crate::math::{Real, Total, all_finite, invariant};
 use crate::space::Space;
 use crate::storage::{Shape, layout};
 use crate::surrogate::Surrogate;
+use crate::trust_region::local::SQUARES;
 use crate::tuning::acquisition::{EVALUATIONS_PER_CONSTRAINT, MOST_COUNTED_CONSTRAINTS};
 use crate::tuning::for_dimension;
 use crate::tuning::step::*;
@@ -44,20 +46,20 @@ impl StepLayout<usize> {
     }
 }
 
-pub(super) struct Subproblem<'s, 'a, T> {
-    lagrangian: Lagrangian<'s, 'a, T>,
+pub(super) struct Subproblem<'s, 'a, T, const FORM: usize> {
+    lagrangian: Lagrangian<'s, 'a, T, FORM>,
     bfgs: Bfgs<'s, T>,
     by_region: &'s mut [T],
 }
 
-impl<'s, 'a, T: Real> Subproblem<'s, 'a, T> {
+impl<'s, 'a, T: Real, const FORM: usize> Subproblem<'s, 'a, T, FORM> {
     #[inline(always)]
     pub(super) fn new(
         space: &'s Space<'s, T>,
         region: &'s Region<'a, T>,
-        local: &'s mut Local<'a, T>,
+        local: &'s mut Local<'a, T, FORM>,
         scratch: &'s mut StepLayout<&mut [T]>,
-        linear: LinearTerms<T>,
+        linear: LinearTerms<T, FORM>,
     ) -> Self {
         let StepLayout { inequalities, bfgs, by_output, by_cube, by_region, x } = scratch;
         let inequalities = inequalities.as_chunks_mut().0;
@@ -204,6 +206,15 @@ impl<'s, 'a, T: Real> Subproblem<'s, 'a, T> {
                 + EVALUATIONS_PER_CONSTRAINT * constraints.min(MOST_COUNTED_CONSTRAINTS),
             first_step: T::of(FIRST_STEP),
             tolerance: T::of(tolerance) * T::EPSILON.sqrt(),
+        };
+        let limits = if FORM == SQUARES {
+            BfgsLimits {
+                evaluations: limits.evaluations * knob::<T>("evals", 4.0).to_u32() as usize,
+                tolerance: knob::<T>("btol", 1.0) * T::EPSILON,
+                ..limits
+            }
+        } else {
+            limits
         };
         let small = T::of(residual);
         for _ in 0..most {

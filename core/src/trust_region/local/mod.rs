@@ -2,9 +2,13 @@
 //! [`Taylor`] prior.
 
 mod gather;
+mod pool;
+mod residuals;
 mod smoothing;
 
 pub(super) use gather::{Readings, straightened};
+pub(crate) use pool::Pool;
+pub(super) use residuals::{Residuals, ResidualsLayout};
 
 use super::merit::Merit;
 use super::taylor::Taylor;
@@ -17,6 +21,11 @@ use crate::storage::{Shape, as_words_mut, layout, words};
 use crate::tuning::for_dimension;
 use crate::tuning::local::{MOST_MULTIPLIER, MOST_SAMPLES, RATIONED_SHARE};
 use crate::tuning::noise::MOST_SAMPLES_IN_EXACT;
+
+/// The forms of an objective: a value that is modelled itself, or a sum of squares of [`Residuals`].
+/// A model holds so many of those, and so one of a value has no code for them.
+pub(crate) const VALUE: usize = 0;
+pub(crate) const SQUARES: usize = 1;
 
 layout! {
     /// All of it is made anew for each choice.
@@ -126,10 +135,11 @@ impl<T: Real> Neighbours<'_, T> {
 type Scaling<T> = [T; SCALING_LEN];
 const SCALING_LEN: usize = 4;
 
-pub(super) struct Local<'a, T> {
+pub(super) struct Local<'a, T, const FORM: usize> {
     /// Fits that lost a pivot, while this view has lasted.
     pub(super) recoveries: u32,
     pub(super) pace: Pace<'a>,
+    pub(super) squares: [Residuals<'a, T>; FORM],
     near: Neighbours<'a, T>,
     prior: Taylor<T>,
     factor: Triangle<'a, T>,
@@ -141,9 +151,14 @@ pub(super) struct Local<'a, T> {
     point: &'a mut [T],
 }
 
-impl<'a, T: Real> Local<'a, T> {
+impl<'a, T: Real, const FORM: usize> Local<'a, T, FORM> {
     #[inline(always)]
-    pub(super) fn view(shape: &Shape, buffers: LocalLayout<&'a mut [T]>, pace: Pace<'a>) -> Self {
+    pub(super) fn view(
+        shape: &Shape,
+        buffers: LocalLayout<&'a mut [T]>,
+        squares: [Residuals<'a, T>; FORM],
+        pace: Pace<'a>,
+    ) -> Self {
         let LocalLayout {
             rows,
             z,
@@ -166,6 +181,7 @@ impl<'a, T: Real> Local<'a, T> {
                 z: Columns::new(z, room),
                 radii,
             },
+            squares,
             recoveries: 0,
             pace,
             prior: Taylor::default(),
@@ -207,6 +223,12 @@ impl<'a, T: Real> Local<'a, T> {
     /// pooled as in the Lagrangian, so a constraint that does not bind has no say.
     pub(super) fn fit(&mut self, roughness: T, scatter: T) -> T {
         self.prior = Taylor::new(roughness, scatter);
+        if FORM == SQUARES {
+            self.prior.gradient =
+                if size_of::<T>() == 4 { crate::knob("gw32", 1e3) } else { crate::knob("gw", 1e4) };
+            self.prior.bowl = crate::knob("bowl", 0.5);
+            self.prior.diagonal = crate::knob("diag", 4.0);
+        }
         let mut sound = true;
         for row in 0..self.near.len {
             self.pace.pause();
@@ -227,10 +249,15 @@ impl<'a, T: Real> Local<'a, T> {
         for (output, [.., weight, variance]) in self.scalings.iter_mut().enumerate() {
             self.pace.pause();
             let weights = self.weights.column_mut(output, n);
-            weights.assign(self.targets.column(output, n));
-            self.factor.solve(weights);
-            *variance = (dot(weights, weights) / T::count(n)).at_least(T::ZERO);
-            self.factor.solve_transposed(weights);
+            if let Some(residuals) = self.squares.first_mut().filter(|_| output == 0) {
+                weights.fill(T::ZERO);
+                *variance = residuals.fit(&self.factor, n, self.prior.level, self.pace);
+            } else {
+                weights.assign(self.targets.column(output, n));
+                self.factor.solve(weights);
+                *variance = (dot(weights, weights) / T::count(n)).at_least(T::ZERO);
+                self.factor.solve_transposed(weights);
+            }
             pooled += weight.square() * *variance;
         }
         let log = if pooled > T::ZERO { pooled.at_most(T::HUGE).ln() } else { T::ZERO };
@@ -264,10 +291,13 @@ impl<'a, T: Real> Local<'a, T> {
 
     /// The model at `z`.
     #[cfg_attr(not(feature = "std"), inline(never))]
-    pub(super) fn predict<'s>(&'s mut self, z: &'s [T]) -> Prediction<'s, 'a, T> {
+    pub(super) fn predict<'s>(&'s mut self, z: &'s [T]) -> Prediction<'s, 'a, T, FORM> {
         self.pace.pause();
         let len = self.near.len;
         self.near.covariances(&self.prior, z, self.products.head_mut(len), self.work.head_mut(len));
+        if let Some(residuals) = self.squares.first_mut() {
+            residuals.predict(&self.factor, self.work.head(self.near.fitted), self.pace);
+        }
         Prediction { local: self, z }
     }
 
@@ -296,19 +326,23 @@ impl<'a, T: Real> Local<'a, T> {
                 entry * (T::ONE + self.prior.diagonal) + self.prior.bowl * bowl
             });
         }
+        self.add_gauss_newton(hessian);
     }
 }
 
 /// The local model at one point. It holds the model's scratch, which the variance or the gradient
 /// uses up.
-pub(super) struct Prediction<'s, 'a, T> {
-    local: &'s mut Local<'a, T>,
+pub(super) struct Prediction<'s, 'a, T, const FORM: usize> {
+    local: &'s mut Local<'a, T, FORM>,
     z: &'s [T],
 }
 
-impl<T: Real> Prediction<'_, '_, T> {
+impl<T: Real, const FORM: usize> Prediction<'_, '_, T, FORM> {
     /// An output's change from the centre's result.
     pub(super) fn mean(&self, output: usize) -> T {
+        if let Some(residuals) = self.local.squares.first().filter(|_| output == 0) {
+            return residuals.change;
+        }
         dot(self.local.weights.column(output, self.local.near.fitted), self.local.work)
     }
 
@@ -345,6 +379,10 @@ impl<T: Real> Prediction<'_, '_, T> {
                 sums.fill(T::ZERO);
                 for (output, &factor) in by_output.iter().enumerate() {
                     add_scaled(sums, factor, local.weights.column(output, n));
+                }
+                if let Some(residuals) = local.squares.first_mut() {
+                    let by_covariances = residuals.by_covariances(&local.factor, n, local.pace);
+                    add_scaled(sums, T::TWO * by_output.at(0), by_covariances);
                 }
                 let mut outward = T::ZERO;
                 for ((product, &sum), &other) in

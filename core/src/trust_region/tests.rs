@@ -7,7 +7,7 @@ use std::vec::Vec;
 
 use nalgebra::{Matrix3, Vector3};
 
-use super::local::{Local, LocalLayout, Readings};
+use super::local::{Local, LocalLayout, Readings, VALUE};
 use super::region::{Region, RegionLayout};
 use super::step::{StepLayout, Subproblem};
 use crate::model::{Correlation, Profile};
@@ -15,7 +15,7 @@ use crate::random::Random;
 use crate::run::Outcome;
 use crate::space::leaked_cube;
 use crate::storage::leaked;
-use crate::surrogate::{Surrogate, SurrogateLayout, SurrogateState, model_shape};
+use crate::surrogate::{Extras, Surrogate, SurrogateLayout, SurrogateState, model_shape};
 
 const RADIUS: f64 = 0.2;
 const POINTS: usize = 15;
@@ -30,10 +30,10 @@ fn ball() -> Region<'static, f64> {
 }
 
 /// The model of `function` of the region's coordinates, from the centre and some random points.
-fn fitted(function: impl Fn(Vector3<f64>) -> f64, roughness: f64) -> Local<'static, f64> {
+fn fitted(function: impl Fn(Vector3<f64>) -> f64, roughness: f64) -> Local<'static, f64, VALUE> {
     let (space, storage, mut random) =
         (leaked_cube(3, POINTS), &mut leaked(20_000), Random::new(1));
-    let (shape, model) = (space.shape(), model_shape(space.shape(), false));
+    let (shape, model) = (space.shape(), model_shape(space.shape(), Extras::NONE));
     let state = Box::leak(Box::new(SurrogateState::new(
         shape,
         Profile::dace(Correlation::Matern52).unwrap(),
@@ -52,13 +52,14 @@ fn fitted(function: impl Fn(Vector3<f64>) -> f64, roughness: f64) -> Local<'stat
         let row = surrogate.open(u.as_slice(), u.as_slice());
         surrogate.close(row, &Outcome::new(&space, function(u / RADIUS), &[]).unwrap());
     }
-    let mut local = Local::view(shape, LocalLayout::of::<f64>(shape).carve(storage), Pace::NONE);
+    let mut local =
+        Local::view(shape, LocalLayout::of::<f64>(shape).carve(storage), [], Pace::NONE);
     local.gather(&mut surrogate, &ball(), 0, f64::INFINITY, Readings::Exact);
     local.fit(roughness, 0.0);
     local
 }
 
-fn value(local: &mut Local<'_, f64>, z: Vector3<f64>) -> f64 {
+fn value(local: &mut Local<'_, f64, VALUE>, z: Vector3<f64>) -> f64 {
     local.predict(z.as_slice()).mean(0)
 }
 

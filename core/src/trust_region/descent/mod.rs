@@ -7,29 +7,32 @@
 
 mod noise;
 mod repeats;
+mod squares;
 mod steps;
 mod verdict;
 
-pub(super) use steps::Parts;
+pub(crate) use steps::Parts;
 
 use self::noise::Smoothing;
 use self::repeats::Repeats;
-use super::local::{Local, LocalLayout, Readings};
+use super::local::{Local, LocalLayout, Readings, Residuals, ResidualsLayout};
 use super::merit::{Merit, RATE_LEN};
 use super::region::{Region, RegionLayout};
 use super::step::StepLayout;
+use crate::knob;
 use crate::math::Real;
 use crate::pace::Pace;
-use crate::run::{Checkpoint, doubtful};
+use crate::run::{Checkpoint, UNTRACKED, doubtful};
 use crate::sampler::Sampler;
-use crate::storage::{Shape, layout};
+use crate::storage::{Buffer, Shape, layout};
 use crate::stream::{Persist, Reader, Writer, persist};
 use crate::surrogate::Surrogate;
+use crate::trust_region::local::SQUARES;
 use crate::tuning::descent::*;
 
 /// What a descent does next. Those that take a trial come first, as their number goes in its tag.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Move {
+pub(crate) enum Move {
     /// The sampler's point is the model's minimum in the region.
     TrustRegionStep,
     /// The sampler's point is where the model is least sure.
@@ -44,18 +47,46 @@ pub(super) enum Move {
     GiveUp,
 }
 
+/// A trial's tag holds the number of its descent and, in so many bits, the place of its move among
+/// these.
+const MOVE_BITS: u32 = 2;
+const TRIED_MOVES: [Move; 3] = [Move::TrustRegionStep, Move::GeometryStep, Move::Repeat];
+/// Descents are counted modulo this, so that the highest four tags belong to none.
+const DESCENT_NUMBERS: u32 = UNTRACKED >> MOVE_BITS;
+
+impl Move {
+    /// Another tag that belongs to no descent.
+    pub(crate) const SPARE_TAG: u32 = TRIED_MOVES.len() as u32;
+
+    #[inline(always)]
+    pub(crate) fn next_descent(number: u32) -> u32 {
+        number.wrapping_add(1) % DESCENT_NUMBERS
+    }
+
+    #[inline(always)]
+    pub(crate) fn tag(self, descent: u32) -> u32 {
+        descent << MOVE_BITS | self as u32
+    }
+
+    /// The move with this tag, if it is of this descent. Results of an earlier one may still come in.
+    #[inline(always)]
+    pub(crate) fn of_tag(tag: u32, descent: u32) -> Option<Self> {
+        TRIED_MOVES.get(tag.wrapping_sub(descent << MOVE_BITS) as usize).copied()
+    }
+}
+
 /// What makes a descent worth going on with.
 #[derive(Clone, Copy)]
-pub(super) struct Goal<T> {
+pub(crate) struct Goal<T> {
     /// The share of the values' spread that it need not gain.
-    pub(super) tolerance: T,
+    pub(crate) tolerance: T,
     /// The value that it has to catch up with.
-    pub(super) to_beat: T,
+    pub(crate) to_beat: T,
 }
 
 /// The numbers that are kept outside the storage.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Progress<T> {
+pub(crate) struct Progress<T> {
     roughness: T,
     /// Half the level of the plateau that the basin is a well in; infinite if there is none.
     half_plateau: T,
@@ -79,6 +110,13 @@ pub(super) struct Progress<T> {
 }
 
 persist!(Progress<T> { roughness, half_plateau, open, length, half_reduction, bad_step, improved_geometry, out_of_reach, correcting, blocked, smoothing, repeats });
+
+impl<T: Real> Progress<T> {
+    /// Half of what the last step was predicted to gain.
+    pub(crate) fn half_reduction(&self) -> T {
+        self.half_reduction
+    }
+}
 
 layout! {
     /// Only the region's axes and the merit outlast a call.
@@ -109,26 +147,29 @@ impl DescentLayout<usize> {
 }
 
 /// A descent in its storage.
-pub(super) struct Descent<'a, T> {
+pub(crate) struct Descent<'a, T, const FORM: usize> {
     progress: &'a mut Progress<T>,
-    parts: &'a Parts<T>,
+    parts: &'a Parts<T, FORM>,
     region: Region<'a, T>,
     merit: Merit<'a, T>,
-    local: Local<'a, T>,
+    local: Local<'a, T, FORM>,
     step: StepLayout<&'a mut [T]>,
     z: &'a mut [T],
     u: &'a mut [T],
 }
 
-impl<'a, T: Real> Descent<'a, T> {
+impl<'a, T: Real, const FORM: usize> Descent<'a, T, FORM> {
     #[inline(never)]
-    pub(super) fn view(
+    pub(crate) fn view(
         progress: &'a mut Progress<T>,
-        parts: &'a Parts<T>,
+        parts: &'a Parts<T, FORM>,
         shape: &Shape,
         mut storage: &'a mut [T],
         pace: Pace<'a>,
     ) -> Self {
+        let squares = core::array::from_fn(|_| {
+            Residuals::view(ResidualsLayout::of::<T>(shape).carve(&mut storage))
+        });
         let DescentLayout { region, merit, local, step, z, u } =
             DescentLayout::of::<T>(shape).carve(&mut storage);
         Self {
@@ -136,52 +177,64 @@ impl<'a, T: Real> Descent<'a, T> {
             parts,
             region: Region::view(region),
             merit: Merit { rates: merit.as_chunks_mut().0, penalty: parts.penalty },
-            local: Local::view(shape, local, pace),
+            local: Local::view(shape, local, squares, pace),
             step,
             z,
             u,
         }
     }
 
-    /// Its layout is followed by a checkpoint of what outlasts a call.
+    /// Its layout comes after any residuals, and before a checkpoint of what outlasts a call.
     #[inline(always)]
-    pub(super) const fn storage_len(shape: &Shape) -> usize {
+    pub(crate) const fn storage_len(shape: &Shape) -> usize {
         let layout = DescentLayout::of::<T>(shape);
-        layout.total() + layout.region.axes + layout.merit
+        FORM * ResidualsLayout::of::<T>(shape).total()
+            + layout.total()
+            + layout.region.axes
+            + layout.merit
     }
 
-    pub(super) fn checkpoint(shape: &Shape, mut storage: &mut [T], recalls: bool) {
+    #[inline(always)]
+    fn skip_residuals(shape: &Shape, storage: &mut impl Buffer) {
+        if FORM == SQUARES {
+            storage.take(ResidualsLayout::of::<T>(shape).total());
+        }
+    }
+
+    pub(crate) fn checkpoint(shape: &Shape, mut storage: &mut [T], recalls: bool) {
+        Self::skip_residuals(shape, &mut storage);
         let DescentLayout { region, merit, .. } = DescentLayout::of::<T>(shape).carve(&mut storage);
         let mut checkpoint = Checkpoint::new(storage, recalls);
         checkpoint.copy(region.axes);
         checkpoint.copy(merit);
     }
 
-    pub(super) fn save(
+    pub(crate) fn save(
         progress: &Progress<T>,
         shape: &Shape,
         mut storage: &[T],
         out: &mut Writer<'_>,
     ) {
+        Self::skip_residuals(shape, &mut storage);
         let DescentLayout { region, merit, .. } = DescentLayout::of::<T>(shape).carve(&mut storage);
         out.floats(region.axes);
         out.floats(merit);
         progress.save(out);
     }
 
-    pub(super) fn load(&mut self, input: &mut Reader<'_>) {
+    pub(crate) fn load(&mut self, input: &mut Reader<'_>) {
         self.region.load(input);
         input.finite_floats(self.merit.rates.as_flattened_mut());
         self.progress.load(input);
     }
 
     /// The local model's fits that lost a pivot, while this view has lasted.
-    pub(super) fn recoveries(&self) -> u32 {
+    pub(crate) fn recoveries(&self) -> u32 {
         self.local.recoveries
     }
 
     /// Starts afresh in a ball.
-    pub(super) fn begin(&mut self, radius: T, half_plateau: T) {
+    pub(crate) fn begin(&mut self, radius: T, half_plateau: T) {
         self.region.reset(radius);
         self.merit.reset();
         let Repeats { probes, trusted, .. } = self.progress.repeats;
@@ -232,8 +285,8 @@ impl<'a, T: Real> Descent<'a, T> {
         if samples >= 2 * dim {
             let rate =
                 if surrogate.space.constraints() > 0 { CONSTRAINED_RESHAPING } else { RESHAPING };
-            self.region
-                .reshape(T::of(rate), self.local.pace, |hessian| self.local.hessian(hessian));
+            let rate = if FORM == SQUARES { knob("reshape", 0.0) } else { T::of(rate) };
+            self.region.reshape(rate, self.local.pace, |hessian| self.local.hessian(hessian));
         }
         let Progress { roughness, bad_step, smoothing, .. } = &mut *self.progress;
         let mut factor =
@@ -251,7 +304,7 @@ impl<'a, T: Real> Descent<'a, T> {
         }
     }
 
-    pub(super) fn choose(
+    pub(crate) fn choose(
         &mut self,
         sampler: &mut Sampler<'_, T>,
         centre: usize,
@@ -259,7 +312,11 @@ impl<'a, T: Real> Descent<'a, T> {
     ) -> Move {
         let feasible = sampler.surrogate.violation(centre) <= doubtful();
         let constrained = sampler.surrogate.space.constraints() > 0;
-        let leniency = T::of(if constrained { CONSTRAINED_LENIENCY } else { 1.0 });
+        let leniency = if FORM == SQUARES {
+            knob("lenient", 10.0)
+        } else {
+            T::of(if constrained { CONSTRAINED_LENIENCY } else { 1.0 })
+        };
         self.adapt(&mut sampler.surrogate, centre);
         if self.confirms_glitch(sampler, centre) {
             return Move::GeometryStep;
@@ -286,16 +343,23 @@ impl<'a, T: Real> Descent<'a, T> {
             }
             // After a bad step, mend the model before blaming the radius.
             let poor_geometry = edge_variance > adequate;
-            let very_poor_geometry = edge_variance > adequate * T::of(URGENT_VARIANCE);
-            let improve_geometry =
-                !improved_geometry && (very_poor_geometry || (poor_geometry && bad_step));
+            let very_poor_geometry = edge_variance
+                > adequate
+                    * if FORM == SQUARES { knob("urgent", 50.0) } else { T::of(URGENT_VARIANCE) };
+            let lacks_gradient = FORM == SQUARES && edge_variance > knob("lacks", 1e3);
+            let improve_geometry = lacks_gradient
+                || (!improved_geometry && (very_poor_geometry || (poor_geometry && bad_step)));
             if improve_geometry {
                 self.progress.improved_geometry = true;
                 return Move::GeometryStep;
             }
             if bad_step {
                 self.progress.bad_step = false;
-                self.resize(T::of(AFTER_BAD.0), T::of(AFTER_BAD.1));
+                if FORM == SQUARES {
+                    self.resize(knob("b0", 0.35), knob("b1", 0.6))
+                } else {
+                    self.resize(T::of(AFTER_BAD.0), T::of(AFTER_BAD.1))
+                };
                 continue;
             }
 

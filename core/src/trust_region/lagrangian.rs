@@ -48,16 +48,16 @@ impl<T: Real> Penalty<'_, T> {
     }
 }
 
-type AddTerms<T> = fn(&mut Lagrangian<'_, '_, T>, &[T]);
+type AddTerms<T, const FORM: usize> = fn(&mut Lagrangian<'_, '_, T, FORM>, &[T]);
 
 /// The code for linear constraints, which only a problem with some links.
 #[derive(Clone, Copy)]
-pub(super) struct LinearTerms<T> {
-    limit: Option<fn(&mut Lagrangian<'_, '_, T>)>,
-    add: Option<AddTerms<T>>,
+pub(super) struct LinearTerms<T, const FORM: usize> {
+    limit: Option<fn(&mut Lagrangian<'_, '_, T, FORM>)>,
+    add: Option<AddTerms<T, FORM>>,
 }
 
-impl<T: Real> LinearTerms<T> {
+impl<T: Real, const FORM: usize> LinearTerms<T, FORM> {
     #[inline(always)]
     pub(super) fn new(are_needed: bool) -> Self {
         Self {
@@ -67,11 +67,11 @@ impl<T: Real> LinearTerms<T> {
     }
 }
 
-pub(super) struct Lagrangian<'s, 'a, T> {
-    pub(super) linear: LinearTerms<T>,
+pub(super) struct Lagrangian<'s, 'a, T, const FORM: usize> {
+    pub(super) linear: LinearTerms<T, FORM>,
     pub(super) space: &'s Space<'s, T>,
     pub(super) region: &'s Region<'a, T>,
-    pub(super) local: &'s mut Local<'a, T>,
+    pub(super) local: &'s mut Local<'a, T, FORM>,
     pub(super) penalty: Penalty<'s, T>,
     /// The objective's change across the region, by which it is scaled.
     pub(super) unit: T,
@@ -80,7 +80,7 @@ pub(super) struct Lagrangian<'s, 'a, T> {
     pub(super) x: &'s mut [T],
 }
 
-impl<T: Real> Lagrangian<'_, '_, T> {
+impl<T: Real, const FORM: usize> Lagrangian<'_, '_, T, FORM> {
     /// Where the inequalities of the cube's sides begin.
     pub(super) fn first_side(&self) -> usize {
         self.space.constraints() + self.space.linear_count()

@@ -6,12 +6,13 @@
 //! stand out, and there the descent goes on averaging until it has stalled.
 
 use super::{Descent, Progress};
-use crate::auto::local::Readings;
 use crate::linalg::best_scale;
 use crate::math::Real;
 use crate::problem::Noise;
 use crate::stream::persist;
 use crate::surrogate::{Estimate, Mark, Surrogate};
+use crate::trust_region::local::Readings;
+use crate::trust_region::local::SQUARES;
 use crate::tuning::noise::*;
 
 #[derive(Clone, Copy, Default)]
@@ -38,19 +39,19 @@ impl<T: Real> Smoothing<T> {
 
 impl<T: Real> Progress<T> {
     /// The noise's standard deviation, as the latest descent found it.
-    pub(in crate::auto) fn deviation(&self) -> T {
+    pub(crate) fn deviation(&self) -> T {
         T::TWO * self.smoothing.half_deviation
     }
 }
 
-impl<T: Real> Descent<'_, T> {
+impl<T: Real, const FORM: usize> Descent<'_, T, FORM> {
     pub(super) fn is_noisy(&self) -> bool {
         self.progress.smoothing.scatter > T::ZERO
     }
 
     /// Takes the results for noisy from now on, in a region that is wider by a factor. Their
     /// logarithm would stretch the noise near a plateau, so they are fitted as they are.
-    pub(in crate::auto) fn begin_smoothing(&mut self, widening: T) {
+    pub(crate) fn begin_smoothing(&mut self, widening: T) {
         self.progress.smoothing.scatter = T::of(USUAL_SCATTER);
         self.progress.half_plateau = T::INFINITY;
         self.region.resize(widening);
@@ -109,6 +110,7 @@ impl<T: Real> Descent<'_, T> {
         surrogate: &Surrogate<'_, T>,
         priced: bool,
     ) -> Option<Estimate<T>> {
+        self.local.smooth_residuals();
         let (mut best, mut least) = (None, (T::INFINITY, T::INFINITY));
         for index in 0..self.local.fitted() {
             let (row, change) = (self.local.row(index), self.local.smoothed(index));
@@ -132,13 +134,15 @@ impl<T: Real> Descent<'_, T> {
 
     /// Takes in the results, and moves the centre to the best of them. Returns half of what the
     /// `newest` has gained over the old centre, unless it is a glitch.
-    pub(in crate::auto) fn review(
+    pub(crate) fn review(
         &mut self,
         surrogate: &mut Surrogate<'_, T>,
         centre: usize,
         newest: usize,
     ) -> Option<T> {
-        self.screen(surrogate, centre);
+        if !FORM == SQUARES {
+            self.screen(surrogate, centre);
+        }
         self.fit_scatter(surrogate, centre);
         let best = self.most_surely_low(surrogate, self.merit.is_priced());
         if surrogate.has_mark(centre, Mark::Centre) {
@@ -171,7 +175,7 @@ impl<T: Real> Descent<'_, T> {
     }
 
     /// The feasible result to recommend, if the descent smooths and has one.
-    pub(in crate::auto) fn estimate(
+    pub(crate) fn estimate(
         &mut self,
         surrogate: &mut Surrogate<'_, T>,
         centre: usize,

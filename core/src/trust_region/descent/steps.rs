@@ -1,33 +1,36 @@
 //! The two kinds of step that a descent takes.
 
 use super::Descent;
-use crate::auto::lagrangian::LinearTerms;
-use crate::auto::merit::{HalfPenalty, Merit};
-use crate::auto::step::Subproblem;
+use crate::knob;
 use crate::linalg::{dot, scale};
 use crate::math::Real;
 use crate::sampler::Sampler;
 use crate::storage::Shape;
 use crate::surrogate::Surrogate;
+use crate::trust_region::lagrangian::LinearTerms;
+use crate::trust_region::local::SQUARES;
+use crate::trust_region::merit::{HalfPenalty, Merit};
+use crate::trust_region::step::Subproblem;
 use crate::tuning::acquisition::HARD_FACTOR;
 use crate::tuning::descent::*;
 use crate::tuning::noise::NOISY_ERROR_WEIGHT;
 
 /// Solves the subproblem around a centre, and notes the step's length and predicted reduction. Says
 /// whether it is worth a trial.
-type FindStep<T> = fn(&mut Descent<'_, T>, &mut Surrogate<'_, T>, usize) -> bool;
+type FindStep<T, const FORM: usize> =
+    fn(&mut Descent<'_, T, FORM>, &mut Surrogate<'_, T>, usize) -> bool;
 
 /// The code for constraints, behind pointers so that a problem links only what it needs.
 #[derive(Clone, Copy)]
-pub(in crate::auto) struct Parts<T> {
-    pub(super) find_step: FindStep<T>,
+pub(crate) struct Parts<T, const FORM: usize> {
+    pub(super) find_step: FindStep<T, FORM>,
     pub(super) penalty: Option<HalfPenalty<T>>,
-    linear: LinearTerms<T>,
+    linear: LinearTerms<T, FORM>,
 }
 
-impl<T: Real> Parts<T> {
+impl<T: Real, const FORM: usize> Parts<T, FORM> {
     #[inline(always)]
-    pub(in crate::auto) fn new(shape: &Shape) -> Self {
+    pub(crate) fn new(shape: &Shape) -> Self {
         let costly = shape.constraints > 0;
         Self {
             find_step: if costly {
@@ -41,7 +44,7 @@ impl<T: Real> Parts<T> {
     }
 }
 
-impl<T: Real> Descent<'_, T> {
+impl<T: Real, const FORM: usize> Descent<'_, T, FORM> {
     /// Selects a point on the region's edge that is uncertain and not unpromising, and returns its
     /// variance, or 0 if there is none.
     pub(super) fn select_geometry_step(&mut self, sampler: &mut Sampler<'_, T>) -> T {
@@ -59,7 +62,8 @@ impl<T: Real> Descent<'_, T> {
                     sampler.random.bell()
                 };
             }
-            let stretch = T::of(GEOMETRY_LENGTH) / dot(z, z).sqrt();
+            let stretch = if FORM == SQUARES { knob("glen", 1.0) } else { T::of(GEOMETRY_LENGTH) }
+                / dot(z, z).sqrt();
             scale(z, if index % 2 == 0 { stretch } else { -stretch });
             region.place(z, u);
             if sampler.surrogate.repair(u) {
@@ -67,7 +71,12 @@ impl<T: Real> Descent<'_, T> {
                 let prediction = local.predict(z);
                 let (change, variance) = (prediction.lagrangian(), prediction.variance());
                 let error = local.error(0, variance).at_least(variance.sqrt() * T::EPSILON);
-                let appeal = weight * error - change;
+                // A sum of squares rises along its steep axes whatever the model's errors.
+                let appeal = if FORM == SQUARES {
+                    variance * if change < T::ZERO { knob("down", 1.5) } else { T::ONE }
+                } else {
+                    weight * error - change
+                };
                 if appeal > best && sampler.surrogate.admit_if_likely(u) {
                     (best, its_variance) = (appeal, variance);
                     sampler.select(u);
@@ -107,7 +116,8 @@ impl<T: Real> Descent<'_, T> {
     }
 
     fn step_is_short(&self) -> bool {
-        self.progress.length <= T::of(SHORT_STEP)
+        self.progress.length
+            <= if FORM == SQUARES { knob("short", 1e-6) } else { T::of(SHORT_STEP) }
     }
 
     /// The [`FindStep`] without costly constraints.

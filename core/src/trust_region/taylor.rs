@@ -17,7 +17,7 @@ use crate::tuning::noise::LEVEL_WEIGHT;
 pub(super) struct Taylor<T> {
     pub(super) scatter: T,
     pub(super) level: T,
-    gradient: T,
+    pub(super) gradient: T,
     /// The region takes the Hessian's shape, so in its coordinates that is likely a multiple of I,
     /// or diagonal.
     pub(super) bowl: T,

@@ -10,28 +10,31 @@ use crate::tuning::noise::{GLITCH_PENALTY, LEAST_GLITCH, MOST_GLITCHES};
 /// found by subtraction.
 const LEAST_MISFIT_LEFT: f64 = 100.0;
 
-impl<T: Real> Local<'_, T> {
+impl<T: Real, const FORM: usize> Local<'_, T, FORM> {
     /// Half the noise's standard deviation.
     #[cfg_attr(not(feature = "std"), inline(never))]
-    pub(in crate::auto) fn half_deviation(&self) -> T {
+    pub(in crate::trust_region) fn half_deviation(&self) -> T {
         self.half_change(self.error(0, self.prior.scatter))
     }
 
     /// The objective at the centre, as a change from the result there.
     #[cfg_attr(not(feature = "std"), inline(never))]
-    pub(in crate::auto) fn level(&self) -> T {
+    pub(in crate::trust_region) fn level(&self) -> T {
+        if let Some(residuals) = self.squares.first() {
+            return residuals.level;
+        }
         let weights = self.weights.column(0, self.near.fitted);
         weights.iter().fold(T::ZERO, |sum, &weight| sum + self.prior.level * weight)
     }
 
     /// The objective at one of the results, likewise.
     #[cfg_attr(not(feature = "std"), inline(never))]
-    pub(in crate::auto) fn smoothed(&self, index: usize) -> T {
+    pub(in crate::trust_region) fn smoothed(&self, index: usize) -> T {
         self.targets.at(index, 0) - self.prior.scatter * self.weights.at(index, 0)
     }
 
     /// The standard error of that. With s the scatter, its variance is s − s²(K⁻¹)ᵢᵢ.
-    pub(in crate::auto) fn smoothed_error(&mut self, index: usize) -> T {
+    pub(in crate::trust_region) fn smoothed_error(&mut self, index: usize) -> T {
         self.pace.pause();
         let (scatter, solved) = (self.prior.scatter, self.work.head_mut(self.near.fitted));
         solved.fill(T::ZERO);
@@ -43,13 +46,13 @@ impl<T: Real> Local<'_, T> {
 
     /// Half the value that a change stands for.
     #[cfg_attr(not(feature = "std"), inline(never))]
-    pub(in crate::auto) fn half_value(&self, change: T) -> T {
+    pub(in crate::trust_region) fn half_value(&self, change: T) -> T {
         (self.scalings.at(0)[0] + self.half_change(change))
             .within(-T::HUGE * T::HALF, T::HUGE * T::HALF)
     }
 
     /// Half the median slope from the centre to the results, in the region's measure.
-    pub(in crate::auto) fn half_slope(&mut self) -> T {
+    pub(in crate::trust_region) fn half_slope(&mut self) -> T {
         let slopes = self.work.head_mut(self.near.fitted);
         for (index, slope) in slopes.iter_mut().enumerate() {
             *slope = self.targets.at(index, 0).abs() / self.near.radii.at(index);
@@ -64,7 +67,10 @@ impl<T: Real> Local<'_, T> {
     /// those sets is taken: the relevance pursuit of Ament et al. (2024). Stopping at the first that
     /// does not pay would let two glitches hide each other. `strictness` scales how far off a glitch
     /// has to be.
-    pub(in crate::auto) fn glitches(&mut self, strictness: T) -> impl Iterator<Item = usize> {
+    pub(in crate::trust_region) fn glitches(
+        &mut self,
+        strictness: T,
+    ) -> impl Iterator<Item = usize> {
         let n = self.near.fitted;
         let freedom = n.saturating_sub(self.near.dim + 1);
         let mut misfit = self.scalings.at(0)[3] * T::count(n);

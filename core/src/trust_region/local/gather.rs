@@ -1,17 +1,17 @@
 //! Which samples the local model is fitted to, and in what units.
 
-use super::{Local, exact_room};
-use crate::auto::region::Region;
+use super::{Local, Pool, exact_room};
 use crate::linalg::{extremes, ranked};
 use crate::math::{Real, Total, all_finite, invariant, ln_1p};
-use crate::model::Samples;
 use crate::surrogate::{Mark, Surrogate};
+use crate::trust_region::local::SQUARES;
+use crate::trust_region::region::Region;
 use crate::tuning::local::{FURTHEST, LEAST_UNIT, MOST_DEPTH_LOST};
 use crate::tuning::noise::{CLOSE, LEAST_SAMPLES};
 
 /// What the results are taken for.
 #[derive(Clone, Copy, PartialEq)]
-pub(in crate::auto) enum Readings {
+pub(in crate::trust_region) enum Readings {
     /// The model passes through the centre's, which is therefore left out.
     Exact,
     Noisy,
@@ -21,7 +21,7 @@ pub(in crate::auto) enum Readings {
 
 /// A change from the centre's value, as −ln of what is left of the `depth` below a plateau, scaled
 /// to keep its slope. The flank of a well is far from quadratic, but its logarithm is close.
-pub(in crate::auto) fn straightened<T: Real>(change: T, depth: T) -> T {
+pub(in crate::trust_region) fn straightened<T: Real>(change: T, depth: T) -> T {
     if depth > T::ZERO && depth.finite() {
         -depth * ln_1p((-change / depth).at_least(T::of(-MOST_DEPTH_LOST)))
     } else {
@@ -29,9 +29,9 @@ pub(in crate::auto) fn straightened<T: Real>(change: T, depth: T) -> T {
     }
 }
 
-impl<T: Real> Local<'_, T> {
+impl<T: Real, const FORM: usize> Local<'_, T, FORM> {
     /// Takes the samples nearest to the centre, in the region's own measure.
-    pub(in crate::auto) fn gather(
+    pub(in crate::trust_region) fn gather(
         &mut self,
         surrogate: &mut Surrogate<'_, T>,
         region: &Region<'_, T>,
@@ -40,7 +40,7 @@ impl<T: Real> Local<'_, T> {
         readings: Readings,
     ) {
         let (near, axes) = (&mut self.near, surrogate.space.axes());
-        let marks = surrogate.mark_field();
+        let (marks, slots) = (surrogate.mark_field(), Pool::field(surrogate));
         let (samples, (squares, along)) = surrogate.samples_with_scratch();
         squares.fill(T::ZERO);
         for index in 0..near.dim {
@@ -58,6 +58,11 @@ impl<T: Real> Local<'_, T> {
                 .filter(|&(_, &u)| u != region.centre().at(axis))
                 .for_each(|(square, _)| *square = T::INFINITY);
         }
+        if FORM == SQUARES {
+            let dropped =
+                squares.iter_mut().zip(samples.fields(slots)).filter(|(_, slot)| !slot.finite());
+            dropped.for_each(|(square, _)| *square = T::INFINITY);
+        }
         let mut close = 0;
         for (row, square) in squares.iter_mut().enumerate() {
             let left_out = match readings {
@@ -73,6 +78,11 @@ impl<T: Real> Local<'_, T> {
         self.pace.pause();
         along.assign(squares);
         let (exact, room) = (exact_room(near.dim), near.rows.len());
+        let exact = if FORM == SQUARES {
+            (crate::knob::<T>("nb", 1.0) * T::count(exact)).to_u32() as usize
+        } else {
+            exact
+        };
         let wanted = match readings {
             Readings::Exact => exact.min(room),
             _ => close.max(room.min(exact * LEAST_SAMPLES.0 / LEAST_SAMPLES.1)),
@@ -105,11 +115,12 @@ impl<T: Real> Local<'_, T> {
                 .zip(&*near.rows)
                 .for_each(|(z, &row)| *z = along.at(row as usize));
         }
-        self.scale_targets(samples, centre, half_plateau);
+        self.scale_targets(surrogate, centre, half_plateau);
     }
 
     /// Scales each output so that its usual change across the region is 1.
-    fn scale_targets(&mut self, samples: &Samples<'_, T>, centre: usize, half_plateau: T) {
+    fn scale_targets(&mut self, surrogate: &Surrogate<'_, T>, centre: usize, half_plateau: T) {
+        let samples = surrogate.samples();
         let (near, changes) = (&self.near, self.work.head_mut(self.near.fitted));
         for (output, scaling) in self.scalings.iter_mut().enumerate() {
             let (base, targets) = (
@@ -125,7 +136,15 @@ impl<T: Real> Local<'_, T> {
             }
             self.pace.pause();
             let floor = (extremes(changes).1 * T::of(LEAST_UNIT)).at_least(T::TINY);
-            let unit = ranked(changes, near.fitted / 2).at_least(floor);
+            let mut unit = ranked(changes, near.fitted / 2).at_least(floor);
+            if let Some(residuals) = self.squares.first_mut().filter(|_| output == 0) {
+                unit = residuals.gather(
+                    surrogate,
+                    centre,
+                    near.rows.head(near.fitted),
+                    if near.fitted > 0 { unit } else { T::HUGE },
+                );
+            }
             targets.iter_mut().for_each(|target| *target /= unit);
             invariant!(all_finite(targets), "the changes of output {output} are {targets:?}");
             *scaling = [base, unit, T::ONE, T::ONE];

@@ -46,12 +46,12 @@ impl<T: Real> Repeats<T> {
 impl<T: Real> Progress<T> {
     /// A result that the user gave is not called noise only because it stands alone. Its twins have
     /// to differ from each other.
-    pub(in crate::auto) fn trust(&mut self, value: T) {
+    pub(crate) fn trust(&mut self, value: T) {
         self.repeats.trusted = value;
     }
 }
 
-impl<T: Real> Descent<'_, T> {
+impl<T: Real, const FORM: usize> Descent<'_, T, FORM> {
     /// Selects the lowest glitch without a twin again, if it is lower than the centre. Two results
     /// that agree are no glitches.
     pub(super) fn confirms_glitch(&mut self, sampler: &mut Sampler<'_, T>, centre: usize) -> bool {
