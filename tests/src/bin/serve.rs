@@ -1,14 +1,15 @@
 //! Serves a solver to the Python benchmark.
 //!
 //! Each line out holds the CPU seconds that the solver took since the last one, then a point. Each line in holds
-//! the value there, then the constraints, which must be at most 0, then the equalities.
+//! the value there, then the constraints, which must be at most 0, then the equalities, then any residuals or
+//! further objectives.
 
 use std::error::Error;
 use std::io;
 use std::time::Duration;
 
 use cpu_time::ProcessTime;
-use frugalopt_core::{Ask, Constraint, Noise, Options, Problem, Solver};
+use frugalopt_core::{Ask, Constraint, Noise, Options, Problem, Sense, Solver};
 use frugalopt_tests::problems::params;
 use frugalopt_tests::runs::{narrow, widen};
 use frugalopt_tests::solvers::{Kind, Precision};
@@ -19,6 +20,8 @@ usage: serve SOLVER f32|f64 BUDGET SEED INTEGERS CONSTRAINTS LOWER UPPER [LOWER 
 
   --noise           the solver is told that there is noise, and estimates it
   --equality BAND   adds an output that must be within BAND of 0; may be repeated
+  --residuals N     the value is the sum of the squares of N residuals, which end each answer
+  --objectives M    there are M objectives to minimize; those after the first end each answer
   --first 'X...'    the point to try first
   --recommend       ends with a line of `best` and the solver's best point, if it has one";
 
@@ -26,6 +29,8 @@ usage: serve SOLVER f32|f64 BUDGET SEED INTEGERS CONSTRAINTS LOWER UPPER [LOWER 
 struct Extras {
     noise: bool,
     bands: Vec<f64>,
+    residuals: Option<usize>,
+    objectives: Option<usize>,
     first: Option<Vec<f64>>,
     recommend: bool,
 }
@@ -35,6 +40,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     let extras = Extras {
         noise: arguments.contains("--noise"),
         bands: arguments.values_from_str("--equality")?,
+        residuals: arguments.opt_value_from_str("--residuals")?,
+        objectives: arguments.opt_value_from_str("--objectives")?,
         first: arguments.opt_value_from_fn("--first", numbers)?,
         recommend: arguments.contains("--recommend"),
     };
@@ -59,7 +66,10 @@ fn start<T: Precision>(kind: Kind, task: &[String], extras: &Extras) -> Result<(
     limits.extend(extras.bands.iter().map(|&band| Constraint::between(T::from_f64(-band), T::from_f64(band))));
     let noise = if extras.noise { Noise::Estimated } else { Noise::None };
     let options = Options::new(budget.parse()?).seed(seed.parse()?);
-    kind.with(&Problem::new(&params).constraints(&limits).noise(noise), &options, |solver| {
+    let senses = vec![Sense::Minimize; extras.objectives.unwrap_or(0)];
+    let problem = Problem::new(&params).constraints(&limits).noise(noise);
+    let problem = problem.residuals(extras.residuals.unwrap_or(0)).objectives(&senses);
+    kind.with(&problem, &options, |solver| {
         if let Some(first) = &extras.first {
             solver.try_first(&narrow(first))?;
         }
@@ -82,9 +92,9 @@ fn serve<T: Precision>(solver: &mut dyn Solver<T>) -> Result<(), Box<dyn Error>>
 
         let Some(answer) = answers.next() else { return Ok(()) };
         let answer = narrow(&numbers(&answer?)?);
-        let (&value, constraints) = answer.split_first().ok_or("the answer is empty")?;
+        let (&value, rest) = answer.split_first().ok_or("the answer is empty")?;
         let start = ProcessTime::now();
-        solver.tell(id, value, constraints)?;
+        solver.tell(id, value, rest)?;
         telling = start.elapsed();
     }
 }
