@@ -6,6 +6,10 @@
 // valid for the length that goes with it, and what a function writes must not overlap its other arguments. An array of
 // length 0 may be null. A solver may be used by one thread or interrupt at a time. A callback that uses the solver
 // which called it gets FRUGALOPT_STATUS_BUSY, and must not give that solver's buffer to frugalopt_init.
+//
+// With residuals or several objectives, a function or event that takes a `value` and `constraints` takes the further
+// numbers after the constraints, in the same array and its count: all the residuals, with their sum of squares as the
+// value; or the objectives after the first, which is the value.
 
 #ifndef FRUGALOPT_H
 #define FRUGALOPT_H
@@ -17,6 +21,9 @@
 // then have other names, so that a program cannot be linked with those of the wrong precision.
 #ifdef FRUGALOPT_DOUBLE
 typedef double frugalopt_real;
+#define frugalopt_tell_residuals frugalopt_tell_residuals_f64
+#define frugalopt_sum_of_squares frugalopt_sum_of_squares_f64
+#define frugalopt_standard_errors frugalopt_standard_errors_f64
 #define frugalopt_size frugalopt_size_f64
 #define frugalopt_init frugalopt_init_f64
 #define frugalopt_auto frugalopt_auto_f64
@@ -27,6 +34,8 @@ typedef double frugalopt_real;
 #define frugalopt_ego frugalopt_ego_f64
 #define frugalopt_ego_paper frugalopt_ego_paper_f64
 #define frugalopt_safe frugalopt_safe_f64
+#define frugalopt_least_squares frugalopt_least_squares_f64
+#define frugalopt_pareto frugalopt_pareto_f64
 #define frugalopt_record frugalopt_record_f64
 #define frugalopt_summary_record frugalopt_summary_record_f64
 #define frugalopt_replay frugalopt_replay_f64
@@ -43,6 +52,8 @@ typedef double frugalopt_real;
 #define frugalopt_save_stream frugalopt_save_stream_f64
 #define frugalopt_restore_stream frugalopt_restore_stream_f64
 #define frugalopt_status_text frugalopt_status_text_f64
+#define frugalopt_tell_objectives frugalopt_tell_objectives_f64
+#define frugalopt_list_front frugalopt_list_front_f64
 #define frugalopt_ask frugalopt_ask_f64
 #define frugalopt_set_hook frugalopt_set_hook_f64
 #define frugalopt_tell frugalopt_tell_f64
@@ -89,9 +100,6 @@ typedef float frugalopt_real;
 // A kind of parameter: whole numbers, searched on a log scale between positive whole bounds.
 #define FRUGALOPT_LOG_INTEGER 5
 
-// A flag: look for the highest value.
-#define FRUGALOPT_MAXIMIZE 1
-
 // A flag: the same point may give different values.
 #define FRUGALOPT_NOISY 2
 
@@ -103,6 +111,18 @@ typedef float frugalopt_real;
 
 // The alignment of a solver's buffer.
 #define FRUGALOPT_ALIGN 8
+
+// The most residuals of a problem.
+#define FRUGALOPT_MAX_RESIDUALS 16384
+
+// The most objectives of a problem.
+#define FRUGALOPT_MAX_OBJECTIVES 4
+
+// A sense of an objective: look for the lowest value.
+#define FRUGALOPT_MINIMIZE 0
+
+// A flag, and a sense of an objective: look for the highest value.
+#define FRUGALOPT_MAXIMIZE 1
 
 // A kind of record: frugalopt_ask has given trial `id`. A run with one trial open at a time can do without these.
 #define FRUGALOPT_RECORD_ASKED 0
@@ -244,7 +264,7 @@ enum frugalopt_status
     FRUGALOPT_STATUS_CAPACITY_TOO_SMALL = -12,
     // The trial is not open: it was answered already, or never asked.
     FRUGALOPT_STATUS_UNKNOWN_TRIAL = -13,
-    // An array's length is not the number of parameters or constraints.
+    // An array's length is not the one that the problem needs.
     FRUGALOPT_STATUS_WRONG_LENGTH = -14,
     // The point is outside its bounds or breaks a linear constraint.
     FRUGALOPT_STATUS_BAD_POINT = -15,
@@ -270,6 +290,8 @@ enum frugalopt_status
     FRUGALOPT_STATUS_SNAPSHOT_TOO_LARGE = -25,
     // Only a new solver can be restored.
     FRUGALOPT_STATUS_ALREADY_STARTED = -26,
+    // The method does not suit the problem's residuals or objectives, or this call.
+    FRUGALOPT_STATUS_WRONG_METHOD = -27,
     // The record is cut short.
     FRUGALOPT_STATUS_RECORD_TRUNCATED = -30,
     // The bytes are not a record, or it is damaged.
@@ -385,6 +407,12 @@ typedef struct frugalopt_config {
     frugalopt_real confidence;
     // The variant of the method.
     struct frugalopt_settings settings;
+    // With frugalopt_least_squares, how many residuals each trial gives.
+    size_t residual_count;
+    // With frugalopt_pareto, how many objectives each trial gives: at least 2. `target` is for the first.
+    size_t objective_count;
+    // One for each of those objectives: FRUGALOPT_MINIMIZE or FRUGALOPT_MAXIMIZE. Null minimizes them all.
+    const uint32_t *senses;
 } frugalopt_config;
 
 // Something that happens to a run: the arguments of the call that its kind stands for. Other fields are not read.
@@ -399,14 +427,15 @@ typedef struct frugalopt_event {
     size_t x_len;
     // The value, or NaN for a failure.
     frugalopt_real value;
-    // One for each costly constraint.
+    // One for each costly constraint, and then any residuals or further objectives.
     const frugalopt_real *constraints;
     // The length of `constraints`.
     size_t constraint_count;
 } frugalopt_event;
 
 // Sees one result: a value for each parameter and for each costly constraint, which last only for the call. If the
-// trial failed, the value and the constraints are NaN. It returns 0 to see the next.
+// trial failed, the value and the constraints are NaN. Any objectives after the first follow the constraints, but
+// residuals do not. It returns 0 to see the next.
 typedef int (*frugalopt_visit)(void *context,
                                const frugalopt_real *x,
                                frugalopt_real value,
@@ -418,12 +447,40 @@ typedef int (*frugalopt_write)(void *context, const uint8_t *bytes, size_t len);
 // Fills in the next `len` bytes of a snapshot, and returns 0 on success.
 typedef int (*frugalopt_read)(void *context, uint8_t *bytes, size_t len);
 
+// Sees one point of the front: a value for each parameter, objective and costly constraint, which last only for the
+// call. It returns 0 to see the next.
+typedef int (*frugalopt_visit_front)(void *context,
+                                     const frugalopt_real *x,
+                                     const frugalopt_real *objectives,
+                                     const frugalopt_real *constraints);
+
 // Does the firmware's own work while a solver thinks. It returns 0 to let the solver go on.
 typedef int (*frugalopt_hook)(void *context);
 
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
+
+// With frugalopt_least_squares, answers a trial with its residuals, and a value for each costly constraint. NaN or an
+// infinity makes it a failed trial.
+frugalopt_status frugalopt_tell_residuals(struct frugalopt_solver *solver,
+                                          uint32_t id,
+                                          const frugalopt_real *residuals,
+                                          size_t residual_count,
+                                          const frugalopt_real *constraints,
+                                          size_t constraint_count);
+
+// Gives the value that a solver keeps for these residuals, bit for bit.
+frugalopt_status frugalopt_sum_of_squares(const frugalopt_real *residuals, size_t residual_count, frugalopt_real *sum);
+
+// With frugalopt_least_squares, gives the standard error of each parameter at the best point, or returns
+// FRUGALOPT_STATUS_NONE while there is no estimate. They take no account of bounds and constraints.
+//
+// One is INFINITY if the data cannot tell its parameter from others, and NaN if it has none: for a fixed or discrete
+// parameter, with no more residuals than free parameters, or until it is measured well enough.
+frugalopt_status frugalopt_standard_errors(const struct frugalopt_solver *solver,
+                                           frugalopt_real *errors,
+                                           size_t errors_len);
 
 // Gives the size in bytes of the buffer that `config` needs. It differs between targets and between releases.
 // FRUGALOPT_SIZE gives a bound when compiling.
@@ -465,6 +522,13 @@ const struct frugalopt_method *frugalopt_ego_paper(void);
 // Safe tuning: small steps from the points of frugalopt_try_first, which must be known to be safe. It asks only for
 // points that its model holds to be within every limit. That lowers the risk and is no guarantee: keep the guard.
 const struct frugalopt_method *frugalopt_safe(void);
+
+// Least squares: it models each of the config's `residual_count` residuals, and minimizes the sum of their squares.
+const struct frugalopt_method *frugalopt_least_squares(void);
+
+// Several objectives: it looks for the Pareto front of the config's `objective_count` objectives. frugalopt_best gives
+// the end of that which is best in the first, and `patience` counts the trials since it last gained a point.
+const struct frugalopt_method *frugalopt_pareto(void);
 
 // Writes the record of an event to `bytes`, and its size to `*used`. FRUGALOPT_RECORD_SIZE is always enough; if `size`
 // is too little, only `*used` is written.
@@ -549,6 +613,21 @@ frugalopt_status frugalopt_restore_stream(struct frugalopt_solver *solver, fruga
 // A sentence for a status, or for any other number. The text is constant.
 const char *frugalopt_status_text(int32_t status);
 
+// With frugalopt_pareto, answers a trial with a value for each objective and for each costly constraint. NaN or an
+// infinity makes it a failed trial.
+frugalopt_status frugalopt_tell_objectives(struct frugalopt_solver *solver,
+                                           uint32_t id,
+                                           const frugalopt_real *objectives,
+                                           size_t objective_count,
+                                           const frugalopt_real *constraints,
+                                           size_t constraint_count);
+
+// With frugalopt_pareto, shows `visit` the points that meet the constraints and that no other such point dominates, in
+// no particular order. Under noise the objectives are the model's estimates.
+frugalopt_status frugalopt_list_front(const struct frugalopt_solver *solver,
+                                      frugalopt_visit_front visit,
+                                      void *context);
+
 // Gives the next trial: its id, and a value for each parameter in `x`. This is where the thinking is done.
 //
 // Returns FRUGALOPT_STATUS_WAIT while an open trial must be told first, and one of FRUGALOPT_STATUS_STOP_* once the
@@ -557,8 +636,9 @@ frugalopt_status frugalopt_ask(struct frugalopt_solver *solver, uint32_t *id, fr
 
 // Has the solver call `hook` often while it works, or with null no longer. The points are the same.
 //
-// If the hook returns other than 0, a frugalopt_ask, _tell, _tell_failed, _restore, _restore_stream or _replay that
-// can still be undone returns FRUGALOPT_STATUS_ABANDONED, and may be made again. Other calls run to their end.
+// If the hook returns other than 0, a frugalopt_ask, _tell, _tell_residuals, _tell_objectives, _tell_failed, _restore,
+// _restore_stream or _replay that can still be undone returns FRUGALOPT_STATUS_ABANDONED, and may be made again. Other
+// calls run to their end.
 frugalopt_status frugalopt_set_hook(struct frugalopt_solver *solver, frugalopt_hook hook, void *context);
 
 // Answers a trial with its value, and one for each costly constraint. NaN or an infinity makes it a failed trial.
@@ -628,24 +708,37 @@ frugalopt_status frugalopt_open_trial(const struct frugalopt_solver *solver,
 // The bytes of a solver's buffer as a constant expression: never less than frugalopt_size gives, and hardly more. It
 // is a multiple of FRUGALOPT_ALIGN, so buffers may lie side by side.
 //
-// METHOD is AUTO, DIRECT, DIRECT_L, RBF, RBF_PAPER, EGO, EGO_PAPER or SAFE. The rest are the fields of the config,
-// whose capacity must be set. The short form is for no linear constraints, no noise, and the default room for trials.
+// METHOD is AUTO, DIRECT, DIRECT_L, RBF, RBF_PAPER, EGO, EGO_PAPER, SAFE, LEAST_SQUARES(residual_count) or
+// PARETO(objective_count). The rest are the fields of the config, whose capacity must be set. The short form is for no
+// linear constraints, no noise, and the default room for trials.
 #define FRUGALOPT_SIZE(METHOD, param_count, constraint_count, capacity) \
-    FRUGALOPT_BYTES_(FRUGALOPT_##METHOD##_, param_count, constraint_count, capacity, 0, 0, 0, 0)
+    FRUGALOPT_CALL_(FRUGALOPT_BYTES_, (FRUGALOPT_OF_##METHOD, param_count, constraint_count, capacity, 0, 0, 0, 0))
 #define FRUGALOPT_SIZE_FOR(METHOD, param_count, constraint_count, capacity, linear_count, open_trials, first_points, \
                            flags) \
-    FRUGALOPT_BYTES_(FRUGALOPT_##METHOD##_, param_count, constraint_count, capacity, linear_count, open_trials, \
-                     first_points, flags)
+    FRUGALOPT_CALL_(FRUGALOPT_BYTES_, (FRUGALOPT_OF_##METHOD, param_count, constraint_count, capacity, linear_count, \
+                                       open_trials, first_points, flags))
 
-// The bytes that hold any record of a problem.
+// The bytes that hold any record of a problem. Any residuals, or objectives after the first, count as constraints.
 #define FRUGALOPT_RECORD_SIZE(param_count, constraint_count) \
     (64 + ((size_t)(param_count) + (size_t)(constraint_count) + 3) * sizeof(frugalopt_real))
 
 // The macros below are no part of the API. Each counts the reals in the Rust layouts that it names, for d parameters,
-// c costly and l linear constraints, a capacity of n, o open trials, f first points, and z = 1 under noise.
-#define FRUGALOPT_BYTES_(count, d, c, n, l, o, f, flags) \
+// c costly and l linear constraints, a capacity of n, o open trials, f first points, z = 1 under noise, and m
+// residuals or objectives. A method stands for two arguments: its count, and m.
+#define FRUGALOPT_OF_AUTO FRUGALOPT_AUTO_, 0
+#define FRUGALOPT_OF_DIRECT FRUGALOPT_DIRECT_, 0
+#define FRUGALOPT_OF_DIRECT_L FRUGALOPT_DIRECT_, 0
+#define FRUGALOPT_OF_RBF FRUGALOPT_RBF_, 0
+#define FRUGALOPT_OF_RBF_PAPER FRUGALOPT_RBF_PAPER_, 0
+#define FRUGALOPT_OF_EGO FRUGALOPT_EGO_, 0
+#define FRUGALOPT_OF_EGO_PAPER FRUGALOPT_EGO_, 0
+#define FRUGALOPT_OF_SAFE FRUGALOPT_SAFE_, 0
+#define FRUGALOPT_OF_LEAST_SQUARES(m) FRUGALOPT_LEAST_SQUARES_, m
+#define FRUGALOPT_OF_PARETO(m) FRUGALOPT_PARETO_, m
+#define FRUGALOPT_CALL_(macro, arguments) macro arguments
+#define FRUGALOPT_BYTES_(count, m, d, c, n, l, o, f, flags) \
     FRUGALOPT_ALIGNED_(count((size_t)(d), (size_t)(c), (size_t)(n), (size_t)(l), FRUGALOPT_OR_(o, 1), \
-                             FRUGALOPT_OR_(f, 4), (size_t)(((flags) & FRUGALOPT_NOISY) != 0)))
+                             FRUGALOPT_OR_(f, 4), (size_t)(((flags) & FRUGALOPT_NOISY) != 0), (size_t)(m)))
 #define FRUGALOPT_ALIGNED_(reals) \
     (((reals) * sizeof(frugalopt_real) + FRUGALOPT_ALIGN - 1) / FRUGALOPT_ALIGN * FRUGALOPT_ALIGN)
 #define FRUGALOPT_OR_(count, usual) ((size_t)(count) + (size_t)((count) == 0) * usual)
@@ -695,18 +788,31 @@ frugalopt_status frugalopt_open_trial(const struct frugalopt_solver *solver,
 #define FRUGALOPT_DESCENT_(d, c, n, l) \
     (d * (3 * d + 2) + 4 * (c + 1) + FRUGALOPT_LOCAL_(d, c, FRUGALOPT_ROOM_(d, n)) + FRUGALOPT_STEP_(d, c, l) + 2 * d)
 
-#define FRUGALOPT_AUTO_(d, c, n, l, o, f, z) \
+#define FRUGALOPT_AUTO_(d, c, n, l, o, f, z, m) \
     (FRUGALOPT_STRUCTS_(58, 26, 50) + FRUGALOPT_FITTED_MODEL_(d, c, n, l, o, f, z) + FRUGALOPT_DESCENT_(d, c, n, l))
-#define FRUGALOPT_DIRECT_(d, c, n, l, o, f, z) (FRUGALOPT_STRUCTS_(44, 32, 14) + FRUGALOPT_BOXES_(d, c, n, l, o, f))
-#define FRUGALOPT_DIRECT_L_ FRUGALOPT_DIRECT_
-#define FRUGALOPT_RBF_(d, c, n, l, o, f, z) \
+#define FRUGALOPT_DIRECT_(d, c, n, l, o, f, z, m) (FRUGALOPT_STRUCTS_(44, 32, 14) + FRUGALOPT_BOXES_(d, c, n, l, o, f))
+#define FRUGALOPT_RBF_(d, c, n, l, o, f, z, m) \
     (FRUGALOPT_STRUCTS_(56, 20, 34) + FRUGALOPT_MODEL_(d, c, n, l, o, f, z, (d + 1)) + c + 1)
-#define FRUGALOPT_RBF_PAPER_(d, c, n, l, o, f, z) \
-    (FRUGALOPT_RBF_(d, c, n, l, o, f, z) + FRUGALOPT_BOXES_(d, 0, 501, 0, 1, 0))
-#define FRUGALOPT_EGO_(d, c, n, l, o, f, z) \
+#define FRUGALOPT_RBF_PAPER_(d, c, n, l, o, f, z, m) \
+    (FRUGALOPT_RBF_(d, c, n, l, o, f, z, m) + FRUGALOPT_BOXES_(d, 0, 501, 0, 1, 0))
+#define FRUGALOPT_EGO_(d, c, n, l, o, f, z, m) \
     (FRUGALOPT_STRUCTS_(56, 20, 34) + FRUGALOPT_FITTED_MODEL_(d, c, n, l, o, f, z))
-#define FRUGALOPT_EGO_PAPER_ FRUGALOPT_EGO_
-#define FRUGALOPT_SAFE_(d, c, n, l, o, f, z) \
+#define FRUGALOPT_SAFE_(d, c, n, l, o, f, z, m) \
     (FRUGALOPT_STRUCTS_(56, 20, 34) + FRUGALOPT_FITTED_MODEL_(d, c, n, l, o, f, z) + 11 * d + 3 * c + 1)
+
+// Inbox, errors, survey, Jacobian, scratch, a note on each sample, pool, and the model of r samples.
+#define FRUGALOPT_RESIDUALS_(d, n, m, r) \
+    (m + 4 * d + 3 * d + m + d * (m + 1) + FRUGALOPT_MAX_(d * d, m) + n + FRUGALOPT_MIN_(2 * d + 4, n) * m + \
+     FRUGALOPT_WORDS_(r) + r + m)
+#define FRUGALOPT_LEAST_SQUARES_(d, c, n, l, o, f, z, m) \
+    (FRUGALOPT_STRUCTS_(58, 34, 54) + FRUGALOPT_FITTED_MODEL_(d, c, n, l, o, f, z) + FRUGALOPT_DESCENT_(d, c, n, l) + \
+     FRUGALOPT_RESIDUALS_(d, n, m, FRUGALOPT_ROOM_(d, n)))
+
+// Here c counts the objectives after the first too. Model, descent, notes on each sample, ranges, point, boxes.
+#define FRUGALOPT_FRONT_(d, c, n, l, o, f, z, m) \
+    (FRUGALOPT_FITTED_MODEL_(d, c, n, l, o, f, z) + FRUGALOPT_DESCENT_(d, c, n, l) + 5 * n + 2 * (c + l) + d + \
+     (n + FRUGALOPT_MIN_(n * (m - 1), 192)) * m)
+#define FRUGALOPT_PARETO_(d, c, n, l, o, f, z, m) \
+    (FRUGALOPT_STRUCTS_(58, 30, 60) + FRUGALOPT_FRONT_(d, (c + m - 1), n, l, o, f, z, m))
 
 #endif  // FRUGALOPT_H

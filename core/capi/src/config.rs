@@ -2,10 +2,15 @@
 
 use core::mem::{MaybeUninit, offset_of};
 
-use frugalopt_core::{self as core_api, Constraint, Noise, Options, Problem, WhenFull};
+use frugalopt_core::{self as core_api, Constraint, Noise, Options, Problem, Sense, WhenFull};
 use heapless::Vec;
 
-use crate::{Method, Real, Settings, Status, parts, pointer, status::Refusal};
+use crate::{
+    FRUGALOPT_MAXIMIZE, Method, Real, Settings, Status,
+    outputs::{Outputs, Senses},
+    parts, pointer,
+    status::Refusal,
+};
 
 /// The most parameters of a problem.
 pub const FRUGALOPT_MAX_PARAMS: usize = 32;
@@ -26,8 +31,6 @@ pub const FRUGALOPT_STEPPED: u32 = 4;
 /// A kind of parameter: whole numbers, searched on a log scale between positive whole bounds.
 pub const FRUGALOPT_LOG_INTEGER: u32 = 5;
 
-/// A flag: look for the highest value.
-pub const FRUGALOPT_MAXIMIZE: u32 = 1;
 /// A flag: the same point may give different values.
 pub const FRUGALOPT_NOISY: u32 = 2;
 /// A flag: stop once a value is as good as `target`.
@@ -115,6 +118,12 @@ pub struct Config {
     pub confidence: Real,
     /// The variant of the method.
     pub settings: Settings,
+    /// With frugalopt_least_squares, how many residuals each trial gives.
+    pub residual_count: usize,
+    /// With frugalopt_pareto, how many objectives each trial gives: at least 2. `target` is for the first.
+    pub objective_count: usize,
+    /// One for each of those objectives: FRUGALOPT_MINIMIZE or FRUGALOPT_MAXIMIZE. Null minimizes them all.
+    pub senses: *const u32,
 }
 
 /// The size of a config in release 0.1.0, and in today's. Each release's config begins with those before it.
@@ -191,7 +200,12 @@ impl Config {
             )
         };
 
+        let outputs =
+            Outputs { residual_count: self.residual_count, objective_count: self.objective_count, senses: self.senses };
+        let senses: &mut Senses = &mut [Sense::Minimize; _];
         let mut problem = Problem::new(&params).constraints(&constraints).linear(&linear);
+        // SAFETY: the caller's promise.
+        unsafe { (method.add_outputs)(&outputs, &mut problem, senses) }?;
         if self.has(FRUGALOPT_MAXIMIZE) {
             problem = problem.maximize();
         }

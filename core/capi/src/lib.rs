@@ -7,10 +7,12 @@
 #![cfg_attr(feature = "double", allow(unused_attributes, reason = "cbindgen needs the `no_mangle` that is overridden"))]
 
 mod config;
+mod fit;
 mod handle;
 mod hook;
 mod method;
 mod operations;
+mod outputs;
 mod parts;
 mod pointer;
 mod real;
@@ -21,11 +23,12 @@ mod snapshot;
 mod status;
 #[cfg(test)]
 mod tests;
+mod trade_off;
 mod trials;
 
 pub use {
-    config::*, handle::*, hook::*, method::*, real::*, records::*, results::*, settings::*, snapshot::*, status::*,
-    trials::*,
+    config::*, fit::*, handle::*, hook::*, method::*, outputs::*, real::*, records::*, results::*, settings::*,
+    snapshot::*, status::*, trade_off::*, trials::*,
 };
 
 /// Nothing in the library is known to panic, and an optimized build leaves this out.

@@ -2,11 +2,14 @@
 
 use core::ptr::NonNull;
 
-use frugalopt_core::{Auto, Direct, DirectSettings, Ego, EgoSettings, Options, Problem, Rbf, RbfSettings, Safe};
+use frugalopt_core::{
+    Auto, Direct, DirectSettings, Ego, EgoSettings, LeastSquares, Options, Pareto, Problem, Rbf, RbfSettings, Safe,
+};
 
 use crate::{
     Real, Settings,
     operations::{Hooked, Operations},
+    outputs::{AddOutputs, Takes},
     parts,
     status::Refusal,
 };
@@ -24,6 +27,7 @@ type Build =
 pub struct Method {
     /// The bytes of the solver itself, rounded up so that its storage can follow.
     pub(crate) solver_size: usize,
+    pub(crate) add_outputs: AddOutputs,
     pub(crate) storage_len: fn(&Problem<Real>, &Options<Real>) -> usize,
     pub(crate) build: Build,
 }
@@ -33,11 +37,20 @@ macro_rules! method {
         method!($solver, $solver::storage_len, |$settings| $variant)
     };
     ($solver:ident, $len:expr, |$settings:ident| $variant:expr) => {
-        method!($solver, $len, |problem, options, $settings, storage| {
+        method!($solver, $len, Takes::OneValue, |problem, options, $settings, storage| {
             $solver::with_settings(problem, options, $variant?, storage)
         })
     };
-    ($solver:ident, $len:expr, |$problem:ident, $options:ident, $settings:ident, $storage:ident| $new:block) => {{
+    ($solver:ident without settings, $takes:expr) => {
+        method!($solver, $solver::storage_len, $takes, |problem, options, settings, storage| {
+            settings.none()?;
+            $solver::new(problem, options, storage)
+        })
+    };
+    (
+        $solver:ident, $len:expr, $takes:expr,
+        |$problem:ident, $options:ident, $settings:ident, $storage:ident| $new:block
+    ) => {{
         type Built = Hooked<$solver<'static, Real>>;
 
         /// # Safety
@@ -50,15 +63,19 @@ macro_rules! method {
             place: NonNull<u8>,
         ) -> Result<Erased, Refusal> {
             const { assert!(align_of::<Built>() <= FRUGALOPT_ALIGN && !core::mem::needs_drop::<Built>()) };
-            let ($problem, $options) = &parts::restate(problem, options);
+            let ($problem, $options) = &parts::restate(&$takes.restate(problem), options);
             let (place, solver) = (place.cast::<Built>(), Hooked::new($new?));
             // SAFETY: the caller's promise.
             unsafe { place.write(solver) };
             Ok(place)
         }
 
-        static METHOD: Method =
-            Method { solver_size: size_of::<Built>().next_multiple_of(FRUGALOPT_ALIGN), storage_len: $len, build };
+        static METHOD: Method = Method {
+            solver_size: size_of::<Built>().next_multiple_of(FRUGALOPT_ALIGN),
+            add_outputs: $takes.add_outputs(),
+            storage_len: |problem, options| $len(&$takes.restate(problem), options),
+            build,
+        };
         &METHOD
     }};
 }
@@ -67,10 +84,7 @@ macro_rules! method {
 #[unsafe(no_mangle)]
 #[cfg_attr(feature = "double", unsafe(export_name = "frugalopt_auto_f64"))]
 pub extern "C" fn frugalopt_auto() -> *const Method {
-    method!(Auto, Auto::storage_len, |problem, options, settings, storage| {
-        settings.for_auto()?;
-        Auto::new(problem, options, storage)
-    })
+    method!(Auto without settings, Takes::OneValue)
 }
 
 /// DIRECT: the least code and the least work for each trial, but more trials.
@@ -122,4 +136,19 @@ pub extern "C" fn frugalopt_ego_paper() -> *const Method {
 #[cfg_attr(feature = "double", unsafe(export_name = "frugalopt_safe_f64"))]
 pub extern "C" fn frugalopt_safe() -> *const Method {
     method!(Safe, |settings| settings.for_safe())
+}
+
+/// Least squares: it models each of the config's `residual_count` residuals, and minimizes the sum of their squares.
+#[unsafe(no_mangle)]
+#[cfg_attr(feature = "double", unsafe(export_name = "frugalopt_least_squares_f64"))]
+pub extern "C" fn frugalopt_least_squares() -> *const Method {
+    method!(LeastSquares without settings, Takes::Residuals)
+}
+
+/// Several objectives: it looks for the Pareto front of the config's `objective_count` objectives. frugalopt_best gives
+/// the end of that which is best in the first, and `patience` counts the trials since it last gained a point.
+#[unsafe(no_mangle)]
+#[cfg_attr(feature = "double", unsafe(export_name = "frugalopt_pareto_f64"))]
+pub extern "C" fn frugalopt_pareto() -> *const Method {
+    method!(Pareto without settings, Takes::Objectives)
 }

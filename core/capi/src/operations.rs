@@ -5,7 +5,8 @@
 use core::{mem::MaybeUninit, ops::ControlFlow};
 
 use frugalopt_core::{
-    Ask, Auto, Direct, Ego, Event, Point, Rbf, Record, Safe, Solver, Stats, Stop, StreamError, Trials,
+    Ask, Auto, Direct, Ego, Event, Front, LeastSquares, Pareto, Point, Rbf, Record, Safe, Solver, Stats, Stop,
+    StreamError, Trials,
 };
 
 use crate::{
@@ -39,19 +40,51 @@ pub(crate) trait Operations {
     fn trials(&self) -> Trials<'_, Real>;
     fn save(&mut self, write: &mut dyn FnMut(&[u8]) -> Result<(), StreamError>) -> Result<usize, Status>;
     fn restore(&mut self, read: &mut dyn FnMut(&mut [u8]) -> Result<(), StreamError>) -> Done;
-    fn record<'b>(&self, event: Event<'_, Real>, buffer: &'b mut [u8]) -> Result<Record<'b>, Status>;
+    fn record(&self, event: Event<'_, Real>, buffer: &mut [u8]) -> Done;
     fn replay(&mut self, record: Record<'_>) -> Done;
-    fn summary_record<'b>(&mut self, index: usize, buffer: &'b mut [u8]) -> Result<Record<'b>, Status>;
+    fn summary_record(&mut self, index: usize, buffer: &mut [u8]) -> Done;
+    fn speciality(&mut self) -> Speciality<'_>;
+}
+
+/// The methods that only one kind of solver has. They have tables of their own, so that the others link none of them.
+pub(crate) enum Speciality<'a> {
+    None,
+    Fit(&'a mut dyn Fit),
+    TradeOff(&'a mut dyn TradeOff),
+}
+
+pub(crate) trait Fit {
+    fn tell_residuals(&mut self, id: u32, residuals: &[Real], constraints: &[Real]) -> Done;
+    fn standard_errors(&self) -> &[Real];
+}
+
+pub(crate) trait TradeOff {
+    fn tell_objectives(&mut self, id: u32, objectives: &[Real], constraints: &[Real]) -> Done;
+    fn front(&self) -> Front<'_, Real>;
+}
+
+impl<'a> Speciality<'a> {
+    pub(crate) fn fit(self) -> Result<&'a mut dyn Fit, Status> {
+        if let Self::Fit(solver) = self { Ok(solver) } else { Err(Status::WrongMethod) }
+    }
+
+    pub(crate) fn trade_off(self) -> Result<&'a mut dyn TradeOff, Status> {
+        if let Self::TradeOff(solver) = self { Ok(solver) } else { Err(Status::WrongMethod) }
+    }
 }
 
 /// What each kind of solver has beside the trait.
-trait Inherent: Solver<Real> {
+trait Inherent: Solver<Real> + Sized {
     fn reset(&mut self);
     fn paced(&mut self, hook: impl FnMut() -> ControlFlow<()>) -> impl Solver<Real>;
+
+    fn speciality(_: &mut Hooked<Self>) -> Speciality<'_> {
+        Speciality::None
+    }
 }
 
 macro_rules! inherent {
-    ($($solver:ident),+) => {$(
+    ($($solver:ident $(as $speciality:ident)?),+) => {$(
         impl Inherent for $solver<'_, Real> {
             fn reset(&mut self) {
                 $solver::reset(self);
@@ -60,10 +93,14 @@ macro_rules! inherent {
             fn paced(&mut self, hook: impl FnMut() -> ControlFlow<()>) -> impl Solver<Real> {
                 $solver::paced(self, hook)
             }
+
+            $(fn speciality(hooked: &mut Hooked<Self>) -> Speciality<'_> {
+                Speciality::$speciality(hooked)
+            })?
         }
     )+};
 }
-inherent!(Auto, Direct, Ego, Rbf, Safe);
+inherent!(Auto, Direct, Ego, LeastSquares as Fit, Pareto as TradeOff, Rbf, Safe);
 
 /// A solver, and the hook that it has been given.
 pub(crate) struct Hooked<S> {
@@ -190,9 +227,9 @@ impl<S: Inherent> Operations for Hooked<S> {
         Ok(paced!(self, |solver| solver.restore(read))?)
     }
 
-    fn record<'b>(&self, event: Event<'_, Real>, buffer: &'b mut [u8]) -> Result<Record<'b>, Status> {
+    fn record(&self, event: Event<'_, Real>, buffer: &mut [u8]) -> Done {
         require(RECORDS)?;
-        Ok(self.solver.record(event, buffer)?)
+        Ok(self.solver.record(event, buffer).map(drop)?)
     }
 
     fn replay(&mut self, record: Record<'_>) -> Done {
@@ -200,8 +237,32 @@ impl<S: Inherent> Operations for Hooked<S> {
         Ok(paced!(self, |solver| solver.replay(record))?)
     }
 
-    fn summary_record<'b>(&mut self, index: usize, buffer: &'b mut [u8]) -> Result<Record<'b>, Status> {
+    fn summary_record(&mut self, index: usize, buffer: &mut [u8]) -> Done {
         require(RECORDS)?;
-        paced!(self, |solver| solver.summary_record(index, buffer))?.ok_or(Status::None)
+        paced!(self, |solver| solver.summary_record(index, buffer))?.map(drop).ok_or(Status::None)
+    }
+
+    fn speciality(&mut self) -> Speciality<'_> {
+        S::speciality(self)
+    }
+}
+
+impl Fit for Hooked<LeastSquares<'_, Real>> {
+    fn tell_residuals(&mut self, id: u32, residuals: &[Real], constraints: &[Real]) -> Done {
+        Ok(paced!(self, |solver| solver.tell_residuals(id, residuals, constraints))?)
+    }
+
+    fn standard_errors(&self) -> &[Real] {
+        self.solver.standard_errors()
+    }
+}
+
+impl TradeOff for Hooked<Pareto<'_, Real>> {
+    fn tell_objectives(&mut self, id: u32, objectives: &[Real], constraints: &[Real]) -> Done {
+        Ok(paced!(self, |solver| solver.tell_objectives(id, objectives, constraints))?)
+    }
+
+    fn front(&self) -> Front<'_, Real> {
+        self.solver.front()
     }
 }

@@ -42,6 +42,16 @@ pub(crate) unsafe fn outputs<'a, T>(
     Ok(unsafe { slice::from_raw_parts_mut(pointer.cast(), needed) })
 }
 
+/// The same of bytes, set to 0 so that the core can be lent them.
+pub(crate) unsafe fn zeroed<'a>(pointer: *mut u8, len: usize, needed: usize) -> Result<&'a mut [u8], Status> {
+    // SAFETY: the caller's promise, and each byte is written before it is taken for initialized.
+    unsafe {
+        let bytes = outputs(pointer, len, needed)?;
+        bytes.fill(MaybeUninit::new(0));
+        Ok(bytes.assume_init_mut())
+    }
+}
+
 pub(crate) unsafe fn output<'a, T>(pointer: *mut T) -> Result<&'a mut MaybeUninit<T>, Status> {
     check(pointer)?;
     // SAFETY: checked above, and otherwise the caller's promise.

@@ -2,9 +2,9 @@
 
 use core::ffi::c_void;
 
-use frugalopt_core::{self as core_api, Constraint, Param, Problem, Record};
+use frugalopt_core::{self as core_api, Record};
 
-use crate::{FRUGALOPT_MAX_CONSTRAINTS, FRUGALOPT_MAX_PARAMS, Handle, Real, Status, parts, pointer, status::status_of};
+use crate::{Handle, Real, Status, parts, pointer, status::status_of};
 
 /// A kind of record: frugalopt_ask has given trial `id`. A run with one trial open at a time can do without these.
 pub const FRUGALOPT_RECORD_ASKED: u32 = 0;
@@ -23,11 +23,6 @@ pub const FRUGALOPT_RECORD_TAKEN_BACK: u32 = 6;
 /// A kind of record: frugalopt_plant_changed. Greater numbers are those of the parts of a summary.
 pub const FRUGALOPT_RECORD_PLANT_CHANGED: u32 = 7;
 
-const LONGEST: usize = Record::max_len(
-    &Problem::<Real>::new(&[Param::fixed(0.0); FRUGALOPT_MAX_PARAMS])
-        .constraints(&[Constraint::at_most(0.0); FRUGALOPT_MAX_CONSTRAINTS]),
-);
-
 /// Something that happens to a run: the arguments of the call that its kind stands for. Other fields are not read.
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
@@ -42,7 +37,7 @@ pub struct Event {
     pub x_len: usize,
     /// The value, or NaN for a failure.
     pub value: Real,
-    /// One for each costly constraint.
+    /// One for each costly constraint, and then any residuals or further objectives.
     pub constraints: *const Real,
     /// The length of `constraints`.
     pub constraint_count: usize,
@@ -89,7 +84,8 @@ pub unsafe extern "C" fn frugalopt_record(
     // SAFETY: the header's contract.
     status_of(|| unsafe {
         pointer::check(event)?;
-        give(Handle::open(solver)?.record(event.read().translate()?, &mut [0; LONGEST])?, bytes, size, used)
+        let (solver, event) = (Handle::open(solver)?, event.read().translate()?);
+        give(&mut |buffer| solver.record(event, buffer), bytes, size, used)
     })
 }
 
@@ -105,17 +101,28 @@ pub unsafe extern "C" fn frugalopt_summary_record(
     used: *mut usize,
 ) -> Status {
     // SAFETY: the header's contract.
-    status_of(|| unsafe { give(Handle::open(solver)?.summary_record(index, &mut [0; LONGEST])?, bytes, size, used) })
+    status_of(|| unsafe {
+        let mut solver = Handle::open(solver)?;
+        give(&mut |buffer| solver.summary_record(index, buffer), bytes, size, used)
+    })
 }
 
+/// A record with residuals may be too long for the stack. So it is made twice: cut off after the word that states its
+/// length, and then whole in the caller's buffer if that has room.
+///
 /// # Safety
 /// The header's contract.
-unsafe fn give(record: Record<'_>, bytes: *mut c_void, size: usize, used: *mut usize) -> Result<(), Status> {
+unsafe fn give(
+    make: &mut dyn FnMut(&mut [u8]) -> Result<(), Status>,
+    bytes: *mut c_void,
+    size: usize,
+    used: *mut usize,
+) -> Result<(), Status> {
+    let mut head = [0; _];
+    make(&mut head).or_else(|status| if status == Status::RecordTruncated { Ok(()) } else { Err(status) })?;
+    let len = Record::stated_len(head).ok_or(Status::OtherError)?;
     // SAFETY: the caller's promise.
-    let bytes =
-        unsafe { pointer::outputs(bytes.cast(), size, *pointer::output(used)?.write(record.as_bytes().len())) }?;
-    pointer::copy(record.as_bytes(), bytes);
-    Ok(())
+    make(unsafe { pointer::zeroed(bytes.cast(), size, *pointer::output(used)?.write(len)) }?)
 }
 
 /// Does what the record at the start of `bytes` says, and on success gives its size. In the run that made the record,

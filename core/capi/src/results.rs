@@ -5,8 +5,8 @@ use core::ffi::{c_int, c_void};
 use frugalopt_core::Point;
 
 use crate::{
-    FRUGALOPT_MAX_CONSTRAINTS, FRUGALOPT_MAX_PARAMS, Handle, Real, Status, operations::Operations, pointer,
-    status::status_of,
+    FRUGALOPT_MAX_CONSTRAINTS, FRUGALOPT_MAX_OBJECTIVES, FRUGALOPT_MAX_PARAMS, Handle, Real, Status,
+    operations::Operations, pointer, status::status_of,
 };
 
 /// A count: trials told, failed ones included.
@@ -27,7 +27,8 @@ pub const FRUGALOPT_COUNT_VOID: u32 = 6;
 pub const FRUGALOPT_COUNT_CHANGES: u32 = 7;
 
 /// Sees one result: a value for each parameter and for each costly constraint, which last only for the call. If the
-/// trial failed, the value and the constraints are NaN. It returns 0 to see the next.
+/// trial failed, the value and the constraints are NaN. Any objectives after the first follow the constraints, but
+/// residuals do not. It returns 0 to see the next.
 pub type Visit =
     Option<unsafe extern "C" fn(context: *mut c_void, x: *const Real, value: Real, constraints: *const Real) -> c_int>;
 
@@ -141,7 +142,8 @@ pub unsafe extern "C" fn frugalopt_list_results(solver: *const Handle, visit: Vi
         let visit = visit.ok_or(Status::Null)?;
         for trial in Handle::open(solver)?.trials() {
             let x = gather::<FRUGALOPT_MAX_PARAMS>(trial.x());
-            let constraints = gather::<FRUGALOPT_MAX_CONSTRAINTS>(trial.constraints());
+            let packed = trial.constraints().chain(trial.objectives().skip(1));
+            let constraints = gather::<{ FRUGALOPT_MAX_CONSTRAINTS + FRUGALOPT_MAX_OBJECTIVES }>(packed);
             if visit(context, x.as_ptr(), trial.value().unwrap_or(Real::NAN), constraints.as_ptr()) != 0 {
                 break;
             }
@@ -151,7 +153,7 @@ pub unsafe extern "C" fn frugalopt_list_results(solver: *const Handle, visit: Vi
 }
 
 /// Unlike `collect`, it cannot panic.
-fn gather<const MOST: usize>(numbers: impl Iterator<Item = Real>) -> [Real; MOST] {
+pub(crate) fn gather<const MOST: usize>(numbers: impl Iterator<Item = Real>) -> [Real; MOST] {
     let mut gathered = [0.0; MOST];
     gathered.iter_mut().zip(numbers).for_each(|(to, number)| *to = number);
     gathered

@@ -98,7 +98,7 @@ impl Settings {
     }
 
     #[inline(always)]
-    pub(crate) fn for_auto(&self) -> Result<(), Status> {
+    pub(crate) fn none(&self) -> Result<(), Status> {
         self.among(0).map(drop)
     }
 

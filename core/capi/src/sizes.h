@@ -1,24 +1,37 @@
 // The bytes of a solver's buffer as a constant expression: never less than frugalopt_size gives, and hardly more. It
 // is a multiple of FRUGALOPT_ALIGN, so buffers may lie side by side.
 //
-// METHOD is AUTO, DIRECT, DIRECT_L, RBF, RBF_PAPER, EGO, EGO_PAPER or SAFE. The rest are the fields of the config,
-// whose capacity must be set. The short form is for no linear constraints, no noise, and the default room for trials.
+// METHOD is AUTO, DIRECT, DIRECT_L, RBF, RBF_PAPER, EGO, EGO_PAPER, SAFE, LEAST_SQUARES(residual_count) or
+// PARETO(objective_count). The rest are the fields of the config, whose capacity must be set. The short form is for no
+// linear constraints, no noise, and the default room for trials.
 #define FRUGALOPT_SIZE(METHOD, param_count, constraint_count, capacity) \
-    FRUGALOPT_BYTES_(FRUGALOPT_##METHOD##_, param_count, constraint_count, capacity, 0, 0, 0, 0)
+    FRUGALOPT_CALL_(FRUGALOPT_BYTES_, (FRUGALOPT_OF_##METHOD, param_count, constraint_count, capacity, 0, 0, 0, 0))
 #define FRUGALOPT_SIZE_FOR(METHOD, param_count, constraint_count, capacity, linear_count, open_trials, first_points, \
                            flags) \
-    FRUGALOPT_BYTES_(FRUGALOPT_##METHOD##_, param_count, constraint_count, capacity, linear_count, open_trials, \
-                     first_points, flags)
+    FRUGALOPT_CALL_(FRUGALOPT_BYTES_, (FRUGALOPT_OF_##METHOD, param_count, constraint_count, capacity, linear_count, \
+                                       open_trials, first_points, flags))
 
-// The bytes that hold any record of a problem.
+// The bytes that hold any record of a problem. Any residuals, or objectives after the first, count as constraints.
 #define FRUGALOPT_RECORD_SIZE(param_count, constraint_count) \
     (64 + ((size_t)(param_count) + (size_t)(constraint_count) + 3) * sizeof(frugalopt_real))
 
 // The macros below are no part of the API. Each counts the reals in the Rust layouts that it names, for d parameters,
-// c costly and l linear constraints, a capacity of n, o open trials, f first points, and z = 1 under noise.
-#define FRUGALOPT_BYTES_(count, d, c, n, l, o, f, flags) \
+// c costly and l linear constraints, a capacity of n, o open trials, f first points, z = 1 under noise, and m
+// residuals or objectives. A method stands for two arguments: its count, and m.
+#define FRUGALOPT_OF_AUTO FRUGALOPT_AUTO_, 0
+#define FRUGALOPT_OF_DIRECT FRUGALOPT_DIRECT_, 0
+#define FRUGALOPT_OF_DIRECT_L FRUGALOPT_DIRECT_, 0
+#define FRUGALOPT_OF_RBF FRUGALOPT_RBF_, 0
+#define FRUGALOPT_OF_RBF_PAPER FRUGALOPT_RBF_PAPER_, 0
+#define FRUGALOPT_OF_EGO FRUGALOPT_EGO_, 0
+#define FRUGALOPT_OF_EGO_PAPER FRUGALOPT_EGO_, 0
+#define FRUGALOPT_OF_SAFE FRUGALOPT_SAFE_, 0
+#define FRUGALOPT_OF_LEAST_SQUARES(m) FRUGALOPT_LEAST_SQUARES_, m
+#define FRUGALOPT_OF_PARETO(m) FRUGALOPT_PARETO_, m
+#define FRUGALOPT_CALL_(macro, arguments) macro arguments
+#define FRUGALOPT_BYTES_(count, m, d, c, n, l, o, f, flags) \
     FRUGALOPT_ALIGNED_(count((size_t)(d), (size_t)(c), (size_t)(n), (size_t)(l), FRUGALOPT_OR_(o, 1), \
-                             FRUGALOPT_OR_(f, 4), (size_t)(((flags) & FRUGALOPT_NOISY) != 0)))
+                             FRUGALOPT_OR_(f, 4), (size_t)(((flags) & FRUGALOPT_NOISY) != 0), (size_t)(m)))
 #define FRUGALOPT_ALIGNED_(reals) \
     (((reals) * sizeof(frugalopt_real) + FRUGALOPT_ALIGN - 1) / FRUGALOPT_ALIGN * FRUGALOPT_ALIGN)
 #define FRUGALOPT_OR_(count, usual) ((size_t)(count) + (size_t)((count) == 0) * usual)
@@ -68,16 +81,29 @@
 #define FRUGALOPT_DESCENT_(d, c, n, l) \
     (d * (3 * d + 2) + 4 * (c + 1) + FRUGALOPT_LOCAL_(d, c, FRUGALOPT_ROOM_(d, n)) + FRUGALOPT_STEP_(d, c, l) + 2 * d)
 
-#define FRUGALOPT_AUTO_(d, c, n, l, o, f, z) \
+#define FRUGALOPT_AUTO_(d, c, n, l, o, f, z, m) \
     (FRUGALOPT_STRUCTS_(58, 26, 50) + FRUGALOPT_FITTED_MODEL_(d, c, n, l, o, f, z) + FRUGALOPT_DESCENT_(d, c, n, l))
-#define FRUGALOPT_DIRECT_(d, c, n, l, o, f, z) (FRUGALOPT_STRUCTS_(44, 32, 14) + FRUGALOPT_BOXES_(d, c, n, l, o, f))
-#define FRUGALOPT_DIRECT_L_ FRUGALOPT_DIRECT_
-#define FRUGALOPT_RBF_(d, c, n, l, o, f, z) \
+#define FRUGALOPT_DIRECT_(d, c, n, l, o, f, z, m) (FRUGALOPT_STRUCTS_(44, 32, 14) + FRUGALOPT_BOXES_(d, c, n, l, o, f))
+#define FRUGALOPT_RBF_(d, c, n, l, o, f, z, m) \
     (FRUGALOPT_STRUCTS_(56, 20, 34) + FRUGALOPT_MODEL_(d, c, n, l, o, f, z, (d + 1)) + c + 1)
-#define FRUGALOPT_RBF_PAPER_(d, c, n, l, o, f, z) \
-    (FRUGALOPT_RBF_(d, c, n, l, o, f, z) + FRUGALOPT_BOXES_(d, 0, 501, 0, 1, 0))
-#define FRUGALOPT_EGO_(d, c, n, l, o, f, z) \
+#define FRUGALOPT_RBF_PAPER_(d, c, n, l, o, f, z, m) \
+    (FRUGALOPT_RBF_(d, c, n, l, o, f, z, m) + FRUGALOPT_BOXES_(d, 0, 501, 0, 1, 0))
+#define FRUGALOPT_EGO_(d, c, n, l, o, f, z, m) \
     (FRUGALOPT_STRUCTS_(56, 20, 34) + FRUGALOPT_FITTED_MODEL_(d, c, n, l, o, f, z))
-#define FRUGALOPT_EGO_PAPER_ FRUGALOPT_EGO_
-#define FRUGALOPT_SAFE_(d, c, n, l, o, f, z) \
+#define FRUGALOPT_SAFE_(d, c, n, l, o, f, z, m) \
     (FRUGALOPT_STRUCTS_(56, 20, 34) + FRUGALOPT_FITTED_MODEL_(d, c, n, l, o, f, z) + 11 * d + 3 * c + 1)
+
+// Inbox, errors, survey, Jacobian, scratch, a note on each sample, pool, and the model of r samples.
+#define FRUGALOPT_RESIDUALS_(d, n, m, r) \
+    (m + 4 * d + 3 * d + m + d * (m + 1) + FRUGALOPT_MAX_(d * d, m) + n + FRUGALOPT_MIN_(2 * d + 4, n) * m + \
+     FRUGALOPT_WORDS_(r) + r + m)
+#define FRUGALOPT_LEAST_SQUARES_(d, c, n, l, o, f, z, m) \
+    (FRUGALOPT_STRUCTS_(58, 34, 54) + FRUGALOPT_FITTED_MODEL_(d, c, n, l, o, f, z) + FRUGALOPT_DESCENT_(d, c, n, l) + \
+     FRUGALOPT_RESIDUALS_(d, n, m, FRUGALOPT_ROOM_(d, n)))
+
+// Here c counts the objectives after the first too. Model, descent, notes on each sample, ranges, point, boxes.
+#define FRUGALOPT_FRONT_(d, c, n, l, o, f, z, m) \
+    (FRUGALOPT_FITTED_MODEL_(d, c, n, l, o, f, z) + FRUGALOPT_DESCENT_(d, c, n, l) + 5 * n + 2 * (c + l) + d + \
+     (n + FRUGALOPT_MIN_(n * (m - 1), 192)) * m)
+#define FRUGALOPT_PARETO_(d, c, n, l, o, f, z, m) \
+    (FRUGALOPT_STRUCTS_(58, 30, 60) + FRUGALOPT_FRONT_(d, (c + m - 1), n, l, o, f, z, m))

@@ -60,7 +60,7 @@ pub enum Status {
     CapacityTooSmall = -12,
     /// The trial is not open: it was answered already, or never asked.
     UnknownTrial = -13,
-    /// An array's length is not the number of parameters or constraints.
+    /// An array's length is not the one that the problem needs.
     WrongLength = -14,
     /// The point is outside its bounds or breaks a linear constraint.
     BadPoint = -15,
@@ -86,6 +86,8 @@ pub enum Status {
     SnapshotTooLarge = -25,
     /// Only a new solver can be restored.
     AlreadyStarted = -26,
+    /// The method does not suit the problem's residuals or objectives, or this call.
+    WrongMethod = -27,
     /// The record is cut short.
     RecordTruncated = -30,
     /// The bytes are not a record, or it is damaged.
@@ -130,7 +132,7 @@ pub extern "C" fn frugalopt_status_text(status: i32) -> *const c_char {
             (Status::BadOption, c"An option is out of range."),
             (Status::CapacityTooSmall, c"The capacity is too small for this problem."),
             (Status::UnknownTrial, c"The trial is not open: it was answered already, or never asked."),
-            (Status::WrongLength, c"An array's length is not the number of parameters or constraints."),
+            (Status::WrongLength, c"An array's length is not the one that the problem needs."),
             (Status::BadPoint, c"The point is outside its bounds or breaks a linear constraint."),
             (Status::Full, c"There is no room for another point."),
             (Status::UnknownResult, c"The solver holds no such result."),
@@ -143,6 +145,7 @@ pub extern "C" fn frugalopt_status_text(status: i32) -> *const c_char {
             (Status::SnapshotMismatch, c"The snapshot is of another method, precision, problem or seed."),
             (Status::SnapshotTooLarge, c"The snapshot needs a larger capacity, or room for more trials."),
             (Status::AlreadyStarted, c"Only a new solver can be restored."),
+            (Status::WrongMethod, c"The method does not suit the problem's residuals or objectives, or this call."),
             (Status::RecordTruncated, c"The record is cut short."),
             (Status::RecordCorrupt, c"The bytes are not a record, or it is damaged."),
             (Status::RecordNewer, c"The record is from a later release."),
@@ -202,7 +205,10 @@ impl From<Error> for Refusal {
             Error::CapacityTooSmall { .. } => Status::CapacityTooSmall.into(),
             Error::StorageTooSmall { .. } => Status::TooShort.into(),
             Error::UnknownTrial { .. } => Status::UnknownTrial.into(),
-            Error::ConstraintCount { .. } | Error::PointLength { .. } => Status::WrongLength.into(),
+            Error::ConstraintCount { .. }
+            | Error::ObjectiveCount { .. }
+            | Error::PointLength { .. }
+            | Error::ResidualCount { .. } => Status::WrongLength.into(),
             Error::OutOfBounds { .. } | Error::BreaksLinear { .. } => Status::BadPoint.into(),
             Error::UnknownResult => Status::UnknownResult.into(),
             Error::Full => Status::Full.into(),

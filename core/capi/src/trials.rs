@@ -23,8 +23,9 @@ pub unsafe extern "C" fn frugalopt_ask(solver: *mut Handle, id: *mut u32, x: *mu
 
 /// Has the solver call `hook` often while it works, or with null no longer. The points are the same.
 ///
-/// If the hook returns other than 0, a frugalopt_ask, _tell, _tell_failed, _restore, _restore_stream or _replay that
-/// can still be undone returns FRUGALOPT_STATUS_ABANDONED, and may be made again. Other calls run to their end.
+/// If the hook returns other than 0, a frugalopt_ask, _tell, _tell_residuals, _tell_objectives, _tell_failed, _restore,
+/// _restore_stream or _replay that can still be undone returns FRUGALOPT_STATUS_ABANDONED, and may be made again. Other
+/// calls run to their end.
 #[unsafe(no_mangle)]
 #[cfg_attr(feature = "double", unsafe(export_name = "frugalopt_set_hook_f64"))]
 pub unsafe extern "C" fn frugalopt_set_hook(solver: *mut Handle, hook: Hook, context: *mut c_void) -> Status {

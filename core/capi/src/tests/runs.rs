@@ -79,6 +79,9 @@ fn a_config_gives_the_run_that_rust_gives() {
         target: 0.0,
         noise: 0.0,
         steps: ptr::null(),
+        residual_count: 0,
+        objective_count: 0,
+        senses: ptr::null(),
     };
     let storage = &mut vec![0.0; 16384];
 
@@ -108,7 +111,8 @@ fn a_config_gives_the_run_that_rust_gives() {
     assert_same_run(&config, &mut Auto::new(&spaced, &OPTIONS, storage).unwrap());
 
     // What lies beyond the config of an earlier release is not read.
-    let released = Config { size: std::mem::offset_of!(Config, steps), steps: steps.as_ptr(), ..plain };
+    let released =
+        Config { size: std::mem::offset_of!(Config, steps), steps: steps.as_ptr(), residual_count: 3, ..plain };
     assert_same_run(&released, &mut Auto::new(&PROBLEM, &OPTIONS, storage).unwrap());
 
     let noisy = Config { flags: FRUGALOPT_NOISY, ..plain };

@@ -5,10 +5,21 @@
 
 static _Alignas(FRUGALOPT_ALIGN) uint8_t buffer[64 * 1024];
 
+static frugalopt_status tell(frugalopt_solver *solver, const frugalopt_config *config, uint32_t id,
+                             const frugalopt_real x[2]) {
+    const frugalopt_real outputs[] = {x[0] * (x[0] - 1) + x[1] + 2 / x[1], x[0] - x[1], x[1] - 2};
+    if (config->residual_count) return frugalopt_tell_residuals(solver, id, outputs, 3, NULL, 0);
+    if (config->objective_count) return frugalopt_tell_objectives(solver, id, outputs, 2, NULL, 0);
+    return frugalopt_tell(solver, id, outputs[0], NULL, 0);
+}
+
 static void print_run(const char *name, const frugalopt_method *method, frugalopt_settings settings) {
     static const frugalopt_param params[] = {{FRUGALOPT_REAL, -2, 2}, {FRUGALOPT_LOG, 0.125, 10}};
-    const frugalopt_config config = {.size = sizeof config, .method = method, .params = params, .param_count = 2,
-                                     .budget = 40, .seed = 3, .settings = settings};
+    static const uint32_t senses[] = {FRUGALOPT_MINIMIZE, FRUGALOPT_MAXIMIZE};
+    frugalopt_config config = {.size = sizeof config, .method = method, .params = params, .param_count = 2,
+                               .budget = 40, .seed = 3, .settings = settings};
+    if (method == frugalopt_least_squares()) config.residual_count = 3;
+    if (method == frugalopt_pareto()) config.objective_count = 2, config.senses = senses;
     frugalopt_solver *solver;
     frugalopt_real x[2] = {1, 3};
     uint32_t id, trials = 0, digest = 0;
@@ -16,7 +27,7 @@ static void print_run(const char *name, const frugalopt_method *method, frugalop
     if (status == FRUGALOPT_STATUS_OK && method == frugalopt_safe()) status = frugalopt_try_first(solver, x, 2);
     while (status == FRUGALOPT_STATUS_OK && (status = frugalopt_ask(solver, &id, x, 2)) == FRUGALOPT_STATUS_OK) {
         for (size_t i = 0; i < sizeof x; i++) digest = digest * 31 + ((const uint8_t *)x)[i];
-        status = frugalopt_tell(solver, id, x[0] * (x[0] - 1) + x[1] + 2 / x[1], NULL, 0);
+        status = tell(solver, &config, id, x);
         trials++;
     }
     if (status == FRUGALOPT_STATUS_LEFT_OUT) return;
@@ -48,5 +59,7 @@ int main(void) {
     RUN(ego_paper, " matern", .correlation = FRUGALOPT_CORRELATION_MATERN52);
     RUN(safe, "", 0);
     RUN(safe, " watch", .watch = 4);
+    RUN(least_squares, "", 0);
+    RUN(pareto, "", 0);
     return 0;
 }

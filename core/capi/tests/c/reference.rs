@@ -1,8 +1,8 @@
 //! Prints what points.c must, from Rust: `frugalopt-reference float` or `frugalopt-reference double`.
 
 use frugalopt_core::{
-    Ask, Auto, Correlation, Design, Direct, DirectSettings, Ego, EgoSettings, Kernel, Options, Param, Problem, Rbf,
-    RbfSettings, Safe, SafeSettings, Solver,
+    Ask, Auto, Correlation, Design, Direct, DirectSettings, Ego, EgoSettings, Kernel, LeastSquares, Options, Param,
+    Pareto, Problem, Rbf, RbfSettings, Safe, SafeSettings, Sense, Solver,
 };
 
 macro_rules! print_runs {
@@ -15,7 +15,13 @@ macro_rules! print_runs {
             while let Ask::Trial { id, x: &[a, b] } = solver.ask() {
                 let bytes = a.to_le_bytes().into_iter().chain(b.to_le_bytes());
                 digest = bytes.fold(digest, |digest, byte| digest.wrapping_mul(31).wrapping_add(byte.into()));
-                solver.tell(id, a * (a - 1.0) + b + 2.0 / b, &[]).unwrap();
+                let outputs = [a * (a - 1.0) + b + 2.0 / b, a - b, b - 2.0];
+                let told = match name {
+                    "least_squares" => solver.tell_residuals(id, &outputs, &[]),
+                    "pareto" => solver.tell_objectives(id, &outputs[..2], &[]),
+                    _ => solver.tell(id, outputs[0], &[]),
+                };
+                told.unwrap();
             }
             println!("{name}: {} trials, {digest:08x}, {}", solver.stats().evaluations, solver.stop().unwrap().name());
         }
@@ -55,6 +61,9 @@ macro_rules! print_runs {
             solver.try_first(&[1.0, 3.0]).unwrap();
             print_run(name, &mut solver);
         }
+        print_run("least_squares", &mut LeastSquares::new(&PROBLEM.residuals(3), OPTIONS, storage).unwrap());
+        let trade_off = PROBLEM.objectives(&[Sense::Minimize, Sense::Maximize]);
+        print_run("pareto", &mut Pareto::new(&trade_off, OPTIONS, storage).unwrap());
     }};
 }
 

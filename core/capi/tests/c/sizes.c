@@ -31,9 +31,18 @@ static int suits(const char *name, const frugalopt_method *method, frugalopt_con
                              config.linear_count, config.open_trials, config.first_points, config.flags))
 
 static int all_suit(frugalopt_config config) {
+    // These turn with the shapes, in a cycle whose length has no factor in common with that of another choice.
+    static const size_t residual_counts[] = {1, 3, 32, 33, 500, 5000, FRUGALOPT_MAX_RESIDUALS};
+    static const size_t objective_counts[] = {2, 3, 4, 2, 3, 4, 2};
     shapes++;
-    return SUITS(AUTO, auto) & SUITS(DIRECT, direct) & SUITS(DIRECT_L, direct_l) & SUITS(RBF, rbf) &
-           SUITS(RBF_PAPER, rbf_paper) & SUITS(EGO, ego) & SUITS(EGO_PAPER, ego_paper) & SUITS(SAFE, safe);
+    int all = SUITS(AUTO, auto) & SUITS(DIRECT, direct) & SUITS(DIRECT_L, direct_l) & SUITS(RBF, rbf) &
+              SUITS(RBF_PAPER, rbf_paper) & SUITS(EGO, ego) & SUITS(EGO_PAPER, ego_paper) & SUITS(SAFE, safe);
+    config.flags &= ~(uint32_t)FRUGALOPT_MAXIMIZE;
+    config.residual_count = residual_counts[(size_t)shapes % LENGTH(residual_counts)];
+    all &= SUITS(LEAST_SQUARES(config.residual_count), least_squares);
+    config.residual_count = 0;
+    config.objective_count = objective_counts[(size_t)shapes % LENGTH(objective_counts)];
+    return all & SUITS(PARETO(config.objective_count), pareto);
 }
 
 // One digit of a number whose digits have different bases.
