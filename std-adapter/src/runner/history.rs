@@ -80,9 +80,10 @@ impl Entry {
         self.asked.as_deref().unwrap_or(&self.x)
     }
 
-    pub(super) fn feasible_value(&self, problem: &NamedProblem) -> Option<f64> {
+    /// Its result, if that stands and meets the constraints.
+    pub(super) fn feasible(&self, problem: &NamedProblem) -> Option<&Measurement> {
         let measured = self.outcome.as_ref().filter(|_| !self.is_void)?.measurement()?;
-        problem.is_feasible(&self.x, &measured.constraints).then_some(measured.value)
+        problem.is_feasible(&self.x, &measured.constraints).then_some(measured)
     }
 }
 
@@ -190,6 +191,13 @@ impl History {
     pub(super) fn result_of(&self, id: u32) -> Result<usize, String> {
         let index = self.finished.get(&id).copied().filter(|&index| !self.entries[index].is_void);
         index.ok_or_else(|| format!("trial {id} has no result to take back"))
+    }
+
+    /// The entry's point and result, as measured.
+    pub(super) fn finding(&self, index: usize) -> Option<Finding> {
+        let entry = &self.entries[index];
+        let measured = entry.outcome.as_ref()?.measurement()?.clone();
+        Some(Finding { entry: Some(index), trial: entry.id, x: entry.x.clone(), measured, standard_error: None })
     }
 
     pub(super) fn evaluations(&self) -> usize {

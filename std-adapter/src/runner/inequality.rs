@@ -5,7 +5,7 @@ use std::fmt;
 use frugalopt_core::{Constraint, Real};
 
 use super::error::excerpt;
-use super::name::check_name;
+use super::name::check_result_name;
 use super::number;
 
 /// A side that is not given is infinite.
@@ -149,10 +149,7 @@ fn result_name(name: &str) -> Result<String, String> {
     if name.contains(['+', '*']) {
         return Err("this names a result of the program; for a sum of parameters use `linear`".into());
     }
-    if name == "value" || name == "id" {
-        return Err(format!("`{name}` has another meaning in a result; choose another name"));
-    }
-    check_name(name, "")
+    check_result_name(name)
 }
 
 /// The same constraint, however it was written.

@@ -3,13 +3,19 @@
 pub(super) const PARAMS: usize = frugalopt_core::MAX_PARAMETERS;
 /// Of each kind, costly and linear.
 pub(super) const CONSTRAINTS: usize = frugalopt_core::MAX_CONSTRAINTS;
+pub(super) const OBJECTIVES: usize = frugalopt_core::MAX_OBJECTIVES;
+pub(super) const RESIDUALS: u32 = frugalopt_core::MAX_RESIDUALS as u32;
 pub(super) const BUDGET: u32 = 10_000_000;
 pub(super) const JOBS: u32 = 1024;
-/// Bytes in a program's result or in an answer over standard input.
-pub(super) const RESULT_LINE: usize = 1 << 16;
 /// Bytes in a problem file or in a line of a journal.
 pub(super) const DOCUMENT: usize = 4 << 20;
 /// Bytes in a template, in a table of earlier results or in an image of a device's flash.
 pub(super) const DATA_FILE: usize = 1 << 30;
-/// Bytes in the name of a parameter, a choice or a constraint.
+/// Bytes in the name of a parameter, a choice, an objective or a constraint.
 pub(super) const NAME: usize = 200;
+
+/// Bytes in a program's result or in an answer over standard input. At most it is within the MiB that is kept of the
+/// end of an output.
+pub(super) const fn result(residuals: usize) -> usize {
+    (1 << 16) + 48 * residuals
+}

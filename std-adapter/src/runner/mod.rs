@@ -22,10 +22,12 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod answer;
 mod columns;
 mod config;
 mod device;
 mod error;
+mod front;
 mod history;
 mod inequality;
 mod input;
@@ -52,5 +54,5 @@ pub use outcome::Outcome;
 pub use program::Program;
 pub use report::Report;
 pub use run::Run;
-pub use summary::Summary;
+pub use summary::{FrontPoint, Summary};
 pub use trial::Trial;

@@ -1,4 +1,4 @@
-//! What a parameter or a constraint may be called.
+//! What a parameter, an objective or a constraint may be called.
 
 use super::error::excerpt;
 use super::{limits, number};
@@ -14,4 +14,12 @@ pub(super) fn check_name(name: &str, forbidden: &str) -> Result<String, String> 
     } else {
         Ok(name.to_owned())
     }
+}
+
+/// For what a trial gives by name, beside the keys that an answer always has.
+pub(super) fn check_result_name(name: &str) -> Result<String, String> {
+    if name == "value" || name == "id" {
+        return Err(format!("`{name}` has another meaning in a result; choose another name"));
+    }
+    check_name(name, "")
 }

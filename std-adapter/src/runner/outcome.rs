@@ -1,12 +1,8 @@
-//! What a trial gave, and how a program says it.
+//! What a trial gave.
 
 use std::fmt;
 
-use serde_json::{Map, Value};
-
-use super::error::excerpt;
-use super::problem::NamedProblem;
-use super::{limits, number};
+use super::problem::{Goal, NamedProblem};
 
 /// What a trial gave: numbers, or the reason why there are none.
 #[derive(Clone, Debug, PartialEq)]
@@ -23,6 +19,50 @@ pub struct Outcome {
 pub(super) struct Measurement {
     pub(super) value: f64,
     pub(super) constraints: Box<[f64]>,
+    pub(super) parts: Parts,
+}
+
+/// What a trial gave in place of a plain value.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Parts {
+    /// Also in a fit, where a device or a solver has kept only the sum.
+    None,
+    /// The value is the sum of their squares.
+    Residuals(Box<[f64]>),
+    /// The value is the first.
+    Objectives(Box<[f64]>),
+}
+
+impl Measurement {
+    /// From all the objectives, or from the value alone.
+    pub(super) fn of_objectives(objectives: Box<[f64]>, constraints: Box<[f64]>) -> Self {
+        let value = objectives.first().copied().unwrap_or(f64::NAN);
+        Self {
+            value,
+            constraints,
+            parts: if objectives.len() > 1 { Parts::Objectives(objectives) } else { Parts::None },
+        }
+    }
+
+    pub(super) fn residuals(&self) -> &[f64] {
+        if let Parts::Residuals(residuals) = &self.parts { residuals } else { &[] }
+    }
+
+    /// Just the value if there are not several.
+    pub(super) fn objectives(&self) -> &[f64] {
+        if let Parts::Objectives(objectives) = &self.parts { objectives } else { std::slice::from_ref(&self.value) }
+    }
+
+    /// All of them, each once.
+    pub(super) fn numbers(&self) -> impl Iterator<Item = f64> {
+        self.residuals().iter().chain(self.objectives()).chain(&self.constraints).copied()
+    }
+
+    pub(super) fn suits(&self, problem: &NamedProblem) -> bool {
+        self.residuals().len() == problem.goal.residuals()
+            && self.objectives().len() == problem.goal.objectives().len().max(1)
+            && self.constraints.len() == problem.constraints.len()
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -32,6 +72,8 @@ pub(super) struct Fault {
     pub(super) stderr: Box<str>,
     /// Whether it is no fault of the point.
     pub(super) is_void: bool,
+    /// How many numbers the program gave, if that count is the fault.
+    pub(super) wrong_count: Option<usize>,
 }
 
 impl fmt::Display for Fault {
@@ -47,13 +89,51 @@ impl fmt::Display for Fault {
 impl Outcome {
     /// The value, and one number for each costly constraint in their order. NaN or an infinity makes it a failure.
     pub fn measured(value: f64, constraints: &[f64]) -> Self {
-        match [value].iter().chain(constraints).find(|number| !number.is_finite()) {
+        Self::of(Measurement { value, constraints: constraints.into(), parts: Parts::None })
+    }
+
+    /// For a run with the setting `residuals`: that many numbers, and then as for [`measured`](Self::measured).
+    ///
+    /// ```
+    /// use frugalopt::runner::{Config, Outcome, Run};
+    ///
+    /// let mut run = Run::open(Config::new().set("param", ["slope=0:5"])?.set("residuals", [3])?.set("budget", [12])?)?;
+    /// while let Some(trial) = run.ask()? {
+    ///     let slope = trial.get("slope").unwrap();
+    ///     let residuals = [(1.0, 2.1), (2.0, 3.9), (3.0, 6.0)].map(|(x, y)| slope * x - y);
+    ///     run.tell(trial.id(), Outcome::residuals(&residuals, &[]))?;
+    /// }
+    /// assert!(run.summary().standard_error_of("slope").is_some_and(|error| error < 0.03));
+    /// # Ok::<(), frugalopt::runner::Error>(())
+    /// ```
+    pub fn residuals(residuals: &[f64], constraints: &[f64]) -> Self {
+        let value = crate::sum_of_squares(residuals);
+        Self::of(Measurement { value, constraints: constraints.into(), parts: Parts::Residuals(residuals.into()) })
+    }
+
+    /// For a run with the setting `objective`: a number for each in their order, with its own sign, and then as for
+    /// [`measured`](Self::measured). [`Summary::front`](super::Summary::front) has an example.
+    pub fn objectives(objectives: &[f64], constraints: &[f64]) -> Self {
+        let value = objectives.first().copied().unwrap_or_default();
+        // An empty list stays one, so that it is refused for its count and not taken for a failure.
+        Self::of(Measurement { value, constraints: constraints.into(), parts: Parts::Objectives(objectives.into()) })
+    }
+
+    /// From the numbers that `goal` needs, followed by the constraints.
+    pub(super) fn of_numbers(goal: &Goal, numbers: &[f64]) -> Self {
+        let (own, constraints) = numbers.split_at(goal.numbers());
+        match goal {
+            Goal::Value { .. } => Self::measured(own[0], constraints),
+            Goal::Residuals(_) => Self::residuals(own, constraints),
+            Goal::Objectives(_) => Self::objectives(own, constraints),
+        }
+    }
+
+    pub(super) fn of(measurement: Measurement) -> Self {
+        let unfit = measurement.numbers().find(|number| !number.is_finite());
+        match unfit {
             Some(number) => Self::failed(&format!("the result holds {number}")),
-            None => Self {
-                result: Ok(Measurement { value, constraints: constraints.into() }),
-                seconds: None,
-                tried: Vec::new(),
-            },
+            None => Self { result: Ok(measurement), seconds: None, tried: Vec::new() },
         }
     }
 
@@ -71,7 +151,7 @@ impl Outcome {
     fn fault(reason: &str, is_void: bool) -> Self {
         let reason: String = reason.chars().take(1000).collect();
         Self {
-            result: Err(Fault { reason: reason.into(), stderr: "".into(), is_void }),
+            result: Err(Fault { reason: reason.into(), stderr: "".into(), is_void, wrong_count: None }),
             seconds: None,
             tried: Vec::new(),
         }
@@ -83,121 +163,5 @@ impl Outcome {
 
     pub(super) fn measurement(&self) -> Option<&Measurement> {
         self.result.as_ref().ok()
-    }
-
-    /// Reads the last line of `output` that is not blank.
-    pub(super) fn from_output(output: &str, problem: &NamedProblem) -> Result<Self, String> {
-        // A lone carriage return ends a line of a progress display.
-        let mut lines = output.rsplit(['\n', '\r']).map(|line| line.trim_start_matches('\u{FEFF}').trim());
-        let line = lines.find(|line| !line.is_empty()).ok_or("there is no output")?;
-        if line.len() > limits::RESULT_LINE {
-            return Err(format!("the last line is longer than the limit of {} bytes", limits::RESULT_LINE));
-        }
-        let outcome = if line.starts_with('{') {
-            json_object(line).and_then(|object| Self::from_answer(&object, problem))
-        } else if line.eq_ignore_ascii_case("void") {
-            Ok(Self::void("void"))
-        } else {
-            Self::from_numbers(line, problem)
-        };
-        outcome.map_err(|why| format!("cannot read the result `{}`: {why}", excerpt(line)))
-    }
-
-    fn from_numbers(line: &str, problem: &NamedProblem) -> Result<Self, String> {
-        let words = line.split(|c: char| c.is_whitespace() || c == ',' || c == ';').filter(|word| !word.is_empty());
-        match words.map(number::parse).collect::<Option<Vec<_>>>().as_deref() {
-            Some([value, constraints @ ..]) if constraints.len() == problem.constraints.len() || !value.is_finite() => {
-                Ok(Self::measured(*value, constraints))
-            }
-            _ => Err(problem.expected_result()),
-        }
-    }
-
-    /// Reads a result, which may say under `tried` what was really tried, or else a `void`.
-    pub(super) fn from_answer(object: &Map<String, Value>, problem: &NamedProblem) -> Result<Self, String> {
-        match object.get("void").filter(|_| !problem.constraints.iter().any(|constraint| constraint.name == "void")) {
-            Some(Value::Bool(true)) => return Ok(Self::void("void")),
-            Some(Value::String(reason)) if !reason.is_empty() => return Ok(Self::void(reason)),
-            _ => {}
-        }
-        // Not under `x`, which programs echo or use for their own ends.
-        let tried = object.get("tried").and_then(Value::as_object).map(|x| problem.part_from_json(x));
-        let tried = tried.transpose().map_err(|why| format!("in `tried`, {why}"))?.unwrap_or_default();
-        Ok(Self { tried, ..Self::from_object(object, problem)? })
-    }
-
-    /// Reads `value` and the constraints by name, which may also stand in an object under `constraints`.
-    pub(super) fn from_object(object: &Map<String, Value>, problem: &NamedProblem) -> Result<Self, String> {
-        let read = |name: &str, value: Option<&Value>| match value.ok_or_else(|| format!("`{name}` is missing"))? {
-            Value::Null => Ok(f64::NAN),
-            Value::String(text) => number::parse(text).ok_or_else(|| format!("`{name}` is not a number")),
-            value => value.as_f64().ok_or_else(|| format!("`{name}` is not a number")),
-        };
-        let value = read("value", object.get("value"))?;
-        if !value.is_finite() {
-            return Ok(Self::failed(object.get("failure").and_then(Value::as_str).unwrap_or("no finite value")));
-        }
-        let find = |name| object.get("constraints").and_then(|nested| nested.get(name)).or_else(|| object.get(name));
-        let constraints = problem.constraints.iter().map(|constraint| read(&constraint.name, find(&constraint.name)));
-        Ok(Self::measured(value, &constraints.collect::<Result<Vec<_>, _>>()?))
-    }
-}
-
-/// Parses a JSON object. What Python and others write for numbers that JSON lacks, such as `NaN`, becomes null.
-pub(super) fn json_object(line: &str) -> Result<Map<String, Value>, String> {
-    let mut mended = String::with_capacity(line.len());
-    let (mut in_string, mut escaped, mut word_start) = (false, false, 0);
-    for c in line.chars() {
-        if in_string || !(c.is_ascii_alphanumeric() || matches!(c, '+' | '-' | '.')) {
-            if number::parse(&mended[word_start..]).is_some_and(|number| !number.is_finite()) {
-                mended.replace_range(word_start.., "null");
-            }
-            word_start = mended.len() + c.len_utf8();
-            in_string ^= c == '"' && !escaped;
-            escaped = c == '\\' && !escaped;
-        }
-        mended.push(c);
-    }
-    serde_json::from_str(&mended).map_err(|why| format!("it is not a JSON object ({why})"))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::runner::Config;
-
-    fn read(output: &str) -> Result<Outcome, String> {
-        let mut config = Config::new();
-        config.set("param", ["x=0:1"]).unwrap().set("constraint", ["NaN guard<=1"]).unwrap();
-        Outcome::from_output(output, &NamedProblem::new(&config).unwrap())
-    }
-
-    #[test]
-    fn the_last_line_is_the_result() {
-        for output in [
-            "1000 -2",
-            "step 1\r\n  1.0D+03\t-0.2d1 \r\n\r\n \n",
-            "10%\r99%\r1e3, -2\n",
-            "\u{FEFF}1000;-2",
-            r#"{"value": 1e3, "NaN guard": -2, "note": "\"NaN\\", "spread": NaN}"#,
-            r#"{"value": "1000", "constraints": {"NaN guard": -2}}"#,
-        ] {
-            assert_eq!(read(output), Ok(Outcome::measured(1000.0, &[-2.0])), "{output}");
-        }
-    }
-
-    #[test]
-    fn what_is_not_finite_is_a_failure() {
-        for output in ["nan", "1 -Infinity", "1e999 0", r#"{"value":NaN}"#, r#"{"value":1,"NaN guard":-1e999}"#] {
-            assert!(read(output).unwrap().result.is_err(), "{output}");
-        }
-    }
-
-    #[test]
-    fn what_is_unclear_is_never_guessed() {
-        for output in ["", "1", "1 2 3", "1,5 2,5", "cost 1 2", "1 2\ndone", r#"{"value":1}"#, "{", "**** 1"] {
-            assert!(read(output).is_err(), "{output}");
-        }
-        assert!(read(&format!("{} 1", "1".repeat(limits::RESULT_LINE))).unwrap_err().contains("limit"));
     }
 }

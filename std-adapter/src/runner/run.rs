@@ -10,7 +10,7 @@ use super::journal::Journal;
 use super::problem::NamedProblem;
 use super::search::{Search, is_safe, unused_settings};
 use super::start::Start;
-use super::{Config, Error, Observer, Outcome, Progress, Summary, Trial};
+use super::{Config, Error, Observer, Outcome, Progress, Summary, Trial, answer};
 
 /// How long an interruption may go unnoticed.
 pub(super) const INTERRUPT_POLL: Duration = Duration::from_millis(20);
@@ -116,15 +116,21 @@ impl Run {
     /// [read](Self::parse_outcome) from JSON may say under `tried` which values were really tried.
     ///
     /// # Errors
-    /// If the trial is not open, the outcome lacks one number for each constraint, or the journal cannot be written.
-    /// Nothing has changed then.
+    /// If the trial is not open, the outcome has other numbers than the problem needs, or the journal cannot be
+    /// written. Nothing has changed then.
     pub fn tell(&mut self, id: u32, mut outcome: Outcome) -> Result<(), Error> {
         let Some(&entry) = self.history.open.get(&id) else {
             let why = if self.history.is_finished(id) { "already has its result" } else { "has not been asked for" };
             return Err(Error::input(format!("trial {id} {why}")));
         };
-        if outcome.measurement().is_some_and(|measured| measured.constraints.len() != self.problem.constraints.len()) {
+        if outcome.measurement().is_some_and(|measured| !measured.suits(&self.problem)) {
             return Err(Error::input(format!("trial {id}: {}", self.problem.expected_result())));
+        }
+        // Squares get there far sooner than values do.
+        let is_too_large = |outcome: &Outcome| outcome.measurement().is_some_and(|m| self.search.overflows(m));
+        if is_too_large(&outcome) && !self.history.results().any(|(_, earlier)| is_too_large(earlier)) {
+            let why = "the solver takes such results for failures; scale them down or use f64";
+            self.notices.push(format!("the result of trial {id} is too large for f32, and {why}"));
         }
         let mut x = self.history.entries[entry].x.clone();
         x.iter_mut().zip(std::mem::take(&mut outcome.tried)).for_each(|(x, tried)| *x = tried.unwrap_or(*x));
@@ -164,12 +170,13 @@ impl Run {
         self.record_and_follow(Event::Change { is_noticed: false })
     }
 
-    /// Reads an outcome from what a program would print: the value and a number for each constraint, or a JSON object.
+    /// Reads an outcome from what a program would print: the value, the residuals or the objectives, and then a number
+    /// for each constraint; or a JSON object.
     ///
     /// # Errors
-    /// If the last line that is not blank is neither.
+    /// If the output ends in neither.
     pub fn parse_outcome(&self, output: &str) -> Result<Outcome, Error> {
-        Outcome::from_output(output, &self.problem).map_err(Error::input)
+        answer::from_output(output, &self.problem).map_err(|unreadable| Error::input(unreadable.why))
     }
 
     /// The trials that await their result, those of an earlier sitting among them.

@@ -55,8 +55,8 @@ impl Start {
     /// Takes out what `history` does not have yet, so that the same command can be given again.
     pub(super) fn take_new_events(&mut self, history: &History) -> Vec<Event> {
         let key = |x: &[f64], outcome: &Outcome| -> Vec<u64> {
-            let numbers = outcome.measurement().into_iter().flat_map(|m| m.constraints.iter().chain([&m.value]));
-            x.iter().chain(numbers).map(|number| number.to_bits()).collect()
+            let numbers = outcome.measurement().into_iter().flat_map(|measured| measured.numbers());
+            x.iter().copied().chain(numbers).map(f64::to_bits).collect()
         };
         // Counted, since with noise a table may rightly hold the same result twice.
         let mut held: HashMap<_, usize> = HashMap::new();

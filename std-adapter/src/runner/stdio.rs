@@ -6,8 +6,8 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 
 use serde_json::Value;
 
+use super::answer::{from_answer, json_object};
 use super::error::excerpt;
-use super::outcome::json_object;
 use super::run::INTERRUPT_POLL;
 use super::{Error, Observer, Outcome, Run, input, limits};
 
@@ -33,7 +33,7 @@ impl Run {
         mut output: impl Write,
         observer: &mut dyn Observer,
     ) -> Result<(), Error> {
-        let lines = read_lines(input);
+        let lines = read_lines(input, limits::result(self.problem().goal.residuals()));
         let mut left_open: VecDeque<_> = self.open_trials().collect();
         let mut line_number = 0;
         while self.goes_on(observer) {
@@ -88,19 +88,19 @@ impl Run {
             if says("take_back") {
                 return Ok(Message::TakeBack(id));
             }
-            Ok(Message::Answer(id, Outcome::from_answer(&object, self.problem())?))
+            Ok(Message::Answer(id, from_answer(&object, self.problem())?))
         };
         (!line.is_empty()).then(answer).transpose().map_err(|why: String| format!("{why}, in `{}`", excerpt(line)))
     }
 }
 
 /// A thread does the reading, so that a silent caller cannot hold up an interruption.
-fn read_lines(input: impl Read + Send + 'static) -> Receiver<io::Result<Vec<u8>>> {
+fn read_lines(input: impl Read + Send + 'static, limit: usize) -> Receiver<io::Result<Vec<u8>>> {
     // Room for an answer to every open trial, so that neither side can block the other with a full pipe.
     let (sender, lines) = mpsc::sync_channel(limits::JOBS as usize);
     std::thread::spawn(move || {
         let mut input = BufReader::new(input);
-        while let Some(line) = input::read_line(&mut input, limits::RESULT_LINE).transpose() {
+        while let Some(line) = input::read_line(&mut input, limit).transpose() {
             let is_last = line.is_err();
             if sender.send(line).is_err() || is_last {
                 break;

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use embedded_storage::nor_flash::{ErrorType, NorFlash, NorFlashErrorKind, ReadNorFlash};
-use frugalopt::{Ask, Constraint, Method, Noise, Optimizer, Options, Param, Problem, Real, Solver};
+use frugalopt::{Ask, Constraint, Method, Noise, Optimizer, Options, Param, Problem, Real, Sense, Solver};
 use frugalopt_core::{Event, FlashLog};
 use serde_json::Value;
 
@@ -59,10 +59,14 @@ const LOG_START: usize = 1024;
 
 impl<T: Real> Device<T> {
     fn new(solver: &str, noise: Noise<T>, options: Options<T>) -> Self {
+        Self::with(solver, options, &|problem| problem.noise(noise))
+    }
+
+    fn with(solver: &str, options: Options<T>, amend: &dyn Fn(Problem<'_, T>) -> Problem<'_, T>) -> Self {
         let real = T::from_f64;
         let params = [Param::log(real(0.1), real(10.0)), Param::stepped(real(0.0), real(0.95), real(0.1))];
         let limits = [Constraint::at_most(real(2.5))];
-        let problem = Problem::new(&params).constraints(&limits).noise(noise);
+        let problem = amend(Problem::new(&params).constraints(&limits));
         let mut solver = Optimizer::new(solver.parse::<Method<T>>().unwrap(), &problem, &options).unwrap();
         let image = Image((0..12_000_u32).map(|offset| (offset.wrapping_mul(0x9e37_79b9) >> 24) as u8).collect());
         let mut log = FlashLog::open(image, LOG_START as u32..LOG_START as u32 + 10_240).unwrap();
@@ -84,12 +88,17 @@ impl<T: Real> Device<T> {
     }
 
     /// Trial 5 fails.
-    fn run(mut self, trials: u32) -> Self {
+    fn run(self, trials: u32) -> Self {
+        self.run_with(trials, &|gain, duty| vec![gain + 4.0 / gain + (duty - 0.3).abs(), gain])
+    }
+
+    /// `result` gives the value, the heat and any further numbers.
+    fn run_with(mut self, trials: u32, result: &dyn Fn(f64, f64) -> Vec<f64>) -> Self {
         for _ in 0..trials {
             let (id, x) = self.ask();
-            let [gain, duty] = x.map(T::to_f64);
-            let value = if id == 5 { f64::NAN } else { gain + 4.0 / gain + (duty - 0.3).abs() };
-            self.enter(Event::Told { id, value: T::from_f64(value), constraints: &[x[0]] });
+            let numbers: Vec<_> = result(x[0].to_f64(), x[1].to_f64()).into_iter().map(T::from_f64).collect();
+            let value = if id == 5 { T::from_f64(f64::NAN) } else { numbers[0] };
+            self.enter(Event::Told { id, value, constraints: &numbers[1..] });
         }
         self
     }
@@ -114,6 +123,10 @@ fn report(sandbox: &Sandbox, file: &str) -> Ended {
     sandbox.run(&format!("report {file} --problem problem --html page"), &[])
 }
 
+fn result_of(sandbox: &Sandbox, file: &str) -> Value {
+    sandbox.run(&format!("report {file} --problem problem --json"), &[]).expect(0, "").json()
+}
+
 fn bytes_of(sandbox: &Sandbox, file: &str) -> Vec<u8> {
     std::fs::read(sandbox.path(file)).unwrap()
 }
@@ -123,7 +136,7 @@ fn assert_reports<T: Real>(device: Device<T>, sandbox: &Sandbox) {
     let solver = device.dump(sandbox);
     let (stats, best) = (solver.stats(), solver.best().unwrap());
     for file in ["flash", "records", "snapshot"] {
-        let result = sandbox.run(&format!("report {file} --problem problem --json"), &[]).expect(0, "").json();
+        let result = result_of(sandbox, file);
         let counts =
             ["evaluations", "failed", "known", "open", "void", "changes"].map(|key| number(&result[key]) as u32);
         let own = [stats.evaluations, stats.failed, stats.known, stats.open, stats.void, stats.changes];
@@ -159,6 +172,55 @@ fn each_form_of_each_solver_and_precision_shows_the_devices_result() {
         let summary = sandbox.run("report flash --problem problem --csv table", &[]).expect(0, "").stdout;
         assert!(summary.contains(&format!("Solver: {} in f64", solver.trim_end_matches("-l"))), "{summary}");
     }
+}
+
+#[test]
+fn each_form_of_a_fit_shows_the_devices_result_and_what_it_has_of_the_errors() {
+    // The solver asks only that the value be finite.
+    let misfit = |gain: f64, duty: f64| vec![0.0, gain, gain - 1.0, gain - 1.4, 2.0 * gain - 2.3, duty - 0.3];
+    // The problem file has no seed, so only the run of seed 0 can be replayed or restored.
+    for (seed, compacts) in [(0, true), (9, false)] {
+        let sandbox = Sandbox::new();
+        let mut device =
+            Device::<f32>::with("auto", Options::new(100).seed(seed), &|p| p.residuals(4)).run_with(20, &misfit);
+        if compacts {
+            device.log.compact(&device.solver).unwrap();
+        }
+        let solver = device.dump(&sandbox);
+        report(&sandbox, "flash").expect(2, "is of a run with `residuals`; add that key");
+        sandbox.write("problem", format!("residuals = 4\n{PROBLEM_FILE}"));
+        for file in ["flash", "records", "snapshot"] {
+            let result = result_of(&sandbox, file);
+            assert_eq!(number(&result["best"]["value"]) as f32, solver.best().unwrap().value(), "{file}");
+            match result["best"]["standard_errors"]["gain"].as_f64() {
+                Some(error) => assert!((error as f32 / solver.standard_errors()[0] - 1.0).abs() < 0.01, "{file}"),
+                None => {
+                    assert_eq!(file, if compacts { "flash" } else { "snapshot" }, "{result}");
+                    assert!(result["notes"].to_string().contains("saved too few"), "{result}");
+                }
+            }
+            assert!(page_of(&sandbox, file).contains("Residuals at the best point"), "{file}");
+        }
+    }
+}
+
+#[test]
+fn each_form_of_a_trade_shows_the_devices_front() {
+    let (sandbox, senses) = (Sandbox::new(), &[Sense::Minimize, Sense::Maximize]);
+    let device = Device::<f32>::with("auto", Options::new(100), &|problem| problem.objectives(senses));
+    let solver =
+        device.run_with(TRIALS, &|gain, duty| vec![gain + duty, gain, gain.sqrt() + duty / 9.0]).dump(&sandbox);
+    let mut own: Vec<Vec<_>> = solver.front().map(|point| point.objectives().collect()).collect();
+    own.sort_by(|a, b| a[0].total_cmp(&b[0]));
+    sandbox.write("problem", format!("objective = ['cost', 'speed:max']\n{PROBLEM_FILE}"));
+    for file in ["flash", "records", "snapshot"] {
+        let result = result_of(&sandbox, file);
+        let values = |point: &Value| ["cost", "speed"].map(|name| number(&point["values"][name]) as f32).to_vec();
+        assert_eq!(result["front"].as_array().unwrap().iter().map(values).collect::<Vec<_>>(), own, "{file}");
+        assert_eq!(result["best"], result["front"][0], "{file}");
+    }
+    sandbox.write("problem", format!("objective = ['cost', 'speed']\n{PROBLEM_FILE}"));
+    report(&sandbox, "flash").expect(2, "is of another problem");
 }
 
 #[test]

@@ -117,7 +117,7 @@ fn what_is_refused_is_left_as_it_is() {
         (good.clone(), "--constraint c<=1", "it lacks the constraint `c <= 1`"),
         (good.replacen("\"tell\"", "tell", 1), PLANE, "j, line 3: it is not a JSON object"),
         (good.replacen("\"id\":1", "\"id\":0", 1), PLANE, "j, line 4: trial 0 already has its result"),
-        (good.replacen(":1,", ":2,", 1), PLANE, "format version 2"),
+        (good.replacen(":1,", ":3,", 1), PLANE, "format version 3"),
         (good.replace('\n', "\r"), PLANE, "is not a frugalopt journal"),
         ("my notes".into(), PLANE, "is not a frugalopt journal"),
         ("{\"a\": 1}\n".into(), PLANE, "is not a frugalopt journal"),

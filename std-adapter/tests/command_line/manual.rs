@@ -4,6 +4,8 @@ use std::io::Write;
 use std::path::Path;
 use std::process::Command;
 
+use serde_json::Value;
+
 use crate::sandbox::{Ended, FRUGALOPT, Sandbox, number};
 
 /// Runs a page's blocks in order. Returns how many were commands, or none if the page cannot be run here.
@@ -58,17 +60,31 @@ fn the_journal_on_the_format_page_opens() {
     }
 }
 
-/// The README's run, cut short. Its trials start Cargo, as they do for a user.
-#[test]
-fn the_rail_coach_gets_lighter() {
-    let problem = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/rail-ride/problem.toml");
+/// Runs a problem file of the rail example, if that is here. Its trials start Cargo, as they do for a user.
+fn rail_ride(file: &str, flags: &str, sandbox: &Sandbox) -> Option<Value> {
+    let problem = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/rail-ride").join(file);
     if !problem.exists() {
         let _ = writeln!(std::io::stderr(), "skipped the rail coach: a package leaves it out");
-        return;
+        return None;
     }
+    let mut command = sandbox.command(&format!("minimize --json {flags}"), &[]);
+    Some(Ended::from(command.arg(problem).output().unwrap()).expect(0, "").json())
+}
+
+/// The README's run, cut short.
+#[test]
+fn the_rail_coach_gets_lighter() {
     let sandbox = Sandbox::new();
-    let mut command = sandbox.command("minimize --json --target 42 --journal j", &[]);
-    let result = Ended::from(command.arg(problem).output().unwrap()).expect(0, "").json();
+    let Some(result) = rail_ride("problem.toml", "--target 42 --journal j", &sandbox) else { return };
     assert!(result["stop"] == "target" && result["failed"] == 0, "{result}");
     assert!(number(&sandbox.events("j", "tell")[0]["value"]) > 49.0);
+}
+
+#[test]
+fn a_lighter_rail_coach_rides_worse() {
+    let Some(result) = rail_ride("trade-off.toml", "--budget 16", &Sandbox::new()) else { return };
+    let front = result["front"].as_array().unwrap();
+    let [lightest, smoothest] = [&front[0], &front[front.len() - 1]].map(|point| &point["values"]);
+    assert!(number(&lightest["mass"]) < 49.0 && number(&smoothest["ride"]) < 1.0, "{result}");
+    assert!(number(&lightest["ride"]) > number(&smoothest["ride"]) && result["failed"] == 0, "{result}");
 }

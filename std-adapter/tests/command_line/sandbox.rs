@@ -1,6 +1,7 @@
 //! An empty folder to run the program in.
 
 use std::fs;
+use std::io::Write;
 use std::path::PathBuf;
 use std::process::{Child, Command, Output, Stdio};
 use std::time::{Duration, Instant};
@@ -66,6 +67,14 @@ impl Sandbox {
         self.run(&format!("minimize --json {flags}"), program).expect(0, "").json()
     }
 
+    /// A `minimize --stdio` that is given all of its `input` at once.
+    pub(crate) fn serve(&self, flags: &str, input: &str) -> Ended {
+        let mut running = self.start(&format!("minimize --stdio {flags}"), &[]);
+        // It may leave before it has read everything.
+        let _ = running.0.as_mut().unwrap().stdin.take().unwrap().write_all(input.as_bytes());
+        running.wait()
+    }
+
     /// The journal's lines of one kind.
     pub(crate) fn events(&self, journal: &str, kind: &str) -> Vec<Value> {
         let lines = self.read(journal);
@@ -120,6 +129,12 @@ impl Ended {
     #[track_caller]
     pub(crate) fn json(&self) -> Value {
         self.stdout.parse().unwrap()
+    }
+
+    /// The result that ends the output of `--stdio`.
+    #[track_caller]
+    pub(crate) fn result(&self) -> Value {
+        self.stdout.lines().last().unwrap().parse::<Value>().unwrap()["result"].take()
     }
 }
 

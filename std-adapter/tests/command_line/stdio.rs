@@ -5,14 +5,7 @@ use serde_json::{Value, json};
 use crate::sandbox::{Ended, PLANE, Sandbox, number};
 
 fn answer_with(sandbox: &Sandbox, flags: &str, input: &str) -> Ended {
-    let mut running = sandbox.start(&format!("minimize --stdio --param x=0:1 {flags}"), &[]);
-    // It may leave before it has read everything.
-    let _ = running.0.as_mut().unwrap().stdin.take().unwrap().write_all(input.as_bytes());
-    running.wait()
-}
-
-fn result(ended: &Ended) -> Value {
-    ended.stdout.lines().last().unwrap().parse::<Value>().unwrap()["result"].clone()
+    sandbox.serve(&format!("--param x=0:1 {flags}"), input)
 }
 
 #[test]
@@ -43,7 +36,7 @@ fn answers_may_come_in_any_order() {
 #[test]
 fn a_repeated_answer_changes_nothing_and_nan_is_a_failure() {
     let input = "{\"id\":0,\"value\":5}\r\n\r\n{\"id\":0,\"value\":1}\n{\"id\":1.0,\"value\":NaN}";
-    let result = result(&answer_with(&Sandbox::new(), "--budget 2", input).expect(0, "trial 0 already has its result"));
+    let result = answer_with(&Sandbox::new(), "--budget 2", input).expect(0, "trial 0 already has its result").result();
     assert!(result["best"]["value"] == 5.0 && result["failed"] == 1, "{result}");
 }
 
@@ -64,8 +57,8 @@ fn a_bad_answer_ends_the_run_instead_of_hanging_it() {
 fn a_caller_that_leaves_gets_the_open_trial_again() {
     let sandbox = Sandbox::new();
     let first = answer_with(&sandbox, "--budget 2 --journal j", "{\"id\":0,\"value\":5}\n").expect(1, "input ended");
-    assert_eq!(result(&first)["best"]["value"], 5.0);
+    assert_eq!(first.result()["best"]["value"], 5.0);
     let second = answer_with(&sandbox, "--budget 2 --journal j", "{\"id\":1,\"value\":4}\n").expect(0, "");
     assert_eq!(second.stdout.lines().next(), first.stdout.lines().nth(1));
-    assert_eq!(result(&second)["evaluations"], 2);
+    assert_eq!(second.result()["evaluations"], 2);
 }

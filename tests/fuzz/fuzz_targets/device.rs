@@ -2,6 +2,7 @@
 #![no_main]
 
 use std::fs;
+use std::path::Path;
 
 use frugalopt::runner::{Config, Report};
 
@@ -48,12 +49,20 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     fs::write(&file, &bytes).unwrap();
     let mut config = Config::new();
     config.set("param", ["gain=0.1:10:log", "duty=0:0.95:step=0.1"]).unwrap().set("constraint", ["heat<=2.5"]).unwrap();
-    match Report::open_device(&file, &config) {
+    // A file is of at most one of these problems.
+    let goals: [(_, &[_]); 3] = [("maximize", &[]), ("residuals", &["4"]), ("objective", &["cost", "speed:max"])];
+    for (key, values) in goals {
+        check(file.path(), config.clone().set(key, values).unwrap(), bytes.len());
+    }
+});
+
+fn check(file: &Path, config: &Config, len: usize) {
+    match Report::open_device(file, config) {
         Err(error) => assert!(error.is_bad_input(), "{error}"),
         Ok(report) => {
             report.write_csv(std::io::sink()).unwrap();
             // The page's model is slow, so only some inputs get one.
-            assert!(!bytes.len().is_multiple_of(32) || report.to_html().ends_with("</html>"));
+            assert!(!len.is_multiple_of(32) || report.to_html().ends_with("</html>"));
         }
     }
-});
+}

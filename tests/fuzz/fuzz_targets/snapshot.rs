@@ -3,9 +3,12 @@
 
 use std::sync::OnceLock;
 
-use frugalopt::{Ask, Constraint, Linear, Optimizer, Options, Param, Problem, Real, Solver};
+use frugalopt::{Ask, Constraint, Linear, Optimizer, Options, Param, Problem, Real, Sense, Solver};
 
-const METHODS: [&str; 5] = ["auto", "direct", "direct-l", "rbf", "ego"];
+const METHODS: [&str; 7] = ["auto", "direct", "direct-l", "rbf", "ego", "auto", "auto"];
+/// The places in that list where `auto` is given residuals, and two objectives.
+const FIT: usize = 5;
+const TRADE: usize = 6;
 /// Each method, with and without constraints, in both precisions.
 const CASES: usize = 4 * METHODS.len();
 
@@ -76,6 +79,11 @@ fn solver<T: Real>(case: usize) -> Optimizer<T> {
     let (sum, limits) = ([one, one], [Constraint::at_most(one)]);
     let linear = [Linear::new(&sum, Constraint::at_least(one))];
     let problem = Problem::new(&params).constraints(&limits[..count]).linear(&linear[..count]);
+    let problem = match case / 4 {
+        FIT => problem.residuals(3),
+        TRADE => problem.objectives(&[Sense::Minimize, Sense::Maximize]),
+        _ => problem,
+    };
     Optimizer::new(METHODS[case / 4].parse().unwrap(), &problem, &Options::new(99).capacity(20).open_trials(2)).unwrap()
 }
 
@@ -91,6 +99,12 @@ fn advance<T: Real>(solver: &mut Optimizer<T>, case: usize, trials: usize) {
         let [a, b] = [x[0].to_f64(), x[1].to_f64()];
         assert!((0.0..=3.0).contains(&a) && (0.0..=3.0).contains(&b), "({a}, {b}) is out of bounds");
         let value = if a > 2.7 { f64::NAN } else { (a - 1.1).powi(2) + (3.0 * b).sin() };
-        solver.tell(id, T::from_f64(value), &[T::from_f64(a - b)][..constraint_count(case)]).unwrap();
+        let further: &[_] = match case / 4 {
+            FIT => &[value, a - 1.0, b - 2.0],
+            TRADE => &[a * b],
+            _ => &[],
+        };
+        let packed: Vec<_> = [a - b][..constraint_count(case)].iter().chain(further).map(|&n| T::from_f64(n)).collect();
+        solver.tell(id, T::from_f64(value), &packed).unwrap();
     }
 }

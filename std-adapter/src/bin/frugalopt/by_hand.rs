@@ -64,7 +64,7 @@ pub(crate) struct Tell {
     /// The trial's number, as `ask` gave it
     #[arg(required_unless_present = "changed")]
     id: Option<u32>,
-    /// The value, then a number for each constraint; or a JSON object with them by name
+    /// The value, the residuals or the objectives, then a number for each constraint; or a JSON object
     #[arg(required_unless_present = "instead", allow_hyphen_values = true)]
     result: Vec<String>,
     /// The trial gave no result, and its point is to blame

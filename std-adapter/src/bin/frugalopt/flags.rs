@@ -18,6 +18,8 @@ const PROBLEM: &[Flag] = &[
     ("constraint", "LIMIT...", "A limit on a result of the trial: 'overshoot<=5', '1<=ratio<=2' or 'h=0+-1e-4'"),
     ("linear", "LIMIT...", "A limit on a sum of parameters, which no trial will break: 'kp+2*gain<=8' or 'a+b=1'"),
     ("maximize", "", "Look for the largest value"),
+    ("residuals", "N", "Fit a model: a trial gives N residuals, and the value is the sum of their squares"),
+    ("objective", "NAME[:max]...", "One of 2 to 4 objectives, which a trial gives in place of the value"),
     ("noise", "SD", "The standard deviation of the value's noise, or `estimate`"),
     ("confidence", "FRACTION", "Under noise, how sure it must be that the best point keeps each limit [default: 0.99]"),
 ];
@@ -32,12 +34,12 @@ const MACHINE: &[Flag] = &[
 ];
 const STOPS: &[Flag] = &[
     ("budget", "N", "The most trials, failed ones and those in the journal included [default: 100]"),
-    ("target", "VALUE", "Stop at a value this good"),
+    ("target", "VALUE", "Stop at a value this good; of several objectives, the first"),
     ("patience", "N", "Stop after this many trials in a row without a better point"),
 ];
 const START: &[Flag] = &[
     ("first", "POINT...", "A point to try first: kp=0.4,taps=7"),
-    ("import", "FILE...", "Earlier results as CSV, with a column for each parameter, `value` and each constraint"),
+    ("import", "FILE...", "Earlier results as CSV, with a column for each parameter and each number of a result"),
     ("decimal", "point|comma", "The decimal mark of that CSV, where it is unclear"),
 ];
 const SOLVER: &[Flag] = &[

@@ -12,11 +12,14 @@ use crate::flags::Flags;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
-The program's last line of output is its result: the value, then a number for each constraint.
+The program's last line of output is its result: the value (or the residuals, or the objectives),
+then a number for each constraint.
 
 Examples:
   frugalopt minimize --param kp=0.01:10:log --param taps=1:32:int --constraint 'overshoot<=5' \\
       --budget 60 --jobs 4 --journal run.jsonl -- ./simulate --kp {kp} {taps}
+  frugalopt minimize --param size=1:5 --param rate=0.1:2 --residuals 20 -- ./misfit {size} {rate}
+  frugalopt minimize --param depth=1:9 --objective mass --objective strength:max -- ./beam {depth}
   frugalopt minimize problem.toml --budget 200")]
 pub(crate) struct Minimize {
     /// A problem file in TOML, whose keys are these flags; the flags override it

@@ -62,8 +62,7 @@ impl<'a> ProblemFile<'a> {
             DeValue::Array(values) if key.shape != Shape::One => values.iter().map(item).collect(),
             DeValue::Table(table) if matches!(key.name, "param" | "env" | "max-step") => {
                 // TOML puts all that follows `[param]` into it, which would turn a budget into a fixed parameter.
-                let is_stray = |name: &str, value: &DeValue<'_>| keys::find(name).is_ok() && !is_range(value);
-                match table.iter().find(|(name, value)| is_stray(name.get_ref(), value.get_ref())) {
+                match table.iter().find(|(name, value)| self.is_stray(name.get_ref(), value.get_ref())) {
                     Some((name, _)) => Err(self.entry_at(key, String::new(), &name.span()).fault(format!(
                         "move `{name}` above [{}]; or, if it belongs there, write {0} = [\"{name}=...\", ...]",
                         key.name,
@@ -77,6 +76,13 @@ impl<'a> ProblemFile<'a> {
             }
             _ => Ok(vec![item(value)?]),
         }
+    }
+
+    /// Whether an entry of a table is meant for a key. A release's new keys must not take older files' parameters.
+    fn is_stray(&self, name: &str, value: &DeValue<'_>) -> bool {
+        let is_placeholder = self.text.contains(&format!("{{{name}}}"));
+        let suits_key = if name == "objective" { value.is_array() } else { !is_range(value) };
+        keys::find(name).is_ok() && suits_key && !is_placeholder
     }
 
     fn entry(&self, key: Key, prefix: &str, value: &Spanned<DeValue<'_>>) -> Result<Entry, Error> {
@@ -134,6 +140,12 @@ mod tests {
     }
 
     #[test]
+    fn a_fixed_parameter_may_have_the_name_of_a_key() {
+        let config = parse("command = ['./sim', '{residuals}']\n[param]\nresiduals = 3\nobjective = 1").unwrap();
+        assert_eq!(config.texts("param").collect::<Vec<_>>(), ["residuals=3", "objective=1"]);
+    }
+
+    #[test]
     fn errors_name_line_and_key() {
         for (text, message) in [
             ("\nbugdet = 5", "p.toml, line 2: unknown key `bugdet`; did you mean `budget`?"),
@@ -141,6 +153,8 @@ mod tests {
             ("\nbudget = 0", "line 2, key `budget`: `0` is not a whole number from 1"),
             ("seed = 1\nsolver = rbf", "line 2: "),
             ("[param]\na = '0:1'\nbudget = 5", "line 3, key `param`: move `budget` above [param]"),
+            ("[param]\na = '0:1'\nresiduals = 5", "move `residuals` above [param]"),
+            ("[param]\na = '0:1'\nobjective = ['f', 'g:max']", "move `objective` above [param]"),
             ("command = './sim {a}'", "line 1, key `command`: no shell"),
         ] {
             let error = parse(text).and_then(|config| config.count("budget", 1, 9)).unwrap_err().to_string();

@@ -32,8 +32,8 @@ pub(super) struct Key {
 
 const KEYS: &[(Topic, Shape, &[&str])] = &[
     (Topic::Problem, Shape::Named, &["param", "constraint"]),
-    (Topic::Problem, Shape::List, &["linear"]),
-    (Topic::Problem, Shape::One, &["maximize"]),
+    (Topic::Problem, Shape::List, &["linear", "objective"]),
+    (Topic::Problem, Shape::One, &["maximize", "residuals"]),
     (Topic::Solver, Shape::One, &["solver", "seed", "precision", "noise", "capacity", "when-full"]),
     (Topic::Solver, Shape::One, &["preset", "kernel", "correlation", "design", "epsilon", "min-improvement"]),
     (Topic::Solver, Shape::One, &["confidence", "safe", "watch"]),

@@ -5,17 +5,24 @@ mod run;
 
 use std::path::Path;
 
-use frugalopt_core::__private::{Saved, Unreadable};
+use frugalopt_core::__private::{Form, Saved, Unreadable};
 
-use super::config::Topic;
 use super::problem::NamedProblem;
-use super::search::{Room, optimizer, solver_name};
+use super::search::{Room, bare, optimizer, solver_name};
 use super::{Config, Error, input, journal, limits};
 use crate::{Real, Solver};
 pub(super) use run::DeviceRun;
 
-/// The solvers' names, in the order of their numbers from 1.
-const SOLVERS: [&str; 5] = ["direct", "rbf", "ego", "auto", "safe"];
+/// For each solver, in the order of their numbers from 1: its name, and the key that makes `auto` choose it.
+const SOLVERS: [(&str, Option<&str>); 7] = [
+    ("direct", None),
+    ("rbf", None),
+    ("ego", None),
+    ("auto", None),
+    ("safe", None),
+    ("auto", Some("residuals")),
+    ("auto", Some("objective")),
+];
 
 /// The run in the file at `path`, and `config` with that run's solver, precision and noise.
 pub(super) fn read(path: &Path, config: &Config, problem: &NamedProblem) -> Result<(Config, DeviceRun), Error> {
@@ -25,7 +32,13 @@ pub(super) fn read(path: &Path, config: &Config, problem: &NamedProblem) -> Resu
         return Err(Error::input(format!("{} holds a flash log whose run has not begun", path.display())));
     };
     let solver = SOLVERS.iter().zip(1..).find(|&(_, own)| own == number);
-    let (solver, _) = solver.ok_or_else(|| unreadable(path, Unreadable::NewerVersion))?;
+    let (&(solver, own_key), _) = solver.ok_or_else(|| unreadable(path, Unreadable::NewerVersion))?;
+    if let Some(key) = SOLVERS.iter().filter_map(|(_, key)| *key).find(|&key| config.has(key) != (own_key == Some(key)))
+    {
+        let (kind, mend) =
+            if config.has(key) { ("without", "drop that key from") } else { ("with", "add that key to") };
+        return Err(Error::input(format!("{} is of a run {kind} `{key}`; {mend} the problem file", path.display())));
+    }
     let (mut config, is_named) = (config.clone(), solver_name(config).starts_with(solver));
     if !is_named {
         config.set("solver", [solver])?.set("safe", [false])?;
@@ -35,7 +48,8 @@ pub(super) fn read(path: &Path, config: &Config, problem: &NamedProblem) -> Resu
         8 => decode::<f64>(path, &saved, &mut config, problem),
         _ => Err(unreadable(path, Unreadable::NewerVersion)),
     }?;
-    Ok((config, run))
+    let snapshot = (saved.form == Form::Snapshot).then_some(bytes);
+    Ok((config, DeviceRun { snapshot, ..run }))
 }
 
 fn decode<T: Real>(
@@ -52,9 +66,8 @@ fn decode<T: Real>(
         if let Some(noise) = guess {
             config.set("noise", [noise])?;
         }
-        let bare = config.restricted_to(Topic::Problem, &["noise", "precision"]);
         // Any solver gives the problem as the core holds it, which is what the fingerprint is of.
-        let solver = optimizer::<T>(&bare, problem, Room { results: 1, open: 1, first: 0 })?;
+        let solver = optimizer::<T>(&bare(config), problem, Room { results: 1, open: 1, first: 0 })?;
         if let Some(view) = solver.problem().filter(|&view| saved.is_of(view)) {
             let entries = saved.entries(view).map_err(|why| unreadable(path, why))?;
             return DeviceRun::new(saved.form, &entries, problem)
@@ -63,7 +76,8 @@ fn decode<T: Real>(
     }
     Err(Error::input(format!(
         "{} is of another problem. The problem file must have the firmware's parameters, constraints and linear \
-         constraints in its order, with the same bounds, scales and limits in {precision}, and its `maximize` and `noise`",
+         constraints in its order, with the same bounds, scales and limits in {precision}, and its `maximize`, \
+         `noise`, `residuals` and `objective`",
         path.display()
     )))
 }

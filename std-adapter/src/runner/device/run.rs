@@ -5,10 +5,10 @@ use frugalopt_core::RecordKind;
 
 use crate::runner::Outcome;
 use crate::runner::history::{Event, Finding, History};
-use crate::runner::outcome::Measurement;
+use crate::runner::outcome::{Measurement, Parts};
 use crate::runner::problem::NamedProblem;
 use crate::runner::search::{widen, widen_point};
-use crate::{Real, Stop};
+use crate::{Real, Stop, sum_of_squares};
 
 #[derive(Default)]
 pub(in crate::runner) struct DeviceRun {
@@ -19,6 +19,8 @@ pub(in crate::runner) struct DeviceRun {
     /// None if the device has not saved it since its last result.
     pub(in crate::runner) verdict: Option<Verdict>,
     pub(in crate::runner) notices: Vec<String>,
+    /// The file, if it is one. Only the solver can read its state, which is where a fit has its residuals.
+    pub(in crate::runner) snapshot: Option<Vec<u8>>,
 }
 
 /// What the device has counted beyond the history, of which it kept no trace.
@@ -82,10 +84,14 @@ impl DeviceRun {
         let open: Vec<_> = open.filter_map(|entry| entry.id).collect();
         let (known, tried) = held.split_at(held.len().saturating_sub(stats.evaluations as usize));
         for entry in known {
-            self.history.push(Event::Known { x: widen_point(&entry.x, problem), outcome: outcome(entry) })?;
+            self.history.push(Event::Known { x: widen_point(&entry.x, problem), outcome: outcome(entry, problem) })?;
         }
         for (entry, id) in tried.iter().zip((0..).filter(|id| !open.contains(id))) {
-            self.history.push(Event::Tell { id, x: widen_point(&entry.x, problem), outcome: outcome(entry) })?;
+            self.history.push(Event::Tell {
+                id,
+                x: widen_point(&entry.x, problem),
+                outcome: outcome(entry, problem),
+            })?;
         }
         self.unlisted = Unlisted {
             evaluations: stats.evaluations as usize - tried.len(),
@@ -121,7 +127,7 @@ impl DeviceRun {
             (RecordKind::Open, None) => return Ok(()),
             (RecordKind::Asked | RecordKind::Open, Some(id)) => Event::Ask { id, x: x() },
             (RecordKind::Told | RecordKind::ToldAsTried, Some(id)) => {
-                Event::Tell { id, x: x(), outcome: outcome(entry) }
+                Event::Tell { id, x: x(), outcome: outcome(entry, problem) }
             }
             (RecordKind::Void, Some(id)) => {
                 if !is_open {
@@ -130,7 +136,7 @@ impl DeviceRun {
                 Event::Void { id, outcome: Outcome::void("void on the device") }
             }
             (RecordKind::First, _) => Event::First { x: x() },
-            (RecordKind::Known, _) => Event::Known { x: x(), outcome: outcome(entry) },
+            (RecordKind::Known, _) => Event::Known { x: x(), outcome: outcome(entry, problem) },
             (RecordKind::TakenBack, _) => return self.take_back(&x(), entry.value),
             (RecordKind::PlantChanged, _) => {
                 self.renewed_at = self.history.evaluations() + self.unlisted.evaluations;
@@ -163,16 +169,21 @@ impl DeviceRun {
     }
 }
 
-fn measurement<T: Real>(entry: &Entry<T>) -> Option<Measurement> {
-    let (value, constraints): (_, Box<[_]>) =
-        (widen(entry.value), entry.constraints.iter().copied().map(widen).collect());
-    let is_finite = constraints.iter().chain([&value]).all(|number| number.is_finite());
-    is_finite.then_some(Measurement { value, constraints })
+/// None for a failure. After the constraints come the other objectives, or the residuals where they were saved.
+fn measurement<T: Real>(entry: &Entry<T>, problem: &NamedProblem) -> Option<Measurement> {
+    let (constraints, further) = entry.constraints.split_at_checked(problem.constraints.len())?;
+    let wide = |numbers: &[T]| numbers.iter().copied().map(widen).collect::<Box<[_]>>();
+    let measured = if problem.goal.residuals() > 0 && !further.is_empty() {
+        let (value, parts) = (widen(sum_of_squares(further)), Parts::Residuals(wide(further)));
+        Measurement { value, constraints: wide(constraints), parts }
+    } else {
+        Measurement::of_objectives(wide(&[&[entry.value], further].concat()), wide(constraints))
+    };
+    (widen(entry.value).is_finite() && measured.numbers().all(f64::is_finite)).then_some(measured)
 }
 
-fn outcome<T: Real>(entry: &Entry<T>) -> Outcome {
-    let measured = |Measurement { value, constraints }| Outcome::measured(value, &constraints);
-    measurement(entry).map_or_else(|| Outcome::failed("failed on the device"), measured)
+fn outcome<T: Real>(entry: &Entry<T>, problem: &NamedProblem) -> Outcome {
+    measurement(entry, problem).map_or_else(|| Outcome::failed("failed on the device"), Outcome::of)
 }
 
 fn verdict<T: Real>(best: &Entry<T>, books: &Books<T>, problem: &NamedProblem) -> Verdict {
@@ -183,5 +194,9 @@ fn verdict<T: Real>(best: &Entry<T>, books: &Books<T>, problem: &NamedProblem) -
         measured,
         standard_error: books.standard_error.map(widen),
     };
-    Verdict { best: measurement(best).map(finding), is_feasible: books.is_feasible == Some(true), stop: books.stop }
+    Verdict {
+        best: measurement(best, problem).map(finding),
+        is_feasible: books.is_feasible == Some(true),
+        stop: books.stop,
+    }
 }

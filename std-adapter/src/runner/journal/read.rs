@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use super::record::{self, MARK, Object, VERSION};
+use super::record::{self, LATEST_VERSION, MARK, Object};
 use crate::runner::history::History;
 use crate::runner::problem::NamedProblem;
 use crate::runner::{Config, Error, input, limits};
@@ -68,12 +68,12 @@ fn starts_like_a_header(text: &[u8]) -> bool {
 
 fn read_header(line: &Object, path: &Path, place: &str) -> Result<Contents, Error> {
     match line.get(MARK).and_then(Value::as_u64) {
-        Some(VERSION) => {
+        Some(1..=LATEST_VERSION) => {
             let config = read_settings(line, place)?;
             Ok(Contents { problem: NamedProblem::new(&config)?, config, history: History::default() })
         }
         Some(version) => Err(Error::input(format!(
-            "{} has format version {version}, and this release reads version {VERSION}; use a later frugalopt",
+            "{} has format version {version}, and this release reads up to {LATEST_VERSION}; use a later frugalopt",
             path.display()
         ))),
         None => Err(not_a_journal(path)),

@@ -2,19 +2,23 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::runner::Outcome;
 use crate::runner::error::excerpt;
 use crate::runner::history::Event;
+use crate::runner::outcome::Parts;
 use crate::runner::problem::NamedProblem;
+use crate::runner::{Outcome, answer};
 
 pub(super) type Object = Map<String, Value>;
 
 /// The first key of the first line. Its value is the format's version.
 pub(super) const MARK: &str = "frugalopt_journal";
-pub(super) const VERSION: u64 = 1;
+pub(super) const LATEST_VERSION: u64 = 2;
 
+/// Release 0.1.0 passes over keys that it does not know, and would go on with these journals as runs of one value. All
+/// others stay at version 1, which it reads.
 pub(super) fn header(settings: &Object) -> Value {
-    json!({ MARK: VERSION, "release": env!("CARGO_PKG_VERSION"), "settings": settings })
+    let version = if ["residuals", "objective"].iter().any(|&key| settings.contains_key(key)) { 2 } else { 1 };
+    json!({ MARK: version, "release": env!("CARGO_PKG_VERSION"), "settings": settings })
 }
 
 pub(super) fn settings(settings: &Object) -> Value {
@@ -37,8 +41,16 @@ pub(super) fn write(event: &Event, problem: &NamedProblem) -> Value {
     let Some(outcome) = outcome else { return line };
     line["value"] = outcome.measurement().map(|measurement| measurement.value).into();
     match &outcome.result {
-        Ok(measurement) if measurement.constraints.is_empty() => {}
-        Ok(measurement) => line["constraints"] = problem.constraints_json(&measurement.constraints),
+        Ok(measurement) => {
+            match &measurement.parts {
+                Parts::None => {}
+                Parts::Residuals(residuals) => line["residuals"] = residuals[..].into(),
+                Parts::Objectives(objectives) => line["values"] = problem.objectives_json(objectives),
+            }
+            if !measurement.constraints.is_empty() {
+                line["constraints"] = problem.constraints_json(&measurement.constraints);
+            }
+        }
         Err(fault) => {
             line["failure"] = (*fault.reason).into();
             if !fault.stderr.is_empty() {
@@ -56,7 +68,7 @@ pub(super) fn read(line: &Object, problem: &NamedProblem) -> Result<Event, Strin
     let x = || problem.point_from_json(line.get("x").and_then(Value::as_object).ok_or("`x` is missing")?);
     let id = || line.get("id").and_then(Value::as_u64).and_then(|id| id.try_into().ok()).ok_or("`id` is missing");
     let outcome = || -> Result<Outcome, String> {
-        let mut outcome = Outcome::from_object(line, problem)?;
+        let mut outcome = answer::from_object(line, problem)?;
         outcome.seconds = line.get("seconds").and_then(Value::as_f64);
         if let (Err(fault), Some(Value::String(stderr))) = (&mut outcome.result, line.get("stderr")) {
             fault.stderr = stderr.as_str().into();

@@ -1,6 +1,7 @@
 //! The problem in the user's words: parameters and constraints by name.
 
 mod domain;
+mod goal;
 mod linear;
 mod param;
 #[cfg(test)]
@@ -15,6 +16,7 @@ use super::error::unknown;
 use super::inequality::NamedConstraint;
 use super::{Config, Error, limits};
 pub(super) use domain::Domain;
+pub(super) use goal::Goal;
 pub(super) use linear::LinearConstraint;
 pub(super) use param::NamedParam;
 
@@ -23,14 +25,17 @@ pub(super) struct NamedProblem {
     pub(super) params: Vec<NamedParam>,
     pub(super) constraints: Vec<NamedConstraint>,
     pub(super) linear: Vec<LinearConstraint>,
-    pub(super) maximize: bool,
+    pub(super) goal: Goal,
 }
 
 impl NamedProblem {
     pub(super) fn new(config: &Config) -> Result<Self, Error> {
-        for (key, limit) in
-            [("param", limits::PARAMS), ("constraint", limits::CONSTRAINTS), ("linear", limits::CONSTRAINTS)]
-        {
+        for (key, limit) in [
+            ("param", limits::PARAMS),
+            ("constraint", limits::CONSTRAINTS),
+            ("linear", limits::CONSTRAINTS),
+            ("objective", limits::OBJECTIVES),
+        ] {
             let count = config.texts(key).count();
             if count > limit {
                 return Err(config.fault(key, format!("there are {count}, and the limit is {limit}")));
@@ -54,19 +59,44 @@ impl NamedProblem {
             return Err(config.fault("constraint", why));
         }
         let linear = config.list("linear", |text| LinearConstraint::parse(text, &params))?;
-        Ok(Self { params, constraints, linear, maximize: config.switch("maximize")? })
+        let problem = Self { params, constraints, linear, goal: Goal::new(config)? };
+        problem.goal_clash().map_or(Ok(problem), |(key, why)| Err(config.fault(key, why)))
+    }
+
+    /// The key and the fault, if the goal needs a name that is taken.
+    fn goal_clash(&self) -> Option<(&'static str, String)> {
+        let is_constraint = |name: &str| self.constraints.iter().any(|constraint| constraint.name == name);
+        if self.goal.residuals() > 0 && is_constraint("residuals") {
+            return Some(("constraint", "`residuals` has another meaning in a result; choose another name".into()));
+        }
+        let name = repeated(self.names())?;
+        let why = if self.index_of(name).is_some() {
+            format!("`{name}` is a parameter; have the trial give it back under another name")
+        } else if is_constraint(name) {
+            format!("`{name}` is also a constraint; have the trial give it twice, under two names")
+        } else {
+            format!("objective `{name}` is there twice; drop or rename one")
+        };
+        Some(("objective", why))
+    }
+
+    /// Those of the parameters, the objectives and the constraints, in that order. No two are the same.
+    pub(super) fn names(&self) -> impl Iterator<Item = &str> {
+        self.params.iter().map(|param| &*param.name).chain(self.result_names())
+    }
+
+    /// Those of the objectives and the constraints.
+    pub(super) fn result_names(&self) -> impl Iterator<Item = &str> {
+        let objectives = self.goal.objectives().iter().map(|objective| &*objective.name);
+        objectives.chain(self.constraints.iter().map(|constraint| &*constraint.name))
     }
 
     /// The first way in which this problem is not the `earlier` one.
     pub(super) fn difference_from(&self, earlier: &Self) -> Option<String> {
-        let sense = |problem: &Self| if problem.maximize { "maximizes" } else { "minimizes" };
         difference("parameter", &earlier.params, &self.params)
             .or_else(|| difference("constraint", &earlier.constraints, &self.constraints))
             .or_else(|| difference("linear constraint", &earlier.linear, &self.linear))
-            .or_else(|| {
-                (self.maximize != earlier.maximize)
-                    .then(|| format!("it {} and this run {} (see `maximize`)", sense(earlier), sense(self)))
-            })
+            .or_else(|| self.goal.difference_from(&earlier.goal))
     }
 
     /// A warning for each constraint that only a count could meet.
@@ -85,11 +115,15 @@ impl NamedProblem {
 
     /// What a result must hold, for a message.
     pub(super) fn expected_result(&self) -> String {
-        let names: Vec<_> = self.constraints.iter().map(|constraint| constraint.name.as_str()).collect();
-        match names.len() {
-            0 => "expected one number, such as 1.5".to_owned(),
-            count => format!("expected {} numbers: the value, {}", count + 1, names.join(", ")),
-        }
+        let unnamed = match self.goal {
+            Goal::Value { .. } if self.constraints.is_empty() => return "expected one number, such as 1.5".to_owned(),
+            Goal::Value { .. } => Some("the value".to_owned()),
+            Goal::Residuals(count) if self.constraints.is_empty() => return format!("expected {count} residuals"),
+            Goal::Residuals(count) => Some(format!("{count} residuals")),
+            Goal::Objectives(_) => None,
+        };
+        let parts: Vec<_> = unnamed.as_deref().into_iter().chain(self.result_names()).collect();
+        format!("expected {} numbers: {}", self.goal.numbers() + self.constraints.len(), parts.join(", "))
     }
 
     pub(super) fn is_feasible(&self, x: &[f64], constraints: &[f64]) -> bool {
@@ -99,11 +133,15 @@ impl NamedProblem {
 
     /// The value with the sign that makes less better.
     pub(super) fn cost(&self, value: f64) -> f64 {
-        if self.maximize { -value } else { value }
+        if self.goal.maximizes(0) { -value } else { value }
     }
 
     pub(super) fn point_json(&self, x: &[f64]) -> Value {
         self.params.iter().zip(x).map(|(param, &x)| (param.name.clone(), param.json(x))).collect()
+    }
+
+    pub(super) fn objectives_json(&self, values: &[f64]) -> Value {
+        self.goal.objectives().iter().zip(values).map(|(objective, &value)| (objective.name.clone(), value)).collect()
     }
 
     pub(super) fn constraints_json(&self, values: &[f64]) -> Value {

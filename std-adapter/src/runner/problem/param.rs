@@ -74,6 +74,11 @@ impl NamedParam {
         }
     }
 
+    /// The same for a table, with a real number written by `show`.
+    pub(in crate::runner) fn cell(&self, x: f64, show: fn(f64) -> String) -> String {
+        if matches!(self.domain, Domain::Real(..) | Domain::Log(..)) { show(x) } else { self.text(x) }
+    }
+
     pub(in crate::runner) fn json(&self, x: f64) -> Value {
         match &self.domain {
             Domain::Choice(_) => self.text(x).into(),

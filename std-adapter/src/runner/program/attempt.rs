@@ -1,5 +1,6 @@
 //! One trial: its files, its command, and the attempts at it.
 
+use std::borrow::Cow;
 use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
@@ -13,7 +14,7 @@ use super::process::{self, End, Finished, Watch};
 use super::slurm::{self, Verdict};
 use super::{HOME, POINT_FILE, Program, TRIAL_FOLDER, TRIAL_ID};
 use crate::runner::problem::NamedProblem;
-use crate::runner::{Error, Outcome, Trial};
+use crate::runner::{Error, Outcome, Trial, answer};
 
 const POINT_FILE_NAME: &str = "x.txt";
 /// After this many jobs lost for one trial the run stops, with the trial still open.
@@ -120,19 +121,21 @@ impl Program {
     }
 
     fn outcome(&self, finished: &Finished, folder: Option<&Path>, problem: &NamedProblem) -> Outcome {
-        let read = match (finished.end, folder.zip(self.result_file.as_ref())) {
+        let output = match (finished.end, folder.zip(self.result_file.as_ref())) {
             (End::TimedOut, _) => Err(format!("timed out after {:?}", self.timeout.unwrap_or_default())),
             (End::Cancelled, _) => Err("interrupted".to_owned()),
             (End::Exited(status), _) if !status.success() => Err(status.to_string().replace(':', "")),
-            (End::Exited(_), None) => Outcome::from_output(&finished.stdout, problem),
+            (End::Exited(_), None) => Ok(Cow::from(&finished.stdout)),
             (End::Exited(_), Some((folder, name))) => end_of_file(&folder.join(name))
-                .map_err(|cause| format!("cannot read {}: {cause}", name.display()))
-                .and_then(|text| Outcome::from_output(&text, problem)),
+                .map(Cow::from)
+                .map_err(|cause| format!("cannot read {}: {cause}", name.display())),
         };
-        let mut outcome = read.unwrap_or_else(|reason| Outcome::failed(&reason));
+        let read = output.map_err(Into::into).and_then(|output| answer::from_output(&output, problem));
+        let wrong_count = read.as_ref().err().and_then(|unreadable| unreadable.count);
+        let mut outcome = read.unwrap_or_else(|unreadable| Outcome::failed(&unreadable.why));
         outcome.seconds = finished.duration.map(|duration| (duration.as_secs_f64() * 1e3).round() / 1e3);
         if let Err(fault) = &mut outcome.result {
-            fault.stderr = last_lines(&finished.stderr).into();
+            (fault.stderr, fault.wrong_count) = (last_lines(&finished.stderr).into(), wrong_count);
         }
         outcome
     }

@@ -26,14 +26,16 @@ impl Run {
     /// Trials that an earlier run left open come first. No process is left running when this returns.
     ///
     /// # Errors
-    /// If the program cannot start or the journal cannot be written. The trials in flight then stay open.
+    /// If the program cannot start, its first trials all give the same wrong count of residuals or objectives, or the
+    /// journal cannot be written. The trials in flight then stay open.
     pub fn execute(&mut self, program: &Program, observer: &mut dyn Observer) -> Result<(), Error> {
         program.unused_parameters(self.problem()).iter().for_each(|warning| observer.notice(warning));
         #[cfg(unix)]
         super::family::allow_files_for(self.jobs());
         let cancel = &AtomicBool::new(false);
         let (sender, messages) = mpsc::channel();
-        let mut pool = Pool { run: self, observer, messages, busy: 0, early_failures: Some(0), void_in_a_row: 0 };
+        let mut pool =
+            Pool { run: self, observer, messages, busy: 0, early_failures: Some(Vec::new()), void_in_a_row: 0 };
         thread::scope(|scope| {
             // Also on a panic in the observer, or the scope would wait for the programs.
             let _cancel_at_the_end = SetOnDrop(cancel);
@@ -66,8 +68,8 @@ struct Pool<'a> {
     observer: &'a mut dyn Observer,
     messages: Receiver<Message>,
     busy: usize,
-    /// None once a trial has succeeded or the failures have been shown.
-    early_failures: Option<usize>,
+    /// The wrong count of each, if that was its fault. None once a trial has succeeded or they have been shown.
+    early_failures: Option<Vec<Option<usize>>>,
     void_in_a_row: usize,
 }
 
@@ -101,10 +103,9 @@ impl Pool<'_> {
                 {
                     let void = outcome.result.as_ref().err().filter(|fault| fault.is_void).map(ToString::to_string);
                     self.void_in_a_row = if void.is_some() { self.void_in_a_row + 1 } else { 0 };
-                    if void.is_none() {
-                        self.watch_for_early_failures(id, &outcome);
-                    }
+                    let may_go_on = if void.is_none() { self.watch_for_early_failures(id, &outcome) } else { Ok(()) };
                     self.run.tell(id, outcome)?;
+                    may_go_on?;
                     if let Some(why) = void.filter(|_| self.void_in_a_row >= MOST_VOID * self.run.jobs()) {
                         let count = self.void_in_a_row;
                         return Err(Error::other(format!(
@@ -118,16 +119,21 @@ impl Pool<'_> {
         Ok(())
     }
 
-    fn watch_for_early_failures(&mut self, id: u32, outcome: &Outcome) {
-        self.early_failures = self.early_failures.filter(|_| outcome.result.is_err()).map(|count| count + 1);
+    fn watch_for_early_failures(&mut self, id: u32, outcome: &Outcome) -> Result<(), Error> {
+        let (Some(mut counts), Err(fault)) = (self.early_failures.take(), &outcome.result) else { return Ok(()) };
+        counts.push(fault.wrong_count);
         let progress = self.run.progress();
-        let is_last = progress.evaluations + 1 == progress.budget;
-        if let (Some(count), Err(fault)) = (self.early_failures, &outcome.result)
-            && (count == EARLY_FAILURES || is_last)
-        {
-            self.early_failures = None;
-            self.observer.notice(&format!("every trial since the start has failed. Trial {id}: {fault}"));
+        if counts.len() < EARLY_FAILURES && progress.evaluations + 1 != progress.budget {
+            self.early_failures = Some(counts);
+            return Ok(());
         }
+        // A simulation that breaks off at a bad point gives a wrong count too, but hardly the same one each time.
+        let is_miscounted = counts.iter().all(|count| count.is_some() && *count == fault.wrong_count);
+        if is_miscounted && !self.run.problem().goal.is_value() {
+            return Err(Error::input(format!("every trial gives a wrong count of numbers. Trial {id}: {fault}")));
+        }
+        self.observer.notice(&format!("every trial since the start has failed. Trial {id}: {fault}"));
+        Ok(())
     }
 
     /// Records what succeeded while the run was stopping. A failure then may be the signal's doing, and stays open.

@@ -13,7 +13,6 @@ pub(super) struct Charts<'a> {
     samples: Vec<Sample<'a>>,
     /// Failures have no value, and are drawn at this one, above all the others.
     failure_level: f64,
-    /// Whether the values are positive and span decades.
     pub(super) is_logarithmic: bool,
 }
 
@@ -31,22 +30,31 @@ enum Kind {
     Failed,
 }
 
+fn extremes(values: impl Iterator<Item = f64>) -> (f64, f64) {
+    values.fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)))
+}
+
+/// Whether the values can have a logarithmic axis, and need one.
+pub(super) fn spans_decades(values: impl Iterator<Item = f64>) -> bool {
+    let (low, high) = extremes(values);
+    low > 0.0 && high > 100.0 * low
+}
+
 impl<'a> Charts<'a> {
     pub(super) fn new(history: &'a History, problem: &'a NamedProblem) -> Self {
         let mut trials = 0;
         let sample = |(entry, outcome): (&'a Entry, &Outcome)| {
             trials += usize::from(entry.id.is_some());
-            let kind = match (entry.feasible_value(problem), outcome.measurement()) {
-                (Some(value), _) => Kind::Feasible(value),
+            let kind = match (entry.feasible(problem), outcome.measurement()) {
+                (Some(measured), _) => Kind::Feasible(measured.value),
                 (None, Some(measured)) => Kind::Infeasible(measured.value),
                 (None, None) => Kind::Failed,
             };
             Sample { entry, kind, trials }
         };
         let samples = history.results().map(sample).collect();
-        let values = history.results().filter_map(|(_, outcome)| Some(outcome.measurement()?.value));
-        let (low, high) = values.fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)));
-        let is_logarithmic = low > 0.0 && high > 100.0 * low;
+        let values = || history.results().filter_map(|(_, outcome)| Some(outcome.measurement()?.value));
+        let ((low, high), is_logarithmic) = (extremes(values()), spans_decades(values()));
         let failure_level = if is_logarithmic { high * (high / low).powf(0.08) } else { high + 0.08 * (high - low) };
         Self { problem, samples, failure_level, is_logarithmic }
     }
@@ -67,15 +75,19 @@ impl<'a> Charts<'a> {
             .figure()
     }
 
-    pub(super) fn scatter(&self, index: usize, best: &[f64]) -> Markup {
+    pub(super) fn scatter(&self, index: usize, best: &[f64], front: &[Finding]) -> Markup {
         let at_best = self.samples.iter().filter_map(|sample| match sample.kind {
             Kind::Feasible(value) if *sample.entry.x == *best => Some((best[index], value)),
             _ => None,
         });
-        self.dots(self.axis(index), |sample| sample.entry.x[index])
-            .rings("best", Colour::Green, at_best)
-            .small()
-            .figure()
+        let chart = self.dots(self.axis(index), |sample| sample.entry.x[index]).small();
+        if front.is_empty() {
+            chart.rings("best", Colour::Green, at_best).figure()
+        } else {
+            chart
+                .rings("front", Colour::Green, front.iter().map(|point| (point.x[index], point.measured.value)))
+                .figure()
+        }
     }
 
     /// All slices share one scale, so that a parameter with no effect looks flat.
@@ -102,7 +114,8 @@ impl<'a> Charts<'a> {
     }
 
     fn chart(&self, axis: Axis) -> Chart {
-        Chart::new(axis, if self.is_logarithmic { Axis::log("value") } else { Axis::linear("value") })
+        let title = self.problem.goal.value_name();
+        Chart::new(axis, if self.is_logarithmic { Axis::log(title) } else { Axis::linear(title) })
     }
 
     fn dots(&self, axis: Axis, position: impl Fn(&Sample<'_>) -> f64) -> Chart {

@@ -1,6 +1,8 @@
 //! A journal, or what a device has saved, as a page and as a table.
 
 mod charts;
+mod fit;
+mod front;
 mod page;
 mod surrogate;
 
@@ -66,7 +68,18 @@ impl Report {
             first: history.first_points.len(),
         };
         let (search, _) = Search::resume(&config, &problem, history, room, None)?;
-        let summary = Summary::of_device(&problem, &run, &search, budget);
+        let is_whole = history.results().filter_map(|(_, outcome)| outcome.measurement()).all(|m| m.suits(&problem));
+        let summary = if is_whole {
+            Summary::of_device(&problem, &run, &search, budget)
+        } else {
+            // A snapshot or a compacted log lists a fit's results without their residuals. Only a solver of the sums
+            // can take those, and under noise they must all count.
+            let mut of_sums = config.clone();
+            let sums = Arc::new(NamedProblem::new(of_sums.set("residuals", [0; 0])?)?);
+            let (by_sums, _) = Search::resume(&of_sums, &sums, history, room, None)?;
+            let own = run.snapshot.as_ref().and_then(|bytes| Search::restored(&config, &problem, room, bytes));
+            Summary::of_device(&problem, &run, &by_sums, budget).with_fit_of(history, own.as_ref().unwrap_or(&search))
+        };
         Ok(Self { title: title(path), history: run.history, summary, notices: run.notices })
     }
 
@@ -80,7 +93,8 @@ impl Report {
         &self.summary
     }
 
-    /// One page that needs nothing else: the progress, each parameter's effect, the failures and the trials.
+    /// One page that needs nothing else: a fit's residuals or the front, the progress, each parameter's effect, the
+    /// failures and the trials.
     pub fn to_html(&self) -> String {
         crate::output::page(&self.title, &page::body(&self.history, &self.summary, &self.notices))
     }

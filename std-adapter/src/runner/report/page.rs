@@ -1,15 +1,16 @@
 //! The sections of the report's page.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use maud::{Markup, html};
 
 use super::charts::Charts;
 use super::surrogate::{self, Surrogate};
+use super::{fit, front};
 use crate::output::rounded;
 use crate::runner::history::{Entry, History};
 use crate::runner::outcome::Fault;
-use crate::runner::problem::NamedProblem;
+use crate::runner::problem::{Goal, NamedProblem};
 use crate::runner::{Summary, columns};
 use crate::sort::sort_by;
 
@@ -27,20 +28,27 @@ pub(super) fn body(history: &History, summary: &Summary, notices: &[String]) -> 
         p { (summary.counts()) }
         @for notice in notices { p.note { "Note: " (notice) "." } }
         p.note {
-            @if problem.maximize { "Maximized over " } @else { "Minimized over " }
+            @match problem.goal {
+                Goal::Value { maximize: true } => "Maximized over ",
+                Goal::Value { .. } | Goal::Residuals(_) => "Minimized over ",
+                Goal::Objectives(_) => "Searched over ",
+            }
             @for param in &problem.params { code { (param) } "; " }
             @for linear in &problem.linear { code { (linear) } "; " }
             "by the solver " (summary.solver) "."
         }
         @if let Some(centre) = centre {
+            (fit::section(summary))
+            (front::section(history, summary))
             h2 { "Progress" }
             (charts.progress())
-            h2 { "Each parameter against the value" }
-            div.grid { @for index in problem.varied() { (charts.scatter(index, &centre.x)) } }
+            h2 { "Each parameter against the " (problem.goal.value_name()) }
+            div.grid { @for index in problem.varied() { (charts.scatter(index, &centre.x, &summary.front)) } }
             @if let Some(model) = Surrogate::fit(history, problem, &centre.x, charts.is_logarithmic) {
                 h2 { "Slices of the surrogate" }
                 p.note {
-                    "A Kriging model of " (model.points) " results" @if charts.is_logarithmic { ", on a log scale" }
+                    "A Kriging model of the " (problem.goal.value_name()) " in " (model.points) " results"
+                    @if charts.is_logarithmic { ", on a log scale" }
                     ". Each slice holds the other parameters at the point above. "
                     "The model knows nothing of constraints and failures."
                 }
@@ -60,7 +68,7 @@ fn importance(model: &Surrogate, problem: &NamedProblem) -> Markup {
     let mut shares: Vec<_> = model.views.iter().map(|view| (&problem.params[view.param], view.effect)).collect();
     sort_by(&mut shares, |a, b| b.1.total_cmp(&a.1));
     html! {
-        h2 { "Which parameters matter" }
+        h2 { "Which parameters matter" @if !problem.goal.is_value() { " to the " (problem.goal.value_name()) } }
         p.note {
             "The share of the model's variance over the whole range that involves each parameter (its total Sobol "
             "index). Parameters that act together each count what they share, so the sum may pass 100%."
@@ -107,9 +115,9 @@ fn failures(history: &History) -> Markup {
 
 fn trials(history: &History, summary: &Summary) -> Markup {
     let headings = columns::headings(&summary.problem);
-    let best = summary.best.as_ref().and_then(|best| best.entry);
+    let best: HashSet<_> = summary.best.iter().chain(&summary.front).filter_map(|finding| finding.entry).collect();
     let skipped = history.entries.len().saturating_sub(MOST_ROWS);
-    let shown = history.entries.iter().enumerate().filter(|&(index, _)| index >= skipped || Some(index) == best);
+    let shown = history.entries.iter().enumerate().filter(|&(index, _)| index >= skipped || best.contains(&index));
     let is_number = |column| column != 1 && column + 1 != headings.len();
     html! {
         h2 { "Trials" }
@@ -121,7 +129,7 @@ fn trials(history: &History, summary: &Summary) -> Markup {
             @for (index, entry) in shown {
                 @let failed = entry.outcome.as_ref().is_some_and(|outcome| outcome.result.is_err());
                 @let cells = columns::cells(entry, &summary.problem, |number| rounded(number, 6));
-                tr.best[Some(index) == best].failed[failed] {
+                tr.best[best.contains(&index)].failed[failed] {
                     @for (column, cell) in cells.iter().enumerate() { td.number[is_number(column)] { (cell) } }
                 }
             }

@@ -73,8 +73,7 @@ impl Cache {
                     let entry = &history.entries[index];
                     add(&entry.x);
                     if let Some(measured) = entry.outcome.as_ref().and_then(|outcome| outcome.measurement()) {
-                        add(&[measured.value]);
-                        add(&measured.constraints);
+                        measured.numbers().for_each(|number| add(&[number]));
                     }
                 }
                 Step::Void(_) | Step::TakeBack(_) | Step::Change { .. } | Step::Rebuild => {}

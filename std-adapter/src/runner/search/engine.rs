@@ -6,7 +6,7 @@ use super::settings::{self, Room};
 use crate::runner::outcome::Measurement;
 use crate::runner::problem::{NamedParam, NamedProblem};
 use crate::runner::{Config, Error, Outcome};
-use crate::{Ask, Error as CoreError, Noise, Optimizer, Point, Real, Solver, Stop};
+use crate::{Ask, Error as CoreError, Noise, Optimizer, Point, Real, Solver, Stop, sum_of_squares};
 
 /// How a solver has come to smooth the results.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,6 +34,9 @@ pub(super) trait Engine: Send {
     fn add_known(&mut self, x: &[f64], outcome: &Outcome) -> Result<(), CoreError>;
     fn best(&self) -> Option<Found>;
     fn least_violating(&self) -> Option<Found>;
+    fn front(&self) -> Vec<Found>;
+    /// Those of the parameters at the best point. None if the solver is not given the residuals.
+    fn standard_errors(&self) -> Option<Vec<f64>>;
     fn stop(&self) -> Option<Stop>;
     fn save(&self, bytes: &mut Vec<u8>);
     /// On `false` the solver is as new.
@@ -64,8 +67,26 @@ impl<T: Real> Typed<T> {
         let constraints = point.constraints().iter().map(|&value| widen(value)).collect();
         Found {
             x: widen_point(point.x(), &self.problem),
-            measured: Measurement { value: widen(point.value()), constraints },
+            measured: Measurement::of_objectives(point.objectives().map(widen).collect(), constraints),
             standard_error: point.standard_error().map(widen),
+        }
+    }
+
+    fn takes_residuals(&self) -> bool {
+        self.optimizer.problem().is_some_and(|problem| problem.residuals() > 0)
+    }
+
+    /// The value, and the constraints followed by the solver's further numbers.
+    fn packed(&self, outcome: &Outcome) -> (T, Vec<T>) {
+        let Some(measured) = outcome.measurement() else { return (T::from_f64(f64::NAN), Vec::new()) };
+        let mut rest = narrow(&measured.constraints);
+        if self.takes_residuals() {
+            rest.extend(narrow::<T>(measured.residuals()));
+            // Summed in the solver's precision, as that is the value by which it knows the result.
+            (sum_of_squares(&rest[measured.constraints.len()..]), rest)
+        } else {
+            rest.extend(narrow::<T>(&measured.objectives()[1..]));
+            (T::from_f64(measured.value), rest)
         }
     }
 }
@@ -90,11 +111,6 @@ fn narrow<T: Real>(values: &[f64]) -> Vec<T> {
     values.iter().map(|&value| T::from_f64(value)).collect()
 }
 
-fn numbers<T: Real>(outcome: &Outcome) -> (T, Vec<T>) {
-    let (value, constraints) = outcome.measurement().map_or((f64::NAN, &[][..]), |m| (m.value, &m.constraints));
-    (T::from_f64(value), narrow(constraints))
-}
-
 impl<T: Real> Engine for Typed<T> {
     fn ask(&mut self) -> Option<(u32, Box<[f64]>)> {
         let Ask::Trial { id, x } = self.optimizer.ask() else { return None };
@@ -102,10 +118,10 @@ impl<T: Real> Engine for Typed<T> {
     }
 
     fn tell(&mut self, ticket: u32, tried: Option<&[f64]>, outcome: &Outcome) -> Result<(), CoreError> {
-        let (value, constraints) = numbers(outcome);
+        let (value, rest) = self.packed(outcome);
         match tried {
-            Some(x) => self.optimizer.tell_as_tried(ticket, &narrow_point(x, &self.problem), value, &constraints),
-            None => self.optimizer.tell(ticket, value, &constraints),
+            Some(x) => self.optimizer.tell_as_tried(ticket, &narrow_point(x, &self.problem), value, &rest),
+            None => self.optimizer.tell(ticket, value, &rest),
         }
     }
 
@@ -114,9 +130,9 @@ impl<T: Real> Engine for Typed<T> {
     }
 
     fn take_back(&mut self, x: &[f64], outcome: &Outcome) -> Result<(), CoreError> {
-        let (value, constraints) = numbers::<T>(outcome);
-        // A constraint too large for `f32` made the trial a failure there.
-        let is_finite = constraints.iter().all(|constraint| constraint.to_f64().is_finite());
+        let (value, rest) = self.packed(outcome);
+        // A number too large for `f32` made the trial a failure there.
+        let is_finite = rest.iter().all(|number| number.to_f64().is_finite());
         self.optimizer.take_back(&narrow_point(x, &self.problem), if is_finite { value } else { T::from_f64(f64::NAN) })
     }
 
@@ -133,8 +149,8 @@ impl<T: Real> Engine for Typed<T> {
     }
 
     fn add_known(&mut self, x: &[f64], outcome: &Outcome) -> Result<(), CoreError> {
-        let (value, constraints) = numbers(outcome);
-        self.optimizer.add_known(&narrow_point(x, &self.problem), value, &constraints)
+        let (value, rest) = self.packed(outcome);
+        self.optimizer.add_known(&narrow_point(x, &self.problem), value, &rest)
     }
 
     fn best(&self) -> Option<Found> {
@@ -143,6 +159,22 @@ impl<T: Real> Engine for Typed<T> {
 
     fn least_violating(&self) -> Option<Found> {
         self.optimizer.least_violating().map(|point| self.found(point))
+    }
+
+    fn front(&self) -> Vec<Found> {
+        let found = |point: crate::FrontPoint<'_, T>| Found {
+            x: widen_point(&point.x().collect::<Vec<_>>(), &self.problem),
+            measured: Measurement::of_objectives(
+                point.objectives().map(widen).collect(),
+                point.constraints().map(widen).collect(),
+            ),
+            standard_error: None,
+        };
+        self.optimizer.front().map(found).collect()
+    }
+
+    fn standard_errors(&self) -> Option<Vec<f64>> {
+        self.takes_residuals().then(|| self.optimizer.standard_errors().iter().copied().map(widen).collect())
     }
 
     fn stop(&self) -> Option<Stop> {

@@ -5,6 +5,7 @@
 
 mod cache;
 mod engine;
+mod findings;
 mod settings;
 
 use std::collections::BTreeMap;
@@ -12,19 +13,24 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::history::{Entry, Finding, History, Step, since_change};
+use super::history::{Entry, History, Step, since_change};
+use super::outcome::Measurement;
 use super::problem::NamedProblem;
-use super::{Config, Error};
+use super::{Config, Error, front};
 use crate::Stop;
 use cache::Cache;
-use engine::{Engine, Found};
+use engine::Engine;
 pub(super) use engine::{NoiseSource, widen, widen_point};
-pub(super) use settings::{Room, is_safe, optimizer, solver_name, unused as unused_settings};
+pub(super) use settings::{Room, bare, is_safe, optimizer, solver_name, unused as unused_settings};
 
 pub(super) struct Search {
     engine: Box<dyn Engine>,
     problem: Arc<NamedProblem>,
     solver: String,
+    /// The settings that a second solver of the same problem needs.
+    bare: Config,
+    /// Whether the solver has been given results that it did not ask for.
+    has_known: bool,
     /// From an open trial's entry to the solver's id for it.
     tickets: BTreeMap<usize, u32>,
     /// The entries of open trials that an earlier solver asked for.
@@ -52,6 +58,8 @@ impl Search {
                 engine: engine::new(config, problem, room)?,
                 problem: Arc::clone(problem),
                 solver: settings::solver_name(config),
+                bare: settings::bare(config),
+                has_known: history.steps.iter().any(|step| matches!(step, Step::Known(_) | Step::Rebuild)),
                 tickets: BTreeMap::new(),
                 strays: Vec::new(),
                 best: None,
@@ -72,6 +80,12 @@ impl Search {
         search = new()?;
         search.rebuild(history, steps);
         Ok((search, true))
+    }
+
+    /// The solver as a device has saved it, if `config` has the settings for that. It follows no history.
+    pub(super) fn restored(config: &Config, problem: &Arc<NamedProblem>, room: Room, snapshot: &[u8]) -> Option<Self> {
+        let (mut search, _) = Self::resume(config, problem, &History::default(), room, None).ok()?;
+        search.engine.restore(snapshot).then_some(search)
     }
 
     /// Whether the solver takes these points to try first. It knows its own rounding, so it has the last word.
@@ -99,6 +113,7 @@ impl Search {
 
     fn rebuild(&mut self, history: &History, steps: &[Step]) {
         let current = since_change(steps);
+        self.has_known |= !steps.is_empty();
         for (place, &step) in steps.iter().enumerate() {
             match step {
                 Step::Ask(entry) => self.strays.push(entry),
@@ -124,6 +139,7 @@ impl Search {
     /// Takes a step of the history. Returns whether the solver went along with it.
     pub(super) fn follow(&mut self, history: &History, step: Step) -> bool {
         self.note_best(history, step);
+        self.has_known |= matches!(step, Step::Known(_));
         match step {
             Step::Ask(entry) => {
                 let asked = self.ask(history).filter(|(_, x)| **x == *history.entries[entry].asked());
@@ -207,32 +223,12 @@ impl Search {
 
     fn note_best(&mut self, history: &History, step: Step) {
         let (Step::Known(index) | Step::Tell(index)) = step else { return };
-        let cost = |index: usize| history.entries[index].feasible_value(&self.problem).map(|v| self.problem.cost(v));
-        if cost(index).is_some_and(|new| self.best.and_then(cost).is_none_or(|old| new < old)) {
+        let result = |index: usize| history.entries[index].feasible(&self.problem);
+        let beats_best =
+            |new| self.best.and_then(result).is_none_or(|old| front::order(&self.problem.goal, new, old).is_lt());
+        if result(index).is_some_and(beats_best) {
             self.best = Some(index);
         }
-    }
-
-    pub(super) fn best_value(&self, history: &History) -> Option<f64> {
-        match self.noise() {
-            Some(_) => self.engine.best().map(|found| found.measured.value),
-            None => history.entries[self.best?].feasible_value(&self.problem),
-        }
-    }
-
-    /// Without noise this comes from the history, which has all the digits of each result whatever the precision.
-    pub(super) fn best(&self, history: &History) -> Option<Finding> {
-        if self.noise().is_some() {
-            return self.engine.best().map(|found| self.locate(history, found));
-        }
-        let entry = &history.entries[self.best?];
-        let measured = entry.outcome.as_ref()?.measurement()?.clone();
-        Some(Finding { entry: self.best, trial: entry.id, x: entry.x.clone(), measured, standard_error: None })
-    }
-
-    /// In `f32` the solver's best may break a limit in digits that the solver does not have.
-    pub(super) fn least_violating(&self, history: &History) -> Option<Finding> {
-        self.engine.least_violating().or_else(|| self.engine.best()).map(|found| self.locate(history, found))
     }
 
     pub(super) fn stop(&self) -> Option<Stop> {
@@ -248,38 +244,12 @@ impl Search {
         self.noise().filter(|_| !self.problem.constraints.is_empty()).and_then(|_| self.engine.confidence())
     }
 
+    /// Whether a number is beyond the solver's precision, which makes the trial a failure there.
+    pub(super) fn overflows(&self, measured: &Measurement) -> bool {
+        self.engine.precision() == "f32" && measured.numbers().any(|number| (number as f32).is_infinite())
+    }
+
     pub(super) fn description(&self) -> String {
         format!("{} in {}", self.solver, self.engine.precision())
-    }
-
-    /// A finding of another solver, with the entry that it came from.
-    pub(super) fn attribute(&self, history: &History, finding: Finding) -> Finding {
-        let Finding { x, measured, standard_error, .. } = finding;
-        Finding { x: x.clone(), ..self.locate(history, Found { x, measured, standard_error }) }
-    }
-
-    /// The solver may have rounded a point of the user's own, so this takes the nearest that has a result.
-    fn locate(&self, history: &History, Found { x, measured, standard_error }: Found) -> Finding {
-        let gap = |entry: &Entry| -> f64 {
-            let sides = self.problem.params.iter().map(|param| param.bounds().1 - param.bounds().0);
-            entry
-                .x
-                .iter()
-                .zip(&x)
-                .zip(sides)
-                .filter(|(_, side)| *side > 0.0)
-                .map(|((a, b), side)| (a - b).abs() / side)
-                .sum()
-        };
-        let results = history
-            .current()
-            .map(|index| (index, &history.entries[index]))
-            .filter(|(_, entry)| entry.outcome.as_ref().is_some_and(|outcome| outcome.measurement().is_some()));
-        match results.min_by(|(_, a), (_, b)| gap(a).total_cmp(&gap(b))) {
-            Some((index, entry)) => {
-                Finding { entry: Some(index), trial: entry.id, x: entry.x.clone(), measured, standard_error }
-            }
-            None => Finding { entry: None, trial: None, x, measured, standard_error },
-        }
     }
 }

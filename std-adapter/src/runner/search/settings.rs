@@ -1,12 +1,12 @@
 //! From the user's settings to a solver.
 
-use crate::runner::config::whole;
+use crate::runner::config::{Topic, whole};
 use crate::runner::error::{excerpt, unknown};
-use crate::runner::problem::NamedProblem;
+use crate::runner::problem::{Goal, NamedProblem};
 use crate::runner::{Config, Error, limits, number};
 use crate::{
     Constraint, Correlation, Design, EgoSettings, Error as CoreError, Kernel, Linear, Method, Noise, Optimizer,
-    Options, Param, Problem, RbfSettings, Real, SafeSettings, Solver, WhenFull,
+    Options, Param, Problem, RbfSettings, Real, SafeSettings, Sense, Solver, WhenFull,
 };
 
 /// What the solver must have room for.
@@ -39,11 +39,24 @@ pub(in crate::runner) fn is_safe(config: &Config) -> bool {
     solver_name(config) == "safe"
 }
 
+/// Only what decides the problem as the core holds it.
+pub(in crate::runner) fn bare(config: &Config) -> Config {
+    config.restricted_to(Topic::Problem, &["noise", "precision"])
+}
+
 /// A warning for each setting that the chosen solver has no use for.
 pub(in crate::runner) fn unused(config: &Config) -> Vec<String> {
     let solver = solver_name(config);
     let unused = OWN_SETTINGS.iter().filter(|(key, solvers)| config.has(key) && !solvers.contains(&solver.as_str()));
-    unused.map(|(key, solvers)| format!("`{key}` has no effect on {solver}, only on {}", solvers.join(", "))).collect()
+    let unused =
+        unused.map(|(key, solvers)| format!("`{key}` has no effect on {solver}, only on {}", solvers.join(", ")));
+    let blind = (config.has("residuals") && solver != "auto")
+        .then(|| format!("{}, so there will be no standard errors", sees_only_the_sum(&solver)));
+    unused.chain(blind).collect()
+}
+
+pub(super) fn sees_only_the_sum(solver: &str) -> String {
+    format!("the solver {solver} sees only the sum of squares, and only auto models each residual")
 }
 
 pub(in crate::runner) fn optimizer<T: Real>(
@@ -60,7 +73,18 @@ pub(in crate::runner) fn optimizer<T: Real>(
     let method = method(config)?;
     let noise = config.one("noise", noise)?.filter(|_| !matches!(method, Method::Direct(_))).unwrap_or(Noise::None);
     let problem = Problem::new(&params).constraints(&constraints).linear(&linear).noise(noise);
-    let problem = if named.maximize { problem.maximize() } else { problem };
+    let sense = |maximize| if maximize { Sense::Maximize } else { Sense::Minimize };
+    let senses: Vec<_> = named.goal.objectives().iter().map(|objective| sense(objective.maximize)).collect();
+    let problem = match (&named.goal, method) {
+        (Goal::Value { maximize: true }, _) => problem.maximize(),
+        (Goal::Residuals(count), Method::Auto) => problem.residuals(*count),
+        (Goal::Value { .. } | Goal::Residuals(_), _) => problem,
+        (Goal::Objectives(_), Method::Auto) => problem.objectives(&senses),
+        (Goal::Objectives(_), _) => {
+            let key = if config.switch("safe")? { "safe" } else { "solver" };
+            return Err(config.fault(key, "only the solver auto takes several objectives; leave this out"));
+        }
+    };
     let optimizer = Optimizer::new(method, &problem, &options(config, room)?);
     let mut optimizer = optimizer.map_err(|error| explain(error, config, named))?;
     for (parameter, most) in config.list("max-step", |text| max_step(text, named))? {

@@ -1,17 +1,20 @@
 //! The result of a run.
 
-use std::fmt;
+mod fit;
+mod front;
+mod text;
+
 use std::sync::Arc;
 
 use serde_json::{Value, json};
 
 use super::device::DeviceRun;
 use super::history::{Finding, History};
-use super::problem::NamedProblem;
+use super::problem::{Goal, NamedProblem};
 use super::search::{NoiseSource, Search};
-use super::trial::write_rows;
-use crate::output::rounded;
-use crate::{Stop, vector_instructions};
+use crate::Stop;
+use fit::Fit;
+pub use front::FrontPoint;
 
 /// The best point so far, the counts, and why the run stopped if it has. It shows as text for people.
 #[derive(Clone, Debug)]
@@ -20,6 +23,10 @@ pub struct Summary {
     pub(super) best: Option<Finding>,
     /// Only while nothing is feasible.
     pub(super) least_violating: Option<Finding>,
+    /// By the first objective. Empty unless there are several.
+    pub(super) front: Vec<Finding>,
+    /// Only for the best point of a run with residuals.
+    pub(super) fit: Option<Fit>,
     evaluations: usize,
     failed: usize,
     known: usize,
@@ -42,6 +49,8 @@ impl Summary {
         Self {
             problem: Arc::clone(problem),
             least_violating: best.is_none().then(|| search.least_violating(history)).flatten(),
+            front: search.front(history),
+            fit: fit_at(best.as_ref(), problem, history, search),
             best,
             evaluations: history.evaluations(),
             failed: history.failed,
@@ -83,6 +92,7 @@ impl Summary {
             }
             (summary.best, summary.least_violating) =
                 if verdict.is_feasible { (finding, None) } else { (None, finding) };
+            summary.fit = fit_at(summary.best.as_ref(), problem, history, search);
             summary.stop = verdict.stop.or(summary.stop);
         }
         let is_spent = budget.is_some_and(|budget| summary.evaluations.saturating_sub(*renewed_at) >= budget);
@@ -91,7 +101,18 @@ impl Summary {
         summary
     }
 
-    /// The best feasible value; with noise, the model's estimate of it.
+    /// With the standard errors of a solver that has only some of the residuals.
+    pub(super) fn with_fit_of(self, history: &History, search: &Search) -> Self {
+        let fit = self.best.as_ref().map(|best| {
+            let errors = search.standard_errors(history, &best.x).ok().filter(|errors| !errors.is_empty());
+            let why = || "the device has saved too few of the residuals".to_owned();
+            Fit::new(&self.problem, &best.x, errors.ok_or_else(why))
+        });
+        Self { fit, ..self }
+    }
+
+    /// The best feasible value; with noise, the model's estimate of it. In a fit it is the sum of squares, and of
+    /// several objectives the first.
     pub fn value(&self) -> Option<f64> {
         self.best.as_ref().map(|best| best.measured.value)
     }
@@ -104,6 +125,33 @@ impl Summary {
     /// The value of the parameter `name` at the best point; for a choice, its index.
     pub fn get(&self, name: &str) -> Option<f64> {
         Some(self.best.as_ref()?.x[self.problem.index_of(name)?])
+    }
+
+    /// In a fit, the standard error of the parameter `name` at the best point, if there is an estimate. It is infinite
+    /// if the data cannot tell that parameter from others. [`Outcome::residuals`](super::Outcome::residuals) has an
+    /// example.
+    pub fn standard_error_of(&self, name: &str) -> Option<f64> {
+        self.fit.as_ref()?.standard_errors[self.problem.index_of(name)?]
+    }
+
+    /// With several objectives, the feasible points that no other beats in all of them, from the best in the first.
+    ///
+    /// ```
+    /// use frugalopt::runner::{Config, Outcome, Run};
+    ///
+    /// let mut config = Config::new();
+    /// config.set("param", ["layers=1:4:int"])?.set("objective", ["mass", "strength:max"])?;
+    /// let mut run = Run::open(&config)?;
+    /// while let Some(trial) = run.ask()? {
+    ///     let layers = trial.get("layers").unwrap();
+    ///     run.tell(trial.id(), Outcome::objectives(&[2.0 * layers, layers.min(3.0)], &[]))?;
+    /// }
+    /// let masses: Vec<_> = run.summary().front().filter_map(|point| point.get("mass")).collect();
+    /// assert_eq!(masses, [2.0, 4.0, 6.0]);
+    /// # Ok::<(), frugalopt::runner::Error>(())
+    /// ```
+    pub fn front(&self) -> impl ExactSizeIterator<Item = FrontPoint<'_>> {
+        self.front.iter().map(|finding| FrontPoint { problem: &self.problem, finding })
     }
 
     /// Why the run ended, if it has.
@@ -131,77 +179,41 @@ impl Summary {
         if let Some(finding) = &self.least_violating {
             result["least_violating"] = self.finding_json(finding);
         }
+        if let Some(fit) = &self.fit {
+            fit.json(&self.problem).into_iter().for_each(|(key, value)| result["best"][key] = value);
+        }
+        match self.problem.goal {
+            Goal::Value { .. } => {}
+            Goal::Residuals(_) => result["notes"] = self.fit.iter().flat_map(|fit| fit.notes.clone()).collect(),
+            Goal::Objectives(_) => result["front"] = self.front.iter().map(|point| self.finding_json(point)).collect(),
+        }
         result.to_string()
     }
 
     fn finding_json(&self, finding: &Finding) -> Value {
-        json!({
+        let mut point = json!({
             "x": self.problem.point_json(&finding.x),
             "value": finding.measured.value,
             "standard_error": finding.standard_error,
             "constraints": self.problem.constraints_json(&finding.measured.constraints),
             "trial": finding.trial,
-        })
-    }
-
-    pub(super) fn headline(&self) -> String {
-        let source = |finding: &Finding| finding.trial.map_or("an earlier result".into(), |id| format!("trial {id}"));
-        match (&self.best, &self.least_violating) {
-            (Some(best), _) => {
-                let kind = if self.noise.is_some() { "estimated value" } else { "value" };
-                let error = best.standard_error.map(|error| format!(" (standard error {})", rounded(error, 2)));
-                let value = rounded(best.measured.value, 10);
-                format!("Best {kind} {value}{}, from {}", error.unwrap_or_default(), source(best))
-            }
-            (None, Some(nearest)) if nearest.standard_error.is_some() => {
-                format!("No trial surely meets the constraints. The nearest is {}", source(nearest))
-            }
-            (None, Some(nearest)) => format!("No trial met the constraints. The nearest is {}", source(nearest)),
-            (None, None) => "No trial has succeeded.".to_owned(),
-        }
-    }
-
-    /// The parameters and constraints of the best point, or else of the least violating one.
-    pub(super) fn rows(&self) -> Vec<(&str, String)> {
-        let Some(finding) = self.best.as_ref().or(self.least_violating.as_ref()) else { return Vec::new() };
-        let params = self.problem.params.iter().zip(&finding.x).map(|(param, &x)| (&*param.name, param.text(x)));
-        let constraints = self.problem.constraints.iter().zip(&finding.measured.constraints).map(|(limit, &value)| {
-            let verb = if limit.limits.admit(value) { "meets" } else { "breaks" };
-            (&*limit.name, format!("{} ({verb} {limit})", rounded(value, 7)))
         });
-        params.chain(constraints).collect()
+        let measured = &finding.measured;
+        match self.problem.goal {
+            Goal::Value { .. } => {}
+            Goal::Residuals(_) => point["residuals"] = Some(measured.residuals()).filter(|r| !r.is_empty()).into(),
+            Goal::Objectives(_) => point["values"] = self.problem.objectives_json(measured.objectives()),
+        }
+        point
     }
 
-    pub(super) fn counts(&self) -> String {
-        let mut text = format!("Trials: {} done, {} failed", self.evaluations, self.failed);
-        for (count, kind) in [(self.void, "void"), (self.open, "open"), (self.known, "known from before")] {
-            if count > 0 {
-                text += &format!(", {count} {kind}");
-            }
-        }
-        text += &match self.stop {
-            Some(stop) => format!(". Stopped: {stop}."),
-            None if self.is_interrupted => ". Interrupted.".to_owned(),
-            None if self.is_end_unknown => ".".to_owned(),
-            None => ". The run is not over.".to_owned(),
-        };
-        if self.changes > 0 {
-            text += &format!(" Changes of the plant: {}. Only the results since the last one count.", self.changes);
-        }
-        if let Some(confidence) = self.confidence.filter(|_| self.best.is_some()) {
-            text += &format!(" Each noisy limit holds with {}% confidence.", rounded(100.0 * confidence, 6));
-        }
-        if self.noise == Some(NoiseSource::Noticed) {
-            text += " The values are noisy: `--noise estimate` would allow for that from the first trial.";
-        }
-        text
+    /// Whether the results are a model's estimates.
+    pub(super) fn is_estimated(&self) -> bool {
+        self.noise.is_some()
     }
 }
 
-impl fmt::Display for Summary {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.headline())?;
-        write_rows(f, &self.rows())?;
-        write!(f, "\n{}\nSolver: {}. Vector path: {}.", self.counts(), self.solver, vector_instructions())
-    }
+fn fit_at(best: Option<&Finding>, problem: &NamedProblem, history: &History, search: &Search) -> Option<Fit> {
+    let best = best.filter(|_| problem.goal.residuals() > 0)?;
+    Some(Fit::new(problem, &best.x, search.standard_errors(history, &best.x)))
 }

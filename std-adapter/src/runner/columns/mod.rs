@@ -1,0 +1,9 @@
+//! Trials as a table: the CSV of a report, and earlier results from a spreadsheet. Each reads what the other wrote.
+
+mod export;
+mod headings;
+mod import;
+
+pub(super) use export::{cells, export};
+pub(super) use headings::headings;
+pub(super) use import::{Known, import};
