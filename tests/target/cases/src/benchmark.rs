@@ -1,6 +1,6 @@
 //! What the figures are measured on: `f32`, four parameters, and runs that go on after the storage is full.
 
-use frugalopt_core::{Ask, Constraint, Error, Linear, Noise, Options, Param, Problem};
+use frugalopt_core::{Ask, Constraint, Error, Linear, Noise, Options, Param, Problem, Sense, Solver};
 
 use crate::Method;
 
@@ -50,6 +50,46 @@ pub const ROUGH_OPTIONS: Options<f32> = Options::new(68).capacity(64).open_trial
 /// What [`ROUGH`] gives.
 pub fn rough_machine(id: u32, x: &[f32; DIMENSION]) -> [f32; 3] {
     if id % 16 == 15 { [f32::NAN; 3] } else { machine(id, x) }
+}
+
+/// The number of residuals of a fit.
+pub const RESIDUALS: usize = 32;
+
+/// What least squares is measured on.
+pub const FIT: Problem<f32> = PROBLEM.residuals(RESIDUALS);
+
+/// The residuals of a peak, with its height, place, width and floor, against scattered data.
+pub fn peak(x: &[f32; DIMENSION]) -> [f32; RESIDUALS] {
+    let at = |t: f32, [height, place, width, floor]: [f32; DIMENSION]| {
+        floor + height / (1.0 + (t - place) * (t - place) / (0.1 + width))
+    };
+    core::array::from_fn(|index| {
+        let (t, scatter) = (index as f32 * 0.3, (index * 7 % 5) as f32 * 0.05 - 0.1);
+        at(t, *x) - at(t, [6.0, 3.0, 1.5, 2.0]) - scatter
+    })
+}
+
+/// What the solver for several objectives is measured on.
+pub const TRADE_OFF: Problem<f32> = PROBLEM.objectives(&[Sense::Minimize; 2]);
+
+/// Rosenbrock's function against the squared distance from a point far from its minimum.
+pub fn valley_and_bowl(x: &[f32; DIMENSION]) -> [f32; 2] {
+    [rosenbrock(x), x.iter().map(|x| (x - 3.0) * (x - 3.0)).sum()]
+}
+
+/// Tells a trial's value, residuals or objectives, which its constraints follow, by the call that suits `problem`.
+#[inline(always)]
+pub fn tell(
+    solver: &mut (impl Solver<f32> + ?Sized),
+    problem: &Problem<f32>,
+    id: u32,
+    outputs: &[f32],
+) -> Result<(), Error> {
+    match (problem.get_residuals(), problem.get_objectives().len()) {
+        (0, 0) => solver.tell(id, outputs[0], &outputs[1..]),
+        (count, 0) => solver.tell_residuals(id, &outputs[..count], &outputs[count..]),
+        (_, count) => solver.tell_objectives(id, &outputs[..count], &outputs[count..]),
+    }
 }
 
 /// The least value that a whole run finds.

@@ -7,8 +7,8 @@ pub mod benchmark;
 mod scenario;
 
 use frugalopt_core::{
-    Ask, Auto, Direct, DirectSettings, Ego, EgoSettings, Error, Options, Problem, Rbf, RbfSettings, Real, Safe,
-    SafeSettings, Solver,
+    Ask, Auto, Direct, DirectSettings, Ego, EgoSettings, Error, LeastSquares, Options, Pareto, Problem, Rbf,
+    RbfSettings, Real, Safe, SafeSettings, Solver,
 };
 pub use scenario::{Scenario, TRIALS};
 
@@ -35,6 +35,8 @@ pub enum Method {
     EgoPaper,
     Auto,
     Safe,
+    LeastSquares,
+    Pareto,
 }
 
 impl Method {
@@ -57,6 +59,8 @@ impl Method {
             Self::EgoPaper => work(&mut Ego::with_settings(problem, options, EgoSettings::paper(), storage)?),
             Self::Auto => work(&mut Auto::new(problem, options, storage)?),
             Self::Safe => work(&mut Safe::with_settings(problem, options, SafeSettings::new().watch(6), storage)?),
+            Self::LeastSquares => work(&mut LeastSquares::new(problem, options, storage)?),
+            Self::Pareto => work(&mut Pareto::new(problem, options, storage)?),
         }
         Ok(())
     }
@@ -83,11 +87,13 @@ pub struct Case(pub Method, pub Scenario, pub Precision);
 pub enum Event<'a> {
     /// The bits of a point that was asked for, widened to `f64`, which loses none.
     Point(&'a [u64]),
+    /// Likewise a standard error or an objective on the front, at the end of the run.
+    Finding(u64),
     /// The next bytes of the snapshot that is taken after [`SNAPSHOT_AFTER`] points.
     Snapshot(&'a [u8]),
 }
 
-/// Past the initial design, and for [`Scenario::Mixed`] with trials open.
+/// Past the initial design, and with trials open if the scenario has several.
 pub const SNAPSHOT_AFTER: u32 = 17;
 
 /// Every case, in the same order on the chip and on the host.
@@ -100,7 +106,9 @@ pub fn cases() -> impl Iterator<Item = Case> {
         .chain(each(&[Direct, Rbf, Ego, Auto], Smooth, Double))
         .chain(each(&[Direct, Rbf, Ego, Auto], Mixed, Single))
         .chain(each(&[Rbf, Ego, Auto], Noisy, Single))
-        .chain(each(&[Auto, Safe], Limited, Single));
+        .chain(each(&[Auto, Safe], Limited, Single))
+        .chain([Single, Double].map(|precision| Case(Method::LeastSquares, Fit, precision)))
+        .chain([Single, Double].map(|precision| Case(Method::Pareto, TradeOff, precision)));
     #[cfg(feature = "micromath")]
     let cases = cases.chain(each(&[Rbf, Ego, Auto], Smooth, Fast));
     cases
@@ -137,6 +145,12 @@ impl Case {
                     solver.try_first(&[-0.8, -0.2].map(T::from_f64)).expect("the start is refused");
                 }
                 drive(solver, scenario, emit);
+                let front = solver.front().flat_map(|point| point.objectives());
+                for number in solver.standard_errors().iter().copied().chain(front) {
+                    // Targets disagree on the bits of a NaN.
+                    let number = number.to_f64();
+                    emit(Event::Finding(if number.is_nan() { u64::MAX } else { number.to_bits() }));
+                }
             })
         });
         built.expect("the case is refused");
@@ -160,8 +174,8 @@ fn drive<T: Real>(solver: &mut dyn Solver<T>, scenario: Scenario, emit: &mut dyn
             Ask::Wait => {
                 let open = (0..).map_while(|index| solver.open_trial(index));
                 let (id, x) = open.max_by_key(|&(id, _)| id).expect("the solver waits for nothing");
-                let (value, constraint) = scenario.evaluate(id, widen(x));
-                solver.tell(id, T::from_f64(value), constraint.map(T::from_f64).as_slice()).expect("tell is refused");
+                let x = widen(x);
+                scenario.tell(solver, id, x).expect("tell is refused");
             }
             Ask::Stop(_) => return,
         }

@@ -7,7 +7,8 @@ mod trap;
 use core::{hint::black_box, ops::ControlFlow};
 
 use frugalopt_core::{
-    Auto, Direct, Ego, OwnedAuto, OwnedDirect, OwnedEgo, OwnedRbf, OwnedSafe, Rbf, Real, Record, Safe, Solver,
+    Auto, Direct, Ego, Front, LeastSquares, OwnedAuto, OwnedDirect, OwnedEgo, OwnedLeastSquares, OwnedPareto, OwnedRbf,
+    OwnedSafe, Pareto, Rbf, Real, Record, Safe, Solver, sum_of_squares,
 };
 
 const STORAGE: usize = 1000;
@@ -18,9 +19,23 @@ fn erase<T: Real, S: Solver<T>>(solver: &mut S) -> &mut dyn Solver<T> {
 }
 
 /// The same of a solver with a hook.
-fn pace<T: Real>(solver: &mut Auto<T>, safe: &mut Safe<T>, hook: fn() -> ControlFlow<()>) {
+fn pace<T: Real>(
+    solver: &mut Auto<T>,
+    safe: &mut Safe<T>,
+    least_squares: &mut LeastSquares<T>,
+    pareto: &mut Pareto<T>,
+    hook: fn() -> ControlFlow<()>,
+) {
     black_box(erase(&mut solver.paced(hook)));
     black_box(erase(&mut safe.paced(hook)));
+    black_box(erase(&mut least_squares.paced(hook)));
+    black_box(erase(&mut pareto.paced(hook)));
+}
+
+fn read_front<T: Real>(front: Front<T>) {
+    for number in front.flat_map(|point| point.x().chain(point.objectives()).chain(point.constraints())) {
+        black_box(number);
+    }
 }
 
 fn link_solvers<T: Real>() {
@@ -30,19 +45,27 @@ fn link_solvers<T: Real>() {
     black_box(Ego::<T>::with_settings as *const ());
     black_box(Auto::<T>::new as *const ());
     black_box(Safe::<T>::with_settings as *const ());
+    black_box(LeastSquares::<T>::new as *const ());
+    black_box(Pareto::<T>::new as *const ());
 
     black_box(erase::<T, Direct<T>> as *const ());
     black_box(erase::<T, Rbf<T>> as *const ());
     black_box(erase::<T, Ego<T>> as *const ());
     black_box(erase::<T, Auto<T>> as *const ());
     black_box(erase::<T, Safe<T>> as *const ());
+    black_box(erase::<T, LeastSquares<T>> as *const ());
+    black_box(erase::<T, Pareto<T>> as *const ());
 
     black_box(pace::<T> as *const ());
+    black_box(read_front::<T> as *const ());
+    black_box(sum_of_squares::<T> as *const ());
     black_box(Record::parse as *const ());
     black_box(OwnedDirect::<T, STORAGE>::start_with as *const ());
     black_box(OwnedRbf::<T, STORAGE>::start_with as *const ());
     black_box(OwnedEgo::<T, STORAGE>::start_with as *const ());
     black_box(OwnedSafe::<T, STORAGE>::start_with as *const ());
+    black_box(OwnedLeastSquares::<T, STORAGE>::start as *const ());
+    black_box(OwnedPareto::<T, STORAGE>::start as *const ());
     black_box(OwnedAuto::<T, STORAGE>::start as *const ());
     black_box(OwnedAuto::<T, STORAGE>::reset as *const ());
     black_box(erase::<T, OwnedAuto<T, STORAGE>> as *const ());

@@ -16,7 +16,7 @@ fn panic(_: &core::panic::PanicInfo) -> ! {
     halt()
 }
 
-/// Defines `main`, which builds the solver, asks, tells and reads the best point.
+/// Defines `main`, which builds the solver, asks, tells and reads the best point, and any standard errors or front.
 #[macro_export]
 macro_rules! program {
     ($solver:ident, $options:expr) => {
@@ -35,6 +35,9 @@ macro_rules! program {
             #[cfg(feature = "micromath")]
             const OPTIONS: Options<f32> = $options.fast_ranking();
 
+            const IS_FIT: bool = $problem.get_residuals() > 0;
+            const IS_TRADE_OFF: bool = !$problem.get_objectives().is_empty();
+
             let mut storage = [0.0; $solver::storage_len(&$problem, &OPTIONS)];
             let (problem, options) =
                 if cfg!(feature = "all-parts") { black_box((&$problem, &OPTIONS)) } else { (&$problem, &OPTIONS) };
@@ -45,9 +48,20 @@ macro_rules! program {
                 $(let _ = black_box(solver.try_first(black_box(&$start)));)?
                 while let Ask::Trial { id, x } = solver.ask() {
                     black_box(x);
-                    let _ = black_box(solver.tell(id, black_box(0.0), black_box(&[])));
+                    let _ = black_box(if IS_FIT {
+                        solver.tell_residuals(id, black_box(&[]), black_box(&[]))
+                    } else if IS_TRADE_OFF {
+                        solver.tell_objectives(id, black_box(&[]), black_box(&[]))
+                    } else {
+                        solver.tell(id, black_box(0.0), black_box(&[]))
+                    });
                 }
                 black_box(solver.best());
+                if IS_FIT {
+                    black_box(solver.standard_errors());
+                } else if IS_TRADE_OFF {
+                    black_box(solver.front().flat_map(|point| point.x().chain(point.objectives())).sum::<f32>());
+                }
             }
             program::halt()
         }

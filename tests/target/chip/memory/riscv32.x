@@ -1,8 +1,8 @@
 /* QEMU's virt board, where both are parts of one memory. */
 MEMORY
 {
-  FLASH : ORIGIN = 0x80000000, LENGTH = 1M
-  RAM : ORIGIN = 0x80100000, LENGTH = 128K
+  FLASH : ORIGIN = 0x80000000, LENGTH = 4M
+  RAM : ORIGIN = 0x80400000, LENGTH = 128K
 }
 
 REGION_ALIAS("REGION_TEXT", FLASH);

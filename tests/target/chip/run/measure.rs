@@ -5,10 +5,11 @@
 use core::{hint::black_box, mem::MaybeUninit};
 
 use frugalopt_cases::benchmark::{
-    DIMENSION, DIRECT_OPTIONS, MACHINE, OBJECTIVES, PROBLEM, SAFE_START, SMALL_OPTIONS, SURROGATE_OPTIONS, machine,
+    DIMENSION, DIRECT_OPTIONS, FIT, MACHINE, OBJECTIVES, PROBLEM, SAFE_START, SMALL_OPTIONS, SURROGATE_OPTIONS,
+    TRADE_OFF, machine, peak, tell, valley_and_bowl,
 };
 use frugalopt_chip::{counter, entry, exit, stack};
-use frugalopt_core::{Ask, Auto, Direct, Ego, Options, Rbf, Safe, Solver};
+use frugalopt_core::{Ask, Auto, Direct, Ego, Error, LeastSquares, Options, Pareto, Rbf, Safe, Solver};
 
 #[cfg(not(feature = "micromath"))]
 const OPTIONS: Options<f32> = SURROGATE_OPTIONS;
@@ -33,17 +34,17 @@ impl Meter {
         counted
     }
 
-    /// A trial gives the value, and then the constraints.
-    fn run<const N: usize>(
+    fn run<S: Solver<f32>, const N: usize>(
         &mut self,
-        solver: &mut impl Solver<f32>,
+        solver: &mut S,
         trial: impl Fn(u32, &[f32; DIMENSION]) -> [f32; N],
+        tell: impl Fn(&mut S, u32, &[f32; N]) -> Result<(), Error>,
     ) {
         loop {
             let (Ask::Trial { id, x }, asking) = self.watch(|| black_box(&mut *solver).ask()) else { return };
             let x: &[f32; DIMENSION] = defmt::unwrap!(x.try_into().ok());
             let outputs = trial(id, x);
-            let (told, telling) = self.watch(|| black_box(&mut *solver).tell(id, outputs[0], &outputs[1..]));
+            let (told, telling) = self.watch(|| tell(black_box(&mut *solver), id, &outputs));
             defmt::unwrap!(told);
             defmt::println!("@suggestion {=u32} {=u32} {=u32}", id, asking, telling);
             self.suggestions += 1;
@@ -67,7 +68,7 @@ macro_rules! measure {
             let (solver, _) = meter.watch(|| place.write($solver::new(&$problem, &$options, &mut storage)));
             let solver = defmt::unwrap!(solver.as_mut());
             $(defmt::unwrap!(solver.try_first(&$start));)?
-            meter.run(solver, trial);
+            meter.run(solver, trial, |solver, id, outputs| tell(solver, &$problem, id, outputs));
         }
         let Meter { state, stack, suggestions, total, worst } = meter;
         defmt::println!("@{=str} {} {} {} {}", $name, state, stack, total / u64::from(suggestions), worst);
@@ -83,6 +84,8 @@ fn main() -> ! {
     measure!("safe", Safe, OPTIONS, MACHINE, [machine], SAFE_START);
     if cfg!(target_abi = "eabihf") {
         measure!("auto-32", Auto, SMALL_OPTIONS);
+        measure!("least-squares", LeastSquares, SMALL_OPTIONS, FIT, [|_, x: &_| peak(x)]);
+        measure!("pareto", Pareto, SURROGATE_OPTIONS, TRADE_OFF, [|_, x: &_| valley_and_bowl(x)]);
     }
     exit(0)
 }

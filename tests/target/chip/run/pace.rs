@@ -6,14 +6,15 @@
 use core::{cell::Cell, hint::black_box, ops::ControlFlow};
 
 use frugalopt_cases::benchmark::{
-    DIMENSION, OBJECTIVES, PROBLEM, ROUGH, ROUGH_OPTIONS, SAFE_START, SURROGATE_OPTIONS, rough_machine,
+    DIMENSION, OBJECTIVES, PROBLEM, RESIDUALS, ROUGH, ROUGH_OPTIONS, SAFE_START, SURROGATE_OPTIONS, TRADE_OFF, peak,
+    rough_machine, tell, valley_and_bowl,
 };
 use frugalopt_chip::{counter, entry, exit};
-use frugalopt_core::{Ask, Auto, Ego, Error, Options, Problem, Rbf, Safe, Solver};
+use frugalopt_core::{Ask, Auto, Ego, Error, LeastSquares, Options, Pareto, Problem, Rbf, Safe, Solver};
 
-/// Without an FPU a run takes fifty times as long, so there only the longest gap of the rough run is measured.
+/// Without an FPU a run takes fifty times as long, so there only the longest gap of the rough run is measured, and
+/// only with one value.
 const HAS_FPU: bool = cfg!(target_abi = "eabihf");
-const STORAGE_LEN: usize = Auto::storage_len(&ROUGH, &ROUGH_OPTIONS);
 /// A call is abandoned at a pause below this, which most calls at 64 points reach.
 const LATEST_PAUSE: u32 = 400;
 
@@ -55,8 +56,7 @@ impl Stopwatch {
     }
 
     /// Makes a whole run, with each call abandoned once if it `abandons`. Returns a digest of its points.
-    fn run(&self, solver: &mut dyn Solver<f32>, abandons: bool) -> u32 {
-        let is_rough = solver.problem().is_some_and(|problem| problem.constraints().len() > 0);
+    fn run(&self, solver: &mut dyn Solver<f32>, problem: &Problem<f32>, abandons: bool) -> u32 {
         let (mut digest, mut fuse) = (0_u32, 0);
         defmt::unwrap!(solver.try_first(&SAFE_START));
         loop {
@@ -68,8 +68,9 @@ impl Stopwatch {
             let Some((id, x)) = solver.open_trial(0) else { return digest };
             let x: [f32; DIMENSION] = defmt::unwrap!(x.try_into().ok());
             digest = x.iter().fold(digest, |digest, x| digest.wrapping_mul(31) ^ x.to_bits());
-            let outputs = if is_rough { &rough_machine(id, &x)[..] } else { &[OBJECTIVES[1](&x)] };
-            let mut tell = |fuse| self.time(fuse, || solver.tell(id, outputs[0], &outputs[1..]));
+            let room = &mut [0.0; _];
+            let outputs = trial(problem, id, &x, room);
+            let mut tell = |fuse| self.time(fuse, || tell(solver, problem, id, outputs));
             match tell(fuse) {
                 Err(Error::Abandoned) => defmt::unwrap!(tell(0)),
                 told => defmt::unwrap!(told),
@@ -78,24 +79,42 @@ impl Stopwatch {
     }
 }
 
+/// The value, residuals or objectives, and then any constraints.
+fn trial<'a>(problem: &Problem<f32>, id: u32, x: &[f32; DIMENSION], room: &'a mut [f32; RESIDUALS + 2]) -> &'a [f32] {
+    let [cost, constraints @ ..] = rough_machine(id, x);
+    let is_rough = !problem.get_constraints().is_empty();
+    let own = match (problem.get_residuals(), problem.get_objectives(), is_rough) {
+        (0, [], true) => &[cost][..],
+        (0, [], false) => &[OBJECTIVES[1](x)],
+        (0, _, true) => &[cost, valley_and_bowl(x)[1]],
+        (0, _, false) => &valley_and_bowl(x),
+        _ => &peak(x),
+    };
+    room.iter_mut().zip(own.iter().chain(&constraints)).for_each(|(to, &number)| *to = number);
+    &room[..own.len() + problem.get_constraints().len()]
+}
+
+/// A call after the solver's name is applied to each problem.
 macro_rules! measure {
-    ($name:literal, $solver:ident) => {{
+    ($name:literal, $solver:ident $(, $($outputs:tt)+)?) => {{
+        const STORAGE_LEN: usize = $solver::storage_len(&ROUGH$(.$($outputs)+)?, &ROUGH_OPTIONS);
         let [plain, paced, abandoned] = [(); 3].map(|()| Stopwatch::default());
-        let runs: [(Problem<f32>, Options<f32>); 2] = [(ROUGH, ROUGH_OPTIONS), (PROBLEM, SURROGATE_OPTIONS)];
+        let runs: [(Problem<f32>, Options<f32>); 2] =
+            [(ROUGH$(.$($outputs)+)?, ROUGH_OPTIONS), (PROBLEM$(.$($outputs)+)?, SURROGATE_OPTIONS)];
         let saving = Stopwatch::default();
         for (problem, options) in black_box(&runs).iter().take(if HAS_FPU { 2 } else { 1 }) {
             let (storage, snapshot) = (&mut [0.0; STORAGE_LEN], &mut [0; 4 * STORAGE_LEN]);
             let mut solver = defmt::unwrap!($solver::new(problem, options, storage));
-            let digest = paced.run(&mut solver.paced(hook(&paced)), false);
+            let digest = paced.run(&mut solver.paced(hook(&paced)), problem, false);
             defmt::assert!(solver.stats().dropped > 0, "the storage was never full");
             defmt::unwrap!(saving.time(0, || solver.paced(hook(&saving)).save_to_slice(snapshot)));
             solver.reset();
             defmt::unwrap!(saving.time(0, || solver.paced(hook(&saving)).restore_from_slice(snapshot)));
             if HAS_FPU {
                 solver.reset();
-                defmt::assert_eq!(plain.run(&mut solver, false), digest);
+                defmt::assert_eq!(plain.run(&mut solver, problem, false), digest);
                 solver.reset();
-                defmt::assert_eq!(abandoned.run(&mut solver.paced(hook(&abandoned)), true), digest);
+                defmt::assert_eq!(abandoned.run(&mut solver.paced(hook(&abandoned)), problem, true), digest);
             }
         }
         let gaps = [&paced, &abandoned, &saving].map(|stopwatch| stopwatch.longest_gap.get());
@@ -115,5 +134,9 @@ fn main() -> ! {
     measure!("ego", Ego);
     measure!("auto", Auto);
     measure!("safe", Safe);
+    if HAS_FPU {
+        measure!("least-squares", LeastSquares, residuals(RESIDUALS));
+        measure!("pareto", Pareto, objectives(TRADE_OFF.get_objectives()));
+    }
     exit(0)
 }

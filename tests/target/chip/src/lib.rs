@@ -26,6 +26,7 @@ use riscv as _;
 pub fn log_event(event: Event) {
     match event {
         Event::Point(bits) => defmt::println!("@point {=[?]}", bits),
+        Event::Finding(bits) => defmt::println!("@finding {=u64}", bits),
         Event::Snapshot(bytes) => defmt::println!("@snapshot {=[u8]}", bytes),
     }
 }

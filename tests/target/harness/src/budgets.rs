@@ -16,7 +16,7 @@ pub(crate) struct Budget {
 }
 
 /// In the order of [`measure::costs`]. Safe tuning has those of auto, and so has the small auto but for its RAM.
-pub(crate) fn budgets(chip: Chip) -> [Budget; 6] {
+pub(crate) fn budgets(chip: Chip) -> [Budget; 8] {
     const M: u64 = 1_000_000;
     let [direct, rbf, ego, auto] = match chip {
         Chip::M4f | Chip::M33 => [(16, 12, 50_000), (16, 28, 5 * M), (16, 32, 6 * M), (20, 48, 6 * M)],
@@ -24,11 +24,10 @@ pub(crate) fn budgets(chip: Chip) -> [Budget; 6] {
         Chip::M0 | Chip::M3 => [(17, 16, 300_000), (17, 34, 300 * M), (17, 36, 300 * M), (21, 54, 300 * M)],
         Chip::Rv32 | Chip::Rv32imc => [(17, 20, 200_000), (17, 44, 160 * M), (17, 46, 160 * M), (21, 70, 160 * M)],
     };
-    [direct, rbf, ego, auto, auto, (10, auto.1, auto.2)].map(|(ram_kib, flash_kib, worst)| Budget {
-        ram_kib,
-        flash_kib,
-        worst,
-    })
+    // Measured only on the Cortex-M4F.
+    let [least_squares, pareto] = [(16, 67, 4 * M), (24, 74, 49 * M)];
+    [direct, rbf, ego, auto, auto, (10, auto.1, auto.2), least_squares, pareto]
+        .map(|(ram_kib, flash_kib, worst)| Budget { ram_kib, flash_kib, worst })
 }
 
 pub(crate) fn check(chip: Chip) -> Result<String> {

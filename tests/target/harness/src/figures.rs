@@ -30,7 +30,7 @@ pub(crate) fn print(chips: &[Chip]) -> Result<()> {
     println!("{}{fast_rows}", header(&["Chip", "Solver", "Mean suggestion", "Worst suggestion", "Flash"]));
     println!("{}", fast_results()?);
 
-    let all_parts = measure::SOLVERS.into_iter().zip(measure::flash(Chip::M4f, "all-parts")?);
+    let all_parts = measure::flash(Chip::M4f, "all-parts")?.into_iter();
     let rows = String::from_iter(all_parts.map(|(solver, flash)| row(&[solver, &kib(flash)])));
     println!("{}{rows}", header(&["Solver", "Flash with every part"]));
 

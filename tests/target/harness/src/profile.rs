@@ -6,7 +6,7 @@ use anyhow::{Context, Result, ensure};
 
 use crate::{
     chip::{Chip, Record},
-    measure::SOLVERS,
+    measure::{ONLY_WITH_FPU, SOLVERS},
 };
 
 const SHOWN: usize = 12;
@@ -17,9 +17,10 @@ pub(crate) fn print() -> Result<()> {
     let (counts, samples) = (Chip::M4f.run(&plain)?.passed()?, Chip::M4f.run(&sampled)?.passed()?);
 
     // A solver's summary follows its other records.
-    let summary = |record: &Record| SOLVERS.contains(&record.name.as_str());
+    let solvers = [&SOLVERS[..], &ONLY_WITH_FPU].concat();
+    let summary = |record: &Record| solvers.contains(&record.name.as_str());
     for (solver, (counts, samples)) in
-        SOLVERS.iter().zip(counts.records.split(summary).zip(samples.records.split(summary)))
+        solvers.iter().zip(counts.records.split(summary).zip(samples.records.split(summary)))
     {
         println!("\n# {solver}\n\nThe costliest suggestions, as [trial, ask, tell]:");
         let mut suggestions: Vec<_> = counts.iter().map(|record| &record.numbers).collect();

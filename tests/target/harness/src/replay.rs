@@ -1,13 +1,14 @@
 //! Runs the tests on the chip, and then the same cases on the host.
 
 use anyhow::{Context, Result, ensure};
-use frugalopt_cases::{Case, Event, Precision, SNAPSHOT_AFTER, TRIALS, cases};
+use frugalopt_cases::{Case, Event, Method, Precision, SNAPSHOT_AFTER, TRIALS, cases};
 
 use crate::chip::{Chip, Record};
 
 #[derive(Default)]
 struct Transcript {
     points: Vec<Vec<u64>>,
+    findings: Vec<u64>,
     snapshot: Vec<u8>,
 }
 
@@ -16,6 +17,7 @@ impl Transcript {
         let mut transcript = Self::default();
         case.run(snapshot, &mut |event| match event {
             Event::Point(bits) => transcript.points.push(bits.to_vec()),
+            Event::Finding(bits) => transcript.findings.push(bits),
             Event::Snapshot(bytes) => transcript.snapshot.extend(bytes),
         });
         transcript
@@ -25,6 +27,7 @@ impl Transcript {
         let named = |name| records.iter().filter(move |record| record.name == name).map(|record| &record.numbers);
         Self {
             points: named("point").cloned().collect(),
+            findings: named("finding").flatten().copied().collect(),
             snapshot: named("snapshot").flatten().map(|&byte| byte as u8).collect(),
         }
     }
@@ -61,6 +64,10 @@ fn compare(case: Case, on_chip: &Transcript) -> Result<()> {
     let on_host = Transcript::on_host(case, None);
     same_points(&on_chip.points, &on_host.points)?;
     ensure!(on_chip.snapshot == on_host.snapshot, "the snapshots differ");
+    ensure!(on_chip.findings == on_host.findings, "the standard errors or the fronts differ");
+    let has_findings = on_chip.findings.iter().any(|&bits| f64::from_bits(bits).is_finite());
+    let is_due = matches!(case.0, Method::LeastSquares | Method::Pareto);
+    ensure!(has_findings == is_due, "the standard errors or the front are {:x?}", on_chip.findings);
 
     let resumed = Transcript::on_host(case, Some(&on_chip.snapshot));
     same_points(&on_chip.points[SNAPSHOT_AFTER as usize..], &resumed.points).context("after resuming on the host")
