@@ -98,7 +98,7 @@
     (m + 4 * d + 3 * d + m + d * (m + 1) + FRUGALOPT_MAX_(d * d, m) + n + FRUGALOPT_MIN_(2 * d + 4, n) * m + \
      FRUGALOPT_WORDS_(r) + r + m)
 #define FRUGALOPT_LEAST_SQUARES_(d, c, n, l, o, f, z, m) \
-    (FRUGALOPT_STRUCTS_(58, 34, 54) + FRUGALOPT_FITTED_MODEL_(d, c, n, l, o, f, z) + FRUGALOPT_DESCENT_(d, c, n, l) + \
+    (FRUGALOPT_STRUCTS_(58, 34, 58) + FRUGALOPT_FITTED_MODEL_(d, c, n, l, o, f, z) + FRUGALOPT_DESCENT_(d, c, n, l) + \
      FRUGALOPT_RESIDUALS_(d, n, m, FRUGALOPT_ROOM_(d, n)))
 
 // Here c counts the objectives after the first too. Model, descent, notes on each sample, ranges, point, boxes.
