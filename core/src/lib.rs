@@ -97,9 +97,7 @@ mod frame;
 mod heap;
 #[cfg(feature = "__heap")]
 mod inspect;
-mod knob;
 mod least_squares;
-use knob::knob;
 mod limits;
 mod linalg;
 mod math;

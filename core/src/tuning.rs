@@ -252,6 +252,8 @@ pub(crate) mod auto {
     /// the plateau, while the model follows the wells' flanks. It was tuned on Jones's problems,
     /// with other seeds than the benchmarks'.
     pub(crate) const EXPLORING_SHARE_AMONG_WELLS: f64 = 0.5;
+    /// The same in a fit.
+    pub(crate) const EXPLORING_SHARE_IN_FITS: f64 = 0.5;
     /// A descent's first radius over the global model's correlation length, and its most in the
     /// first descent and in later ones.
     pub(crate) const RADIUS_IN_LENGTHS: f64 = 0.55;
@@ -275,6 +277,9 @@ pub(crate) mod local {
     pub(crate) const GRADIENT_WEIGHT: f64 = 1e4;
     pub(crate) const BOWL_WEIGHT: f64 = 2.5;
     pub(crate) const DIAGONAL_WEIGHT: f64 = 4.0;
+    /// Two of them for a residual. In `f32` the jitter on a greater weight would hide its curvature.
+    pub(crate) const RESIDUAL_BOWL_WEIGHT: f64 = 0.5;
+    pub(crate) const RESIDUAL_GRADIENT_WEIGHT_F32: f64 = 1e3;
     /// Those that go with the roughness or, for the quartic terms, its square.
     pub(crate) const CUBIC_WEIGHT: f64 = 0.2;
     pub(crate) const QUARTIC_WEIGHT: f64 = 0.15;
@@ -297,7 +302,8 @@ pub(crate) mod local {
     pub(crate) const MOST_DEPTH_LOST: f64 = 0.99;
 }
 
-/// A trust-region descent. Steps are in the region's measure.
+/// A trust-region descent. Steps are in the region's measure. An array is for a value and for a
+/// sum of squares.
 pub(crate) mod descent {
     /// The roughness that a descent starts with and its prior is centred on, that prior's weight,
     /// the range, and the factor by which a fit moves it.
@@ -311,7 +317,7 @@ pub(crate) mod descent {
     /// derivatives.
     pub(crate) const ROUGHNESS_POWER: f64 = 1.7;
     /// The part of the way to the Hessian's shape that the region goes with each trial.
-    pub(crate) const RESHAPING: f64 = 0.35;
+    pub(crate) const RESHAPING: [f64; 2] = [0.35, 0.1];
     /// The same under costly constraints, whose multipliers move the Hessian from step to step.
     pub(crate) const CONSTRAINED_RESHAPING: f64 = 0.07;
     /// A curvature below this share of the Hessian's norm is not trusted to be any smaller.
@@ -320,28 +326,33 @@ pub(crate) mod descent {
     /// A geometry step: its candidates per dimension, its length, and the weight of its standard
     /// error against its value.
     pub(crate) const GEOMETRY_CANDIDATES: usize = 3;
-    pub(crate) const GEOMETRY_LENGTH: f64 = 1.1;
+    pub(crate) const GEOMETRY_LENGTH: [f64; 2] = [1.1, 1.0];
     pub(crate) const GEOMETRY_ERROR_WEIGHT: f64 = 3.75;
+    /// For a sum of squares only its variance counts, and this many times if it leads downhill.
+    pub(crate) const DOWNHILL_APPEAL: f64 = 1.5;
     /// The geometry is adequate while the variance on the region's edge is below a + b · roughness.
     pub(crate) const ADEQUATE_VARIANCE: (f64, f64) = (0.15, 1.4);
-    /// Binding constraints decide much of a step, so with costly ones it may be this many times
-    /// that.
-    pub(crate) const CONSTRAINED_LENIENCY: f64 = 5.0;
+    /// It may be this many times that: residuals need little more than their slopes, and binding
+    /// constraints decide much of a step.
+    pub(crate) const LENIENCY: [f64; 2] = [1.0, 10.0];
+    pub(crate) const CONSTRAINED_LENIENCY: [f64; 2] = [5.0, 10.0];
     /// At this multiple of the adequate variance, a geometry step comes before any other; and at
     /// this, it fills the wait for an open step.
-    pub(crate) const URGENT_VARIANCE: f64 = 5.0;
+    pub(crate) const URGENT_VARIANCE: [f64; 2] = [5.0, 50.0];
     pub(crate) const IDLE_VARIANCE: f64 = 0.3;
+    /// At this share of its prior variance some slope of the residuals is unknown, and no step is tried.
+    pub(crate) const UNKNOWN_GRADIENT: f64 = 0.3;
 
     /// A step is bad, or good, if it gains this share of its predicted reduction: Powell's η₁ and
     /// η₂, which NEWUOA has at 0.1 and 0.7.
     pub(crate) const BAD_RATIO: f64 = 0.1;
     pub(crate) const GOOD_RATIO: f64 = 0.65;
     /// The region then becomes twice the step, but changes by a factor within these ranges.
-    pub(crate) const AFTER_BAD: (f64, f64) = (0.35, 0.8);
+    pub(crate) const AFTER_BAD: [(f64, f64); 2] = [(0.35, 0.8), (0.35, 0.6)];
     pub(crate) const AFTER_FAIR: (f64, f64) = (0.5, 1.2);
-    pub(crate) const AFTER_GOOD: (f64, f64) = (0.5, 1.8);
+    pub(crate) const AFTER_GOOD: [(f64, f64); 2] = [(0.5, 1.8), (0.5, 2.0)];
     /// A shorter step is not worth a trial.
-    pub(crate) const SHORT_STEP: f64 = 1e-3;
+    pub(crate) const SHORT_STEP: [f64; 2] = [1e-3, 1e-6];
     /// Times that one choice may shrink the region and try again.
     pub(crate) const ATTEMPTS: usize = 12;
 
@@ -361,9 +372,11 @@ pub(crate) mod descent {
     pub(crate) const GAIN_IN_ERRORS: f64 = 0.7;
     /// The values' spread is measured up to this quantile.
     pub(crate) const SPREAD_QUANTILE: (usize, usize) = (9, 10);
+    /// The share of a sum of squares that is not worth gaining.
+    pub(crate) const FIT_TOLERANCE: f64 = 1e-8;
     /// A descent whose step is shorter than `INTERIOR_STEP` ends unless it may gain this multiple
     /// of the way to the best value.
-    pub(crate) const CATCH_UP: f64 = 3.0;
+    pub(crate) const CATCH_UP: [f64; 2] = [3.0, 1.0];
     pub(crate) const INTERIOR_STEP: f64 = 0.9;
 }
 
@@ -484,6 +497,8 @@ pub(crate) mod step {
     /// BFGS in each round: its evaluations as a + b·d, and its first step.
     pub(crate) const EVALUATIONS: (usize, usize) = (20, 3);
     pub(crate) const FIRST_STEP: f64 = 0.3;
+    /// A sum of squares gets so many times the evaluations.
+    pub(crate) const SQUARES_EFFORT: usize = 2;
     /// The step stays inside each costly constraint by this many standard errors, and by a share of
     /// its change across the region that is within this range.
     pub(crate) const MARGIN_IN_ERRORS: f64 = 0.3;
@@ -614,6 +629,22 @@ pub(crate) mod least_squares {
     pub(crate) const FEWEST_KEPT: (usize, usize) = (4, 2);
     pub(crate) const MOST_KEPT_NUMBERS: usize = 1 << 18;
 
+    /// Global trials between two descents, in units of d + 1.
+    pub(crate) const ROUNDS_BETWEEN: f64 = 2.0;
+    /// A descent crawls if a stretch of a + b·d trials gains less than this multiple of the way to the
+    /// best value or, unless the fit is close, this share of its own.
+    pub(crate) const STRETCH: (usize, usize) = (2, 1);
+    pub(crate) const LEAST_CATCHING_UP: f64 = 1.0;
+    pub(crate) const CRAWLING_GAIN: f64 = 0.04;
+    /// A fit is close below this share of the given quantile of all values.
+    pub(crate) const CLOSE_FIT: f64 = 0.02;
+    pub(crate) const POOR_QUANTILE: (usize, usize) = (19, 20);
+    /// Any other minimum is polished after so many descents have failed to beat it, or one that came
+    /// within this distance. The polish starts with this radius.
+    pub(crate) const DEFENCES: u32 = 3;
+    pub(crate) const SAME_BASIN: f64 = 0.1;
+    pub(crate) const POLISHING_RADIUS: f64 = 0.01;
+
     /// A sum of squares that is lower by this share is another minimum, without and with noise.
     pub(crate) const NEW_MINIMUM: f64 = 1e-3;
     pub(crate) const NOISY_NEW_MINIMUM: f64 = 0.5;
@@ -638,36 +669,39 @@ pub(crate) mod least_squares {
     pub(crate) const INACCURACY_PER_DISTANCE: f64 = 10.0;
     pub(crate) const SITE_REACH: f64 = 0.01;
     pub(crate) const NOISY_SITE_REACH: f64 = 0.08;
+    /// Nor does it hold once the sum of squares has fallen to this share.
+    pub(crate) const LEAST_VALUE_LEFT: f64 = 0.5;
 }
 
 /// Several objectives.
 pub(crate) mod pareto {
     /// The reference point lies beyond the front by this share of its extent.
-    pub(crate) const REFERENCE_MARGIN: f64 = 0.2;
+    pub(crate) const REFERENCE_MARGIN: f64 = 0.5;
     /// The most boxes that a candidate is priced in.
     pub(crate) const MOST_BOXES: usize = 192;
     /// A transform that brings out wells makes an improvement larger by at most about so many e-folds.
     pub(crate) const MOST_OPTIMISM: f64 = 2.0;
-    /// The points of the front around which one choice searches, and the share of the choices that
-    /// keep near them.
-    pub(crate) const ANCHORS: usize = 2;
-    pub(crate) const LOCAL_SHARE: f64 = 0.0;
+    /// The points of the front around which one choice searches.
+    pub(crate) const ANCHORS: usize = 3;
     /// With n results a search ranks one in n/this of the random candidates.
     pub(crate) const RESULTS_PER_THINNING: usize = 128;
 
     /// Global trials before the first descent, in units of d + 1, and the trials of descents that
     /// each later one earns.
     pub(crate) const FIRST_ROUNDS: f64 = 4.0;
-    pub(crate) const DESCENT_CREDIT: f64 = 0.5;
-    /// A descent takes the widest of so many random gaps.
+    pub(crate) const DESCENT_CREDIT: f64 = 1.5;
+    /// One descent in so many pushes out an end of the front. The others take the widest of so many
+    /// random gaps.
+    pub(crate) const END_PERIOD: usize = 3;
     pub(crate) const GAP_DRAWS: usize = 8;
-    /// The range of its first radius.
-    pub(crate) const LEAST_RADIUS: f64 = 0.01;
-    pub(crate) const MOST_RADIUS: f64 = 0.25;
+    /// Its first radius over the distance to the start's dth neighbour, and the range of that radius.
+    pub(crate) const RADIUS_IN_NEIGHBOURHOODS: f64 = 0.7;
+    pub(crate) const RADIUS_RANGE: (f64, f64) = (0.01, 0.25);
     /// It ends after so many trials, in units of d + 1, or at a step that would gain this share of
-    /// its gap's width.
-    pub(crate) const MOST_ROUNDS: f64 = 2.0;
+    /// its gap's width, or at an end of the front's extent.
+    pub(crate) const MOST_ROUNDS: usize = 2;
     pub(crate) const NEGLIGIBLE_SHARE: f64 = 0.1;
+    pub(crate) const NEGLIGIBLE_AT_END: f64 = 5e-4;
 
     /// The fraction of a full storage from which the front is thinned.
     pub(crate) const FRONT_SHARE: (usize, usize) = (5, 8);

@@ -8,12 +8,14 @@
 //! a small mixed-integer problem with many local minima, which the solvers get. Both models are chosen by Akaike's
 //! criterion on the years up to 1920, and then predict each later year from the years before it.
 //!
+//! The last search is given the residuals and not just the criterion, and so also finds the standard errors of z and γ.
+//!
 //! Run it with `cargo run --release --example expar`.
 
 use std::error::Error;
 use std::ops::Range;
 
-use frugalopt::{Optimizer, Options, Param, Problem, Solver};
+use frugalopt::{Ask, Method, Optimizer, Options, Param, Problem, Solver};
 use nalgebra::{DMatrix, DVector};
 
 const FIRST_YEAR: usize = 1700;
@@ -31,6 +33,9 @@ enum Model {
 
 struct Fit {
     criterion: f64,
+    /// Those of the training years, scaled so that their sum of squares rises with the criterion.
+    residuals: DVector<f64>,
+    coefficients: usize,
     training_error: f64,
     test_error: f64,
 }
@@ -64,13 +69,13 @@ impl Model {
         // A narrow bump leaves its columns nearly empty, which the singular value decomposition copes with.
         let decomposition = self.regressors(series, TRAINING).svd(true, true);
         let coefficients = decomposition.solve(&targets(TRAINING), 1e-6).expect("both factors were computed");
-        let error = |years: Range<usize>| {
-            let residuals = self.regressors(series, years.clone()) * &coefficients - targets(years);
-            residuals.norm() / (residuals.len() as f64).sqrt()
-        };
+        let residuals = |years: Range<usize>| self.regressors(series, years.clone()) * &coefficients - targets(years);
+        let error = |years: Range<usize>| residuals(years.clone()).norm() / (years.len() as f64).sqrt();
         let fitted = coefficients.len() + if matches!(self, Self::Linear { .. }) { 0 } else { 3 };
         Fit {
             criterion: 2.0 * (TRAINING.len() as f64 * error(TRAINING).ln() + fitted as f64),
+            residuals: residuals(TRAINING) * (fitted as f64 / TRAINING.len() as f64).exp(),
+            coefficients: coefficients.len(),
             training_error: error(TRAINING),
             test_error: error(TRAINING.end..series.len()),
         }
@@ -101,16 +106,36 @@ fn best_exponential(series: &[f64], solver: &str, budget: u32) -> Result<Model, 
     Ok(Model::from_params(optimizer.best().ok_or("no fit succeeded")?.x()))
 }
 
+/// The same from the residuals, with the standard errors of the centre and the sharpness.
+fn least_squares_exponential(series: &[f64], budget: u32) -> Result<(Model, Option<[f64; 2]>), Box<dyn Error>> {
+    let problem = Problem::new(&Model::PARAMS).residuals(TRAINING.len());
+    let mut optimizer = Optimizer::new(Method::Auto, &problem, &Options::new(budget))?;
+    while let Ask::Trial { id, x } = optimizer.ask() {
+        let fit = Model::from_params(x).fit(series);
+        optimizer.tell_residuals(id, fit.residuals.as_slice(), &[])?;
+    }
+    let model = Model::from_params(optimizer.best().ok_or("no fit succeeded")?.x());
+    // The solver does not know of the degrees of freedom that the linear coefficients take.
+    let freedom = (TRAINING.len() - 2) as f64;
+    let widening = (freedom / (freedom - model.fit(series).coefficients as f64)).sqrt();
+    Ok((model, optimizer.standard_errors().last_chunk().map(|errors| errors.map(|error| error * widening))))
+}
+
 fn main() -> Result<(), Box<dyn Error>> {
     let series = sunspots();
     let show = |search: &str, model: Model| {
-        let Fit { criterion, training_error, test_error } = model.fit(&series);
+        let Fit { criterion, training_error, test_error, .. } = model.fit(&series);
         println!("{search:<10} {:<44} {criterion:>7.1} {training_error:>11.2} {test_error:>10.2}", model.describe());
     };
     println!("{:<10} {:<44} {:>7} {:>11} {:>10}", "Search", "Model", "AIC", "RMSE train", "RMSE test");
     show("all orders", best_linear(&series));
     for solver in ["direct", "rbf", "ego", "auto"] {
         show(solver, best_exponential(&series, solver, BUDGET)?);
+    }
+    let (model, errors) = least_squares_exponential(&series, BUDGET)?;
+    show("residuals", model);
+    if let Some([centre, sharpness]) = errors {
+        println!("Standard errors: {centre:.1} for z, and {sharpness:.1e} for γ");
     }
     Ok(())
 }
@@ -129,7 +154,7 @@ mod tests {
     #[test]
     fn a_short_search_finds_an_expar_that_fits_better() {
         let series = sunspots();
-        let found = best_exponential(&series, "direct", 12).unwrap();
+        let found = least_squares_exponential(&series, 12).unwrap().0;
         assert!(found.fit(&series).criterion < best_linear(&series).fit(&series).criterion);
     }
 }

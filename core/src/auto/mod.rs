@@ -3,7 +3,7 @@
 mod answer;
 mod strategy;
 
-pub(crate) use strategy::{AutoStrategy, buffers};
+pub(crate) use strategy::{AutoBuffers, AutoStrategy, buffers};
 
 use crate::error::Error;
 use crate::math::Real;

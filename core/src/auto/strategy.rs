@@ -125,11 +125,6 @@ impl<T: Real, const FORM: usize> AutoStrategy<T, FORM> {
         let (radius, half_plateau) =
             (self.radius(surrogate), surrogate.warp().half_plateau().unwrap_or(T::INFINITY));
         let mut descent = self.descent(surrogate.space.shape(), storage, surrogate.model.pace);
-        let radius = if FORM == SQUARES {
-            (radius * crate::knob("rmul", 1.0)).at_most(crate::knob("rmax", 0.25))
-        } else {
-            radius
-        };
         descent.begin(radius, if FORM == SQUARES { T::INFINITY } else { half_plateau });
         if surrogate.is_noisy() {
             descent.begin_smoothing(T::of(NOISY_WIDENING));
@@ -212,6 +207,12 @@ impl<T: Real, const FORM: usize> AutoStrategy<T, FORM> {
         (self.descents, self.searched)
     }
 
+    /// Ends a descent on exact results before it has converged.
+    pub(crate) fn cut_short(&mut self, surrogate: &mut Surrogate<'_, T>) {
+        surrogate.end_descent();
+        self.searched = T::ZERO;
+    }
+
     /// The sample at which to begin the next descent. `storage` is EGO's.
     #[inline(always)]
     pub(crate) fn find_start(
@@ -241,17 +242,13 @@ impl<T: Real, const FORM: usize> AutoStrategy<T, FORM> {
         // has work left there.
         let exploring = match sampler.surrogate.warp().half_plateau() {
             _ if edges || noisy => T::of(EXPLORING_SHARE_WITH_EDGES),
+            _ if FORM == SQUARES => T::of(EXPLORING_SHARE_IN_FITS),
             Some(_) => T::of(EXPLORING_SHARE_AMONG_WELLS),
             None => T::of(EXPLORING_SHARE),
         };
-        let exploring = if FORM == SQUARES { crate::knob("explore", 0.8) } else { exploring };
         if self.descents > 0
             && sampler.random.chance(exploring)
-            && sampler.explore(if FORM == SQUARES {
-                crate::knob("aligned", 0.5)
-            } else {
-                T::of(ALIGNED_SHARE)
-            })
+            && sampler.explore(T::of(ALIGNED_SHARE))
         {
             return Choice::Point(UNTRACKED);
         }

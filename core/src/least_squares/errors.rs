@@ -7,11 +7,10 @@
 //! resolved ones.
 
 use crate::linalg::{add_scaled, dot, orthogonalize, scale};
-use crate::math::{Real, Total};
+use crate::math::{Real, Total, all_finite};
 use crate::pace::Pace;
 use crate::space::Space;
 use crate::storage::{Shape, layout};
-use crate::stream::persist;
 use crate::tuning::least_squares::*;
 
 /// A share of a unit vector's square that rounding explains, in units of ε.
@@ -52,24 +51,6 @@ impl JacobianLayout<usize> {
     }
 }
 
-/// What is known of the estimate outside the storage.
-#[derive(Clone, Copy)]
-pub(super) struct Estimate<T> {
-    /// The sum of squares at its site, and J's greatest relative error; infinite if there is none.
-    pub(super) value: T,
-    pub(super) inaccuracy: T,
-    pub(super) is_surveyed: bool,
-    /// Whether the best point is at its site.
-    pub(super) is_current: bool,
-}
-
-persist!(Estimate<T> { value, inaccuracy, is_surveyed, is_current });
-
-impl<T: Real> Estimate<T> {
-    pub(super) const NONE: Self =
-        Self { value: T::INFINITY, inaccuracy: T::INFINITY, is_surveyed: false, is_current: false };
-}
-
 impl<T: Real> JacobianLayout<&mut [T]> {
     pub(super) fn inaccuracy(&self) -> T {
         self.inaccuracies.iter().fold(T::ZERO, |most, own| own.at_least(most))
@@ -99,7 +80,7 @@ impl<T: Real> JacobianLayout<&mut [T]> {
 /// Scales a vector to length 1 unless it is 0 or not finite, and returns its length or else 0.
 pub(super) fn normalize<T: Real>(vector: &mut [T]) -> T {
     let largest = vector.iter().fold(T::ZERO, |most, own| most.at_least(own.abs()));
-    if !(largest > T::TINY && crate::math::all_finite(vector)) {
+    if !(largest > T::TINY && all_finite(vector)) {
         vector.fill(T::ZERO);
         return T::ZERO;
     }
@@ -121,6 +102,7 @@ impl<T: Real> ErrorsLayout<&mut [T]> {
         pace: Pace<'_>,
     ) {
         let dim = space.dim();
+        let matrix = matrix.head_mut(dim * dim);
         jacobian.factorize(self.slopes, matrix, pace);
         // The rows are then the right singular vectors, times the singular values.
         orthogonalize(matrix, dim, pace);

@@ -1,6 +1,8 @@
 //! Least squares: [auto](crate::Auto)'s search for basins, with descents on models of the residuals.
 
 mod errors;
+mod estimator;
+mod pacing;
 mod strategy;
 mod survey;
 
@@ -61,10 +63,7 @@ pub(crate) fn driver<T: Real>(
     let needed = LeastSquares::storage_len(problem, options);
     let definition = define(Returns::Residuals, problem, options, storage, needed)?;
     let (shape, profile) = (&definition.shape, Profile::dace(Correlation::Matern52)?);
-    let size = (crate::knob::<T>("d0", 2.0) + crate::knob::<T>("d1", 0.0) * T::count(shape.dim))
-        .to_u32() as usize;
-    let search = Search::new(shape, profile, Design::Default, FitStrategy::new(shape))
-        .with_design_size(size);
+    let search = Search::new(shape, profile, Design::Default, FitStrategy::new(shape));
     Ok(Driver::start(problem, definition, options, search, storage))
 }
 

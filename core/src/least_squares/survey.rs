@@ -4,7 +4,7 @@
 //! holds all that a straight line misses, noise and rounding too, and so bounds their error.
 
 use super::errors::{JacobianLayout, normalize};
-use crate::math::{Real, Total};
+use crate::math::{Real, Total, all_finite};
 use crate::sampler::Sampler;
 use crate::storage::{Shape, layout};
 use crate::stream::persist;
@@ -160,7 +160,7 @@ impl<T: Real> Survey<T> {
             };
             jacobian.inaccuracies.set(along, inaccuracy);
         }
-        if !crate::math::all_finite(column) {
+        if !all_finite(column) {
             column.fill(T::ZERO);
             self.spoil();
         }

@@ -128,12 +128,6 @@ impl<T: Real, S: Strategy<T>> ModelSearch<T, S> {
         }
     }
 
-    /// The same with a first design of this many points.
-    #[inline(always)]
-    pub(crate) fn with_design_size(self, size: usize) -> Self {
-        Self { design: (self.design.0, size), ..self }
-    }
-
     /// Lends `work` the sampler, the strategy and the strategy's storage.
     #[inline(always)]
     fn with_view<'a, R>(

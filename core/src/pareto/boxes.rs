@@ -3,11 +3,10 @@
 //! found from single points, as many as there is room for.
 
 use super::front::{self, Values, values_from};
-use crate::knob;
 use crate::math::{Real, Total, smaller};
 use crate::random::Random;
 use crate::storage::{Shape, layout};
-use crate::surrogate::{Surrogate, Warps};
+use crate::surrogate::{Gain, Surrogate, Warps};
 use crate::tuning::pareto::*;
 
 layout! {
@@ -34,8 +33,7 @@ pub(super) fn reference<T: Real>(surrogate: &Surrogate<'_, T>) -> Values<T> {
             (0..surrogate.samples().fitted()).map(|row| surrogate.objective(row, objective));
         let next = others.filter(|&value| value > greatest).fold(T::INFINITY, T::at_most);
         let top = if greatest == least && next.finite() { next } else { greatest };
-        let margin =
-            T::TWO * knob::<T>("margin", REFERENCE_MARGIN) * (top * T::HALF - least * T::HALF);
+        let margin = T::TWO * T::of(REFERENCE_MARGIN) * (top * T::HALF - least * T::HALF);
         (top + margin).at_most(T::HUGE)
     })
 }
@@ -70,13 +68,13 @@ impl<T: Real> BoxesLayout<&mut [T]> {
         len
     }
 
-    /// The corners in the model's targets, as if each open trial gave what the model expects.
-    pub(super) fn find_corners(
-        &mut self,
+    /// The gain in the boxes, as if each open trial gave what the model expects.
+    pub(super) fn gain<'s>(
+        &'s mut self,
         surrogate: &mut Surrogate<'_, T>,
-        warps: &Warps<T>,
+        warps: &'s Warps<T>,
         random: &mut Random,
-    ) -> &[T] {
+    ) -> Gain<'s, T> {
         let count = surrogate.space.senses().count().max(1);
         let target = |objective: usize, value| {
             warps.get(objective).map_or(value, |warp| warp.extended(value))
@@ -117,6 +115,15 @@ impl<T: Real> BoxesLayout<&mut [T]> {
                 found += count;
             }
         }
-        self.corners.head(found)
+        let corners = self.corners.head(found);
+        for (weight, corner) in self.points.iter_mut().zip(corners.chunks(count)) {
+            surrogate.model.pace.pause();
+            let folds = corner
+                .iter()
+                .zip(warps)
+                .fold(T::ZERO, |sum, (&target, warp)| sum + warp.growth() * (target - T::HALF));
+            *weight = folds.exp();
+        }
+        Gain { corners, weights: self.points.head(found / count), warps }
     }
 }

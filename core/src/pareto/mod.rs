@@ -61,10 +61,7 @@ pub(crate) fn driver<T: Real>(
     let needed = Pareto::storage_len(problem, options);
     let definition = define(Returns::Objectives, problem, options, storage, needed)?;
     let (shape, profile) = (&definition.shape, Profile::dace(Correlation::Matern52)?);
-    let size = (crate::knob::<T>("p0", 2.0) + crate::knob::<T>("p1", 1.0) * T::count(shape.dim))
-        .to_u32() as usize;
-    let search = Search::new(shape, profile, Design::Default, ParetoStrategy::new(shape))
-        .with_design_size(size);
+    let search = Search::new(shape, profile, Design::Default, ParetoStrategy::new(shape));
     Ok(Driver::start(problem, definition, options, search, storage))
 }
 

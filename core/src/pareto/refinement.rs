@@ -7,7 +7,6 @@
 
 use super::boxes::{BoxesLayout, raise, reference};
 use super::front::{self, Values, values_from};
-use crate::knob;
 use crate::limits::MAX_OBJECTIVES;
 use crate::math::{Real, Total};
 use crate::problem::Sense;
@@ -33,18 +32,20 @@ impl<T: Real> Gap<T> {
     pub(super) const OPEN: Self = Self { objective: 0, limits: [T::INFINITY; MAX_OBJECTIVES] };
 
     pub(super) fn is_open(&self) -> bool {
-        self.limits[0] == T::INFINITY
+        self.negligible() == T::INFINITY
     }
 
     pub(super) fn negligible(&self) -> T {
         self.limits.at(self.objective)
     }
 
-    /// The widest of some gaps beside random points of the front, and the row of that point.
+    /// The gap beyond the front's `end` in an objective, or else the widest of some beside random
+    /// points; and the row of the point to start from.
     pub(super) fn choose(
         surrogate: &Surrogate<'_, T>,
         boxes: &mut BoxesLayout<&mut [T]>,
         random: &mut Random,
+        end: Option<usize>,
     ) -> Option<(Self, usize)> {
         let count = surrogate.space.senses().count().max(1);
         let len = boxes.list_front(surrogate, &|_, value| value);
@@ -52,8 +53,18 @@ impl<T: Real> Gap<T> {
             (boxes.points.head(len), reference(surrogate), front::ideal_and_nadir(surrogate).0);
         let half_extent =
             |index| (reference.at(index) * T::HALF - ideal.at(index) * T::HALF).at_least(T::TINY);
+        if let Some(objective) = end {
+            let limits = values_from(count, |index| {
+                if index == objective {
+                    T::TWO * T::of(NEGLIGIBLE_AT_END) * half_extent(index)
+                } else {
+                    T::INFINITY
+                }
+            });
+            return Some(Self { objective, limits }).zip(front::end(surrogate, objective));
+        }
         let (mut widest, mut chosen) = (-T::ONE, None);
-        for _ in 0..knob::<T>("gaps", GAP_DRAWS as f64).to_u32() {
+        for _ in 0..GAP_DRAWS {
             let (row, objective) =
                 (front::rows(surrogate).nth(random.below(len / count))?, random.below(count));
             let point = front::values(surrogate, row);
@@ -64,13 +75,10 @@ impl<T: Real> Gap<T> {
                 width +=
                     (corner.at(other) * T::HALF - point.at(other) * T::HALF) / half_extent(other);
             }
-            if point.at(objective) == ideal.at(objective) {
-                width = width.at_least(knob("endw", 0.0));
-            }
             if width > widest {
                 let limits = values_from(count, |index| match corner.at(index) {
                     _ if index == objective => {
-                        T::TWO * knob::<T>("negl", NEGLIGIBLE_SHARE) * width * half_extent(index)
+                        T::TWO * T::of(NEGLIGIBLE_SHARE) * width * half_extent(index)
                     }
                     top if top == reference.at(index) => top,
                     top => top * T::HALF + point.at(index) * T::HALF,

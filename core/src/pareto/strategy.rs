@@ -3,7 +3,6 @@
 use super::boxes::BoxesLayout;
 use super::refinement::{Gap, VIOLATION};
 use super::{front, thinning};
-use crate::knob;
 use crate::math::{Real, Total};
 use crate::model_search::{Choice, KNOWN, Strategy};
 use crate::pace::Pace;
@@ -12,7 +11,7 @@ use crate::sampler::Sampler;
 use crate::space::Returns;
 use crate::storage::{Buffer, Shape, layout};
 use crate::stream::{Persist, Reader, Writer};
-use crate::surrogate::{Criterion, Extras, FitLayout, Gain, Mark, Surrogate, Warps};
+use crate::surrogate::{Criterion, Extras, FitLayout, Mark, Surrogate, Warps};
 use crate::trust_region::{Descent, Goal, Move, Parts, Progress, VALUE};
 use crate::tuning::pareto::*;
 
@@ -87,10 +86,12 @@ impl<T: Real> ParetoStrategy<T> {
         let (shape, dim) = (surrogate.space.shape(), surrogate.space.dim());
         let (ParetoLayout { descent, .. }, mut rest) = buffers::<T, _>(shape, storage);
         let mut boxes = BoxesLayout::of(shape, surrogate.space.senses().count()).carve(&mut rest);
-        let (gap, start) = Gap::choose(surrogate, &mut boxes, random)
+        let (count, turn) = (surrogate.space.senses().count().max(1), self.descents as usize);
+        let end = turn.is_multiple_of(END_PERIOD).then_some(turn / END_PERIOD % count);
+        let (gap, start) = Gap::choose(surrogate, &mut boxes, random, end)
             .unwrap_or_else(|| (Gap::OPEN, surrogate.best_row()));
-        let radius = (knob::<T>("rad", 1.0) * surrogate.neighbourhood(start, dim))
-            .within(knob("minrad", LEAST_RADIUS), knob("maxrad", MOST_RADIUS));
+        let radius = (T::of(RADIUS_IN_NEIGHBOURHOODS) * surrogate.neighbourhood(start, dim))
+            .within_range(RADIUS_RANGE);
         surrogate.set_mark(start, Mark::Centre);
         self.descent(shape, descent, surrogate.model.pace).begin(radius, T::INFINITY);
         (self.gap, self.spent, self.descents) = (gap, 0, Move::next_descent(self.descents));
@@ -106,9 +107,9 @@ impl<T: Real> ParetoStrategy<T> {
     ) -> Option<u32> {
         let (centre, space, gap) = (sampler.surrogate.centre()?, sampler.surrogate.space, self.gap);
         let has_front = front::rows(&sampler.surrogate).next().is_some();
-        let most = knob::<T>("most", MOST_ROUNDS) * T::count(space.dim() + 1);
+        let most = MOST_ROUNDS * (space.dim() + 1);
         let is_over = sampler.surrogate.is_noisy()
-            || if gap.is_open() { has_front } else { T::count(self.spent as usize) >= most };
+            || if gap.is_open() { has_front } else { self.spent as usize >= most };
         let mut chosen = Move::Finish;
         if !is_over {
             gap.impose(&mut sampler.surrogate, ranges);
@@ -150,31 +151,18 @@ impl<T: Real> ParetoStrategy<T> {
         let mut boxes =
             BoxesLayout::of(run.space.shape(), run.space.senses().count()).carve(&mut rest);
         let (size, mut least) = (front::rows(surrogate).count(), T::INFINITY);
-        let corners = if size > 0 { boxes.find_corners(surrogate, &warps, random) } else { &[] };
+        let gain = (size > 0).then(|| boxes.gain(surrogate, &warps, random));
         let thinning = (surrogate.samples().fitted() / RESULTS_PER_THINNING).max(1);
-        if corners.is_empty() {
+        let Some(gain) = gain.filter(|gain| !gain.corners.is_empty()) else {
             let anchor = surrogate.best_row();
             let cost =
                 sampler.acquire_thinned(run, Criterion::Feasibility, anchor, T::ONE, thinning);
             return cost.map_or(Choice::None, |_| Choice::Point(UNTRACKED));
-        }
-        let is_local = sampler.random.chance(knob::<T>("local", LOCAL_SHARE));
-        for _ in 0..knob::<T>("anchors", ANCHORS as f64).to_u32() {
+        };
+        for _ in 0..ANCHORS {
             let anchor =
                 front::rows(&sampler.surrogate).nth(sampler.random.below(size)).unwrap_or_default();
-            let radius = if is_local {
-                knob::<T>("lrad", 1.0)
-                    * sampler.surrogate.neighbourhood(anchor, run.space.dim() + 1)
-            } else {
-                T::ONE
-            };
-            let cost = sampler.acquire_thinned(
-                run,
-                Gain { corners, warps: &warps },
-                anchor,
-                radius,
-                thinning,
-            );
+            let cost = sampler.acquire_thinned(run, gain, anchor, T::ONE, thinning);
             if let Some(cost) = cost.filter(|&cost| cost < least) {
                 least = cost;
                 point.assign(sampler.selected().1);
@@ -250,6 +238,7 @@ fn recommend_end<T: Real>(surrogate: &mut Surrogate<'_, T>, run: &mut Run<'_, T>
 
 impl<T: Real> Strategy<T> for ParetoStrategy<T> {
     const KIND: u32 = 7;
+    // What follows a state's first word is read by the revision, and was not there in the first.
     const REVISION: u32 = 2;
     const OLDEST_STATE: u32 = 2;
     const EXTRAS: Extras = Extras { notes: VIOLATION as u8 + 1, ..Extras::NONE };
@@ -261,9 +250,7 @@ impl<T: Real> Strategy<T> for ParetoStrategy<T> {
         self.descent.trust(T::INFINITY);
         self.descent(shape, storage, Pace::NONE).begin(T::HALF, T::INFINITY);
         (self.gap, self.descents, self.spent, self.stale) = (Gap::NONE, 0, 0, 0);
-        self.credit = -knob::<T>("wait", FIRST_ROUNDS)
-            * knob::<T>("earn", DESCENT_CREDIT)
-            * T::count(shape.dim + 1);
+        self.credit = -T::of(FIRST_ROUNDS * DESCENT_CREDIT) * T::count(shape.dim + 1);
     }
 
     fn fit(&mut self, surrogate: &mut Surrogate<'_, T>, storage: &mut [T]) {
@@ -289,7 +276,7 @@ impl<T: Real> Strategy<T> for ParetoStrategy<T> {
         if let Some(tag) = self.descend(sampler, descent, ranges) {
             return Choice::Point(tag);
         }
-        self.credit += knob::<T>("earn", DESCENT_CREDIT);
+        self.credit += T::of(DESCENT_CREDIT);
         Self::search(sampler, run, (fit, point), rest)
     }
 

@@ -72,6 +72,7 @@ impl<'a, T: Real> Outcome<'a, T> {
 
     /// The same for a point that the solver did not choose, and that may therefore break a linear
     /// constraint.
+    #[inline(always)]
     pub(crate) fn at(
         returns: Returns,
         space: &Space<'_, T>,
@@ -81,10 +82,14 @@ impl<'a, T: Real> Outcome<'a, T> {
     ) -> Result<Self, Error> {
         space.check_point(x)?;
         let mut outcome = Self::told(returns, space, value, constraints)?;
-        for index in (0..space.linear_count()).filter(|_| value.finite()) {
-            outcome.violation += space.given_excess(index, x).abs().at_most(T::HUGE);
-        }
+        outcome.add_linear_excess(space, x);
         Ok(outcome)
+    }
+
+    fn add_linear_excess(&mut self, space: &Space<'_, T>, x: &[T]) {
+        for index in 0..space.linear_count() {
+            self.violation += space.given_excess(index, x).abs().at_most(T::HUGE);
+        }
     }
 
     pub(crate) fn failed(&self) -> bool {

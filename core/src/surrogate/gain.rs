@@ -3,6 +3,7 @@
 use super::criterion::{Cost, infeasibility, learnable_error, normal};
 use super::price::Pricing;
 use super::{Surrogate, Warps};
+use crate::limits::MAX_OBJECTIVES;
 use crate::math::{Real, Total, exp_m1};
 use crate::model::Kriging;
 use crate::space::Space;
@@ -18,6 +19,8 @@ use crate::tuning::pareto::MOST_OPTIMISM;
 pub(crate) struct Gain<'a, T> {
     /// The targets at each corner.
     pub(crate) corners: &'a [T],
+    /// The slopes of the objectives by their targets there, multiplied.
+    pub(crate) weights: &'a [T],
     pub(crate) warps: &'a Warps<T>,
 }
 
@@ -40,6 +43,24 @@ fn improvement<T: Real>(corner: T, growth: T, mean: T, error: T) -> Cost<T> {
         by_mean: (elasticity / gain + (T::ONE - elasticity) * hazard) / error,
         by_log_error: hazard * ((T::ONE - elasticity) * z - elasticity / gain),
     }
+}
+
+/// About the same improvement in standard errors, but for the factor of the corner itself, from
+/// arithmetic alone. It is good enough to choose a box by.
+fn rough_improvement<T: Real>(z: T, growth: T) -> T {
+    // φ(z) + zΦ(z) is z more than at −z, and falls from 0.4 with the slope ½.
+    let tail = T::of(0.4)
+        / (T::ONE + z.abs() * (T::of(1.25 / 8.0) + z.abs() * T::of(0.05)))
+            .square()
+            .square()
+            .square();
+    let folds = (growth * z.at_least(T::HALF)).at_least(-T::of(MOST_OPTIMISM));
+    let share = if folds > T::ZERO {
+        T::ONE / (T::ONE + T::of(0.75) * folds)
+    } else {
+        T::ONE - T::of(0.75) * folds
+    };
+    (z.at_least(T::ZERO) + tail) * share
 }
 
 /// The model, and the limits of its constraints.
@@ -68,19 +89,32 @@ impl<'a, T: Real> Gain<'a, T> {
     /// The box with the greatest expected gain, and the whole cost there.
     fn best_box(self, judge: Judge<'_, '_, T>, means: &[T], error: T) -> (&'a [T], T) {
         let (space, model, _) = judge;
-        let cost =
-            |corner, output| self.output_cost(judge, corner, output, means.at(output), error).value;
         let count = space.senses().count().max(1);
-        let (mut best, mut least) = (self.corners.head(count), T::HUGE);
-        for corner in self.corners.chunks(count) {
-            model.pace.pause();
-            let sum = (0..count)
-                .fold(T::ZERO, |sum, objective| sum + cost(corner, space.output_of(objective)));
-            if sum < least {
-                (best, least) = (corner, sum);
+        // The mean, the inverse of the standard error, and the growth over one of those.
+        let mut outlooks = [[T::ZERO; 3]; MAX_OBJECTIVES];
+        for (objective, (outlook, warp)) in
+            outlooks.iter_mut().zip(self.warps).enumerate().take(count)
+        {
+            let output = space.output_of(objective);
+            let error = error * model.variance(output).sqrt();
+            *outlook = [means.at(output), T::ONE / error, warp.growth() * error];
+        }
+        let (mut best, mut most) = (self.corners.head(count), T::ZERO);
+        for (corner, &weight) in self.corners.chunks(count).zip(self.weights) {
+            let pairs = corner.iter().zip(outlooks);
+            let gain = pairs.fold(weight, |gain, (&corner, [mean, precision, growth])| {
+                gain * rough_improvement((corner - mean) * precision, growth)
+            });
+            if gain > most {
+                (best, most) = (corner, gain);
             }
         }
-        (best, (1..=space.stated_constraints()).fold(least, |sum, output| sum + cost(best, output)))
+        model.pace.pause();
+        let costs = means
+            .iter()
+            .enumerate()
+            .map(|(output, &mean)| self.output_cost(judge, best, output, mean, error));
+        (best, costs.fold(T::ZERO, |sum, cost| sum + cost.value))
     }
 }
 
@@ -126,7 +160,18 @@ impl<T: Real> Pricing<T> for Gain<'_, T> {
 
 #[cfg(test)]
 mod tests {
-    use super::improvement;
+    use super::{improvement, rough_improvement};
+
+    #[test]
+    fn the_rough_improvement_is_within_a_third() {
+        for (z, growth) in
+            [(-2.5, 0.0), (-1.0, 0.0), (-0.3, 0.5), (0.0, 0.0), (1.0, -0.5), (20.0, 0.2)]
+        {
+            let ratio =
+                rough_improvement(z, growth) / f64::exp(-improvement(0.0, growth, -z, 1.0).value);
+            assert!((0.67..1.33).contains(&ratio), "{z} {ratio}");
+        }
+    }
 
     /// Black's formula for a put is exact for values of e^(growth·target)/growth.
     #[test]

@@ -5,7 +5,6 @@ use super::lagrangian::{INEQUALITY_LEN, Lagrangian, LinearTerms, Penalty};
 use super::local::Local;
 use super::merit::Merit;
 use super::region::Region;
-use crate::knob;
 use crate::linalg::{Bfgs, BfgsLimits, dot};
 use crate::math::{Real, Total, all_finite, invariant};
 use crate::space::Space;
@@ -207,10 +206,11 @@ impl<'s, 'a, T: Real, const FORM: usize> Subproblem<'s, 'a, T, FORM> {
             first_step: T::of(FIRST_STEP),
             tolerance: T::of(tolerance) * T::EPSILON.sqrt(),
         };
+        // A sum of squares can fall by many decades in one step.
         let limits = if FORM == SQUARES {
             BfgsLimits {
-                evaluations: limits.evaluations * knob::<T>("evals", 4.0).to_u32() as usize,
-                tolerance: knob::<T>("btol", 1.0) * T::EPSILON,
+                evaluations: limits.evaluations * SQUARES_EFFORT,
+                tolerance: T::EPSILON,
                 ..limits
             }
         } else {

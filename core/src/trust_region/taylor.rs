@@ -46,6 +46,13 @@ impl<T: Real> Taylor<T> {
         }
     }
 
+    /// The same for a residual, whose curvature the region does not follow.
+    pub(super) fn for_residuals(self) -> Self {
+        let gradient =
+            if size_of::<T>() == 4 { T::of(RESIDUAL_GRADIENT_WEIGHT_F32) } else { self.gradient };
+        Self { gradient, bowl: T::of(RESIDUAL_BOWL_WEIGHT), ..self }
+    }
+
     /// The covariance of two points with the product `t` and the lengths `a` and `b`, but for the
     /// diagonal's term.
     #[cfg_attr(any(not(target_os = "none"), target_abi = "eabihf"), inline(always))]

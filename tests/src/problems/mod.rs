@@ -2,6 +2,7 @@
 
 mod constrained;
 mod jones;
+pub mod nist;
 
 use std::borrow::Cow;
 

@@ -1,6 +1,6 @@
 //! A solver, a problem and options, stated in `f64` for either precision.
 
-use frugalopt_core::{Constraint, Linear, Noise, Options, Param, Problem, Solver};
+use frugalopt_core::{Constraint, Linear, Noise, Options, Param, Problem, Sense, Solver};
 use frugalopt_tests::runs::narrow;
 use frugalopt_tests::solvers::{Kind, Precision, Settings};
 
@@ -106,6 +106,8 @@ pub(crate) struct Case<T: Precision> {
     pub(crate) limits: Vec<(f64, f64)>,
     pub(crate) linear: Vec<(Vec<f64>, (f64, f64))>,
     pub(crate) maximize: bool,
+    pub(crate) residuals: usize,
+    pub(crate) senses: Vec<Sense>,
     pub(crate) noise: Noise<T>,
     /// Whether the objective has noise, whatever the solver is told.
     pub(crate) jitters: bool,
@@ -124,6 +126,8 @@ impl<T: Precision> Case<T> {
             limits: vec![],
             linear: vec![],
             maximize: false,
+            residuals: 0,
+            senses: vec![],
             noise: Noise::None,
             jitters: false,
             has_noisy_limits: false,
@@ -159,6 +163,21 @@ impl<T: Precision> Case<T> {
         Self { maximize: true, ..self }
     }
 
+    /// An answer then has any value, the constraints, and so many residuals.
+    pub(crate) fn residuals(self, residuals: usize) -> Self {
+        Self { residuals, ..self }
+    }
+
+    /// An answer then has the first objective, the constraints, and the other objectives.
+    pub(crate) fn objectives(self, senses: &[Sense]) -> Self {
+        Self { senses: senses.to_vec(), ..self }
+    }
+
+    /// The factor that makes less better.
+    pub(crate) fn sign(&self, objective: usize) -> f64 {
+        if self.maximize || self.senses.get(objective) == Some(&Sense::Maximize) { -1.0 } else { 1.0 }
+    }
+
     pub(crate) fn jitters(self) -> Self {
         Self { jitters: true, ..self }
     }
@@ -179,6 +198,7 @@ impl<T: Precision> Case<T> {
         let linear = rows.iter().zip(&self.linear).map(|(row, (_, limit))| Linear::new(row, constraint(*limit)));
         let linear: Vec<_> = linear.collect();
         let problem = Problem::new(&params).constraints(&limits).linear(&linear).noise(self.noise);
+        let problem = problem.residuals(self.residuals).objectives(&self.senses);
         let problem = if self.maximize { problem.maximize() } else { problem };
         let storage = vec![T::from_f64(rubbish); self.settings.storage_len(&problem, &self.options)].leak();
         T::start(self.settings, &problem, &self.options, storage)

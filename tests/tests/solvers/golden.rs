@@ -6,7 +6,7 @@
 use std::fs;
 use std::path::PathBuf;
 
-use frugalopt_core::{Correlation, Design, EgoSettings, Kernel, Noise, RbfSettings, SafeSettings};
+use frugalopt_core::{Correlation, Design, EgoSettings, Kernel, Noise, RbfSettings, SafeSettings, Sense};
 use frugalopt_tests::solvers::{Kind, Precision, Settings};
 
 use crate::case::Variable::{Choice, Fixed, Integer, Log, Real};
@@ -20,6 +20,7 @@ const BLOCK: usize = 10;
 
 test_solvers!(papers_too: points_and_state_change_only_with_the_revision);
 test_solvers!(safe Safe: safe_points_and_state_change_only_with_the_revision);
+test_solvers!(auto Auto: so_do_those_of_fits_and_trade_offs);
 
 // The objectives use only the four basic operations, which give the same bits on every platform.
 
@@ -114,8 +115,46 @@ fn runs<T: Precision>(kind: Kind) -> Vec<(&'static str, Session<T>)> {
     runs
 }
 
-/// A line for each run: its name, the checksums of its points, and that of its state at the end.
-fn record<T: Precision>(kind: Kind) -> String {
+/// The same four problems as a fit of three residuals, or as a trade between two objectives.
+fn pair_runs<T: Precision>(is_fit: bool) -> Vec<(&'static str, Session<T>)> {
+    let case = |variables: &[_], budget| {
+        let case = Case::<T>::new(Kind::Auto, variables, budget);
+        if is_fit { case.residuals(3) } else { case.objectives(&[Sense::Minimize, Sense::Maximize]) }
+    };
+    let answer = |first: f64, constraints: &[f64], x: &[f64]| {
+        let further = if is_fit { vec![first, x[0] - 0.6, x[0] * x[1] - 0.1] } else { vec![x[0] - x[1] * x[1]] };
+        [&[first], constraints, &further].concat()
+    };
+    let everything = case(&[UNIT, Log(0.01, 1.0), Integer(-3, 9), Choice(3), Fixed(2.0)], 60).limit(0.02, 0.1);
+    let everything = everything.linear(&[1.0, 1.0, 1.0, 0.0, 0.0], -1.0, 4.0);
+    let mut draws = fastrand::Rng::with_seed(1);
+    vec![
+        ("valley", case(&[UNIT; 3], 70).run(|x| answer(valley(x), &[], x))),
+        ("full", case(&[UNIT; 2], 70).options(|options| options.capacity(20)).run(|x| answer(wells(x), &[], x))),
+        (
+            "everything",
+            everything.options(|options| options.open_trials(3)).run(|x| answer(mixed(x)[0], &mixed(x)[1..], x)),
+        ),
+        ("noise", case(&[UNIT; 2], 40).noise(Noise::Estimated).run(|x| answer(bowl(x) + 0.05 * draws.f64(), &[], x))),
+    ]
+}
+
+/// A solver's name, and its runs.
+type Runs<T> = (String, Vec<(&'static str, Session<T>)>);
+
+fn of_kind<T: Precision>(kind: Kind) -> Runs<T> {
+    (kind.to_string(), runs(kind))
+}
+
+fn of_pairs<T: Precision>() -> [Runs<T>; 2] {
+    [("least-squares".to_owned(), pair_runs(true)), ("pareto".to_owned(), pair_runs(false))]
+}
+
+/// The file of the runs' revision, and a line for each: its name, the checksums of its points, and that of its state at
+/// the end.
+fn record<T: Precision>((solver, runs): Runs<T>) -> (PathBuf, String) {
+    let revision = Snapshot(runs[0].1.snapshot()).revision();
+    let path = PathBuf::from(FOLDER).join(format!("{solver}-{}-revision-{revision}.txt", std::any::type_name::<T>()));
     let line = |(name, run): (&str, Session<T>)| {
         let checksum = |block: &[Vec<f64>]| {
             let bytes: Vec<u8> = block.iter().flatten().flat_map(|x| x.to_le_bytes()).collect();
@@ -124,38 +163,39 @@ fn record<T: Precision>(kind: Kind) -> String {
         let points: String = run.asked.chunks(BLOCK).map(checksum).collect();
         format!("{name}:{points}; state {:08x}\n", crc32fast::hash(Snapshot(run.snapshot()).state()))
     };
-    runs(kind).into_iter().map(line).collect()
+    (path, runs.into_iter().map(line).collect())
 }
 
-fn path<T: Precision>(kind: Kind) -> PathBuf {
-    let revision = Snapshot(Case::<T>::new(kind, &[UNIT], 1).start().snapshot()).revision();
-    PathBuf::from(FOLDER).join(format!("{kind}-{}-revision-{revision}.txt", std::any::type_name::<T>()))
-}
-
-fn points_and_state_change_only_with_the_revision<T: Precision>(kind: Kind) {
-    let path = path::<T>(kind);
+fn assert_unchanged<T: Precision>(runs: Runs<T>) {
+    let (path, found) = record(runs);
     let expected = fs::read_to_string(&path).unwrap_or_else(|_| panic!("{} is not written yet", path.display()));
-    let found = record::<T>(kind);
     let changed = expected.lines().zip(found.lines()).filter(|(expected, found)| expected != found);
     let changes: String = changed.map(|(expected, found)| format!("was {expected}\nnow {found}\n")).collect();
-    assert!(changes.is_empty(), "{kind} has changed, so its REVISION must rise:\n{changes}");
+    assert!(changes.is_empty(), "{} has changed, so the REVISION must rise:\n{changes}", path.display());
     assert_eq!(expected.lines().count(), found.lines().count());
 }
 
+fn points_and_state_change_only_with_the_revision<T: Precision>(kind: Kind) {
+    assert_unchanged(of_kind::<T>(kind));
+}
+
 fn safe_points_and_state_change_only_with_the_revision<T: Precision>(kind: Kind) {
-    points_and_state_change_only_with_the_revision::<T>(kind);
+    assert_unchanged(of_kind::<T>(kind));
+}
+
+fn so_do_those_of_fits_and_trade_offs<T: Precision>(_: Kind) {
+    of_pairs::<T>().into_iter().for_each(assert_unchanged);
 }
 
 #[test]
 #[ignore = "writes into the source tree"]
 fn write_golden_points() {
-    fn write<T: Precision>(kind: Kind) {
-        if !path::<T>(kind).exists() {
-            fs::write(path::<T>(kind), record::<T>(kind)).unwrap();
+    fn write<T: Precision>() {
+        let kinds = Kind::DEFAULTS.into_iter().chain(Kind::PAPERS).chain([Kind::Safe]);
+        for (path, lines) in kinds.map(of_kind::<T>).chain(of_pairs()).map(record).filter(|(path, _)| !path.exists()) {
+            fs::write(path, lines).unwrap();
         }
     }
-    for kind in Kind::DEFAULTS.into_iter().chain(Kind::PAPERS).chain([Kind::Safe]) {
-        write::<f32>(kind);
-        write::<f64>(kind);
-    }
+    write::<f32>();
+    write::<f64>();
 }

@@ -4,10 +4,11 @@ use std::cell::Cell;
 use std::ops::ControlFlow;
 
 use frugalopt_core::{
-    Ask, Auto, Ego, EgoSettings, Error, Event, Rbf, Record, RecordError, Safe, SafeSettings, SnapshotError, Solver,
+    Ask, Auto, Ego, EgoSettings, Error, Event, LeastSquares, Pareto, Rbf, Record, RecordError, Safe, SafeSettings,
+    SnapshotError, Solver,
 };
 
-use crate::rough::{PLAIN, RUNS, Rough, START};
+use crate::rough::{PLAIN, RUNS, Returns, Rough, START};
 
 /// Abandons a call at its `left`th pause.
 #[derive(Default)]
@@ -41,7 +42,8 @@ impl Fuse {
 /// What a user can see of a run.
 fn view(solver: &dyn Solver<f32>) -> String {
     let open = Vec::from_iter((0..).map_while(|index| solver.open_trial(index)));
-    format!("{:?}", (solver.stats(), solver.best(), solver.stop(), open, solver.trials().count()))
+    let findings = (solver.best(), solver.standard_errors(), solver.front());
+    format!("{:?}", (solver.stats(), findings, solver.stop(), open, solver.trials().count()))
 }
 
 fn snapshot(solver: &dyn Solver<f32>) -> Vec<u8> {
@@ -82,10 +84,10 @@ fn assert_same_run(run: Rough, plain: &mut dyn Solver<f32>, paced: &mut dyn Solv
 }
 
 macro_rules! abandoning_changes_no_point {
-    ($($name:ident: $new:expr),+ $(,)?) => {$(
+    ($($name:ident $(of $returns:ident)?: $new:expr),+ $(,)?) => {$(
         #[test]
         fn $name() {
-            for run in RUNS {
+            for run in RUNS $(.map(|run| Rough { returns: Returns::$returns, ..run }))? {
                 let ([first, second], fuse) = (&mut [vec![0.0; 9000], vec![f32::NAN; 9000]], Fuse::default());
                 run.lend(|problem, options| {
                     let (mut plain, mut paced) = ($new(problem, options, first).unwrap(), $new(problem, options, second).unwrap());
@@ -98,6 +100,8 @@ macro_rules! abandoning_changes_no_point {
 
 abandoning_changes_no_point! {
     abandoning_auto_changes_no_point: Auto::new,
+    abandoning_a_fit_changes_no_point of Residuals: LeastSquares::new,
+    abandoning_a_trade_off_changes_no_point of Objectives: Pareto::new,
     abandoning_rbf_changes_no_point: Rbf::new,
     abandoning_ego_changes_no_point: Ego::new,
     abandoning_the_published_ego_changes_no_point:

@@ -1,7 +1,7 @@
 //! Random spaces, objectives and orders of asking and telling. The session checks each step: no panic, inside the
 //! bounds, within the budget, no point twice without noise, no first point passed over, nothing lost in a rebuild. `PROPTEST_CASES` and `PROPTEST_RNG_SEED` search further.
 
-use frugalopt_core::{Error, Noise, Stop};
+use frugalopt_core::{Error, Noise, Sense, Stop};
 use frugalopt_tests::solvers::{Kind, Precision};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner, contextualize_config};
@@ -11,6 +11,7 @@ use crate::case::{Case, Variable, bowl};
 use crate::session::Session;
 
 test_solvers!(papers_too: any_run_keeps_its_promises_and_can_be_resumed);
+test_solvers!(auto Auto: so_does_any_fit, so_does_any_trade_off);
 
 #[derive(Clone, Copy, Debug)]
 enum Shape {
@@ -80,6 +81,9 @@ struct Scenario {
     open_trials: usize,
     seed: u64,
     moves: Vec<Move>,
+    /// What a trial gives in place of one value.
+    residuals: Vec<Shape>,
+    further_objectives: Vec<Shape>,
 }
 
 fn variable() -> impl Strategy<Value = Variable> {
@@ -131,7 +135,7 @@ prop_compose! {
         let moves = moves.into_iter().filter(|next| !plain || is_plain(next)).collect();
         Scenario {
             variables, shape, scale, fails_beyond, constraints, linear_share, maximize, noisy, budget, spare_capacity,
-            open_trials, seed, moves,
+            open_trials, seed, moves, residuals: vec![], further_objectives: vec![],
         }
     }
 }
@@ -141,7 +145,13 @@ impl Scenario {
         let mut case = Case::new(kind, &self.variables, self.budget)
             .options(|options| options.open_trials(self.open_trials).seed(self.seed));
         case.limits = vec![(f64::NEG_INFINITY, 0.5); self.constraints.len()];
-        case.maximize = self.maximize;
+        case.residuals = self.residuals.len();
+        if self.further_objectives.is_empty() {
+            case.maximize = self.maximize && self.residuals.is_empty();
+        } else {
+            let senses = [Sense::Minimize, Sense::Maximize].into_iter().cycle().skip(self.maximize.into());
+            case.senses = senses.take(1 + self.further_objectives.len()).collect();
+        }
         // Between a handful of samples, any curve may pass for noise.
         case.has_noisy_limits = self.constraints.iter().any(|shape| !matches!(shape, Shape::Slope | Shape::Constant));
         case.noise = if self.noisy { Noise::Estimated } else { Noise::None };
@@ -167,7 +177,10 @@ impl Scenario {
         let unit: Vec<f64> = unit.collect();
         let fails = self.fails_beyond.is_some_and(|edge| unit[0] > edge);
         let value = if fails { f64::NAN } else { self.scale * self.shape.at(&unit) };
-        [value].into_iter().chain(self.constraints.iter().map(|shape| shape.at(&unit))).collect()
+        let residuals = self.residuals.iter().map(|shape| self.scale.abs().sqrt() * (shape.at(&unit) - 0.1));
+        let objectives = self.further_objectives.iter().map(|shape| shape.at(&unit) / self.scale);
+        let constraints = self.constraints.iter().map(|shape| shape.at(&unit));
+        [value].into_iter().chain(constraints).chain(residuals).chain(objectives).collect()
     }
 
     fn point<T: Precision>(&self, given: &Given, run: &Session<T>) -> Vec<f64> {
@@ -218,10 +231,24 @@ impl Scenario {
 }
 
 fn any_run_keeps_its_promises_and_can_be_resumed<T: Precision>(kind: Kind) {
+    check::<T>(kind, 96, scenarios());
+}
+
+fn so_does_any_fit<T: Precision>(kind: Kind) {
+    let fits = (scenarios(), collection::vec(sample::select(SHAPES), 1..=7));
+    check::<T>(kind, 64, fits.prop_map(|(scenario, residuals)| Scenario { residuals, ..scenario }));
+}
+
+fn so_does_any_trade_off<T: Precision>(kind: Kind) {
+    let trades = (scenarios(), collection::vec(sample::select(SHAPES), 1..=3));
+    check::<T>(kind, 48, trades.prop_map(|(scenario, further_objectives)| Scenario { further_objectives, ..scenario }));
+}
+
+fn check<T: Precision>(kind: Kind, cases: u32, scenarios: impl Strategy<Value = Scenario>) {
     let seed = RngSeed::Fixed(kind as u64 + 10 * size_of::<T>() as u64);
     let config =
-        Config { cases: 96, rng_seed: seed, failure_persistence: None, max_shrink_iters: 300, ..Config::default() };
-    let outcome = TestRunner::new(contextualize_config(config)).run(&scenarios(), |scenario| {
+        Config { cases, rng_seed: seed, failure_persistence: None, max_shrink_iters: 300, ..Config::default() };
+    let outcome = TestRunner::new(contextualize_config(config)).run(&scenarios, |scenario| {
         let (unbroken, resumed) = (scenario.play::<T>(kind, false), scenario.play::<T>(kind, true));
         prop_assert!(resumed.asked == unbroken.asked, "the resumed run differs");
         match unbroken.ending() {

@@ -4,7 +4,7 @@ use frugalopt_core::{Ask, Error, Event, Record, RecordError, RecordKind, SafeSet
 use frugalopt_tests::runs::narrow;
 use frugalopt_tests::solvers::{Kind, Precision, Settings};
 
-use crate::rough::{PLAIN, RUNS, Rough, START, TRIALS};
+use crate::rough::{PLAIN, RUNS, Returns, Rough, START, TRIALS};
 
 type Log = Vec<Vec<u8>>;
 
@@ -99,20 +99,21 @@ fn resealed(mut bytes: Vec<u8>) -> Vec<u8> {
     bytes
 }
 
-fn resumes_to_the_same_state<T: Precision>(settings: Settings<T>) {
-    for run in RUNS {
+fn resumes_to_the_same_state<T: Precision>(settings: Settings<T>, returns: Returns) {
+    for run in RUNS.map(|run| Rough { returns, ..run }) {
         let (solver, log) = logged_run(settings, run, TRIALS);
         assert!(snapshot(&*resume(settings, run, &log)) == snapshot(&*solver), "{run:?}");
     }
 }
 
-fn keeps_every_result_without_the_same_points<T: Precision>(settings: Settings<T>) {
-    for run in RUNS.map(|run| Rough { capacity: 64, ..run }) {
+fn keeps_every_result_without_the_same_points<T: Precision>(settings: Settings<T>, returns: Returns) {
+    for run in RUNS.map(|run| Rough { capacity: 64, returns, ..run }) {
         let (solver, log) = logged_run(settings, run, 30);
         for mut log in [summary(&*solver), Vec::from_iter(log.into_iter().map(of_another_revision))] {
             let mut resumed = resume(settings, run, &log);
             assert_eq!(books(&*resumed), books(&*solver), "{run:?}");
             assert!(run.noise.0 || resumed.best() == solver.best(), "{run:?}");
+            assert!(run.noise.0 || resumed.front().count() == solver.front().count(), "{run:?}");
             // What it logs from there on resumes too.
             advance(&mut *resumed, &mut log, run, TRIALS);
             assert_eq!(books(&*resume(settings, run, &log)), books(&*resumed), "{run:?}");
@@ -121,17 +122,25 @@ fn keeps_every_result_without_the_same_points<T: Precision>(settings: Settings<T
 }
 
 fn records_give_the_same_state<T: Precision>(kind: Kind) {
-    resumes_to_the_same_state(kind.settings::<T>());
+    resumes_to_the_same_state(kind.settings::<T>(), Returns::Value);
 }
 
 fn a_summary_or_another_revision_keeps_every_result<T: Precision>(kind: Kind) {
-    keeps_every_result_without_the_same_points(kind.settings::<T>());
+    keeps_every_result_without_the_same_points(kind.settings::<T>(), Returns::Value);
 }
 
 #[test]
 fn safe_tuning_resumes_too() {
-    resumes_to_the_same_state::<f32>(Settings::Safe(SafeSettings::new().watch(7)));
-    keeps_every_result_without_the_same_points::<f32>(Settings::Safe(SafeSettings::new()));
+    resumes_to_the_same_state::<f32>(Settings::Safe(SafeSettings::new().watch(7)), Returns::Value);
+    keeps_every_result_without_the_same_points::<f32>(Settings::Safe(SafeSettings::new()), Returns::Value);
+}
+
+#[test]
+fn fits_and_trade_offs_resume_too() {
+    for returns in [Returns::Residuals, Returns::Objectives] {
+        resumes_to_the_same_state::<f32>(Settings::Auto, returns);
+        keeps_every_result_without_the_same_points::<f64>(Settings::Auto, returns);
+    }
 }
 
 fn one_record_a_trial_is_enough<T: Precision>(kind: Kind) {

@@ -1,7 +1,7 @@
 //! A solver under audit: whatever else a test asks of it, each trial and result is checked against the promises
 //! that hold for every run.
 
-use frugalopt_core::{Ask, Noise, Point, Solver, Stop};
+use frugalopt_core::{Ask, Noise, Point, Solver, Stop, sum_of_squares};
 use frugalopt_tests::runs::{narrow, widen};
 use frugalopt_tests::solvers::{Precision, Settings};
 
@@ -24,6 +24,7 @@ impl<T: Precision> Case<T> {
             queued: vec![],
             off_grid: vec![],
             forgotten: vec![],
+            rebuilt_at: None,
         }
     }
 
@@ -63,18 +64,29 @@ impl Answer for Vec<f64> {
 pub(crate) struct Sample {
     pub(crate) x: Vec<f64>,
     pub(crate) value: f64,
+    /// With any further objectives after them.
     pub(crate) constraints: Vec<f64>,
 }
 
 impl Sample {
     fn of<T: Precision>(point: &Point<'_, T>) -> Self {
-        Self { x: widen(point.x()), value: point.value().to_f64(), constraints: widen(point.constraints()) }
+        let constraints = point.constraints().iter().copied().chain(point.objectives().skip(1));
+        Self { x: widen(point.x()), value: point.value().to_f64(), constraints: constraints.map(T::to_f64).collect() }
     }
 
     fn rounded<T: Precision>(x: &[f64], answer: &dyn Answer) -> Self {
         let round = |numbers: &[f64]| widen(&narrow::<T>(numbers));
         let outputs = round(answer.outputs());
         Self { x: round(x), value: outputs[0], constraints: outputs[1..].to_vec() }
+    }
+
+    /// As a solver keeps it: with the sum of the squares of its last so many numbers in their place.
+    fn summed<T: Precision>(mut self, residuals: usize) -> Self {
+        if residuals > 0 && self.value.is_finite() {
+            let residuals = self.constraints.split_off(self.constraints.len() - residuals);
+            self.value = sum_of_squares(&narrow::<T>(&residuals)).to_f64();
+        }
+        self
     }
 
     pub(crate) fn failed(&self) -> bool {
@@ -100,6 +112,8 @@ pub(crate) struct Session<T: Precision> {
     off_grid: Vec<Vec<f64>>,
     /// Points that had been dropped when the solver was rebuilt.
     forgotten: Vec<Vec<f64>>,
+    /// The results that it had then.
+    rebuilt_at: Option<usize>,
 }
 
 impl<T: Precision> Session<T> {
@@ -182,7 +196,7 @@ impl<T: Precision> Session<T> {
         let sample = Sample::rounded::<T>(&self.asked[id as usize], answer);
         self.solver.tell(id, T::from_f64(sample.value), &narrow(&sample.constraints)).expect("the trial is open");
         self.open.retain(|&open| open != id);
-        self.results.push(sample);
+        self.results.push(sample.summed::<T>(self.case.residuals));
         self.audit_results();
     }
 
@@ -192,7 +206,7 @@ impl<T: Precision> Session<T> {
         added.expect("the point is in the space");
         self.known += 1;
         self.off_grid.push(sample.x.clone());
-        self.results.push(sample);
+        self.results.push(sample.summed::<T>(self.case.residuals));
         self.audit_results();
     }
 
@@ -251,6 +265,7 @@ impl<T: Precision> Session<T> {
         let points = self.results.iter().map(|result| &result.x);
         self.forgotten.extend(points.filter(|&x| held.iter().all(|sample| sample.x != *x)).cloned());
         self.off_grid.extend(self.asked.clone());
+        self.rebuilt_at = Some(self.results.len());
     }
 
     pub(crate) fn best(&self) -> Sample {
@@ -286,6 +301,32 @@ impl<T: Precision> Session<T> {
             && self.meets_linear_constraints(&sample.x)
     }
 
+    /// The front is feasible and beats none of its own. Until results are dropped or smoothed, it is all that it should be.
+    fn audit_front(&self) {
+        let covers = |better: &[f64], worse: &[f64]| {
+            (0..better.len()).all(|index| self.case.sign(index) * better[index] <= self.case.sign(index) * worse[index])
+        };
+        let (front, feasible) =
+            (front(&*self.solver), || self.results.iter().filter(|sample| self.is_feasible(sample)));
+        for (x, own) in &front {
+            assert_eq!(front.iter().filter(|(_, other)| covers(other, own)).count(), 1, "{own:?} is beaten");
+            assert!(feasible().any(|sample| self.is_unresolved(&sample.x, x)), "{x:?} was never feasible");
+        }
+        let best = self.solver.best().map(|best| best.objectives().map(T::to_f64).collect::<Vec<_>>());
+        // A rebuild keeps the best point's estimates, and makes the front's anew.
+        let best =
+            best.filter(|_| self.rebuilt_at != Some(self.results.len()) || matches!(self.case.noise, Noise::None));
+        assert!(best.is_none_or(|best| front.iter().any(|(_, own)| *own == best)), "the best point is off the front");
+        if self.solver.stats().dropped == 0 && matches!(self.case.noise, Noise::None) && !self.case.jitters {
+            let told = |sample: &Sample| [&[sample.value], &sample.constraints[self.case.limits.len()..]].concat();
+            assert!(
+                feasible().all(|sample| front.iter().any(|(_, own)| covers(own, &told(sample)))),
+                "a point is lost"
+            );
+            assert!(front.iter().all(|(_, own)| feasible().any(|sample| told(sample) == *own)), "a point is made up");
+        }
+    }
+
     fn audit_results(&self) {
         let stats = self.solver.stats();
         assert_eq!((stats.evaluations - self.renewed_at) as usize, self.results.len() - self.known);
@@ -293,7 +334,10 @@ impl<T: Precision> Session<T> {
         let (held, least) = (self.solver.trials().count(), self.results.len().saturating_sub(stats.dropped as usize));
         assert!((least..=self.results.len()).contains(&held), "{held} of {} results are held", self.results.len());
 
-        let sign = if self.case.maximize { -1.0 } else { 1.0 };
+        if !self.case.senses.is_empty() {
+            self.audit_front();
+        }
+        let sign = self.case.sign(0);
         let feasible = || self.results.iter().filter(|sample| self.is_feasible(sample));
         let Some(lowest) = feasible().map(|sample| sign * sample.value).reduce(f64::min) else {
             assert!(self.solver.best().is_none(), "the best point is not feasible");
@@ -326,9 +370,17 @@ pub(crate) fn held<T: Precision>(solver: &dyn Solver<T>) -> Vec<Sample> {
     let sample = |trial: frugalopt_core::Trial<'_, T>| Sample {
         x: trial.x().map(T::to_f64).collect(),
         value: trial.value().map_or(f64::NAN, T::to_f64),
-        constraints: trial.constraints().map(T::to_f64).collect(),
+        constraints: trial.constraints().chain(trial.objectives().skip(1)).map(T::to_f64).collect(),
     };
     solver.trials().map(sample).collect()
+}
+
+/// The point and the objectives of each member of the front.
+pub(crate) fn front<T: Precision>(solver: &dyn Solver<T>) -> Vec<(Vec<f64>, Vec<f64>)> {
+    solver
+        .front()
+        .map(|point| (point.x().map(T::to_f64).collect(), point.objectives().map(T::to_f64).collect()))
+        .collect()
 }
 
 /// All that a solver says of its run.

@@ -19,7 +19,6 @@ use super::local::{Local, LocalLayout, Readings, Residuals, ResidualsLayout};
 use super::merit::{Merit, RATE_LEN};
 use super::region::{Region, RegionLayout};
 use super::step::StepLayout;
-use crate::knob;
 use crate::math::Real;
 use crate::pace::Pace;
 use crate::run::{Checkpoint, UNTRACKED, doubtful};
@@ -283,10 +282,13 @@ impl<'a, T: Real, const FORM: usize> Descent<'a, T, FORM> {
             return;
         }
         if samples >= 2 * dim {
-            let rate =
-                if surrogate.space.constraints() > 0 { CONSTRAINED_RESHAPING } else { RESHAPING };
-            let rate = if FORM == SQUARES { knob("reshape", 0.0) } else { T::of(rate) };
-            self.region.reshape(rate, self.local.pace, |hessian| self.local.hessian(hessian));
+            let rate = if surrogate.space.constraints() > 0 {
+                CONSTRAINED_RESHAPING
+            } else {
+                RESHAPING[FORM]
+            };
+            self.region
+                .reshape(T::of(rate), self.local.pace, |hessian| self.local.hessian(hessian));
         }
         let Progress { roughness, bad_step, smoothing, .. } = &mut *self.progress;
         let mut factor =
@@ -312,11 +314,7 @@ impl<'a, T: Real, const FORM: usize> Descent<'a, T, FORM> {
     ) -> Move {
         let feasible = sampler.surrogate.violation(centre) <= doubtful();
         let constrained = sampler.surrogate.space.constraints() > 0;
-        let leniency = if FORM == SQUARES {
-            knob("lenient", 10.0)
-        } else {
-            T::of(if constrained { CONSTRAINED_LENIENCY } else { 1.0 })
-        };
+        let leniency = T::of(if constrained { CONSTRAINED_LENIENCY[FORM] } else { LENIENCY[FORM] });
         self.adapt(&mut sampler.surrogate, centre);
         if self.confirms_glitch(sampler, centre) {
             return Move::GeometryStep;
@@ -343,10 +341,9 @@ impl<'a, T: Real, const FORM: usize> Descent<'a, T, FORM> {
             }
             // After a bad step, mend the model before blaming the radius.
             let poor_geometry = edge_variance > adequate;
-            let very_poor_geometry = edge_variance
-                > adequate
-                    * if FORM == SQUARES { knob("urgent", 50.0) } else { T::of(URGENT_VARIANCE) };
-            let lacks_gradient = FORM == SQUARES && edge_variance > knob("lacks", 1e3);
+            let very_poor_geometry = edge_variance > adequate * T::of(URGENT_VARIANCE[FORM]);
+            let lacks_gradient = FORM == SQUARES
+                && edge_variance > T::of(UNKNOWN_GRADIENT) * self.local.gradient_variance();
             let improve_geometry = lacks_gradient
                 || (!improved_geometry && (very_poor_geometry || (poor_geometry && bad_step)));
             if improve_geometry {
@@ -355,11 +352,7 @@ impl<'a, T: Real, const FORM: usize> Descent<'a, T, FORM> {
             }
             if bad_step {
                 self.progress.bad_step = false;
-                if FORM == SQUARES {
-                    self.resize(knob("b0", 0.35), knob("b1", 0.6))
-                } else {
-                    self.resize(T::of(AFTER_BAD.0), T::of(AFTER_BAD.1))
-                };
+                self.resize(T::of(AFTER_BAD[FORM].0), T::of(AFTER_BAD[FORM].1));
                 continue;
             }
 

@@ -140,7 +140,8 @@ impl<T: Real, const FORM: usize> Descent<'_, T, FORM> {
         centre: usize,
         newest: usize,
     ) -> Option<T> {
-        if !FORM == SQUARES {
+        // The test for glitches needs a model of the value itself.
+        if FORM != SQUARES {
             self.screen(surrogate, centre);
         }
         self.fit_scatter(surrogate, centre);

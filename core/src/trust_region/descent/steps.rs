@@ -1,7 +1,6 @@
 //! The two kinds of step that a descent takes.
 
 use super::Descent;
-use crate::knob;
 use crate::linalg::{dot, scale};
 use crate::math::Real;
 use crate::sampler::Sampler;
@@ -62,8 +61,7 @@ impl<T: Real, const FORM: usize> Descent<'_, T, FORM> {
                     sampler.random.bell()
                 };
             }
-            let stretch = if FORM == SQUARES { knob("glen", 1.0) } else { T::of(GEOMETRY_LENGTH) }
-                / dot(z, z).sqrt();
+            let stretch = T::of(GEOMETRY_LENGTH[FORM]) / dot(z, z).sqrt();
             scale(z, if index % 2 == 0 { stretch } else { -stretch });
             region.place(z, u);
             if sampler.surrogate.repair(u) {
@@ -73,7 +71,7 @@ impl<T: Real, const FORM: usize> Descent<'_, T, FORM> {
                 let error = local.error(0, variance).at_least(variance.sqrt() * T::EPSILON);
                 // A sum of squares rises along its steep axes whatever the model's errors.
                 let appeal = if FORM == SQUARES {
-                    variance * if change < T::ZERO { knob("down", 1.5) } else { T::ONE }
+                    variance * if change < T::ZERO { T::of(DOWNHILL_APPEAL) } else { T::ONE }
                 } else {
                     weight * error - change
                 };
@@ -116,8 +114,7 @@ impl<T: Real, const FORM: usize> Descent<'_, T, FORM> {
     }
 
     fn step_is_short(&self) -> bool {
-        self.progress.length
-            <= if FORM == SQUARES { knob("short", 1e-6) } else { T::of(SHORT_STEP) }
+        self.progress.length <= T::of(SHORT_STEP[FORM])
     }
 
     /// The [`FindStep`] without costly constraints.

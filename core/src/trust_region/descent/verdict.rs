@@ -3,7 +3,6 @@
 use core::mem::take;
 
 use super::{Descent, Goal, Move, Progress};
-use crate::knob;
 use crate::math::Real;
 use crate::surrogate::{Mark, Surrogate};
 use crate::trust_region::local::SQUARES;
@@ -40,11 +39,7 @@ impl<T: Real, const FORM: usize> Descent<'_, T, FORM> {
         }
         let was_correction = take(&mut self.progress.correcting);
         if ratio > T::of(GOOD_RATIO) {
-            if FORM == SQUARES {
-                self.resize(knob("g0", 0.5), knob("g1", 2.0))
-            } else {
-                self.resize(T::of(AFTER_GOOD.0), T::of(AFTER_GOOD.1))
-            }
+            self.resize(T::of(AFTER_GOOD[FORM].0), T::of(AFTER_GOOD[FORM].1));
         } else if ratio > T::of(BAD_RATIO) {
             self.resize(T::of(AFTER_FAIR.0), T::of(AFTER_FAIR.1));
         } else if succeeded && !was_correction && self.only_violates(surrogate, centre, row) {
@@ -98,7 +93,8 @@ impl<T: Real, const FORM: usize> Descent<'_, T, FORM> {
     }
 
     /// Whether what may still be gained, some steps like this one and the model's error on the
-    /// region's edge, is too little: beside the spread of all values or, with the minimum inside
+    /// region's edge, is too little: beside the spread of all values or a sum of
+    /// squares itself, or, with the minimum inside
     /// the region, to catch up with a better basin.
     pub(super) fn has_converged(
         &self,
@@ -111,23 +107,15 @@ impl<T: Real, const FORM: usize> Descent<'_, T, FORM> {
         let half_gain = T::of(GAIN_IN_STEPS) * half_reduction.at_least(T::ZERO)
             + T::of(GAIN_IN_ERRORS) * half_error;
         let half_value = self.local.half_value(self.local.level());
-        let high = surrogate
-            .ranked_value(surrogate.samples().fitted() * SPREAD_QUANTILE.0 / SPREAD_QUANTILE.1);
         let rounding = T::of(VALUE_ROUNDING) * T::EPSILON * half_value.abs();
-        // A fit's digits are those of its own sum of squares, unless that is near 0.
-        let half_spread = high * T::HALF - half_value;
         let tolerated = if FORM == SQUARES {
-            (half_value * knob("ftol", 1e-8)).at_least(
-                half_spread.at_most(half_value * knob("far", 1e30))
-                    * knob::<T>("ztol", 1e-24).at_least(T::EPSILON.square()),
-            )
+            half_value * T::of(FIT_TOLERANCE)
         } else {
-            half_spread * tolerance
+            let rank = surrogate.samples().fitted() * SPREAD_QUANTILE.0 / SPREAD_QUANTILE.1;
+            (surrogate.ranked_value(rank) * T::HALF - half_value) * tolerance
         };
         let negligible = half_gain <= tolerated.at_least(rounding);
-        let falls_short = half_gain
-            < (half_value - to_beat * T::HALF)
-                * if FORM == SQUARES { knob("catch", 1.0) } else { T::of(CATCH_UP) };
+        let falls_short = half_gain < (half_value - to_beat * T::HALF) * T::of(CATCH_UP[FORM]);
         negligible || (falls_short && length < T::of(INTERIOR_STEP))
     }
 }

@@ -78,11 +78,6 @@ impl<T: Real, const FORM: usize> Local<'_, T, FORM> {
         self.pace.pause();
         along.assign(squares);
         let (exact, room) = (exact_room(near.dim), near.rows.len());
-        let exact = if FORM == SQUARES {
-            (crate::knob::<T>("nb", 1.0) * T::count(exact)).to_u32() as usize
-        } else {
-            exact
-        };
         let wanted = match readings {
             Readings::Exact => exact.min(room),
             _ => close.max(room.min(exact * LEAST_SAMPLES.0 / LEAST_SAMPLES.1)),

@@ -200,6 +200,11 @@ impl<'a, T: Real, const FORM: usize> Local<'a, T, FORM> {
         self.near.fitted
     }
 
+    /// The prior variance of a slope in the fitted model.
+    pub(super) fn gradient_variance(&self) -> T {
+        self.prior.gradient
+    }
+
     /// The row of one of them among all samples.
     pub(super) fn row(&self, index: usize) -> usize {
         self.near.rows.at(index) as usize
@@ -224,10 +229,7 @@ impl<'a, T: Real, const FORM: usize> Local<'a, T, FORM> {
     pub(super) fn fit(&mut self, roughness: T, scatter: T) -> T {
         self.prior = Taylor::new(roughness, scatter);
         if FORM == SQUARES {
-            self.prior.gradient =
-                if size_of::<T>() == 4 { crate::knob("gw32", 1e3) } else { crate::knob("gw", 1e4) };
-            self.prior.bowl = crate::knob("bowl", 0.5);
-            self.prior.diagonal = crate::knob("diag", 4.0);
+            self.prior = self.prior.for_residuals();
         }
         let mut sound = true;
         for row in 0..self.near.len {

@@ -16,6 +16,16 @@ use crate::pace::Pace;
 use crate::storage::{Shape, as_words_mut, layout, words};
 use crate::surrogate::Surrogate;
 
+/// With fewer residuals than this, a pass over all neighbours' is one piece of work.
+const MANY: usize = 48;
+
+#[inline(always)]
+fn pause_if_many<T>(residuals: &[T], pace: Pace<'_>) {
+    if residuals.len() >= MANY {
+        pace.pause();
+    }
+}
+
 layout! {
     /// Only the pool outlasts a call.
     pub(in crate::trust_region) struct ResidualsLayout {
@@ -159,7 +169,7 @@ impl<'a, T: Real> Residuals<'a, T> {
             || {
                 model.fill(T::ZERO);
                 for (&slot, &weight) in slots.iter().zip(weights.head(n)) {
-                    pace.pause();
+                    pause_if_many(model, pace);
                     let pairs = pool.row(slot as usize).iter().zip(pool.row(*centre));
                     for (model, (&own, &base)) in model.iter_mut().zip(pairs) {
                         *model += weight * ((own - base) * *scale);
@@ -178,7 +188,7 @@ impl<'a, T: Real> Residuals<'a, T> {
     ) -> &[T] {
         let Self { pool, slots, centre, weights, model, scale, .. } = self;
         for (&slot, weight) in slots.iter().zip(weights.head_mut(n)) {
-            pace.pause();
+            pause_if_many(model, pace);
             let pairs = pool.row(slot as usize).iter().zip(pool.row(*centre));
             *weight = pairs
                 .zip(&**model)

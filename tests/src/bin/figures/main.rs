@@ -2,6 +2,7 @@
 
 mod costs;
 mod counts;
+mod fits;
 mod machines;
 
 use std::error::Error;
@@ -24,6 +25,7 @@ usage: figures [SUITE]... [--solver NAME]... [--problem PART-OF-NAME]... [--seed
   capacity     the shifted problems with room for 32 points and for 64
   noise        Hartman 3 with noise
   machines     noisy loops under limits, with and without safe tuning
+  nist         least squares on NIST's certified regressions
   suggestion   CPU time per suggestion on Hartman 6
   growth       time and memory at 100 and 1,000 points, and the slowest suggestion
   overhead     DIRECT's time per evaluation (always f64)
@@ -32,7 +34,7 @@ The solvers are auto, rbf, ego, direct, direct-l, rbf-paper and ego-paper. With 
 
 type Suite = (&'static str, fn(&Selection));
 
-fn suites<T: Precision>() -> [Suite; 13] {
+fn suites<T: Precision>() -> [Suite; 14] {
     [
         ("direct", counts::direct::<T>),
         ("ego", counts::ego::<T>),
@@ -44,6 +46,7 @@ fn suites<T: Precision>() -> [Suite; 13] {
         ("capacity", counts::capacity::<T>),
         ("noise", counts::noise::<T>),
         ("machines", machines::machines::<T>),
+        ("nist", fits::nist::<T>),
         ("suggestion", costs::suggestion::<T>),
         ("growth", costs::growth::<T>),
         ("overhead", costs::overhead),
@@ -63,7 +66,11 @@ impl Selection {
     }
 
     fn includes(&self, problem: &TestProblem) -> bool {
-        let name = problem.name.to_lowercase();
+        self.names(problem.name)
+    }
+
+    fn names(&self, name: &str) -> bool {
+        let name = name.to_lowercase();
         self.problems.is_empty() || self.problems.iter().any(|part| name.contains(&part.to_lowercase()))
     }
 

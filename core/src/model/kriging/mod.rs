@@ -4,6 +4,9 @@
 //! L⁻ᵀ(L⁻¹F − Wβ). The points with results come first, so the leading rows of L and W are the
 //! system of those alone.
 
+mod history;
+
+use self::history::History;
 use super::kernel::Profile;
 use super::samples::{Counts, Samples};
 use super::separation::Separation;
@@ -14,16 +17,10 @@ use crate::pace::Pace;
 use crate::space::Space;
 use crate::storage::{as_words_mut, layout, words};
 use crate::stream::{Persist, Reader, Writer, persist};
-use crate::tuning::kriging::{
-    FIRST_THETA_SUM, JITTER_F32, JITTER_F64, JITTER_GROWTH, JITTER_TRIES,
-};
+use crate::tuning::kriging::{FIRST_THETA_SUM, JITTER_F32, JITTER_F64};
 
 /// The ridge on WᵀW, relative, in units of ε: a few times the rounding of its entries.
 const TAIL_RIDGE: f64 = 16.0;
-
-/// Beyond so many points a refresh would slow a long run. An abandoned fit may then change the
-/// points that follow.
-const MOST_REFRESHED: usize = 128;
 
 /// The sizes of a model.
 #[derive(Clone, Copy)]
@@ -88,33 +85,6 @@ pub(crate) struct Nugget<T> {
 }
 
 persist!(Nugget<T> { noise, jitter, history });
-
-/// What has happened to the factor since it was last built.
-// Snapshots depend on the numbers.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub(super) enum History {
-    /// At most rows were appended, so building it again would give the same bits.
-    #[default]
-    Built = 0,
-    /// A pivot was lost.
-    Degraded = 1,
-    /// Rows were exchanged.
-    Updated = 2,
-}
-
-impl Persist for History {
-    fn save(&self, out: &mut Writer<'_>) {
-        out.word(*self as u32);
-    }
-
-    fn load(&mut self, input: &mut Reader<'_>) {
-        *self = match input.count(Self::Updated as usize) {
-            0 => Self::Built,
-            1 => Self::Degraded,
-            _ => Self::Updated,
-        };
-    }
-}
 
 /// The numbers that are kept outside the storage.
 #[derive(Clone, Copy)]
@@ -357,39 +327,6 @@ impl<'a, T: Real> Kriging<'a, T> {
         self.nugget.history = if lost > 0 { History::Degraded } else { History::Built };
         self.recoveries += u32::from(lost > 0);
         lost == 0
-    }
-
-    #[inline(always)]
-    pub(super) fn is_degraded(&self) -> bool {
-        self.nugget.history == History::Degraded
-    }
-
-    /// Comes before a fit that gives up the factor. It makes that one which can be built again, bit
-    /// for bit, should the fit be abandoned.
-    pub(crate) fn refresh(&mut self) {
-        if self.nugget.history == History::Updated && self.samples.len() <= MOST_REFRESHED {
-            self.factorize(self.samples.len());
-        }
-    }
-
-    /// Goes back to an earlier state with the same points, whose θ it has again.
-    pub(crate) fn return_to(&mut self, before: &KrigingState<T>, theta_differed: bool) {
-        let (now, then) = (*self.nugget, before.nugget);
-        (*self.samples.counts, *self.nugget) = (before.counts, then);
-        if theta_differed || (now.noise, now.jitter) != (then.noise, then.jitter) {
-            self.factorize(self.samples.len());
-        }
-    }
-
-    /// After a lost pivot, raises the jitter until the factor is sound.
-    pub(crate) fn recover(&mut self) {
-        for _ in 0..JITTER_TRIES {
-            if !self.is_degraded() || self.pace.pause() {
-                break;
-            }
-            self.nugget.jitter = (self.nugget.jitter * T::of(JITTER_GROWTH)).at_most(T::ONE);
-            self.factorize(self.samples.len());
-        }
     }
 
     /// Appends a point whose result is not in yet. There must be room.
