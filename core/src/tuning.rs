@@ -444,8 +444,9 @@ pub(crate) mod noise {
     /// than the second number.
     pub(crate) const TWIN_SHIFT: f64 = 1e-9;
     pub(crate) const TWIN_DISTANCE: f64 = 1e-5;
-    /// Twins show noise if they differ by more than this multiple of the usual slope explains.
-    pub(crate) const STEEPEST_SLOPE: f64 = 100.0;
+    /// Twins show noise if they differ by more than this multiple of the usual slope explains,
+    /// for any value and for a sum of squares.
+    pub(crate) const STEEPEST_SLOPE: [f64; 2] = [100.0, 10.0];
     /// The region is then widened by this factor, and the roughness that the noise passed for is
     /// cut to this.
     pub(crate) const WIDENING_ON_NOTICE: f64 = 2.0;
@@ -636,6 +637,9 @@ pub(crate) mod least_squares {
     pub(crate) const STRETCH: (usize, usize) = (2, 1);
     pub(crate) const LEAST_CATCHING_UP: f64 = 1.0;
     pub(crate) const CRAWLING_GAIN: f64 = 0.04;
+    /// Any descent has stalled if so many stretches gain no more than this share.
+    pub(crate) const STALLED_STRETCHES: usize = 3;
+    pub(crate) const STALLED_GAIN: f64 = 1e-10;
     /// A fit is close below this share of the given quantile of all values.
     pub(crate) const CLOSE_FIT: f64 = 0.02;
     pub(crate) const POOR_QUANTILE: (usize, usize) = (19, 20);
@@ -654,16 +658,29 @@ pub(crate) mod least_squares {
     /// Under noise the change, and the longest step.
     pub(crate) const NOISY_SURVEY_CHANGE: f64 = 10.0;
     pub(crate) const NOISY_SURVEY_STEP: f64 = 0.05;
+    /// The step of a rough axis grows by this factor until it is long.
+    pub(crate) const SURVEY_LENGTHENING: f64 = 10.0;
+    pub(crate) const LONG_SURVEY_STEP: f64 = 0.03;
+    /// It was curved if the longer secant departs by this multiple of its error.
+    pub(crate) const CURVED_DEPARTURE: f64 = 5.0;
+    /// A greater error than this does not say how coarse the rounding is.
+    pub(crate) const MOST_TELLING_INACCURACY: f64 = 0.3;
 
     /// A singular value is resolved at this multiple of the Jacobian's error.
     pub(crate) const RESOLVED_IN_ERRORS: f64 = 3.0;
+    /// Or at this one, while a survey is still to come.
+    pub(crate) const MODEL_RESOLVED_IN_ERRORS: f64 = 6.0;
     /// A parameter with this share of its square in unresolved directions is among them in any case.
     pub(crate) const MOST_STRAY_SHARE: f64 = 0.05;
-    /// With a greater relative error than this, it is the Jacobian that cannot tell parameters apart,
-    /// and not the data.
-    pub(crate) const CONFOUNDED_INACCURACY: f64 = 0.01;
+    /// With a greater relative error than this an axis is rough, and it may be the Jacobian that
+    /// cannot tell parameters apart, and not the data.
+    pub(crate) const SHARP_INACCURACY: f64 = 2e-3;
     /// The local model is not believed to have a smaller one than this.
     pub(crate) const LEAST_MODEL_INACCURACY: f64 = 1e-3;
+    /// Outputs may have few digits, so a model is rated as if the residuals were off by this share of
+    /// their length. It gives no estimate if it is then off by more than the second.
+    pub(crate) const SUSPECTED_ROUNDING: f64 = 0.02;
+    pub(crate) const MOST_MODEL_INACCURACY: f64 = 0.1;
     /// An estimate's error grows by this with the distance from its site. It holds up to the second
     /// distance, or the third under noise.
     pub(crate) const INACCURACY_PER_DISTANCE: f64 = 10.0;

@@ -6,7 +6,7 @@
 //! that has a part in any other direction gets no standard error, and the rest get theirs from the
 //! resolved ones.
 
-use crate::linalg::{add_scaled, dot, orthogonalize, scale};
+use crate::linalg::{add_scaled, dot, orthogonalize};
 use crate::math::{Real, Total, all_finite};
 use crate::pace::Pace;
 use crate::space::Space;
@@ -77,17 +77,22 @@ impl<T: Real> JacobianLayout<&mut [T]> {
     }
 }
 
-/// Scales a vector to length 1 unless it is 0 or not finite, and returns its length or else 0.
-pub(super) fn normalize<T: Real>(vector: &mut [T]) -> T {
+/// A vector's length, without overflow; 0 if it is not finite.
+#[inline(never)]
+pub(super) fn length<T: Real>(vector: &[T]) -> T {
     let largest = vector.iter().fold(T::ZERO, |most, own| most.at_least(own.abs()));
     if !(largest > T::TINY && all_finite(vector)) {
-        vector.fill(T::ZERO);
         return T::ZERO;
     }
-    vector.iter_mut().for_each(|own| *own /= largest);
-    let length = dot(vector, vector).sqrt();
-    scale(vector, T::ONE / length);
-    (largest * length).at_most(T::HUGE)
+    let square = vector.iter().fold(T::ZERO, |sum, &own| sum + (own / largest).square());
+    (largest * square.sqrt()).at_most(T::HUGE)
+}
+
+/// Scales a vector to length 1, or clears it if it has none. Returns its length.
+fn normalize<T: Real>(vector: &mut [T]) -> T {
+    let length = length(vector);
+    vector.iter_mut().for_each(|own| *own = if length > T::ZERO { *own / length } else { T::ZERO });
+    length
 }
 
 impl<T: Real> ErrorsLayout<&mut [T]> {
@@ -106,10 +111,14 @@ impl<T: Real> ErrorsLayout<&mut [T]> {
         jacobian.factorize(self.slopes, matrix, pace);
         // The rows are then the right singular vectors, times the singular values.
         orthogonalize(matrix, dim, pace);
-        let rank = keep_resolved(matrix, jacobian.inaccuracies, pace);
+        let least = T::of(if is_surveyed { RESOLVED_IN_ERRORS } else { MODEL_RESOLVED_IN_ERRORS });
+        let rank = keep_resolved(matrix, jacobian.inaccuracies, least, pace);
         let freedom = T::count(space.residuals().saturating_sub(rank));
 
-        let mut worst_unresolved = T::ZERO;
+        let is_sharp = is_surveyed && jacobian.inaccuracy() <= T::of(SHARP_INACCURACY);
+        // Otherwise the data may resolve a direction that J does not, and a small part in it counts.
+        let (most_stray, unresolved) =
+            if is_sharp { (T::of(MOST_STRAY_SHARE), T::INFINITY) } else { (T::ZERO, T::NAN) };
         for (along, axis) in space.axes().enumerate() {
             pace.pause();
             let (mut resolved, mut inflation) = (T::ZERO, T::ZERO);
@@ -124,22 +133,15 @@ impl<T: Real> ErrorsLayout<&mut [T]> {
             let factor = if axis.is_discrete() {
                 T::NAN
             } else if T::ONE - resolved
-                > stray.within(T::of(ROUNDED_SHARE) * T::EPSILON, T::of(MOST_STRAY_SHARE))
+                > stray.at_most(most_stray).at_least(T::of(ROUNDED_SHARE) * T::EPSILON)
             {
-                worst_unresolved = jacobian.inaccuracies.at(along).at_least(worst_unresolved);
-                T::INFINITY
+                unresolved
             } else {
                 let factor = axis.slope(axis.value(self.site.at(along))) / self.slopes.at(along)
                     * (inflation / freedom).sqrt();
                 if factor.finite() { factor } else { T::NAN }
             };
             self.factors.set(along, factor);
-        }
-        if !is_surveyed || worst_unresolved > T::of(CONFOUNDED_INACCURACY) {
-            self.factors
-                .iter_mut()
-                .filter(|factor| !factor.finite())
-                .for_each(|factor| *factor = T::NAN);
         }
     }
 
@@ -154,8 +156,8 @@ impl<T: Real> ErrorsLayout<&mut [T]> {
     }
 }
 
-/// Clears the rows that are not resolved, and returns the number of the others.
-fn keep_resolved<T: Real>(matrix: &mut [T], inaccuracies: &[T], pace: Pace<'_>) -> usize {
+/// Clears the rows that are shorter than `least` times their error, and returns the number of the others.
+fn keep_resolved<T: Real>(matrix: &mut [T], inaccuracies: &[T], least: T, pace: Pace<'_>) -> usize {
     let (dim, mut rank) = (inaccuracies.len(), 0);
     for index in 0..dim {
         pace.pause();
@@ -166,7 +168,7 @@ fn keep_resolved<T: Real>(matrix: &mut [T], inaccuracies: &[T], pace: Pace<'_>) 
             .zip(inaccuracies)
             .map(|(&own, error)| (own * error.at_least(T::EPSILON.sqrt())).square());
         let error_square = errors.fold(T::ZERO, |sum, error| sum + error) / square;
-        if square > T::EPSILON && square > T::of(RESOLVED_IN_ERRORS).square() * error_square {
+        if square > T::EPSILON && square > least.square() * error_square {
             rank += 1;
         } else {
             row.fill(T::ZERO);

@@ -1,7 +1,7 @@
 //! Keeps the standard errors at the best point: from the model of a descent while there is nothing
 //! better, and then from a survey.
 
-use super::errors::{ErrorsLayout, JacobianLayout};
+use super::errors::{ErrorsLayout, JacobianLayout, length};
 use super::survey::{Survey, SurveyLayout};
 use crate::math::{Real, Total, larger};
 use crate::run::Run;
@@ -71,6 +71,11 @@ pub(super) fn margin<T: Real>(surrogate: &Surrogate<'_, T>) -> T {
     T::of(if surrogate.is_noisy() { NOISY_NEW_MINIMUM } else { NEW_MINIMUM })
 }
 
+/// How far from its site an estimate holds.
+fn reach<T: Real>(surrogate: &Surrogate<'_, T>) -> T {
+    T::of(if surrogate.is_noisy() { NOISY_SITE_REACH } else { SITE_REACH })
+}
+
 /// The greatest distance along any axis from the best point to the one with these coordinates.
 pub(super) fn distance_from_best<T: Real>(run: &Run<'_, T>, u: &dyn Fn(usize) -> T) -> T {
     run.space.axes().enumerate().fold(T::ZERO, |most, (along, axis)| {
@@ -93,7 +98,8 @@ impl<T: Real> Estimator<T> {
         is_new && !self.survey.is_under_way() && surrogate.reads_feasible(row)
     }
 
-    /// Begins a survey at `best` or, if its residuals are gone, at the latest result that is as good.
+    /// Begins a survey at `best` or, if its residuals are gone, at the latest result near it that is
+    /// as good.
     pub(super) fn begin_survey(
         &mut self,
         surrogate: &Surrogate<'_, T>,
@@ -103,7 +109,13 @@ impl<T: Real> Estimator<T> {
     ) {
         let is_as_good = |&row: &usize| {
             surrogate.model.pace.pause();
+            let samples = surrogate.samples();
+            let is_near = |along| {
+                (samples.coordinate(row, along) - samples.coordinate(best, along)).abs()
+                    < reach(surrogate) * T::HALF
+            };
             surrogate.reads_feasible(row)
+                && (0..surrogate.space.dim()).all(is_near)
                 && surrogate.value(row) * (T::ONE - margin(surrogate)) <= surrogate.value(best)
         };
         let rows = [best].into_iter().chain((0..surrogate.samples().fitted()).rev());
@@ -158,37 +170,57 @@ impl<T: Real> Estimator<T> {
         let (space, best, is_noisy) = (&run.space, run.ledger.tally.best, surrogate.is_noisy());
         let EstimatorLayout { mut errors, mut jacobian, scratch, .. } =
             buffers(space.shape(), storage);
-        let reach = T::of(if is_noisy { NOISY_SITE_REACH } else { SITE_REACH });
-        let distance = distance_from_best(run, &|along| errors.site.at(along));
+        let reach = reach(surrogate);
+        let is_settled = |basis: Basis<T>| {
+            basis.is_surveyed && best.value >= basis.value * (T::ONE - margin(surrogate))
+        };
+        // Along the floor of a valley, a survey's verdict holds everywhere.
+        let distance = distance_from_best(run, &|along| {
+            let axis = space.axis(along);
+            if is_settled(self.basis) && errors.factors.at(along) == T::INFINITY {
+                axis.coordinate(run.ledger.best_x.at(axis.param))
+            } else {
+                errors.site.at(along)
+            }
+        });
         if distance > reach
             || (!is_noisy && best.value < self.basis.value * T::of(LEAST_VALUE_LEFT))
         {
+            // Another minimum may be lower by less than the margin.
+            let has_moved = self.basis.is_surveyed && !is_noisy && best.value < self.basis.value;
+            if has_moved && !self.survey.is_under_way() {
+                self.survey.value = T::INFINITY;
+            }
             self.basis = Basis::NONE;
         }
 
-        let is_settled =
-            self.basis.is_surveyed && best.value >= self.basis.value * (T::ONE - margin(surrogate));
+        let is_settled = is_settled(self.basis);
         if let Some(centre) =
             surrogate.centre().filter(|_| !is_settled && !self.survey.is_under_way())
             && distance_from_best(run, &|along| surrogate.samples().coordinate(centre, along))
                 < reach
             && descent.fit_gradient(surrogate, centre)
         {
+            // Under noise the model allows for errors in the results itself.
+            let suspected = if is_noisy { 0.0 } else { SUSPECTED_ROUNDING };
+            let (rounding, mut rounded) = (T::of(suspected) * best.value.sqrt(), T::ZERO);
             for (along, axis) in space.axes().enumerate() {
                 let derivatives = jacobian.derivatives.row_mut(along, space.residuals());
                 derivatives.fill(T::ZERO);
-                let inaccuracy = if axis.is_discrete() {
-                    T::ZERO
+                let (inaccuracy, gain) = if axis.is_discrete() {
+                    (T::ZERO, T::ZERO)
                 } else {
                     descent.differentiate(along, derivatives)
                 };
+                rounded = (gain * rounding / length(derivatives)).at_least(rounded);
                 jacobian
                     .inaccuracies
                     .set(along, inaccuracy.at_least(T::of(LEAST_MODEL_INACCURACY)));
             }
             // In a region so small that rounding shows, an older estimate is the better one.
-            let inaccuracy = jacobian.inaccuracy();
-            if inaccuracy <= self.basis.inaccuracy + T::of(INACCURACY_PER_DISTANCE) * distance {
+            let inaccuracy = jacobian.inaccuracy() + rounded;
+            let rival = self.basis.inaccuracy + T::of(INACCURACY_PER_DISTANCE) * distance;
+            if inaccuracy <= rival && (is_noisy || inaccuracy < T::of(MOST_MODEL_INACCURACY)) {
                 surrogate.samples().copy_point(centre, errors.site);
                 errors.estimate(space, &mut jacobian, scratch, false, run.pace);
                 self.basis =
@@ -226,6 +258,7 @@ impl<T: Real> Estimator<T> {
 
     pub(super) fn load_with(&mut self, shape: &Shape, storage: &mut [T], input: &mut Reader<'_>) {
         self.load(input);
+        input.check(self.survey.suits(shape.dim));
         input.floats(storage.head_mut(self.len_in_use(shape)));
         let EstimatorLayout { errors, survey, .. } = buffers(shape, storage);
         input.check(errors.site.iter().chain(&*survey.centre).all(|u| u.abs() <= T::HALF));

@@ -11,6 +11,13 @@ use crate::surrogate::Surrogate;
 use crate::tuning::for_dimension;
 use crate::tuning::least_squares::*;
 
+pub(super) enum Rate {
+    Gaining,
+    Crawling,
+    /// At a minimum that the descent cannot confirm, as in a valley with a level floor.
+    Stalled,
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Pacing<T> {
     /// The value at the start of the descent's present stretch of trials, and those trials.
@@ -55,6 +62,16 @@ impl<T: Real> Pacing<T> {
         self.champion = surrogate.value(best);
     }
 
+    /// The same for one that has run to its end. If that is the best and a close fit, it needs no
+    /// polish.
+    pub(super) fn finish(&mut self, surrogate: &mut Surrogate<'_, T>, best: usize) {
+        self.end(surrogate, best);
+        let is_new = self.defences == 0 && !surrogate.is_noisy();
+        if is_new && is_close_fit(surrogate, self.champion) {
+            (self.defences, self.is_polish) = (1, true);
+        }
+    }
+
     /// Whether the best result is at a minimum that is worth its digits.
     pub(super) fn is_established(&self, surrogate: &mut Surrogate<'_, T>, best: usize) -> bool {
         self.defences > 0
@@ -63,27 +80,38 @@ impl<T: Real> Pacing<T> {
     }
 
     /// Counts a result during the descent around `centre`, which is at some `distance` from the
-    /// `best` value's point. Says whether the descent should end.
-    pub(super) fn is_crawling(
+    /// `best` value's point.
+    pub(super) fn rate(
         &mut self,
         surrogate: &mut Surrogate<'_, T>,
         centre: usize,
         best: T,
         distance: T,
-    ) -> bool {
+    ) -> Rate {
         self.is_near_best = distance < T::of(SAME_BASIN);
-        if self.is_polish || surrogate.is_noisy() || surrogate.violation(centre) > T::ZERO {
-            return false;
+        if surrogate.is_noisy() || surrogate.violation(centre) > T::ZERO {
+            return Rate::Gaining;
         }
         self.trials = self.trials.saturating_add(1);
-        if (self.trials as usize) < for_dimension(STRETCH, surrogate.space.dim()) {
-            return false;
+        let stretch = for_dimension(STRETCH, surrogate.space.dim());
+        if (self.trials as usize) < stretch {
+            return Rate::Gaining;
         }
         let value = surrogate.value(centre);
         let gain = self.checked - value;
-        (self.checked, self.trials) = (value, 0);
-        gain < T::of(LEAST_CATCHING_UP) * (value - best)
-            || (gain < T::of(CRAWLING_GAIN) * value && !is_close_fit(surrogate, value))
+        let is_slow = gain < T::of(LEAST_CATCHING_UP) * (value - best)
+            || (gain < T::of(CRAWLING_GAIN) * value && !is_close_fit(surrogate, value));
+        if is_slow && !self.is_polish {
+            return Rate::Crawling;
+        }
+        if gain > T::of(STALLED_GAIN) * value {
+            (self.checked, self.trials) = (value, 0);
+        }
+        if self.trials as usize >= STALLED_STRETCHES * stretch {
+            Rate::Stalled
+        } else {
+            Rate::Gaining
+        }
     }
 }
 

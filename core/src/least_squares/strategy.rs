@@ -1,7 +1,7 @@
 //! When a fit descends, looks for other basins, and surveys its minimum.
 
 use super::estimator::{Estimator, EstimatorLayout, distance_from_best};
-use super::pacing::Pacing;
+use super::pacing::{Pacing, Rate};
 use crate::auto::{self, AutoBuffers, AutoStrategy};
 use crate::ego::EgoStrategy;
 use crate::math::{Real, Total};
@@ -159,7 +159,8 @@ impl<T: Real> Strategy<T> for FitStrategy<T> {
         let was_descending = sampler.surrogate.centre().is_some();
         let choice = self.auto.descend_or_search(sampler, run, &mut auto);
         if was_descending && sampler.surrogate.centre().is_none() {
-            self.pacing.end(&sampler.surrogate, leader(&sampler.surrogate));
+            let best = leader(&sampler.surrogate);
+            self.pacing.finish(&mut sampler.surrogate, best);
         }
         choice
     }
@@ -234,9 +235,14 @@ impl<T: Real> Strategy<T> for FitStrategy<T> {
         let Some(centre) = surrogate.centre() else { return };
         let distance =
             distance_from_best(run, &|along| surrogate.samples().coordinate(centre, along));
-        if self.pacing.is_crawling(surrogate, centre, run.ledger.tally.best.value, distance) {
+        let rate = self.pacing.rate(surrogate, centre, run.ledger.tally.best.value, distance);
+        if !matches!(rate, Rate::Gaining) {
             self.auto.cut_short(surrogate);
-            self.pacing.end(surrogate, leader(surrogate));
+        }
+        match rate {
+            Rate::Gaining => {}
+            Rate::Crawling => self.pacing.end(surrogate, leader(surrogate)),
+            Rate::Stalled => self.pacing.finish(surrogate, leader(surrogate)),
         }
     }
 
@@ -277,7 +283,12 @@ impl<T: Real> Strategy<T> for FitStrategy<T> {
         self.auto.load(shape, auto, input);
         self.estimator.load_with(shape, estimator, input);
         self.pacing.load(input);
-        self.slots = input.room(Pool::slots(shape)) as u32;
+        // A chosen capacity has fewer slots than the default, however large it is.
+        let saved = input.room(shape.capacity);
+        self.slots = saved.min(Pool::slots(shape)) as u32;
         input.finite_floats(auto::buffers(shape, auto).descent.head_mut(self.pool_len(shape)));
+        for _ in self.pool_len(shape)..saved * usize::from(shape.residuals) {
+            input.float::<T>();
+        }
     }
 }

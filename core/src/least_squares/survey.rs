@@ -2,8 +2,11 @@
 //!
 //! A parabola through those and the minimum gives the derivatives to second order. Its curvature
 //! holds all that a straight line misses, noise and rounding too, and so bounds their error.
+//! An axis that comes out rough is measured again with a longer step, which tells the two apart:
+//! curvature grows with the step, and rounding does not.
 
-use super::errors::{JacobianLayout, normalize};
+use super::errors::{JacobianLayout, length};
+use crate::linalg::add_scaled;
 use crate::math::{Real, Total, all_finite};
 use crate::sampler::Sampler;
 use crate::storage::{Shape, layout};
@@ -19,7 +22,8 @@ layout! {
         /// The minimum's point and its residuals.
         centre,
         base,
-        /// Per axis: the step, and the offset of the first trial that has been told, or 0.
+        /// Per axis: the step, or 0 if it is not to be measured; and the offset of the first trial
+        /// that has been told, or 0.
         steps,
         offsets,
     }
@@ -53,6 +57,10 @@ impl<T: Real> Survey<T> {
         self.unasked > 0 || self.open > 0
     }
 
+    pub(super) fn suits(&self, dim: usize) -> bool {
+        self.unasked.max(self.open) as usize <= 2 * dim
+    }
+
     pub(super) fn spoil(&mut self) {
         (self.unasked, self.is_spoilt) = (0, true);
     }
@@ -84,7 +92,11 @@ impl<T: Real> Survey<T> {
             let least = (T::of(LEAST_STEP_IN_ROUNDINGS.0) * T::EPSILON.sqrt())
                 .at_least(T::of(LEAST_STEP_IN_ROUNDINGS.1) * axis.resolution())
                 .at_least(T::of(SURVEY_STEP_RANGE.0));
-            *step = (change * value.sqrt() / slope).at_most(most).at_least(least);
+            *step = if axis.is_discrete() {
+                T::ZERO
+            } else {
+                (change * value.sqrt() / slope).at_most(most).at_least(least)
+            };
         }
     }
 
@@ -97,7 +109,7 @@ impl<T: Real> Survey<T> {
         while self.unasked > 0 {
             self.unasked -= 1;
             let along = self.unasked as usize / 2;
-            if along >= buffers.steps.len() || sampler.surrogate.space.axis(along).is_discrete() {
+            if along >= buffers.steps.len() || buffers.steps.at(along) == T::ZERO {
                 continue;
             }
             // One to each side, or else two to the side that has room.
@@ -136,42 +148,90 @@ impl<T: Real> Survey<T> {
         let origin = axis.value(buffers.centre.at(along));
         let offset = (axis.value(coordinate(along)) - origin) / axis.slope(origin);
 
-        let (column, first) =
-            (jacobian.derivatives.row_mut(along, residuals.len()), buffers.offsets.at(along));
-        buffers.offsets.set(along, offset);
-        for ((derivative, residual), &base) in
-            column.iter_mut().zip(&mut *residuals).zip(&*buffers.base)
-        {
-            let secant = (*residual - base) / offset;
-            *residual = (secant - *derivative) * T::HALF;
-            *derivative = if first == T::ZERO {
-                secant
-            } else {
-                (*derivative * offset - secant * first) / (offset - first)
-            };
+        if buffers.steps.at(along) > T::ZERO {
+            buffers.measure(jacobian, along, offset, residuals);
         }
-        if first != T::ZERO {
-            let bend = normalize(residuals);
-            residuals.assign(column);
-            let inaccuracy = if bend > T::ZERO {
-                (bend / normalize(residuals)).at_most(T::ONE)
-            } else {
-                T::ZERO
-            };
-            jacobian.inaccuracies.set(along, inaccuracy);
-        }
-        if !all_finite(column) {
-            column.fill(T::ZERO);
+        if !all_finite(jacobian.derivatives) {
+            jacobian.derivatives.fill(T::ZERO);
             self.spoil();
         }
-        !(self.is_spoilt || self.has_trials_left(surrogate))
+        if self.is_spoilt || self.has_trials_left(buffers.steps) {
+            return false;
+        }
+        if buffers.lengthen_rough_steps(jacobian.inaccuracies) {
+            self.unasked = 2 * buffers.steps.len() as u32;
+        }
+        !self.is_under_way()
     }
 
-    fn has_trials_left(&mut self, surrogate: &Surrogate<'_, T>) -> bool {
-        let mut unasked_axes = surrogate.space.axes().take((self.unasked as usize).div_ceil(2));
-        if unasked_axes.all(|axis| axis.is_discrete()) {
+    fn has_trials_left(&mut self, steps: &[T]) -> bool {
+        if steps.iter().take((self.unasked as usize).div_ceil(2)).all(|&step| step == T::ZERO) {
             self.unasked = 0;
         }
         self.is_under_way()
+    }
+}
+
+impl<T: Real> SurveyLayout<&mut [T]> {
+    /// Enters the `residuals` at an `offset` from the centre, and uses them up.
+    fn measure(
+        &mut self,
+        jacobian: &mut JacobianLayout<&mut [T]>,
+        along: usize,
+        offset: T,
+        residuals: &mut [T],
+    ) {
+        let column = jacobian.derivatives.row_mut(along, residuals.len());
+        let (first, earlier) = (self.offsets.at(along), jacobian.inaccuracies.at(along));
+        let is_rounding_known = earlier > T::ZERO && earlier < T::of(MOST_TELLING_INACCURACY);
+        self.offsets.set(along, offset);
+        // By how much the secant departs from what the column holds.
+        for ((residual, &base), &held) in residuals.iter_mut().zip(&*self.base).zip(&*column) {
+            *residual = (*residual - base) / offset - held;
+        }
+        if first == T::ZERO {
+            let departure = length(residuals) / length(column);
+            if is_rounding_known && departure > T::of(CURVED_DEPARTURE) * earlier {
+                // The short step's parabola stands. Its error is what curvature does not explain.
+                let short = self.steps.at(along) / T::of(SURVEY_LENGTHENING);
+                let was_one_sided = self.centre.at(along).abs() + short > T::HALF;
+                let curved =
+                    departure * short / offset.abs() * if was_one_sided { T::TWO } else { T::ONE };
+                let rest = (earlier.square() - curved.square()).abs().sqrt();
+                jacobian.inaccuracies.set(along, rest.within(earlier.square(), earlier));
+                self.steps.set(along, T::ZERO);
+            } else {
+                add_scaled(column, T::ONE, residuals);
+            }
+            return;
+        }
+        add_scaled(column, first / (first - offset), residuals);
+        // A half for trials on both sides, and two for those on one.
+        let weight = first.abs().at_least(offset.abs()) / (first - offset).abs();
+        let (bend, slope) = (length(residuals) * weight, length(column));
+        // That nothing has changed says little after a short step.
+        let is_exact =
+            bend == T::ZERO && (slope > T::ZERO || self.steps.at(along) >= T::of(LONG_SURVEY_STEP));
+        let bend = if is_exact { T::ZERO } else { (bend / slope).at_most(T::ONE) };
+        let mut inaccuracy = bend;
+        if is_rounding_known {
+            // The rest of the bend is curvature, of which a parabola leaves about the square.
+            let rounded = earlier / T::of(SURVEY_LENGTHENING);
+            inaccuracy = (rounded + bend.square()).at_most(bend);
+            if bend.square() > rounded {
+                self.steps.set(along, T::ZERO);
+            }
+        }
+        jacobian.inaccuracies.set(along, inaccuracy);
+    }
+
+    /// Leaves steps only for the axes that are to be measured again, and says whether there are any.
+    fn lengthen_rough_steps(&mut self, inaccuracies: &[T]) -> bool {
+        self.offsets.fill(T::ZERO);
+        for (step, &inaccuracy) in self.steps.iter_mut().zip(inaccuracies) {
+            let is_rough = inaccuracy > T::of(SHARP_INACCURACY) && *step < T::of(LONG_SURVEY_STEP);
+            *step = if is_rough { *step * T::of(SURVEY_LENGTHENING) } else { T::ZERO };
+        }
+        self.steps.iter().any(|&step| step > T::ZERO)
     }
 }

@@ -41,7 +41,7 @@ pub(super) fn reference<T: Real>(surrogate: &Surrogate<'_, T>) -> Values<T> {
 /// Raises one objective of a corner as far as no point gets into its box.
 pub(super) fn raise<T: Real>(corner: &mut [T], objective: usize, points: &[T], reference: T) {
     let mut top = reference;
-    for point in points.chunks(corner.len().max(1)) {
+    for point in rows(points, corner.len().max(1)) {
         let mut pairs = point.iter().zip(&*corner).enumerate();
         if pairs.all(|(other, (own, limit))| other == objective || own < limit) {
             top = point.at(objective).at_most(top);
@@ -100,8 +100,7 @@ impl<T: Real> BoxesLayout<&mut [T]> {
             }
             let (known, rest) = self.corners.cut(found);
             let (corner, point) = (rest.head_mut(count), points.row(index, count));
-            if points
-                .chunks(count)
+            if rows(points, count)
                 .any(|other| other.iter().zip(point).all(|(theirs, own)| theirs < own))
             {
                 continue;
@@ -111,12 +110,12 @@ impl<T: Real> BoxesLayout<&mut [T]> {
                 surrogate.model.pace.pause();
                 raise(corner, objective, points, reference.at(objective));
             }
-            if !known.chunks(count).any(|other| other.iter().eq(&*corner)) {
+            if !rows(known, count).any(|other| other.iter().eq(&*corner)) {
                 found += count;
             }
         }
         let corners = self.corners.head(found);
-        for (weight, corner) in self.points.iter_mut().zip(corners.chunks(count)) {
+        for (weight, corner) in self.points.iter_mut().zip(rows(corners, count)) {
             surrogate.model.pace.pause();
             let folds = corner
                 .iter()
@@ -126,4 +125,8 @@ impl<T: Real> BoxesLayout<&mut [T]> {
         }
         Gain { corners, weights: self.points.head(found / count), warps }
     }
+}
+
+fn rows<T: Real>(all: &[T], width: usize) -> impl Iterator<Item = &[T]> {
+    (0..all.len() / width.max(1)).map(move |index| all.row(index, width))
 }

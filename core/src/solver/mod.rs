@@ -351,7 +351,7 @@ pub trait Solver<T: Real>: Sealed {
     ///
     /// It is infinite for a parameter that the data cannot tell from others, or that has no effect.
     /// It is NaN for one that is fixed or discrete, or not yet measured well enough, and for all
-    /// unless there are more residuals than parameters. Bounds and constraints are not allowed for.
+    /// others if the residuals leave no degree of freedom. Bounds and constraints are not allowed for.
     fn standard_errors(&self) -> &[T] {
         &[]
     }

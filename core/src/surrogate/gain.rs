@@ -100,7 +100,7 @@ impl<'a, T: Real> Gain<'a, T> {
             *outlook = [means.at(output), T::ONE / error, warp.growth() * error];
         }
         let (mut best, mut most) = (self.corners.head(count), T::ZERO);
-        for (corner, &weight) in self.corners.chunks(count).zip(self.weights) {
+        for (corner, &weight) in rows(self.corners, count).zip(self.weights) {
             let pairs = corner.iter().zip(outlooks);
             let gain = pairs.fold(weight, |gain, (&corner, [mean, precision, growth])| {
                 gain * rough_improvement((corner - mean) * precision, growth)
@@ -211,4 +211,8 @@ mod tests {
             );
         }
     }
+}
+
+fn rows<T: Real>(all: &[T], width: usize) -> impl Iterator<Item = &[T]> {
+    (0..all.len() / width.max(1)).map(move |index| all.row(index, width))
 }

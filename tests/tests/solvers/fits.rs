@@ -15,6 +15,8 @@ test_solvers!(auto Auto:
     a_fit_keeps_its_constraints_and_avoids_failures,
     the_errors_of_a_line_are_the_textbooks,
     parameters_that_the_data_cannot_tell_apart_are_named,
+    a_level_valley_does_not_hold_up_the_survey,
+    a_fit_resumes_with_fewer_residuals_kept,
     there_are_no_errors_without_freedom,
     rounded_residuals_give_no_wrong_errors,
     noisy_residuals_are_smoothed,
@@ -104,9 +106,34 @@ fn the_errors_of_a_line_are_the_textbooks<T: Precision>(kind: Kind) {
 
 fn parameters_that_the_data_cannot_tell_apart_are_named<T: Precision>(kind: Kind) {
     let model = |x: &[f64]| misfit(&[], |time| x[0] + x[1] * x[2] * time, readings);
-    let errors = errors(&case::<T>(kind, &[UNIT, Real(0.3, 2.0), Real(0.3, 2.0), UNIT], 120).run(model));
-    assert_eq!(errors[1..], [f64::INFINITY; 3]);
-    assert_close(&errors[..1], &regression().1[..1], 1e-2);
+    let case = case::<T>(kind, &[UNIT, Real(0.3, 2.0), Real(0.3, 2.0), UNIT], 120);
+    for seed in 5..9 {
+        let errors = errors(&case.clone().options(|options| options.seed(seed)).run(model));
+        assert_eq!(errors[1..], [f64::INFINITY; 3]);
+        assert_close(&errors[..1], &regression().1[..1], 1e-2);
+    }
+}
+
+/// Only the sum of the two rates matters, and the valley ends on their bounds.
+fn a_level_valley_does_not_hold_up_the_survey<T: Precision>(kind: Kind) {
+    let truth = |time: f64| 2.0 * (-3.0 * time).exp() + 0.5 + 0.02 * (1234.5 * time * time).sin();
+    let decay = |x: &[f64]| misfit(&[], |time| x[0] * (-(x[1] + x[2]) * time).exp() + x[3], truth);
+    let case = case::<T>(kind, &[Real(0.0, 7.0), Real(0.1, 10.0), Real(0.1, 10.0), Real(-3.0, 2.0)], 90);
+    for seed in [1, 7, 12] {
+        let errors = errors(&case.clone().options(|options| options.seed(seed)).run(decay));
+        assert_eq!(errors[1..3], [f64::INFINITY; 2]);
+        // From SciPy's curve_fit, with one rate.
+        assert_close(&[errors[0], errors[3]], &[0.0124, 0.0120], 0.01);
+    }
+}
+
+fn a_fit_resumes_with_fewer_residuals_kept<T: Precision>(kind: Kind) {
+    let (case, line) = (case::<T>(kind, &[UNIT; 2], 60), |x: &[f64]| misfit(&[], |time| x[0] + x[1] * time, readings));
+    let mut run = case.start();
+    run.advance(12, line);
+    run.resume_as(&case.options(|options| options.capacity(100)));
+    run.finish(line);
+    assert_close(&errors(&run), &regression().1, 1e-3);
 }
 
 fn there_are_no_errors_without_freedom<T: Precision>(kind: Kind) {
@@ -115,13 +142,15 @@ fn there_are_no_errors_without_freedom<T: Precision>(kind: Kind) {
     assert!(errors(&run).len() == 2 && errors(&run).iter().all(|error| error.is_nan()), "{:?}", errors(&run));
 }
 
-/// As from a program that prints five decimals.
+/// As from a program that prints so many decimals.
 fn rounded_residuals_give_no_wrong_errors<T: Precision>(kind: Kind) {
-    let line = |x: &[f64]| misfit(&[], |time| ((x[0] + x[1] * time) * 1e5).round() / 1e5, readings);
-    for budget in [12, 20, 30, 45, 90] {
-        let errors = errors(&case::<T>(kind, &[UNIT; 2], budget).run(line));
-        if budget == 90 || errors.iter().any(|error| !error.is_nan()) {
-            assert_close(&errors, &regression().1, 0.05);
+    for (scale, tolerance) in [(1e2, 0.4), (1e3, 0.05), (1e5, 0.01)] {
+        let line = |x: &[f64]| misfit(&[], |time| ((x[0] + x[1] * time) * scale).round() / scale, readings);
+        for (budget, seed) in [12, 30, 90].into_iter().flat_map(|budget| (0..4).map(move |seed| (budget, seed))) {
+            let errors = errors(&case::<T>(kind, &[UNIT; 2], budget).options(|options| options.seed(seed)).run(line));
+            if budget == 90 || errors.iter().any(|error| !error.is_nan()) {
+                assert_close(&errors, &regression().1, tolerance);
+            }
         }
     }
 }

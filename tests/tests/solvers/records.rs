@@ -112,7 +112,7 @@ fn keeps_every_result_without_the_same_points<T: Precision>(settings: Settings<T
         for mut log in [summary(&*solver), Vec::from_iter(log.into_iter().map(of_another_revision))] {
             let mut resumed = resume(settings, run, &log);
             assert_eq!(books(&*resumed), books(&*solver), "{run:?}");
-            assert!(run.noise.0 || resumed.best() == solver.best(), "{run:?}");
+            assert!(run.noise.0 || resumed.best() == solver.best(), "{run:?}: {:?}", (resumed.best(), solver.best()));
             assert!(run.noise.0 || resumed.front().count() == solver.front().count(), "{run:?}");
             // What it logs from there on resumes too.
             advance(&mut *resumed, &mut log, run, TRIALS);

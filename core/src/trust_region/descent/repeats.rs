@@ -3,7 +3,7 @@
 //!
 //! Unless noise is declared no point may be asked for twice, so its twin lies right beside it.
 
-use super::{Descent, Progress};
+use super::{Descent, Progress, SQUARES};
 use crate::math::Real;
 use crate::sampler::Sampler;
 use crate::stream::persist;
@@ -12,6 +12,8 @@ use crate::tuning::noise::*;
 
 /// The share of their size by which twins' results may differ through rounding, in units of ε.
 const ROUNDING: f64 = 64.0;
+/// The share for a sum of squares, whose small residuals are differences of large numbers.
+const FIT_ROUNDING: f64 = 1e-4;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Repeats<T> {
@@ -117,8 +119,10 @@ impl<T: Real, const FORM: usize> Descent<'_, T, FORM> {
         if is_noisy {
             return;
         }
-        let explained = (repeats.half_slope * gap * T::of(STEEPEST_SLOPE))
-            .at_least(T::of(ROUNDING) * T::EPSILON * half_value.abs());
+        let rounding =
+            if FORM == SQUARES { T::of(FIT_ROUNDING) } else { T::of(ROUNDING) * T::EPSILON };
+        let explained = (repeats.half_slope * gap * T::of(STEEPEST_SLOPE[FORM]))
+            .at_least(rounding * half_value.abs());
         let (differ, was_suspect) =
             ((half_difference - half_offset).abs() > explained, repeats.suspect);
         repeats.probes = repeats.probes.saturating_add(1);

@@ -20,8 +20,8 @@ impl<'a, T: Real> Descent<'a, T, SQUARES> {
     }
 
     /// Writes the residuals' derivatives at the centre along an axis of the cube, from the fitted
-    /// model, and returns their relative error.
-    pub(crate) fn differentiate(&mut self, along: usize, derivatives: &mut [T]) -> T {
+    /// model, and returns their relative error and their sensitivity to errors in the results.
+    pub(crate) fn differentiate(&mut self, along: usize, derivatives: &mut [T]) -> (T, T) {
         for (index, z) in self.z.iter_mut().enumerate() {
             let axis = self.region.axis(index);
             *z = axis.at(along) / dot(axis, axis);

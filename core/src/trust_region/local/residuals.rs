@@ -217,13 +217,15 @@ impl<T: Real, const FORM: usize> Local<'_, T, FORM> {
     }
 
     /// Writes the residuals' derivatives at the centre along a `direction` in the region, and
-    /// returns their relative error as the model sees it.
+    /// returns their relative error as the model sees it, and the factor by which errors in the
+    /// results reach them.
     pub(in crate::trust_region) fn differentiate(
         &mut self,
         direction: &[T],
         derivatives: &mut [T],
-    ) -> T {
-        let Some(residuals) = self.squares.first_mut() else { return T::INFINITY };
+    ) -> (T, T) {
+        let Some(residuals) = self.squares.first_mut() else { return (T::INFINITY, T::ZERO) };
+        self.pace.pause();
         let (n, prior) = (self.near.fitted, self.prior.gradient);
         let weights = residuals.weights.head_mut(n);
         weights.fill(T::ZERO);
@@ -234,12 +236,12 @@ impl<T: Real, const FORM: usize> Local<'_, T, FORM> {
         let variance =
             (prior * dot(direction, direction) - dot(weights, weights)).at_least(T::ZERO);
         self.factor.solve_transposed(weights);
+        let gain = dot(weights, weights).sqrt();
         residuals.combine(n, self.pace);
         derivatives.assign(residuals.model);
         scale(derivatives, T::ONE / residuals.scale);
-        (variance * residuals.variance / dot(residuals.model, residuals.model))
-            .at_most(T::ONE)
-            .sqrt()
+        let square = variance * residuals.variance / dot(residuals.model, residuals.model);
+        (square.at_most(T::ONE).sqrt(), gain)
     }
 
     /// Adds JᵀJ, which is half the Gauss-Newton Hessian.

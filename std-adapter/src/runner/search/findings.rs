@@ -5,6 +5,7 @@ use super::{Room, Search, settings};
 use crate::runner::front;
 use crate::runner::history::{Finding, History};
 use crate::runner::outcome::Parts;
+use crate::runner::problem::{Domain, NamedParam};
 use crate::sort::sort_by;
 
 /// The [gap](Search::gap) that rounding may leave between a point and itself.
@@ -47,7 +48,7 @@ impl Search {
     /// Those of the parameters at `x`, which may be empty; or why this solver never has any.
     pub(in crate::runner) fn standard_errors(&self, history: &History, x: &[f64]) -> Result<Vec<f64>, String> {
         let own = self.errors_at(&*self.engine, x).ok_or_else(|| settings::sees_only_the_sum(&self.solver))?;
-        Ok((own.is_empty() && self.has_known).then(|| self.errors_anew(history, x)).flatten().unwrap_or(own))
+        Ok((own.is_empty() && self.may_lack_errors).then(|| self.errors_anew(history, x)).flatten().unwrap_or(own))
     }
 
     fn errors_at(&self, engine: &dyn Engine, x: &[f64]) -> Option<Vec<f64>> {
@@ -104,7 +105,11 @@ impl Search {
 
     /// The sum of the differences, each as a share of its parameter's range.
     fn gap(&self, a: &[f64], b: &[f64]) -> f64 {
-        let sides = self.problem.params.iter().map(|param| param.bounds().1 - param.bounds().0);
-        a.iter().zip(b).zip(sides).filter(|(_, side)| *side > 0.0).map(|((a, b), side)| (a - b).abs() / side).sum()
+        let share = |((&a, &b), param): ((&f64, &f64), &NamedParam)| match (&param.domain, param.bounds()) {
+            (_, (low, high)) if low >= high => 0.0,
+            (Domain::Log(..), (low, high)) => (a / b).ln().abs() / (high / low).ln(),
+            (_, (low, high)) => (a - b).abs() / (high - low),
+        };
+        a.iter().zip(b).zip(&self.problem.params).map(share).sum()
     }
 }

@@ -29,8 +29,8 @@ pub(super) struct Search {
     solver: String,
     /// The settings that a second solver of the same problem needs.
     bare: Config,
-    /// Whether the solver has been given results that it did not ask for.
-    has_known: bool,
+    /// Whether the solver has been given results that it did not ask for, or has had one taken back.
+    may_lack_errors: bool,
     /// From an open trial's entry to the solver's id for it.
     tickets: BTreeMap<usize, u32>,
     /// The entries of open trials that an earlier solver asked for.
@@ -59,7 +59,10 @@ impl Search {
                 problem: Arc::clone(problem),
                 solver: settings::solver_name(config),
                 bare: settings::bare(config),
-                has_known: history.steps.iter().any(|step| matches!(step, Step::Known(_) | Step::Rebuild)),
+                may_lack_errors: history
+                    .steps
+                    .iter()
+                    .any(|step| matches!(step, Step::Known(_) | Step::TakeBack(_) | Step::Rebuild)),
                 tickets: BTreeMap::new(),
                 strays: Vec::new(),
                 best: None,
@@ -113,7 +116,7 @@ impl Search {
 
     fn rebuild(&mut self, history: &History, steps: &[Step]) {
         let current = since_change(steps);
-        self.has_known |= !steps.is_empty();
+        self.may_lack_errors |= !steps.is_empty();
         for (place, &step) in steps.iter().enumerate() {
             match step {
                 Step::Ask(entry) => self.strays.push(entry),
@@ -139,7 +142,7 @@ impl Search {
     /// Takes a step of the history. Returns whether the solver went along with it.
     pub(super) fn follow(&mut self, history: &History, step: Step) -> bool {
         self.note_best(history, step);
-        self.has_known |= matches!(step, Step::Known(_));
+        self.may_lack_errors |= matches!(step, Step::Known(_) | Step::TakeBack(_));
         match step {
             Step::Ask(entry) => {
                 let asked = self.ask(history).filter(|(_, x)| **x == *history.entries[entry].asked());

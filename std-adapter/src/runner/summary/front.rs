@@ -14,8 +14,8 @@ pub struct FrontPoint<'a> {
 }
 
 impl FrontPoint<'_> {
-    /// The parameter, objective or constraint called `name`; for a choice, its index. With noise the objectives and
-    /// constraints are the model's estimates.
+    /// The parameter, objective or constraint called `name`; for a choice, its index. With noise the objectives
+    /// are the model's estimates.
     pub fn get(&self, name: &str) -> Option<f64> {
         let Finding { x, measured, .. } = self.finding;
         let numbers = x.iter().chain(measured.objectives()).chain(&measured.constraints);

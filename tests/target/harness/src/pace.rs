@@ -9,7 +9,7 @@ use crate::{
 
 /// Each with the most that a hook may add to its instructions, in percent.
 const SOLVERS: [(&str, f64); 4] = [("rbf", 5.0), ("ego", 5.0), ("auto", 5.0), ("safe", 5.0)];
-const ONLY_WITH_FPU: [(&str, f64); 2] = [("least-squares", 6.5), ("pareto", 5.0)];
+const ONLY_WITH_FPU: [(&str, f64); 2] = [("least-squares", 5.0), ("pareto", 5.0)];
 
 /// Returns the table, in which the budgets are in brackets.
 pub(crate) fn check(chip: Chip) -> Result<String> {
