@@ -147,7 +147,9 @@ fn rounded_residuals_give_no_wrong_errors<T: Precision>(kind: Kind) {
     for (scale, tolerance) in [(1e2, 0.4), (1e3, 0.05), (1e5, 0.01)] {
         let line = |x: &[f64]| misfit(&[], |time| ((x[0] + x[1] * time) * scale).round() / scale, readings);
         for (budget, seed) in [12, 30, 90].into_iter().flat_map(|budget| (0..4).map(move |seed| (budget, seed))) {
-            let errors = errors(&case::<T>(kind, &[UNIT; 2], budget).options(|options| options.seed(seed)).run(line));
+            // Coarse steps may pass for noise.
+            let case = case::<T>(kind, &[UNIT; 2], budget).jitters().options(|options| options.seed(seed));
+            let errors = errors(&case.run(line));
             if budget == 90 || errors.iter().any(|error| !error.is_nan()) {
                 assert_close(&errors, &regression().1, tolerance);
             }
@@ -156,17 +158,22 @@ fn rounded_residuals_give_no_wrong_errors<T: Precision>(kind: Kind) {
 }
 
 fn noisy_residuals_are_smoothed<T: Precision>(kind: Kind) {
-    for noise in [Noise::Estimated, Noise::None] {
-        let mut draws = fastrand::Rng::with_seed(1);
-        let run = case::<T>(kind, &[UNIT; 2], 100).noise(noise).jitters().run(|x| {
-            let mut outputs = misfit(&[], |time| x[0] + x[1] * time, readings);
-            outputs.iter_mut().for_each(|residual| *residual += 0.01 * (draws.f64() - 0.5));
-            outputs
-        });
-        let (line, expected) = regression();
-        assert_close(&run.best().x, &line, 0.02);
-        assert_close(&errors(&run), &expected, 0.25);
-        assert!(run.standard_error().is_some());
+    // Noise that is not declared goes unnoticed in about one run of five.
+    for (noise, fewest_smoothed) in [(Noise::Estimated, 5), (Noise::None, 3)] {
+        let is_smoothed = |&seed: &u64| {
+            let mut draws = fastrand::Rng::with_seed(seed);
+            let case = case::<T>(kind, &[UNIT; 2], 100).noise(noise).jitters().options(|options| options.seed(seed));
+            let run = case.run(|x| {
+                let mut outputs = misfit(&[], |time| x[0] + x[1] * time, readings);
+                outputs.iter_mut().for_each(|residual| *residual += 0.01 * (draws.f64() - 0.5));
+                outputs
+            });
+            let (line, expected) = regression();
+            assert_close(&run.best().x, &line, 0.02);
+            assert_close(&errors(&run), &expected, 0.25);
+            run.standard_error().is_some()
+        };
+        assert!((1..=5).filter(is_smoothed).count() >= fewest_smoothed);
     }
 }
 

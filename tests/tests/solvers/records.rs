@@ -47,11 +47,18 @@ fn advance<T: Precision>(solver: &mut dyn Solver<T>, log: &mut Log, run: Rough, 
         let (constraints, nearby) = (&constraints[..], &narrow::<T>(&[0.11, 0.12])[..]);
         match id {
             4 => enter(solver, log, Event::Void { id }),
-            6 => enter(solver, log, Event::ToldAsTried { id, x: nearby, value, constraints }),
+            6 => {
+                let (value, constraints) = run.measure(id, nearby);
+                enter(solver, log, Event::ToldAsTried { id, x: nearby, value, constraints: &constraints });
+            }
             _ => enter(solver, log, Event::Told { id, value, constraints }),
         }
         match id {
-            2 => enter(solver, log, Event::Known { x: &narrow(&[0.12, 0.1]), value, constraints }),
+            2 => {
+                let x = &narrow(&[0.12, 0.1]);
+                let (value, constraints) = run.measure(id, x);
+                enter(solver, log, Event::Known { x, value, constraints: &constraints });
+            }
             7 => enter(solver, log, Event::TakenBack { x: &x, value }),
             11 => enter(solver, log, Event::PlantChanged),
             _ => {}
