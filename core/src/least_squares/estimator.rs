@@ -212,7 +212,9 @@ impl<T: Real> Estimator<T> {
                 } else {
                     descent.differentiate(along, derivatives)
                 };
-                rounded = (gain * rounding / length(derivatives)).at_least(rounded);
+                // Even a rough slope sizes a survey's step.
+                errors.slopes.set(along, length(derivatives));
+                rounded = (gain * rounding / errors.slopes.at(along)).at_least(rounded);
                 jacobian
                     .inaccuracies
                     .set(along, inaccuracy.at_least(T::of(LEAST_MODEL_INACCURACY)));

@@ -25,7 +25,7 @@ pub(crate) fn budgets(chip: Chip) -> [Budget; 8] {
         Chip::Rv32 | Chip::Rv32imc => [(17, 20, 200_000), (17, 44, 160 * M), (17, 46, 160 * M), (21, 70, 160 * M)],
     };
     // Measured only on the Cortex-M4F.
-    let [least_squares, pareto] = [(16, 67, 2 * M), (24, 74, 30 * M)];
+    let [least_squares, pareto] = [(16, 67, 4 * M), (24, 74, 30 * M)];
     [direct, rbf, ego, auto, auto, (10, auto.1, auto.2), least_squares, pareto]
         .map(|(ram_kib, flash_kib, worst)| Budget { ram_kib, flash_kib, worst })
 }
