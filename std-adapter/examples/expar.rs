@@ -8,7 +8,7 @@
 //! a small mixed-integer problem with many local minima, which the solvers get. Both models are chosen by Akaike's
 //! criterion on the years up to 1920, and then predict each later year from the years before it.
 //!
-//! The last search is given the residuals and not just the criterion, and so also finds the standard errors of z and γ.
+//! The last search keeps the best order and delay, and fits z and γ afresh from the residuals, with standard errors.
 //!
 //! Run it with `cargo run --release --example expar`.
 
@@ -33,7 +33,7 @@ enum Model {
 
 struct Fit {
     criterion: f64,
-    /// Those of the training years, scaled so that their sum of squares rises with the criterion.
+    /// Those of the training years.
     residuals: DVector<f64>,
     coefficients: usize,
     training_error: f64,
@@ -74,7 +74,7 @@ impl Model {
         let fitted = coefficients.len() + if matches!(self, Self::Linear { .. }) { 0 } else { 3 };
         Fit {
             criterion: 2.0 * (TRAINING.len() as f64 * error(TRAINING).ln() + fitted as f64),
-            residuals: residuals(TRAINING) * (fitted as f64 / TRAINING.len() as f64).exp(),
+            residuals: residuals(TRAINING),
             coefficients: coefficients.len(),
             training_error: error(TRAINING),
             test_error: error(TRAINING.end..series.len()),
@@ -106,10 +106,12 @@ fn best_exponential(series: &[f64], solver: &str, budget: u32) -> Result<Model, 
     Ok(Model::from_params(optimizer.best().ok_or("no fit succeeded")?.x()))
 }
 
-/// The same from the residuals, with the standard errors of the centre and the sharpness.
-fn least_squares_exponential(series: &[f64], budget: u32) -> Result<(Model, Option<[f64; 2]>), Box<dyn Error>> {
-    let problem = Problem::new(&Model::PARAMS).residuals(TRAINING.len());
-    let mut optimizer = Optimizer::new(Method::Auto, &problem, &Options::new(budget))?;
+/// The best model with the order and the delay of `like`, and the standard errors of its centre and sharpness.
+fn least_squares_exponential(series: &[f64], like: Model) -> Result<(Model, Option<[f64; 2]>), Box<dyn Error>> {
+    let Model::Exponential { order, delay, .. } = like else { return Err("the model is linear".into()) };
+    let params = [Param::fixed(order as f64), Param::fixed(delay as f64), Model::PARAMS[2], Model::PARAMS[3]];
+    let problem = Problem::new(&params).residuals(TRAINING.len());
+    let mut optimizer = Optimizer::new(Method::Auto, &problem, &Options::new(BUDGET))?;
     while let Ask::Trial { id, x } = optimizer.ask() {
         let fit = Model::from_params(x).fit(series);
         optimizer.tell_residuals(id, fit.residuals.as_slice(), &[])?;
@@ -129,10 +131,12 @@ fn main() -> Result<(), Box<dyn Error>> {
     };
     println!("{:<10} {:<44} {:>7} {:>11} {:>10}", "Search", "Model", "AIC", "RMSE train", "RMSE test");
     show("all orders", best_linear(&series));
-    for solver in ["direct", "rbf", "ego", "auto"] {
+    for solver in ["direct", "rbf", "ego"] {
         show(solver, best_exponential(&series, solver, BUDGET)?);
     }
-    let (model, errors) = least_squares_exponential(&series, BUDGET)?;
+    let chosen = best_exponential(&series, "auto", BUDGET)?;
+    show("auto", chosen);
+    let (model, errors) = least_squares_exponential(&series, chosen)?;
     show("residuals", model);
     if let Some([centre, sharpness]) = errors {
         println!("Standard errors: {centre:.1} for z, and {sharpness:.1e} for γ");
@@ -154,7 +158,15 @@ mod tests {
     #[test]
     fn a_short_search_finds_an_expar_that_fits_better() {
         let series = sunspots();
-        let found = least_squares_exponential(&series, 12).unwrap().0;
+        let found = best_exponential(&series, "auto", 12).unwrap();
         assert!(found.fit(&series).criterion < best_linear(&series).fit(&series).criterion);
+    }
+
+    #[test]
+    fn the_residuals_lead_to_the_minimum_of_the_criterion() {
+        let (series, best) = (sunspots(), Model::from_params(&[11.0, 2.0, 97.2, 2.4e-4]));
+        let (found, errors) = least_squares_exponential(&series, best).unwrap();
+        assert!(found.fit(&series).criterion <= best.fit(&series).criterion);
+        assert!(errors.unwrap().iter().all(|error| error.is_finite()));
     }
 }
