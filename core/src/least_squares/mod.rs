@@ -27,7 +27,7 @@ solver_types! {
     /// It descends on a model of each residual, which takes far fewer trials than one of the sum, and
     /// looks for other basins as [`Auto`](crate::Auto) does. It also estimates the parameters'
     /// [standard errors](crate::Solver::standard_errors), on which it spends two trials per parameter
-    /// once a minimum has stood up to another descent.
+    /// or a few more, once a minimum is established.
     ///
     /// With a given [capacity](Options::capacity) it keeps the residuals of only 2d + 4 points.
     ///

@@ -14,6 +14,8 @@ const SAME_POINT: f64 = 1e-5;
 const SAME_MINIMUM: f64 = 1e-2;
 /// For each parameter and one more, the results that a second solver is given. That bounds its time.
 const NEIGHBOURS: usize = 10;
+/// Results too near the best one give a model no slopes, so those within each of these gaps are left out in turn.
+const HUDDLES: [f64; 4] = [0.0, 1e-4, 1e-3, 1e-2];
 /// It may ask for a few points to span the space before it descends.
 const MOST_ASKS: usize = 4;
 
@@ -48,7 +50,8 @@ impl Search {
     /// Those of the parameters at `x`, which may be empty; or why this solver never has any.
     pub(in crate::runner) fn standard_errors(&self, history: &History, x: &[f64]) -> Result<Vec<f64>, String> {
         let own = self.errors_at(&*self.engine, x).ok_or_else(|| settings::sees_only_the_sum(&self.solver))?;
-        Ok((own.is_empty() && self.may_lack_errors).then(|| self.errors_anew(history, x)).flatten().unwrap_or(own))
+        let anew = || HUDDLES.into_iter().find_map(|huddle| self.errors_anew(history, x, huddle));
+        Ok((own.is_empty() && self.may_lack_errors).then(anew).flatten().unwrap_or(own))
     }
 
     fn errors_at(&self, engine: &dyn Engine, x: &[f64]) -> Option<Vec<f64>> {
@@ -60,11 +63,13 @@ impl Search {
     /// A solver estimates the errors when a result arrives during a descent, so one that has only been given results
     /// has none. To ask it would change the run's points, so a second one gets those nearest to `x`, and is asked
     /// before each of the last few.
-    fn errors_anew(&self, history: &History, x: &[f64]) -> Option<Vec<f64>> {
+    fn errors_anew(&self, history: &History, x: &[f64], huddle: f64) -> Option<Vec<f64>> {
         let results =
             history.results().filter(|(_, outcome)| outcome.measurement().is_some_and(|m| m.suits(&self.problem)));
         let mut nearest: Vec<_> = results.map(|(entry, outcome)| (self.gap(&entry.x, x), &entry.x, outcome)).collect();
         sort_by(&mut nearest, |a, b| a.0.total_cmp(&b.0));
+        let huddled = nearest.partition_point(|near| near.0 < huddle);
+        nearest.drain(huddled.min(1)..huddled);
         nearest.truncate(NEIGHBOURS * (x.len() + 1));
         let room = Room { results: nearest.len() + MOST_ASKS, open: MOST_ASKS, first: 0 };
         let mut engine = engine::new(&self.bare, &self.problem, room).ok()?;
