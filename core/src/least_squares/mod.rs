@@ -52,6 +52,7 @@ solver_types! {
     /// [`LeastSquares`] with storage of its own, as [`OwnedAuto`](crate::OwnedAuto) has.
     pub struct OwnedLeastSquares;
     search = Search<T>;
+    example = ".residuals(1)", "x - 1.0";
 }
 
 #[inline(always)]

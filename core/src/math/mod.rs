@@ -50,6 +50,11 @@ pub(crate) const fn smaller(a: usize, b: usize) -> usize {
     if a < b { a } else { b }
 }
 
+/// In the place of `chunks`, which links a panic at some levels of optimization.
+pub(crate) fn rows<T: Real>(all: &[T], width: usize) -> impl Iterator<Item = &[T]> {
+    (0..all.len() / width.max(1)).map(move |index| all.row(index, width))
+}
+
 pub(crate) const fn larger(a: usize, b: usize) -> usize {
     if a > b { a } else { b }
 }

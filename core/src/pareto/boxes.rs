@@ -3,7 +3,7 @@
 //! found from single points, as many as there is room for.
 
 use super::front::{self, Values, values_from};
-use crate::math::{Real, Total, smaller};
+use crate::math::{Real, Total, rows, smaller};
 use crate::random::Random;
 use crate::storage::{Shape, layout};
 use crate::surrogate::{Gain, Surrogate, Warps};
@@ -125,8 +125,4 @@ impl<T: Real> BoxesLayout<&mut [T]> {
         }
         Gain { corners, weights: self.points.head(found / count), warps }
     }
-}
-
-fn rows<T: Real>(all: &[T], width: usize) -> impl Iterator<Item = &[T]> {
-    (0..all.len() / width.max(1)).map(move |index| all.row(index, width))
 }

@@ -50,6 +50,7 @@ solver_types! {
     /// [`Pareto`] with storage of its own, as [`OwnedAuto`](crate::OwnedAuto) has.
     pub struct OwnedPareto;
     search = Search<T>;
+    example = ".objectives(&[Sense::Minimize; 2])", "x";
 }
 
 #[inline(always)]

@@ -13,6 +13,8 @@ macro_rules! solver_types {
         $(#[$doc:meta])* pub struct $name:ident;
         $(#[$owned_doc:meta])* pub struct $owned:ident;
         search = $search:ty;
+        // What the examples add to their problem, and tell after the value.
+        $(example = $stated:literal, $told:literal;)?
     ) => {
         use $crate::solver::Holder as _;
 
@@ -34,9 +36,10 @@ macro_rules! solver_types {
             /// ```
             #[doc = concat!("# use frugalopt_core::{", stringify!($name), " as Any, *};")]
             /// # const PROBLEM: Problem<f32> = Problem::new(&[Param::real(0.0, 4.0)]);
+            #[doc = concat!("# const FIRST: Problem<f32> = PROBLEM", $($stated,)? ";")]
             /// # const OPTIONS: Options<f32> = Options::new(20);
-            /// # let mut storage = [0.0; Any::storage_len(&PROBLEM, &OPTIONS)];
-            /// # let solver = Any::new(&PROBLEM, &OPTIONS, &mut storage)?;
+            /// # let mut storage = [0.0; Any::storage_len(&FIRST, &OPTIONS)];
+            /// # let solver = Any::new(&FIRST, &OPTIONS, &mut storage)?;
             /// let next = Direct::new(&PROBLEM, &OPTIONS, solver.into_storage())?;
             /// assert_eq!(next.stats().evaluations, 0);
             /// # Ok::<(), Error>(())
@@ -58,7 +61,8 @@ macro_rules! solver_types {
             /// ```
             #[doc = concat!("# use frugalopt_core::{", stringify!($name), " as Any, *};")]
             /// # use core::ops::ControlFlow;
-            /// # const PROBLEM: Problem<f32> = Problem::new(&[Param::real(0.0, 4.0)]);
+            /// # const LINE: Problem<f32> = Problem::new(&[Param::real(0.0, 4.0)]);
+            #[doc = concat!("# const PROBLEM: Problem<f32> = LINE", $($stated,)? ";")]
             /// # const OPTIONS: Options<f32> = Options::new(20);
             /// # let mut storage = [0.0; Any::storage_len(&PROBLEM, &OPTIONS)];
             /// # let mut solver = Any::new(&PROBLEM, &OPTIONS, &mut storage)?;
@@ -69,7 +73,7 @@ macro_rules! solver_types {
             ///     if stop_is_pressed() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
             /// });
             /// while let Ask::Trial { id, x: &[x] } = paced.ask() {
-            ///     paced.tell(id, (x - 1.0).abs(), &[])?;
+            #[doc = concat!("     paced.tell(id, (x - 1.0).powi(2), &[", $($told,)? "])?;")]
             /// }
             /// assert_eq!(paced.stop(), Some(Stop::Budget));
             /// # Ok::<(), Error>(())

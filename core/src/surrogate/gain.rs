@@ -4,7 +4,7 @@ use super::criterion::{Cost, infeasibility, learnable_error, normal};
 use super::price::Pricing;
 use super::{Surrogate, Warps};
 use crate::limits::MAX_OBJECTIVES;
-use crate::math::{Real, Total, exp_m1};
+use crate::math::{Real, Total, exp_m1, rows};
 use crate::model::Kriging;
 use crate::space::Space;
 use crate::tuning::pareto::MOST_OPTIMISM;
@@ -50,7 +50,7 @@ fn improvement<T: Real>(corner: T, growth: T, mean: T, error: T) -> Cost<T> {
 fn rough_improvement<T: Real>(z: T, growth: T) -> T {
     // φ(z) + zΦ(z) is z more than at −z, and falls from 0.4 with the slope ½.
     let tail = T::of(0.4)
-        / (T::ONE + z.abs() * (T::of(1.25 / 8.0) + z.abs() * T::of(0.05)))
+        / (T::ONE + z.abs() * (T::of(1.25 / 8.0) + z.abs() * T::of(0.08)))
             .square()
             .square()
             .square();
@@ -211,8 +211,4 @@ mod tests {
             );
         }
     }
-}
-
-fn rows<T: Real>(all: &[T], width: usize) -> impl Iterator<Item = &[T]> {
-    (0..all.len() / width.max(1)).map(move |index| all.row(index, width))
 }
