@@ -107,7 +107,7 @@ fn best_exponential(series: &[f64], solver: &str, budget: u32) -> Result<Model, 
 }
 
 /// The best model with the order and the delay of `like`, and the standard errors of its centre and sharpness.
-fn least_squares_exponential(series: &[f64], like: Model) -> Result<(Model, Option<[f64; 2]>), Box<dyn Error>> {
+fn least_squares_exponential(series: &[f64], like: Model) -> Result<(Model, Vec<f64>), Box<dyn Error>> {
     let Model::Exponential { order, delay, .. } = like else { return Err("the model is linear".into()) };
     let params = [Param::fixed(order as f64), Param::fixed(delay as f64), Model::PARAMS[2], Model::PARAMS[3]];
     let problem = Problem::new(&params).residuals(TRAINING.len());
@@ -120,7 +120,7 @@ fn least_squares_exponential(series: &[f64], like: Model) -> Result<(Model, Opti
     // The solver does not know of the degrees of freedom that the linear coefficients take.
     let freedom = (TRAINING.len() - 2) as f64;
     let widening = (freedom / (freedom - model.fit(series).coefficients as f64)).sqrt();
-    Ok((model, optimizer.standard_errors().last_chunk().map(|errors| errors.map(|error| error * widening))))
+    Ok((model, optimizer.standard_errors().iter().skip(2).map(|error| error * widening).collect()))
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
@@ -138,7 +138,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     show("auto", chosen);
     let (model, errors) = least_squares_exponential(&series, chosen)?;
     show("residuals", model);
-    if let Some([centre, sharpness]) = errors {
+    if let [centre, sharpness] = errors[..] {
         println!("Standard errors: {centre:.1} for z, and {sharpness:.1e} for γ");
     }
     Ok(())
@@ -167,6 +167,6 @@ mod tests {
         let (series, best) = (sunspots(), Model::from_params(&[11.0, 2.0, 97.2, 2.4e-4]));
         let (found, errors) = least_squares_exponential(&series, best).unwrap();
         assert!(found.fit(&series).criterion <= best.fit(&series).criterion);
-        assert!(errors.unwrap().iter().all(|error| error.is_finite()));
+        assert!(errors.len() == 2 && errors.iter().all(|error| error.is_finite()));
     }
 }

@@ -52,7 +52,9 @@ impl Scenario {
     /// The budget and the room.
     pub fn options<T: Real>(self, method: Method) -> Options<T> {
         let scale = if matches!(method, Method::Direct | Method::DirectL) { 10 } else { 1 };
-        let options = Options::new(TRIALS * scale).seed(7);
+        // A fit goes on until it has surveyed its minimum.
+        let trials = if self == Self::Fit { 2 * TRIALS } else { TRIALS };
+        let options = Options::new(trials * scale).seed(7);
         match self {
             Self::Mixed | Self::Fit | Self::TradeOff => options.open_trials(3).capacity(20 * scale as usize),
             _ => options,
