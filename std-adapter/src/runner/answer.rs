@@ -107,7 +107,7 @@ pub(super) fn from_answer(object: &Map<String, Value>, problem: &NamedProblem) -
     // Not under `x`, which programs echo or use for their own ends.
     let tried = object.get("tried").and_then(Value::as_object).map(|x| problem.part_from_json(x));
     let tried = tried.transpose().map_err(|why| format!("in `tried`, {why}"))?.unwrap_or_default();
-    Ok(Outcome { tried, ..from_object(object, problem)? })
+    Ok(Outcome { tried: tried.into(), ..from_object(object, problem)? })
 }
 
 /// Reads `value`, `residuals` or the objectives, and the constraints. What has a name of its own may also stand in an

@@ -69,20 +69,28 @@ pub(super) struct Entry {
     pub(super) is_void: bool,
     /// Whether its outcome came before the plant last changed.
     pub(super) is_outdated: bool,
+    /// Whether an amendment has left its point outside the problem. Its result is kept, but not used.
+    pub(super) is_outside: bool,
+    /// Whether it tried a good point again, to tell an outage from a failing region. Then it is void too.
+    pub(super) is_check: bool,
 }
 
 impl Entry {
     fn new(id: Option<u32>, x: Box<[f64]>, outcome: Option<Outcome>) -> Self {
-        Self { id, x, asked: None, outcome, is_void: false, is_outdated: false }
+        Self { id, x, asked: None, outcome, is_void: false, is_outdated: false, is_outside: false, is_check: false }
     }
 
     pub(super) fn asked(&self) -> &[f64] {
         self.asked.as_deref().unwrap_or(&self.x)
     }
 
+    pub(super) fn stands(&self) -> bool {
+        !self.is_void && !self.is_outside
+    }
+
     /// Its result, if that stands and meets the constraints.
     pub(super) fn feasible(&self, problem: &NamedProblem) -> Option<&Measurement> {
-        let measured = self.outcome.as_ref().filter(|_| !self.is_void)?.measurement()?;
+        let measured = self.outcome.as_ref().filter(|_| self.stands())?.measurement()?;
         problem.is_feasible(&self.x, &measured.constraints).then_some(measured)
     }
 }
@@ -211,7 +219,7 @@ impl History {
     /// The indices of the entries whose outcome stands and is of today's plant, in the order in which they got it.
     pub(super) fn current(&self) -> impl Iterator<Item = usize> {
         since_change(&self.steps).iter().filter_map(|step| match *step {
-            Step::Known(index) | Step::Tell(index) if !self.entries[index].is_void => Some(index),
+            Step::Known(index) | Step::Tell(index) if self.entries[index].stands() => Some(index),
             _ => None,
         })
     }

@@ -5,6 +5,8 @@ pub(super) const PARAMS: usize = frugalopt_core::MAX_PARAMETERS;
 pub(super) const CONSTRAINTS: usize = frugalopt_core::MAX_CONSTRAINTS;
 pub(super) const OBJECTIVES: usize = frugalopt_core::MAX_OBJECTIVES;
 pub(super) const RESIDUALS: u32 = frugalopt_core::MAX_RESIDUALS as u32;
+/// Further outputs of a trial, and columns for them.
+pub(super) const OUTPUTS: usize = 256;
 pub(super) const BUDGET: u32 = 10_000_000;
 pub(super) const JOBS: u32 = 1024;
 /// Bytes in a problem file or in a line of a journal.

@@ -23,9 +23,15 @@ pub(super) fn finite(text: &str) -> Result<f64, String> {
     })
 }
 
-/// The shortest text that reads back as `value`. It avoids exponents, as some argument parsers take `-1e-5` for a flag.
+/// The shortest text that reads back as `value`: `0.25`, `3.0`, `1e-8`.
 pub(super) fn exact(value: f64) -> String {
-    if value.fract() != 0.0 && value.abs() >= 1e-20 { format!("{value}") } else { format!("{value:?}") }
+    format!("{value:?}")
+}
+
+/// The same without a needless `.0`, for a bound or a limit.
+pub(super) fn short(value: f64) -> String {
+    let text = exact(value);
+    text.strip_suffix(".0").unwrap_or(&text).to_owned()
 }
 
 #[cfg(test)]
@@ -44,7 +50,7 @@ mod tests {
 
     #[test]
     fn writes_what_reads_back() {
-        assert_eq!([3.0, -1.5e-7, 1e300, 1e-300].map(exact), ["3.0", "-0.00000015", "1e300", "1e-300"]);
+        assert_eq!([3.0, -1.5e-7, 1e300, 1e-300].map(exact), ["3.0", "-1.5e-7", "1e300", "1e-300"]);
         for value in [0.1 + 0.2, f64::MIN_POSITIVE, f64::MAX, -1.0 / 3e15] {
             assert_eq!(parse(&exact(value)), Some(value));
         }

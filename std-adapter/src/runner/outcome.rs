@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use serde_json::Value;
+
 use super::problem::{Goal, NamedProblem};
 
 /// What a trial gave: numbers, or the reason why there are none.
@@ -10,9 +12,16 @@ pub struct Outcome {
     pub(super) result: Result<Measurement, Fault>,
     /// How long the evaluation took, where that is known.
     pub(super) seconds: Option<f64>,
+    /// When it began, in seconds since 1970 UTC, where that is known.
+    pub(super) started: Option<f64>,
     /// The values that the parameters really had, where they are given. It may be empty.
-    pub(super) tried: Vec<Option<f64>>,
+    pub(super) tried: Box<[Option<f64>]>,
+    /// What else the trial gave, which is only recorded.
+    pub(super) outputs: Outputs,
 }
+
+/// By name, each a finite number, a text or a truth value.
+pub(super) type Outputs = Box<[(String, Value)]>;
 
 /// All of it finite.
 #[derive(Clone, Debug, PartialEq)]
@@ -133,7 +142,7 @@ impl Outcome {
         let unfit = measurement.numbers().find(|number| !number.is_finite());
         match unfit {
             Some(number) => Self::failed(&format!("the result holds {number}")),
-            None => Self { result: Ok(measurement), seconds: None, tried: Vec::new() },
+            None => Self::bare(Ok(measurement)),
         }
     }
 
@@ -150,11 +159,22 @@ impl Outcome {
 
     fn fault(reason: &str, is_void: bool) -> Self {
         let reason: String = reason.chars().take(1000).collect();
-        Self {
-            result: Err(Fault { reason: reason.into(), stderr: "".into(), is_void, wrong_count: None }),
-            seconds: None,
-            tried: Vec::new(),
-        }
+        Self::bare(Err(Fault { reason: reason.into(), stderr: "".into(), is_void, wrong_count: None }))
+    }
+
+    fn bare(result: Result<Measurement, Fault>) -> Self {
+        Self { result, seconds: None, started: None, tried: Box::default(), outputs: Box::default() }
+    }
+
+    /// With a further number, which the search ignores and the journal, the CSV and the report show.
+    #[must_use]
+    pub fn with_output(self, name: &str, value: f64) -> Self {
+        let others = self.outputs.into_iter().filter(|(other, _)| other != name);
+        Self { outputs: others.chain(value.is_finite().then(|| (name.to_owned(), value.into()))).collect(), ..self }
+    }
+
+    pub(super) fn output(&self, name: &str) -> Option<&Value> {
+        self.outputs.iter().find(|(own, _)| own == name).map(|(_, value)| value)
     }
 
     pub(super) fn is_void(&self) -> bool {

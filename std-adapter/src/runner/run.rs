@@ -150,7 +150,7 @@ impl Run {
     /// As for [`tell`](Self::tell), and if a parameter cannot take its value.
     pub fn tell_as_tried(&mut self, id: u32, tried: &str, outcome: Outcome) -> Result<(), Error> {
         let tried = self.problem.part_from_text(tried).map_err(|why| Error::input(format!("as tried: {why}")))?;
-        self.tell(id, Outcome { tried, ..outcome })
+        self.tell(id, Outcome { tried: tried.into(), ..outcome })
     }
 
     /// Takes back the result of trial `id`, which then counts as void.

@@ -19,7 +19,7 @@ pub(super) fn residual_headings(indices: Range<usize>, problem: &NamedProblem) -
 }
 
 /// All but those of the residuals, which come last in a file and are too many for a page.
-pub(in crate::runner) fn headings(problem: &NamedProblem) -> Vec<String> {
+pub(super) fn headings(problem: &NamedProblem) -> Vec<String> {
     let own = |words: &'static [&str]| words.iter().map(|word| heading(word, problem));
     (own(&["trial", "status"]).chain(problem.params.iter().map(|param| param.name.clone())))
         .chain(own(if problem.goal.objectives().is_empty() { &["value"] } else { &[] }))

@@ -4,6 +4,5 @@ mod export;
 mod headings;
 mod import;
 
-pub(super) use export::{cells, export};
-pub(super) use headings::headings;
+pub(super) use export::{Columns, export};
 pub(super) use import::{Known, import};

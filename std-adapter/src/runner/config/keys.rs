@@ -13,7 +13,7 @@ pub(super) enum Shape {
 /// What a setting is about, which decides whether a journal keeps it.
 #[derive(Clone, Copy, PartialEq)]
 pub(in crate::runner) enum Topic {
-    /// Kept, and never allowed to change.
+    /// Kept, and changed only by an amendment.
     Problem,
     /// Kept. A change leads to other points.
     Solver,
@@ -42,7 +42,8 @@ const KEYS: &[(Topic, Shape, &[&str])] = &[
     (Topic::Local, Shape::One, &["journal", "decimal", "timeout", "retries", "trial-dir", "keep"]),
     (Topic::Local, Shape::One, &["nomad", "result-file", "slurm"]),
     (Topic::Local, Shape::List, &["first", "import", "command", "template", "srun-option"]),
-    (Topic::Local, Shape::Named, &["env"]),
+    (Topic::Local, Shape::One, &["amend", "repeat-failed", "time-limit", "outage", "encoding"]),
+    (Topic::Local, Shape::Named, &["env", "extract", "measure", "was"]),
 ];
 
 pub(super) fn all() -> impl Iterator<Item = Key> {

@@ -61,6 +61,12 @@ pub(super) fn write(event: &Event, problem: &NamedProblem) -> Value {
     if let Some(seconds) = outcome.seconds {
         line["seconds"] = seconds.into();
     }
+    if let Some(started) = outcome.started {
+        line["started"] = started.into();
+    }
+    if !outcome.outputs.is_empty() {
+        line["outputs"] = outcome.outputs.iter().cloned().collect();
+    }
     line
 }
 
@@ -70,6 +76,8 @@ pub(super) fn read(line: &Object, problem: &NamedProblem) -> Result<Event, Strin
     let outcome = || -> Result<Outcome, String> {
         let mut outcome = answer::from_object(line, problem)?;
         outcome.seconds = line.get("seconds").and_then(Value::as_f64);
+        outcome.started = line.get("started").and_then(Value::as_f64);
+        outcome.outputs = line.get("outputs").and_then(Value::as_object).cloned().into_iter().flatten().collect();
         if let (Err(fault), Some(Value::String(stderr))) = (&mut outcome.result, line.get("stderr")) {
             fault.stderr = stderr.as_str().into();
         }

@@ -134,15 +134,16 @@ impl Domain {
 
 impl fmt::Display for Domain {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let range = |low: &f64, high: &f64| format!("{}:{}", number::short(*low), number::short(*high));
         match self {
             Self::Real(low, high) if low == high => write!(f, "{low:?}"),
             Self::Integer(low, high) if low == high => write!(f, "{low}"),
-            Self::Real(low, high) => write!(f, "{low}:{high}"),
-            Self::Log(low, high) => write!(f, "{low}:{high}:log"),
+            Self::Real(low, high) => f.write_str(&range(low, high)),
+            Self::Log(low, high) => write!(f, "{}:log", range(low, high)),
             Self::Integer(low, high) => write!(f, "{low}:{high}:int"),
             Self::LogInteger(low, high) => write!(f, "{low}:{high}:log:int"),
             Self::Stepped { low, high, step, is_whole } => {
-                write!(f, "{low}:{high}{}:step={step}", if *is_whole { ":int" } else { "" })
+                write!(f, "{}{}:step={}", range(low, high), if *is_whole { ":int" } else { "" }, number::short(*step))
             }
             Self::Choice(names) => write!(f, "{}", names.join(",")),
         }

@@ -134,6 +134,8 @@ impl Program {
         let wrong_count = read.as_ref().err().and_then(|unreadable| unreadable.count);
         let mut outcome = read.unwrap_or_else(|unreadable| Outcome::failed(&unreadable.why));
         outcome.seconds = finished.duration.map(|duration| (duration.as_secs_f64() * 1e3).round() / 1e3);
+        let now = std::time::UNIX_EPOCH.elapsed().unwrap_or_default();
+        outcome.started = finished.duration.map(|duration| now.saturating_sub(duration).as_millis() as f64 / 1e3);
         if let Err(fault) = &mut outcome.result {
             (fault.stderr, fault.wrong_count) = (last_lines(&finished.stderr).into(), wrong_count);
         }

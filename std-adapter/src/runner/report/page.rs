@@ -114,7 +114,8 @@ fn failures(history: &History) -> Markup {
 }
 
 fn trials(history: &History, summary: &Summary) -> Markup {
-    let headings = columns::headings(&summary.problem);
+    let columns = columns::Columns::new(history, &summary.problem);
+    let headings = columns.headings();
     let best: HashSet<_> = summary.best.iter().chain(&summary.front).filter_map(|finding| finding.entry).collect();
     let skipped = history.entries.len().saturating_sub(MOST_ROWS);
     let shown = history.entries.iter().enumerate().filter(|&(index, _)| index >= skipped || best.contains(&index));
@@ -128,7 +129,7 @@ fn trials(history: &History, summary: &Summary) -> Markup {
             } }
             @for (index, entry) in shown {
                 @let failed = entry.outcome.as_ref().is_some_and(|outcome| outcome.result.is_err());
-                @let cells = columns::cells(entry, &summary.problem, |number| rounded(number, 6));
+                @let cells = columns.cells(entry, |number| rounded(number, 6));
                 tr.best[best.contains(&index)].failed[failed] {
                     @for (column, cell) in cells.iter().enumerate() { td.number[is_number(column)] { (cell) } }
                 }
