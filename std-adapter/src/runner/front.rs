@@ -26,8 +26,17 @@ pub(super) fn among(mut findings: Vec<Finding>, goal: &Goal) -> Vec<Finding> {
     front
 }
 
-/// The front of the feasible results as they were measured.
+/// The entry with the best feasible result as it was measured. Of equal results it is the earliest.
+pub(super) fn best(history: &History, problem: &NamedProblem) -> Option<usize> {
+    let feasible = history.current().filter_map(|index| Some((index, history.entries[index].feasible(problem)?)));
+    feasible.min_by(|a, b| order(&problem.goal, a.1, b.1)).map(|(index, _)| index)
+}
+
+/// The front of the feasible results as they were measured. Empty unless there are several objectives.
 pub(super) fn measured(history: &History, problem: &NamedProblem) -> Vec<Finding> {
+    if problem.goal.objectives().is_empty() {
+        return Vec::new();
+    }
     let feasible = history.current().filter(|&index| history.entries[index].feasible(problem).is_some());
     among(feasible.filter_map(|index| history.finding(index)).collect(), &problem.goal)
 }

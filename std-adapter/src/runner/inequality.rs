@@ -53,6 +53,11 @@ impl Limits {
         (self.low..=self.high).contains(&value)
     }
 
+    /// How far `value` is beyond them.
+    pub(super) fn excess(self, value: f64) -> f64 {
+        (self.low - value).max(value - self.high).max(0.0)
+    }
+
     pub(super) fn to_core<T: Real>(self) -> Constraint<T> {
         match (self.low.is_finite(), self.high.is_finite()) {
             (true, true) => Constraint::between(T::from_f64(self.low), T::from_f64(self.high)),
@@ -163,9 +168,10 @@ impl fmt::Display for NamedConstraint {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (name, Limits { low, high }) = (&self.name, self.limits);
         if let Some((value, tolerance)) = self.target {
-            return write!(f, "{name} = {value} ± {tolerance}");
+            return write!(f, "{name} = {} ± {}", number::short(value), number::short(tolerance));
         }
-        match (low.is_finite(), high.is_finite()) {
+        let (sides, low, high) = ((low.is_finite(), high.is_finite()), number::short(low), number::short(high));
+        match sides {
             (true, true) => write!(f, "{low} <= {name} <= {high}"),
             (true, false) => write!(f, "{name} >= {low}"),
             (false, _) => write!(f, "{name} <= {high}"),

@@ -22,11 +22,15 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod amendment;
 mod answer;
 mod columns;
+mod conclusion;
 mod config;
 mod device;
+mod duration;
 mod error;
+mod forecast;
 mod front;
 mod history;
 mod inequality;

@@ -1,6 +1,7 @@
 //! What a trial gave.
 
 use std::fmt;
+use std::time::{Duration, UNIX_EPOCH};
 
 use serde_json::Value;
 
@@ -83,6 +84,8 @@ pub(super) struct Fault {
     pub(super) is_void: bool,
     /// How many numbers the program gave, if that count is the fault.
     pub(super) wrong_count: Option<usize>,
+    /// Whether it looks like a fault of the command or the machine, which any point would meet.
+    pub(super) points_to_setup: bool,
 }
 
 impl fmt::Display for Fault {
@@ -159,7 +162,13 @@ impl Outcome {
 
     fn fault(reason: &str, is_void: bool) -> Self {
         let reason: String = reason.chars().take(1000).collect();
-        Self::bare(Err(Fault { reason: reason.into(), stderr: "".into(), is_void, wrong_count: None }))
+        Self::bare(Err(Fault {
+            reason: reason.into(),
+            stderr: "".into(),
+            is_void,
+            wrong_count: None,
+            points_to_setup: false,
+        }))
     }
 
     fn bare(result: Result<Measurement, Fault>) -> Self {
@@ -171,6 +180,13 @@ impl Outcome {
     pub fn with_output(self, name: &str, value: f64) -> Self {
         let others = self.outputs.into_iter().filter(|(other, _)| other != name);
         Self { outputs: others.chain(value.is_finite().then(|| (name.to_owned(), value.into()))).collect(), ..self }
+    }
+
+    /// With the times, to the millisecond, of a trial that has just ended after `duration`.
+    pub(super) fn lasting(self, duration: Option<Duration>) -> Self {
+        let in_seconds = |time: Duration| (time.as_secs_f64() * 1e3).round() / 1e3;
+        let started = duration.and_then(|duration| UNIX_EPOCH.elapsed().ok()?.checked_sub(duration));
+        Self { seconds: duration.map(in_seconds), started: started.map(in_seconds), ..self }
     }
 
     pub(super) fn output(&self, name: &str) -> Option<&Value> {

@@ -64,6 +64,7 @@ impl Start {
             history
                 .entries
                 .iter()
+                .filter(|entry| entry.id.is_some() || !entry.is_void)
                 .filter_map(|entry| Some(entry).zip(entry.outcome.as_ref()))
                 .for_each(|(entry, outcome)| *held.entry(key(&entry.x, outcome)).or_default() += 1);
         }

@@ -1,12 +1,13 @@
 //! Trials out and answers in as JSON lines, for a caller in any language.
 
-use std::collections::VecDeque;
+use std::collections::{HashMap, VecDeque};
 use std::io::{self, BufReader, Read, Write};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::time::Instant;
 
 use serde_json::Value;
 
-use super::answer::{from_answer, json_object};
+use super::answer::{Question, from_answer, json_object};
 use super::error::excerpt;
 use super::run::INTERRUPT_POLL;
 use super::{Error, Observer, Outcome, Run, input, limits};
@@ -35,12 +36,13 @@ impl Run {
     ) -> Result<(), Error> {
         let lines = read_lines(input, limits::result(self.problem().goal.residuals()));
         let mut left_open: VecDeque<_> = self.open_trials().collect();
-        let mut line_number = 0;
+        let (mut line_number, mut sent) = (0, HashMap::new());
         while self.goes_on(observer) {
             let busy = self.progress().open - left_open.len();
             if let Some(trial) = self.next_for(busy, &mut left_open)? {
                 let written = writeln!(output, "{}", trial.to_json()).and_then(|()| output.flush());
                 written.map_err(|cause| Error::other(format!("cannot send trial {}: {cause}", trial.id())))?;
+                sent.insert(trial.id(), Instant::now());
                 continue;
             } else if busy == 0 {
                 break;
@@ -62,9 +64,9 @@ impl Run {
                     observer.notice(&at_line(format!("trial {id} already has its result, which stands")));
                 }
                 Some(Message::Answer(id, outcome)) => {
-                    self.tell(id, outcome)?;
+                    self.tell(id, outcome.lasting(sent.remove(&id).map(|at| at.elapsed())))?;
                     left_open.retain(|trial| trial.id() != id);
-                    observer.progress(self.progress());
+                    self.announce(id, observer);
                 }
             }
         }
@@ -88,7 +90,9 @@ impl Run {
             if says("take_back") {
                 return Ok(Message::TakeBack(id));
             }
-            Ok(Message::Answer(id, from_answer(&object, self.problem())?))
+            let entry = self.history().open.get(&id).map(|&entry| &self.history().entries[entry]);
+            let asked = entry.or(self.history().ended(id)).map(|entry| entry.asked());
+            Ok(Message::Answer(id, from_answer(object, &Question { asked, ..Question::by_hand(self.problem()) })?))
         };
         (!line.is_empty()).then(answer).transpose().map_err(|why: String| format!("{why}, in `{}`", excerpt(line)))
     }

@@ -12,7 +12,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 pub(crate) use number::{Decimal, is_missing};
-pub(crate) use text::decode;
+pub(crate) use text::{decode, encoding_of};
 
 /// The longest row, in bytes: room for six columns of each of 30,000 tickers.
 const MAX_ROW_BYTES: usize = 4 << 20;

@@ -36,3 +36,27 @@ fn a_slip_changes_nothing() {
     assert_eq!([&result["best"]["value"], &result["failed"], &result["open"]], [&json!(-0.001), &json!(1), &json!(1)]);
     assert!(!sandbox.path("absent").exists());
 }
+
+#[test]
+fn a_result_is_stored_at_the_point_that_it_names() {
+    let sandbox = Sandbox::new();
+    sandbox.json("ask j --param c=180:260:int --param m=20:60:int --jobs 3");
+    for (answer, message) in
+        [(r#"{"value":8,"x":{"c":900}}"#, "900 is outside"), (r#"{"value":8,"id":1}"#, "of trial 1, not 0")]
+    {
+        sandbox.run(&format!("tell j 0 {answer}"), &[]).expect(2, message);
+    }
+    sandbox.json(r#"tell j 0 {"value":8,"x":{"c":200,"m":33}}"#);
+    sandbox.json(r#"tell j 1 {"value":9,"c":201,"m":34}"#);
+    sandbox.serve("--journal j --budget 3", r#"{"id":2,"value":7,"x":{"c":202,"m":35}}"#).expect(0, "");
+    assert_eq!(sandbox.points("j"), [0, 1, 2].map(|k| json!({"c": 200 + k, "m": 33 + k})));
+}
+
+#[test]
+fn sixty_tells_at_once_all_land() {
+    let sandbox = Sandbox::new();
+    sandbox.json("ask j --param x=0:1 --param y=0:1 --jobs 60");
+    let tells: Vec<_> = (0..60).map(|id| sandbox.start(&format!("tell j {id} 1.{id}"), &[])).collect();
+    tells.into_iter().for_each(|tell| _ = tell.wait().expect(0, ""));
+    assert_eq!((sandbox.points("j").len(), sandbox.path("j.lock").exists()), (60, false));
+}

@@ -3,7 +3,7 @@ use std::process::Command;
 
 use serde_json::json;
 
-use crate::sandbox::{BOWL, Ended, FRUGALOPT, PLANE, SOLVERS, Sandbox, wait_until};
+use crate::sandbox::{BOWL, Ended, FRUGALOPT, PLANE, SOLVERS, Sandbox, number, wait_until};
 
 #[test]
 fn a_larger_budget_continues_with_the_points_of_an_unbroken_run() {
@@ -90,8 +90,8 @@ fn another_solver_goes_on_from_the_results_alone() {
     run("--solver direct --budget 9").expect(0, "");
     sandbox.run("ask j --budget 12 --jobs 3", &[]).expect(0, "");
     run("--solver rbf --budget 15").expect(0, "starts afresh");
-    let ended = run("--solver rbf --budget 25").expect(0, "");
-    assert!(ended.stderr.is_empty() && ended.json()["evaluations"] == 25, "{}", ended.stderr);
+    let ended = run("--solver rbf --budget 25").expect_no_warning();
+    assert!(ended.json()["evaluations"] == 25, "{}", ended.stderr);
     assert_eq!(sandbox.points("j").iter().collect::<HashSet<_>>().len(), 25);
 }
 
@@ -136,6 +136,51 @@ fn a_second_writer_is_locked_out_but_a_reader_is_not() {
     sandbox.run("minimize --param x=0:1 --journal j", &["echo", "{x}"]).expect(1, "j is locked");
     sandbox.run("tell j 0 1.5", &[]).expect(1, "j is locked");
     assert_eq!(sandbox.run("report j --json", &[]).expect(0, "").json()["open"], 1);
+}
+
+#[test]
+fn a_journal_that_is_replaced_by_a_copy_or_deleted_loses_nothing() {
+    for replace in ["cp j new && mv new j", "mv old j", "rm j", "mv j elsewhere"] {
+        let sandbox = Sandbox::new();
+        let script = format!("case {{trial.id}} in 1) cp j old;; 4) {replace};; esac; echo {{x}}");
+        let result = sandbox.minimize("--param x=0:1 --budget 8 --journal j", &["sh", "-c", &script]);
+        assert_eq!((sandbox.points("j").len(), sandbox.json("report j")), (8, result), "{replace}");
+    }
+}
+
+#[test]
+fn a_journal_that_is_edited_during_the_run_stops_it_and_its_results_are_rescued() {
+    for edit in ["sed s/0.5/0.4/ old > new && mv new j", "cat old > j"] {
+        let sandbox = Sandbox::new();
+        let script = format!("case {{trial.id}} in 1) cp j old;; 4) {edit};; esac; echo {{x}}");
+        let ended = sandbox.run("minimize --param x=0:1 --budget 8 --journal j", &["sh", "-c", &script]);
+        let stderr = ended.expect(1, "another program has changed or replaced it").stderr;
+        assert!(sandbox.points("j").len() == 1 && stderr.contains(r#"Not saved: {"event":"tell","id":4"#), "{stderr}");
+        let rescued = stderr.rsplit("--import ").next().unwrap().trim();
+        assert_eq!(sandbox.json(&format!("ask new --param x=0:1 --import {rescued}"))["result"]["known"], 4);
+    }
+}
+
+#[test]
+fn a_report_has_the_solvers_conclusions_without_a_solver() {
+    let noisy = ["awk", "BEGIN { print ({x} - 0.3)^2 + ({y} + 0.6)^2 + sin({trial.id}^2) / 9, {x} }"];
+    for flags in
+        ["--noise 0.1 --constraint c<=0.5", "--constraint c<=0.5", "--residuals 2", "--constraint c<=9 --patience 3"]
+    {
+        let sandbox = Sandbox::new();
+        let result = sandbox.minimize(&format!("{PLANE} {flags} --budget 60 --journal j --keep none"), &noisy);
+        let _ = std::fs::remove_file(sandbox.path("j.snapshot"));
+        // A solver that was replayed would now ask for other points.
+        let journal = sandbox.read("j").replacen(r#""budget""#, r#""seed":"77","budget""#, 1);
+        sandbox.write("j", &journal);
+        assert_eq!(sandbox.json("report j"), result, "{flags}");
+
+        // As if the run had been killed at its last result.
+        sandbox.write("j", &journal[..journal.trim_end().rfind('\n').unwrap()]);
+        let sketched = sandbox.json("report j");
+        assert!(sketched["noise"] == result["noise"] && sketched["evaluations"] == result["evaluations"], "{sketched}");
+        assert!((number(&sketched["best"]["value"]) - number(&result["best"]["value"])).abs() < 0.1, "{sketched}");
+    }
 }
 
 /// The fixture was written by release 0.1.0. It must never change, and every later release must go on from it.

@@ -1,9 +1,11 @@
 //! `minimize`, `ask`, `tell` and `report`, run as a user runs them. The programs under test are shell and awk scripts.
 #![cfg(unix)]
 
+mod amendments;
 mod by_hand;
 mod device;
 mod equalities;
+mod extraction;
 mod import;
 mod journal;
 mod machine;
@@ -11,6 +13,7 @@ mod manual;
 mod minimize;
 mod noise;
 mod objectives;
+mod outages;
 mod processes;
 mod report;
 mod residuals;
@@ -19,3 +22,4 @@ mod simulators;
 mod slurm;
 mod spacing;
 mod stdio;
+mod templates;

@@ -57,7 +57,44 @@ fn the_summary_is_readable() {
     for part in ["Best value 2, from trial", "  n     2\n", "(meets load >= 2)", "no untried point", "Vector path: "] {
         assert!(ended.stdout.contains(part), "{}", ended.stdout);
     }
-    assert_eq!(ended.stderr, "");
+    assert!(ended.stderr.starts_with("trial 0: value=2 load=2 at n=2, in "), "{}", ended.stderr);
+    assert!(ended.stderr.contains("value=1 load=1 (infeasible) at n=1") && ended.stderr.contains("[3/100, best 2.0"));
+    assert_eq!(ended.expect_no_warning().stderr.lines().count(), 3);
+    assert_eq!(Sandbox::new().run("minimize -q --param n=1:3:int", &["echo", "{n}"]).expect(0, "").stderr, "");
+}
+
+#[test]
+fn equal_results_get_a_warning() {
+    for budget in [2, 12] {
+        let ended = Sandbox::new()
+            .run(&format!("minimize --json --param x=0:1 --budget {budget}"), &["sh", "-c", "echo 7", "{x}"]);
+        let result = ended.expect(0, "results have the same value, 7").json();
+        assert!(result["warnings"][0].as_str().unwrap().starts_with(&format!("all {budget} results")));
+    }
+    assert_eq!(Sandbox::new().minimize("--param x=0:1 --budget 6", &["echo", "{x}"])["warnings"], json!([]));
+}
+
+#[test]
+fn numbers_are_written_as_a_person_would() {
+    let sandbox = Sandbox::new();
+    let flags =
+        "--param c=1e-9:1e-7:log --param r=1e3:1e5:log --param a=0.1:0.5 --param z=-0.3:0.3 --journal j --budget";
+    for budget in [1, 12] {
+        let ended =
+            sandbox.run(&format!("minimize {flags} {budget}"), &["sh", "-c", "echo {c} {r} {a} {z} >> seen; echo {r}"]);
+        ended.expect_no_warning();
+    }
+    assert!(sandbox.read("seen").starts_with("1e-8 10000.0 0.3 0.0\n"), "{}", sandbox.read("seen"));
+    assert_eq!(sandbox.points("j")[0], json!({"c": 1e-8, "r": 1e4, "a": 0.3, "z": 0.0}));
+}
+
+#[test]
+fn the_time_limit_ends_the_run_and_leaves_its_trial_open() {
+    let sandbox = Sandbox::new();
+    sandbox.minimize("--param x=0:1 --journal j --budget 2", &["echo", "{x}"]);
+    let result = sandbox.minimize("--journal j --budget 9 --time-limit 2s", &["sh", "-c", "sleep 300; echo {x}"]);
+    assert!(result["stop"] == "time_limit" && result["evaluations"] == 2 && result["failed"] == 0, "{result}");
+    assert_eq!(sandbox.minimize("--journal j", &["echo", "{x}"])["evaluations"], 9);
 }
 
 #[test]

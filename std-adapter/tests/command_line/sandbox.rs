@@ -40,6 +40,13 @@ impl Sandbox {
         fs::write(self.path(name), bytes).unwrap();
     }
 
+    pub(crate) fn write_with_mode(&self, name: &str, text: &str, mode: u32) {
+        // Through a child, as a file that this process holds open while another test starts a program cannot be run.
+        self.write(&format!("{name}.draft"), text);
+        let script = format!("cp \"$0.draft\" \"$0\" && rm \"$0.draft\" && chmod {mode:o} \"$0\"");
+        assert!(Command::new("sh").args(["-c", &script]).arg(self.path(name)).status().unwrap().success());
+    }
+
     /// Empty if there is no such file.
     pub(crate) fn read(&self, name: &str) -> String {
         fs::read_to_string(self.path(name)).unwrap_or_default()
@@ -65,6 +72,12 @@ impl Sandbox {
     #[track_caller]
     pub(crate) fn minimize(&self, flags: &str, program: &[&str]) -> Value {
         self.run(&format!("minimize --json {flags}"), program).expect(0, "").json()
+    }
+
+    /// The JSON that another command prints, which must succeed.
+    #[track_caller]
+    pub(crate) fn json(&self, words: &str) -> Value {
+        self.run(&format!("{words} --json"), &[]).expect(0, "").json()
     }
 
     /// A `minimize --stdio` that is given all of its `input` at once.
@@ -124,6 +137,13 @@ impl Ended {
             self.stderr
         );
         self
+    }
+
+    /// Checks that it has succeeded with no warning.
+    #[track_caller]
+    pub(crate) fn expect_no_warning(self) -> Self {
+        assert!(self.stderr.lines().all(|line| line.starts_with("trial ")), "{}", self.stderr);
+        self.expect(0, "")
     }
 
     #[track_caller]

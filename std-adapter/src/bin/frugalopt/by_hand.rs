@@ -56,7 +56,8 @@ impl Ask {
 Examples:
   frugalopt tell bread.jsonl 0 7.5
   frugalopt tell bread.jsonl 1 --failed burnt
-  frugalopt tell bread.jsonl 2 --tried minutes=35 8")]
+  frugalopt tell bread.jsonl 2 --tried minutes=35 8
+  frugalopt tell bread.jsonl 0 --correct 6.5")]
 #[command(group = clap::ArgGroup::new("instead").conflicts_with("result"))]
 pub(crate) struct Tell {
     /// The journal
@@ -73,8 +74,11 @@ pub(crate) struct Tell {
     /// The trial went wrong through no fault of its point: it costs no budget, and is asked for again
     #[arg(long, value_name = "REASON", num_args = 0..=1, default_missing_value = "void", group = "instead")]
     void: Option<String>,
+    /// Put this result in place of the one that the trial has
+    #[arg(long, conflicts_with_all = ["void", "take_back", "changed"])]
+    correct: bool,
     /// Take back the trial's result
-    #[arg(long, group = "instead")]
+    #[arg(long, visible_alias = "drop", group = "instead")]
     take_back: bool,
     /// The plant has changed, so the results so far no longer hold
     #[arg(long, group = "instead", conflicts_with = "id")]
@@ -91,6 +95,7 @@ impl Tell {
     pub(crate) fn run(mut self) -> Result<(), Failure> {
         // To take -1e-3 as a number, clap must take all that follows the first number as one.
         self.json |= self.result.extract_if(.., |word| word == "--json").count() > 0;
+        self.correct |= self.result.extract_if(.., |word| word == "--correct").count() > 0;
         let (mut run, result) = (open(Config::new(), &self.journal)?, self.result.join(" "));
         if self.result.iter().any(|word| word.starts_with("--tried")) {
             return Err(Failure::input("put --tried before the result"));
@@ -107,20 +112,33 @@ impl Tell {
             Some(id) => {
                 let fault = self.failed.as_deref().map(Outcome::failed).or(self.void.as_deref().map(Outcome::void));
                 let outcome = fault.map_or_else(|| run.parse_outcome(&result), Ok)?;
-                match &self.tried {
-                    Some(tried) => run.tell_as_tried(id, tried, outcome)?,
-                    None => run.tell(id, outcome)?,
+                let named = result.parse::<serde_json::Value>().ok().and_then(|answer| answer.get("id")?.as_f64());
+                if let Some(other) = named.filter(|&other| other != f64::from(id)) {
+                    return Err(Failure::input(format!("the result says that it is of trial {other}, not {id}")));
                 }
+                let outcome = match &self.tried {
+                    Some(tried) => run.as_tried(tried, outcome)?,
+                    None => outcome,
+                };
+                if self.correct { run.correct(id, outcome) } else { run.tell(id, outcome) }?;
             }
         }
-        run.take_notices().iter().for_each(|notice| warn(notice));
+        show_notices(&mut run);
         Ok(print_summary(&run.summary(), self.json)?)
     }
 }
 
-fn open(mut config: Config, journal: &Path) -> Result<Run, Failure> {
-    let journal = journal.to_str().ok_or_else(|| Failure::input("the journal's path is not UTF-8"))?;
-    let mut run = Run::open(config.set("journal", [journal])?)?;
-    run.take_notices().iter().for_each(|notice| warn(notice));
+fn open(config: Config, journal: &Path) -> Result<Run, Failure> {
+    let mut run = Run::open_in_turn(&with_journal(config, journal)?)?;
+    show_notices(&mut run);
     Ok(run)
+}
+
+pub(crate) fn with_journal(mut config: Config, journal: &Path) -> Result<Config, Failure> {
+    config.set("journal", [journal.to_str().ok_or_else(|| Failure::input("the journal's path is not UTF-8"))?])?;
+    Ok(config)
+}
+
+pub(crate) fn show_notices(run: &mut Run) {
+    run.take_notices().iter().for_each(|notice| warn(notice));
 }

@@ -36,10 +36,20 @@ const STOPS: &[Flag] = &[
     ("budget", "N", "The most trials, failed ones and those in the journal included [default: 100]"),
     ("target", "VALUE", "Stop at a value this good; of several objectives, the first"),
     ("patience", "N", "Stop after this many trials in a row without a better point"),
+    (
+        "time-limit",
+        "TIME",
+        "Stop when this command has run for so long, and leave the trials in flight open: 90, 30m, 8h",
+    ),
+];
+const CHANGES: &[Flag] = &[
+    ("amend", "", "Go on with the journal though bounds, limits or parameters have changed"),
+    ("was", "NAME=VALUE...", "The value that a new parameter had in the trials so far; implies --amend"),
+    ("repeat-failed", "", "Take back the failures in the journal, and try their points again"),
 ];
 const START: &[Flag] = &[
     ("first", "POINT...", "A point to try first: kp=0.4,taps=7"),
-    ("import", "FILE...", "Earlier results as CSV, with a column for each parameter and each number of a result"),
+    ("import", "FILE...", "Earlier results: a table as CSV or xlsx, such as Optuna exports, or another journal"),
     ("decimal", "point|comma", "The decimal mark of that CSV, where it is unclear"),
 ];
 const SOLVER: &[Flag] = &[
@@ -60,19 +70,36 @@ const PROGRAM: &[Flag] = &[
     ("journal", "FILE", "Record each trial here, and resume from it"),
     ("timeout", "TIME", "Fail a trial that runs for longer: 90, 30m, 1.5h"),
     ("retries", "N", "Try a failed trial again this many times [default: 0]"),
+    (
+        "outage",
+        "ACTION",
+        "When even points that have worked fail: stop, ignore, or a time to wait at most [default: stop]",
+    ),
     ("env", "NAME=TEXT...", "Set a variable for the program: KP={kp}"),
-    ("template", "FILE...", "Fill in this input file, and run the program in the trial's folder"),
+    ("template", "FILE...", "Fill in this input file or case folder, and run the program in the trial's folder"),
     ("result-file", "FILE", "Read the result from this file in the trial's folder, where the program then runs"),
+    (
+        "extract",
+        "NAME=REGEX...",
+        "Take a result or a further output from the pattern's last match: 'value=err = (\\S+)'",
+    ),
+    (
+        "measure",
+        "NAME=WHAT...",
+        "Take one from the trial itself: its `seconds`, the `size` of its output, or `size:FILE`",
+    ),
+    ("encoding", "NAME", "That of the templates and the output, where it is not detected: windows-1252, shift_jis"),
     ("nomad", "", "Pass a file of coordinates as the last argument, as NOMAD does"),
     ("trial-dir", "DIR", "Where each trial gets a folder for its files and output [default: JOURNAL.trials]"),
     ("keep", "all|failed|none", "Which of those folders stay [default: all]"),
     ("slurm", "", "Run each trial as a Slurm job, through srun"),
     ("srun-option", "OPTION...", "An option for srun, which implies --slurm: --srun-option=--partition=short"),
 ];
-const GROUPS: [(&str, &[Flag]); 6] = [
+const GROUPS: [(&str, &[Flag]); 7] = [
     ("Problem", PROBLEM),
     ("Stops", STOPS),
     ("Start", START),
+    ("A study that changes", CHANGES),
     ("A real machine", MACHINE),
     ("Solver", SOLVER),
     ("Running trials", PROGRAM),

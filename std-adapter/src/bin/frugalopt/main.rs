@@ -1,5 +1,6 @@
 //! The `frugalopt` program: a thin command line over the library.
 
+mod amend;
 mod by_hand;
 mod console;
 mod failure;
@@ -32,6 +33,8 @@ enum Command {
     Ask(by_hand::Ask),
     /// Give a trial its result by hand
     Tell(by_hand::Tell),
+    /// Change a study's bounds, limits or parameters, or have its failed trials repeated
+    Amend(amend::Amend),
     /// Show a journal, or what a device has saved, as an HTML page or as CSV
     Report(report::Report),
     #[cfg(feature = "trading")]
@@ -52,6 +55,7 @@ fn main() -> ExitCode {
         Command::Minimize(minimize) => minimize.run(),
         Command::Ask(ask) => ask.run(),
         Command::Tell(tell) => tell.run(),
+        Command::Amend(amend) => amend.run(),
         Command::Report(report) => report.run(),
         #[cfg(feature = "trading")]
         Command::Trading(command) => command.run(),

@@ -1,6 +1,6 @@
 //! `frugalopt minimize`.
 
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 
 use frugalopt::Stop;
@@ -13,13 +13,14 @@ use crate::flags::Flags;
 #[derive(clap::Args)]
 #[command(after_help = "\
 The program's last line of output is its result: the value (or the residuals, or the objectives),
-then a number for each constraint.
+then a number for each constraint. --extract and --measure take results from other programs.
 
 Examples:
   frugalopt minimize --param kp=0.01:10:log --param taps=1:32:int --constraint 'overshoot<=5' \\
       --budget 60 --jobs 4 --journal run.jsonl -- ./simulate --kp {kp} {taps}
   frugalopt minimize --param size=1:5 --param rate=0.1:2 --residuals 20 -- ./misfit {size} {rate}
   frugalopt minimize --param depth=1:9 --objective mass --objective strength:max -- ./beam {depth}
+  frugalopt minimize --param r=1e3:1e5:log --template rc.cir --extract 'value=^err *= *(\\S+)' -- ngspice -b rc.cir
   frugalopt minimize problem.toml --budget 200")]
 pub(crate) struct Minimize {
     /// A problem file in TOML, whose keys are these flags; the flags override it
@@ -32,7 +33,7 @@ pub(crate) struct Minimize {
     #[arg(last = true, value_name = "PROGRAM")]
     command: Vec<String>,
     /// In place of a program, write trials to standard output and read results from standard input, as JSON lines
-    #[arg(long, conflicts_with_all = ["command", "timeout", "retries", "env", "template", "nomad", "slurm"])]
+    #[arg(long, conflicts_with_all = ["command", "timeout", "retries", "env", "template", "extract", "measure", "outage", "nomad", "slurm"])]
     stdio: bool,
     /// Print the result as JSON
     #[arg(long)]
@@ -59,8 +60,9 @@ impl Minimize {
         let program = (!self.stdio).then(|| Program::new(&config)).transpose()?;
         let mut run = Run::open(&config)?;
         // A bar would get in the way of someone typing the answers.
-        let mut console =
-            Console::new(run.progress(), self.quiet || (self.stdio && io::IsTerminal::is_terminal(&io::stdin())))?;
+        let is_quiet = self.quiet || (self.stdio && io::stdin().is_terminal());
+        // A caller that does not read our error output would be held up once its pipe was full.
+        let mut console = Console::new(run.progress(), is_quiet, !self.stdio || io::stderr().is_terminal())?;
         let ended = match &program {
             Some(program) => run.execute(program, &mut console),
             None => run.serve(io::stdin(), io::stdout(), &mut console),
@@ -78,7 +80,12 @@ impl Minimize {
         if let Some(stop @ Stop::UnsafeStart) = summary.stop() {
             return Err(Failure::other(stop));
         }
-        summary.value().map(drop).ok_or_else(|| Failure::other("no trial was both successful and feasible"))
+        let can_repeat = run.progress().failed > 0 && !self.stdio;
+        let mend = if can_repeat { "; with a journal, --repeat-failed tries the failed ones again" } else { "" };
+        summary
+            .value()
+            .map(drop)
+            .ok_or_else(|| Failure::other(format!("no trial was both successful and feasible{mend}")))
     }
 
     fn print(&self, summary: &Summary) -> io::Result<()> {

@@ -3,6 +3,8 @@
 mod export;
 mod headings;
 mod import;
+mod sentence;
 
 pub(super) use export::{Columns, export};
 pub(super) use import::{Known, import};
+pub(super) use sentence::sentence;

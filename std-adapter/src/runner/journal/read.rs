@@ -3,9 +3,10 @@
 use std::io::BufRead;
 use std::path::Path;
 
-use serde_json::Value;
-
-use super::record::{self, LATEST_VERSION, MARK, Object};
+use super::record::{Header, LATEST_VERSION, Line, MARK, Object};
+use crate::runner::amendment::amend;
+use crate::runner::conclusion::SavedConclusion;
+use crate::runner::error::excerpt;
 use crate::runner::history::History;
 use crate::runner::problem::NamedProblem;
 use crate::runner::{Config, Error, input, limits};
@@ -15,6 +16,14 @@ pub(in crate::runner) struct Contents {
     /// The latest settings.
     pub(in crate::runner) config: Config,
     pub(in crate::runner) history: History,
+    pub(in crate::runner) conclusion: Option<SavedConclusion>,
+}
+
+impl Contents {
+    fn set(&mut self, config: Config) {
+        self.config = config;
+        self.conclusion = self.conclusion.take().map(SavedConclusion::outdated);
+    }
 }
 
 /// How a journal's bytes end.
@@ -37,8 +46,8 @@ pub(super) fn read(mut reader: impl BufRead, path: &Path) -> Result<(Option<Cont
         let text = bytes.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(&bytes).trim_ascii();
         if !text.is_empty() {
             match (serde_json::from_slice::<Object>(text), &mut contents) {
-                (Ok(line), None) => contents = Some(read_header(&line, path, &place())?),
-                (Ok(line), Some(contents)) => add_line(contents, &line, place)?,
+                (Ok(line), None) => contents = Some(read_header(line, path, &place())?),
+                (Ok(line), Some(contents)) => add_line(contents, line, place)?,
                 (Err(why), contents) => {
                     // A power cut can leave zeros in place of the data. Lone carriage returns part whole lines.
                     let is_unended = !bytes.ends_with(b"\n") && !text.contains(&b'\r');
@@ -63,36 +72,52 @@ pub(super) fn read(mut reader: impl BufRead, path: &Path) -> Result<(Option<Cont
 
 /// Someone else's file must not be taken for a torn journal and cut down.
 fn starts_like_a_header(text: &[u8]) -> bool {
-    format!("{{\"{MARK}\":").bytes().zip(text).all(|(expected, &found)| expected == found)
+    MARK.bytes().zip(text).all(|(expected, &found)| expected == found)
 }
 
-fn read_header(line: &Object, path: &Path, place: &str) -> Result<Contents, Error> {
-    match line.get(MARK).and_then(Value::as_u64) {
-        Some(1..=LATEST_VERSION) => {
-            let config = read_settings(line, place)?;
-            Ok(Contents { problem: NamedProblem::new(&config)?, config, history: History::default() })
-        }
-        Some(version) => Err(Error::input(format!(
+fn read_header(line: Object, path: &Path, place: &str) -> Result<Contents, Error> {
+    let Header { version, settings, .. } = serde_json::from_value(line.into()).map_err(|_| not_a_journal(path))?;
+    if !(1..=LATEST_VERSION).contains(&version) {
+        return Err(Error::input(format!(
             "{} has format version {version}, and this release reads up to {LATEST_VERSION}; use a later frugalopt",
             path.display()
-        ))),
-        None => Err(not_a_journal(path)),
+        )));
     }
+    let (config, problem) = read_settings(&settings, place)?;
+    Ok(Contents { problem, config, history: History::default(), conclusion: None })
 }
 
-fn read_settings(line: &Object, place: &str) -> Result<Config, Error> {
-    let settings = line.get("settings").and_then(Value::as_object).filter(|settings| settings.contains_key("param"));
-    Config::from_json(settings.ok_or_else(|| Error::input(format!("{place}: the settings are missing")))?, place)
+fn read_settings(settings: &Object, place: &str) -> Result<(Config, NamedProblem), Error> {
+    if !settings.contains_key("param") {
+        return Err(Error::input(format!("{place}: the settings are missing")));
+    }
+    let config = Config::from_json(settings, place)?;
+    NamedProblem::new(&config).map(|problem| (config, problem))
 }
 
-fn add_line(contents: &mut Contents, line: &Object, place: impl Fn() -> String) -> Result<(), Error> {
-    if line.get("event").is_some_and(|event| event == "settings") {
-        contents.config = read_settings(line, &place())?;
-        let difference = NamedProblem::new(&contents.config)?.difference_from(&contents.problem);
-        return difference.map_or(Ok(()), |_| Err(damaged(&place(), "it changes the problem")));
+fn add_line(contents: &mut Contents, line: Object, place: impl Fn() -> String) -> Result<(), Error> {
+    let damaged = |why: String| damaged(&place(), &why);
+    match serde_json::from_value(line.into()).map_err(|why| damaged(excerpt(&why.to_string())))? {
+        Line::Settings { settings } => {
+            let (config, problem) = read_settings(&settings, &place())?;
+            if problem.difference_from(&contents.problem).is_some() {
+                return Err(damaged("it changes the problem".into()));
+            }
+            contents.set(config);
+        }
+        Line::Amend { settings, was } => {
+            let (config, mut problem) = read_settings(&settings, &place())?;
+            amend(&mut contents.history, &contents.problem, &mut problem, &was).map_err(damaged)?;
+            contents.problem = problem;
+            contents.set(config);
+        }
+        Line::Conclusion(conclusion) => contents.conclusion = Some(conclusion),
+        line => {
+            let event = line.event(&contents.problem).map_err(damaged)?;
+            event.into_iter().try_for_each(|event| contents.history.push(event)).map_err(damaged)?;
+        }
     }
-    let event = record::read(line, &contents.problem);
-    event.and_then(|event| contents.history.push(event)).map_err(|why| damaged(&place(), &why))
+    Ok(())
 }
 
 fn damaged(place: &str, why: &str) -> Error {

@@ -1,8 +1,9 @@
 //! The lines of a journal, as docs/journal-format.md gives them.
 
-use serde_json::{Map, Value, json};
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
 
-use crate::runner::error::excerpt;
+use crate::runner::conclusion::SavedConclusion;
 use crate::runner::history::Event;
 use crate::runner::outcome::Parts;
 use crate::runner::problem::NamedProblem;
@@ -10,88 +11,167 @@ use crate::runner::{Outcome, answer};
 
 pub(super) type Object = Map<String, Value>;
 
-/// The first key of the first line. Its value is the format's version.
-pub(super) const MARK: &str = "frugalopt_journal";
+/// How a journal starts: the first key of [`Header`].
+pub(super) const MARK: &str = r#"{"frugalopt_journal":"#;
 pub(super) const LATEST_VERSION: u64 = 2;
 
-/// Release 0.1.0 passes over keys that it does not know, and would go on with these journals as runs of one value. All
-/// others stay at version 1, which it reads.
-pub(super) fn header(settings: &Object) -> Value {
-    let version = if ["residuals", "objective"].iter().any(|&key| settings.contains_key(key)) { 2 } else { 1 };
-    json!({ MARK: version, "release": env!("CARGO_PKG_VERSION"), "settings": settings })
+#[derive(Serialize, Deserialize)]
+pub(super) struct Header {
+    #[serde(rename = "frugalopt_journal")]
+    pub(super) version: u64,
+    #[serde(skip_deserializing)]
+    release: &'static str,
+    #[serde(default)]
+    pub(super) settings: Object,
 }
 
-pub(super) fn settings(settings: &Object) -> Value {
-    json!({ "event": "settings", "settings": settings })
+impl Header {
+    /// Release 0.1.0 passes over keys that it does not know, and would go on with a fit or with several objectives as
+    /// with one value. An event that it does not know, it refuses.
+    pub(super) fn new(settings: Object) -> Self {
+        let version = if ["residuals", "objective"].iter().any(|&key| settings.contains_key(key)) { 2 } else { 1 };
+        Self { version, release: env!("CARGO_PKG_VERSION"), settings }
+    }
 }
 
-pub(super) fn write(event: &Event, problem: &NamedProblem) -> Value {
-    let (mut line, outcome) = match event {
-        Event::First { x } => (json!({ "event": "first", "x": problem.point_json(x) }), None),
-        Event::Known { x, outcome } => (json!({ "event": "known", "x": problem.point_json(x) }), Some(outcome)),
-        Event::Ask { id, x } => (json!({ "event": "ask", "id": id, "x": problem.point_json(x) }), None),
-        Event::Tell { id, x, outcome } => {
-            (json!({ "event": "tell", "id": id, "x": problem.point_json(x) }), Some(outcome))
-        }
-        Event::Void { id, outcome } => (json!({ "event": "void", "id": id }), Some(outcome)),
-        Event::TakeBack { id } => (json!({ "event": "take_back", "id": id }), None),
-        Event::Change { is_noticed } => (json!({ "event": "change", "noticed": is_noticed }), None),
-        Event::Rebuild => (json!({ "event": "rebuild" }), None),
-    };
-    let Some(outcome) = outcome else { return line };
-    line["value"] = outcome.measurement().map(|measurement| measurement.value).into();
-    match &outcome.result {
-        Ok(measurement) => {
-            match &measurement.parts {
-                Parts::None => {}
-                Parts::Residuals(residuals) => line["residuals"] = residuals[..].into(),
-                Parts::Objectives(objectives) => line["values"] = problem.objectives_json(objectives),
-            }
-            if !measurement.constraints.is_empty() {
-                line["constraints"] = problem.constraints_json(&measurement.constraints);
-            }
-        }
-        Err(fault) => {
-            line["failure"] = (*fault.reason).into();
-            if !fault.stderr.is_empty() {
-                line["stderr"] = (*fault.stderr).into();
-            }
-        }
-    }
-    if let Some(seconds) = outcome.seconds {
-        line["seconds"] = seconds.into();
-    }
-    if let Some(started) = outcome.started {
-        line["started"] = started.into();
-    }
-    if !outcome.outputs.is_empty() {
-        line["outputs"] = outcome.outputs.iter().cloned().collect();
-    }
-    line
+/// Any line after the header.
+#[derive(Serialize, Deserialize)]
+#[serde(tag = "event", rename_all = "snake_case")]
+pub(super) enum Line {
+    Settings {
+        settings: Object,
+    },
+    Amend {
+        settings: Object,
+        #[serde(default, skip_serializing_if = "Object::is_empty")]
+        was: Object,
+    },
+    Conclusion(SavedConclusion),
+    First {
+        x: Object,
+    },
+    Known(Evaluation),
+    Ask {
+        id: u32,
+        x: Object,
+    },
+    Tell(Evaluation),
+    Void(Evaluation),
+    Check(Evaluation),
+    Correct(Evaluation),
+    TakeBack {
+        id: u32,
+    },
+    DropKnown,
+    Change {
+        #[serde(default)]
+        noticed: bool,
+    },
+    Rebuild,
 }
 
-pub(super) fn read(line: &Object, problem: &NamedProblem) -> Result<Event, String> {
-    let x = || problem.point_from_json(line.get("x").and_then(Value::as_object).ok_or("`x` is missing")?);
-    let id = || line.get("id").and_then(Value::as_u64).and_then(|id| id.try_into().ok()).ok_or("`id` is missing");
-    let outcome = || -> Result<Outcome, String> {
-        let mut outcome = answer::from_object(line, problem)?;
-        outcome.seconds = line.get("seconds").and_then(Value::as_f64);
-        outcome.started = line.get("started").and_then(Value::as_f64);
-        outcome.outputs = line.get("outputs").and_then(Value::as_object).cloned().into_iter().flatten().collect();
-        if let (Err(fault), Some(Value::String(stderr))) = (&mut outcome.result, line.get("stderr")) {
-            fault.stderr = stderr.as_str().into();
+/// A result. An imported one has no `id`, and a void one no `x`.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Evaluation {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    id: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    x: Option<Object>,
+    /// The numbers or the failure, in any form that a program's answer may have: people edit these lines.
+    #[serde(flatten)]
+    answer: Object,
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    stderr: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    seconds: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    started: Option<f64>,
+    #[serde(default, skip_serializing_if = "Object::is_empty")]
+    outputs: Object,
+}
+
+impl Line {
+    pub(super) fn of(event: &Event, problem: &NamedProblem) -> Self {
+        let at = |id, x: &[f64], outcome| Evaluation::new(id, Some(problem.point_json(x)), outcome, problem);
+        match event {
+            Event::First { x } => Self::First { x: problem.point_json(x) },
+            Event::Known { x, outcome } => Self::Known(at(None, x, outcome)),
+            Event::Ask { id, x } => Self::Ask { id: *id, x: problem.point_json(x) },
+            Event::Tell { id, x, outcome } => Self::Tell(at(Some(*id), x, outcome)),
+            Event::Void { id, outcome } => Self::Void(Evaluation::new(Some(*id), None, outcome, problem)),
+            Event::Check { id, x, outcome } => Self::Check(at(Some(*id), x, outcome)),
+            Event::Correct { id, x, outcome } => Self::Correct(at(Some(*id), x, outcome)),
+            Event::TakeBack { id } => Self::TakeBack { id: *id },
+            Event::DropKnown => Self::DropKnown,
+            Event::Change { is_noticed } => Self::Change { noticed: *is_noticed },
+            Event::Rebuild => Self::Rebuild,
         }
-        Ok(outcome)
-    };
-    match line.get("event").and_then(Value::as_str).ok_or("`event` is missing")? {
-        "first" => Ok(Event::First { x: x()? }),
-        "known" => Ok(Event::Known { x: x()?, outcome: outcome()? }),
-        "ask" => Ok(Event::Ask { id: id()?, x: x()? }),
-        "tell" => Ok(Event::Tell { id: id()?, x: x()?, outcome: outcome()? }),
-        "void" => Ok(Event::Void { id: id()?, outcome: outcome()? }),
-        "take_back" => Ok(Event::TakeBack { id: id()? }),
-        "change" => Ok(Event::Change { is_noticed: line.get("noticed").and_then(Value::as_bool).unwrap_or(false) }),
-        "rebuild" => Ok(Event::Rebuild),
-        other => Err(format!("unknown event `{}`", excerpt(other))),
+    }
+
+    /// None for a line that adds nothing to the history by itself.
+    pub(super) fn event(self, problem: &NamedProblem) -> Result<Option<Event>, String> {
+        Ok(Some(match self {
+            Self::Settings { .. } | Self::Amend { .. } | Self::Conclusion(_) => return Ok(None),
+            Self::First { x } => Event::First { x: problem.point_from_json(&x)? },
+            Self::Known(line) => Event::Known { x: line.x(problem)?, outcome: line.outcome(problem)? },
+            Self::Ask { id, x } => Event::Ask { id, x: problem.point_from_json(&x)? },
+            Self::Tell(line) => Event::Tell { id: line.id()?, x: line.x(problem)?, outcome: line.outcome(problem)? },
+            Self::Void(line) => Event::Void { id: line.id()?, outcome: line.outcome(problem)? },
+            Self::Check(line) => Event::Check { id: line.id()?, x: line.x(problem)?, outcome: line.outcome(problem)? },
+            Self::Correct(line) => {
+                Event::Correct { id: line.id()?, x: line.x(problem)?, outcome: line.outcome(problem)? }
+            }
+            Self::TakeBack { id } => Event::TakeBack { id },
+            Self::DropKnown => Event::DropKnown,
+            Self::Change { noticed } => Event::Change { is_noticed: noticed },
+            Self::Rebuild => Event::Rebuild,
+        }))
+    }
+}
+
+impl Evaluation {
+    fn new(id: Option<u32>, x: Option<Object>, outcome: &Outcome, problem: &NamedProblem) -> Self {
+        let (mut answer, mut stderr) = (Object::new(), String::new());
+        let mut put = |key: &str, value: Value| answer.insert(key.to_owned(), value);
+        put("value", outcome.measurement().map(|measured| measured.value).into());
+        match &outcome.result {
+            Ok(measured) => {
+                match &measured.parts {
+                    Parts::None => None,
+                    Parts::Residuals(residuals) => put("residuals", residuals[..].into()),
+                    Parts::Objectives(objectives) => put("values", problem.objectives_json(objectives)),
+                };
+                if !measured.constraints.is_empty() {
+                    put("constraints", problem.constraints_json(&measured.constraints));
+                }
+            }
+            Err(fault) => {
+                put("failure", (*fault.reason).into());
+                stderr = fault.stderr.to_string();
+            }
+        }
+        let Outcome { seconds, started, .. } = *outcome;
+        Self { id, x, answer, stderr, seconds, started, outputs: outcome.outputs.iter().cloned().collect() }
+    }
+
+    fn id(&self) -> Result<u32, &'static str> {
+        self.id.ok_or("`id` is missing")
+    }
+
+    fn x(&self, problem: &NamedProblem) -> Result<Box<[f64]>, String> {
+        problem.point_from_json(self.x.as_ref().ok_or("`x` is missing")?)
+    }
+
+    fn outcome(self, problem: &NamedProblem) -> Result<Outcome, String> {
+        let mut outcome = answer::from_object(&self.answer, problem)?;
+        if let Err(fault) = &mut outcome.result {
+            fault.stderr = self.stderr.into();
+        }
+        Ok(Outcome {
+            seconds: self.seconds,
+            started: self.started,
+            outputs: self.outputs.into_iter().collect(),
+            ..outcome
+        })
     }
 }

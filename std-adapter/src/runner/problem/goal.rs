@@ -88,7 +88,7 @@ impl Goal {
     }
 
     /// How this is not the `earlier` goal.
-    pub(super) fn difference_from(&self, earlier: &Self) -> Option<String> {
+    pub(in crate::runner) fn difference_from(&self, earlier: &Self) -> Option<String> {
         let key = match (self, earlier) {
             (Self::Objectives(_), _) | (_, Self::Objectives(_)) => "objective",
             (Self::Residuals(_), _) | (_, Self::Residuals(_)) => "residuals",

@@ -91,6 +91,16 @@ impl NamedProblem {
         objectives.chain(self.constraints.iter().map(|constraint| &*constraint.name))
     }
 
+    /// The name of each part of a result and how many numbers it has, in their order.
+    pub(super) fn result_parts(&self) -> impl Iterator<Item = (&str, usize)> {
+        let unnamed = match self.goal {
+            Goal::Value { .. } => Some(("value", 1)),
+            Goal::Residuals(count) => Some(("residuals", count)),
+            Goal::Objectives(_) => None,
+        };
+        unnamed.into_iter().chain(self.result_names().map(|name| (name, 1)))
+    }
+
     /// The first way in which this problem is not the `earlier` one.
     pub(super) fn difference_from(&self, earlier: &Self) -> Option<String> {
         difference("parameter", &earlier.params, &self.params)
@@ -131,12 +141,26 @@ impl NamedProblem {
             && self.linear.iter().all(|linear| linear.admits(x))
     }
 
+    /// Whether a trial could be made at `x`.
+    pub(super) fn contains(&self, x: &[f64]) -> bool {
+        self.params.iter().zip(x).all(|(param, &x)| param.admit(x).is_ok())
+            && self.linear.iter().all(|linear| linear.admits(x))
+    }
+
+    /// A solver's point with its numbers [as a person writes them](NamedParam::tidy). Those in a linear constraint stay,
+    /// as the least change could break it.
+    pub(super) fn tidy(&self, x: &[f64]) -> Box<[f64]> {
+        let is_free = |index: usize| self.linear.iter().all(|linear| linear.coefficients[index] == 0.0);
+        let tidy = |(index, &x): (usize, &f64)| if is_free(index) { self.params[index].tidy(x) } else { x };
+        x.iter().enumerate().map(tidy).collect()
+    }
+
     /// The value with the sign that makes less better.
     pub(super) fn cost(&self, value: f64) -> f64 {
         if self.goal.maximizes(0) { -value } else { value }
     }
 
-    pub(super) fn point_json(&self, x: &[f64]) -> Value {
+    pub(super) fn point_json(&self, x: &[f64]) -> Map<String, Value> {
         self.params.iter().zip(x).map(|(param, &x)| (param.name.clone(), param.json(x))).collect()
     }
 
@@ -154,13 +178,13 @@ impl NamedProblem {
     }
 
     pub(super) fn point_from_json(&self, object: &Map<String, Value>) -> Result<Box<[f64]>, String> {
-        self.params.iter().map(|param| coordinate(param, object.get(&param.name).unwrap_or(&Value::Null))).collect()
+        self.params.iter().map(|param| param.read_json(object.get(&param.name).unwrap_or(&Value::Null))).collect()
     }
 
     /// The values of some of the parameters.
     pub(super) fn part_from_json(&self, object: &Map<String, Value>) -> Result<Vec<Option<f64>>, String> {
         object.keys().try_for_each(|name| self.find(name).map(drop))?;
-        self.params.iter().map(|param| object.get(&param.name).map(|x| coordinate(param, x)).transpose()).collect()
+        self.params.iter().map(|param| object.get(&param.name).map(|x| param.read_json(x)).transpose()).collect()
     }
 
     /// The same from `kp=0.4,taps=7`.
@@ -180,23 +204,10 @@ impl NamedProblem {
     pub(super) fn point_from_text(&self, text: &str) -> Result<Box<[f64]>, String> {
         let given = self.part_from_text(text)?;
         let or_fixed = |(param, x): (&NamedParam, Option<f64>)| {
-            x.or(param.is_fixed().then(|| param.bounds().0)).ok_or_else(|| lacks(param))
+            x.or(param.is_fixed().then(|| param.bounds().0)).ok_or_else(|| param.lacks_value())
         };
         self.params.iter().zip(given).map(or_fixed).collect()
     }
-}
-
-fn coordinate(param: &NamedParam, value: &Value) -> Result<f64, String> {
-    match (value, &param.domain) {
-        (Value::String(text), _) => param.read(text),
-        (Value::Null, _) => Err(lacks(param)),
-        (value, Domain::Choice(_)) => param.read(&value.to_string()),
-        (value, _) => param.admit(value.as_f64().ok_or_else(|| lacks(param))?),
-    }
-}
-
-fn lacks(param: &NamedParam) -> String {
-    format!("parameter `{}` has no value", param.name)
 }
 
 fn difference<T: PartialEq + Display>(kind: &str, earlier: &[T], now: &[T]) -> Option<String> {

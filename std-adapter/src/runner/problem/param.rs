@@ -10,14 +10,20 @@ use crate::runner::error::{excerpt, unknown};
 use crate::runner::name::check_name;
 use crate::runner::number;
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub(in crate::runner) struct NamedParam {
     pub(in crate::runner) name: String,
     pub(in crate::runner) domain: Domain,
+    /// Choices that an amendment has dropped, which earlier trials may have. Their indices follow the domain's.
+    retired: Vec<String>,
 }
 
 /// The share of a step by which a given value may miss one, as when another program wrote 0.30000000000000004.
 const STEP_SLACK: f64 = 1e-6;
+/// The error of the map to a parameter's range, as a share of the size of its terms.
+const MAP_ROUNDING: f64 = 2.0 * f64::EPSILON;
+/// One value in about this many is taken for a short decimal by chance, and moves by that error.
+const SHORTER_BY: f64 = 1e5;
 
 impl NamedParam {
     pub(in crate::runner) fn parse(text: &str) -> Result<Self, String> {
@@ -27,7 +33,7 @@ impl NamedParam {
             return Err(format!("`{name}` is kept for a placeholder; choose another name"));
         }
         let domain = Domain::parse(domain.trim()).map_err(|why| format!("parameter `{name}`: {why}"))?;
-        Ok(Self { name, domain })
+        Ok(Self { name, domain, retired: Vec::new() })
     }
 
     pub(in crate::runner) fn bounds(&self) -> (f64, f64) {
@@ -43,6 +49,23 @@ impl NamedParam {
 
     pub(in crate::runner) fn is_fixed(&self) -> bool {
         self.bounds().0 == self.bounds().1
+    }
+
+    pub(in crate::runner) fn is_whole(&self) -> bool {
+        self.domain.is_whole()
+    }
+
+    pub(in crate::runner) fn is_continuous(&self) -> bool {
+        matches!(self.domain, Domain::Real(..) | Domain::Log(..))
+    }
+
+    /// The distance from `a` to `b` as a share of the range, on the parameter's own scale.
+    pub(in crate::runner) fn share_between(&self, a: f64, b: f64) -> f64 {
+        match (&self.domain, self.bounds()) {
+            (_, (low, high)) if low >= high => 0.0,
+            (Domain::Log(..), (low, high)) => (a / b).ln().abs() / (high / low).ln(),
+            (_, (low, high)) => (a - b).abs() / (high - low),
+        }
     }
 
     pub(in crate::runner) fn to_core<T: Real>(&self) -> Param<T> {
@@ -65,18 +88,52 @@ impl NamedParam {
         if matches!(self.domain, Domain::Stepped { .. }) { self.to_core().nearest(x) } else { x }
     }
 
+    /// The short decimal that `x` misses only by the rounding of the map from the solver's unit interval, or else `x`:
+    /// 1e-8 for 9.999999999999982e-9.
+    pub(in crate::runner) fn tidy(&self, x: f64) -> f64 {
+        let (low, high) = self.bounds();
+        let rounding = match self.domain {
+            Domain::Real(..) => low.abs().max(high.abs()),
+            Domain::Log(..) => x * (1.0 + low.ln().abs().max(high.ln().abs())),
+            _ => return x,
+        } * MAP_ROUNDING;
+        // A decimal is short if it has far fewer places than the rounding leaves, or it would be mere chance.
+        let places = -(rounding * SHORTER_BY).log10().ceil() as i32;
+        let digits = x.abs().log10().floor() + f64::from(places);
+        let short =
+            if digits < -1.0 { 0.0 } else { format!("{x:.*e}", digits.clamp(0.0, 16.0) as usize).parse().unwrap_or(x) };
+        if (short - x).abs() <= rounding && (low..=high).contains(&short) { short } else { x }
+    }
+
+    /// All the names that a trial of this parameter may have had, by index.
+    pub(in crate::runner) fn choices(&self) -> impl Iterator<Item = &str> {
+        let names = if let Domain::Choice(names) = &self.domain { &names[..] } else { &[] };
+        names.iter().chain(&self.retired).map(String::as_str)
+    }
+
+    /// The index of an earlier choice, which is outside the bounds if it is no longer one.
+    pub(in crate::runner) fn place_or_retire(&mut self, choice: &str) -> usize {
+        let found = self.choices().position(|own| own == choice);
+        found.unwrap_or_else(|| {
+            self.retired.push(choice.to_owned());
+            self.choices().count() - 1
+        })
+    }
+
     /// The coordinate `x` as a program gets it.
     pub(in crate::runner) fn text(&self, x: f64) -> String {
         match &self.domain {
-            Domain::Choice(names) => names[x as usize].clone(),
-            domain if domain.is_whole() => (x as i64).to_string(),
+            Domain::Choice(names) => {
+                names.get(x as usize).unwrap_or_else(|| &self.retired[x as usize - names.len()]).clone()
+            }
+            domain if domain.is_whole() && x.fract() == 0.0 => (x as i64).to_string(),
             _ => number::exact(x),
         }
     }
 
     /// The same for a table, with a real number written by `show`.
     pub(in crate::runner) fn cell(&self, x: f64, show: fn(f64) -> String) -> String {
-        if matches!(self.domain, Domain::Real(..) | Domain::Log(..)) { show(x) } else { self.text(x) }
+        if self.is_continuous() { show(x) } else { self.text(x) }
     }
 
     pub(in crate::runner) fn json(&self, x: f64) -> Value {
@@ -100,6 +157,19 @@ impl NamedParam {
         index.map(|index| index as f64).ok_or_else(|| named(unknown("choice", text, names.iter().map(String::as_str))))
     }
 
+    pub(in crate::runner) fn read_json(&self, value: &Value) -> Result<f64, String> {
+        match (value, &self.domain) {
+            (Value::String(text), _) => self.read(text),
+            (Value::Null, _) => Err(self.lacks_value()),
+            (value, Domain::Choice(_)) => self.read(&value.to_string()),
+            (value, _) => self.admit(value.as_f64().ok_or_else(|| self.lacks_value())?),
+        }
+    }
+
+    pub(super) fn lacks_value(&self) -> String {
+        format!("parameter `{}` has no value", self.name)
+    }
+
     /// `x`, if the parameter can take it, or the step that `x` misses only by rounding.
     pub(in crate::runner) fn admit(&self, x: f64) -> Result<f64, String> {
         let ((low, high), nearest) = (self.bounds(), self.on_step(x));
@@ -116,6 +186,12 @@ impl NamedParam {
         } else {
             Ok(x)
         }
+    }
+}
+
+impl PartialEq for NamedParam {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name && self.domain == other.domain
     }
 }
 

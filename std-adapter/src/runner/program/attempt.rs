@@ -1,22 +1,18 @@
-//! One trial: its files, its command, and the attempts at it.
+//! The attempts at one trial.
 
-use std::borrow::Cow;
-use std::ffi::OsString;
-use std::fs::{self, File};
-use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
-use std::path::Path;
-use std::process::Command;
+use std::io::{self, ErrorKind};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use super::placeholders::{fill, fill_text};
+use super::placeholders::{Filler, Placeholders};
 use super::process::{self, End, Finished, Watch};
 use super::slurm::{self, Verdict};
-use super::{HOME, POINT_FILE, Program, TRIAL_FOLDER, TRIAL_ID};
-use crate::runner::problem::NamedProblem;
-use crate::runner::{Error, Outcome, Trial, answer};
+use super::{Program, outage};
+use crate::runner::answer::Unreadable;
+use crate::runner::{Error, Outcome, Trial};
 
-const POINT_FILE_NAME: &str = "x.txt";
+/// What shells exit with when they cannot run or find a command; the last is that of Windows.
+const NOT_RUN: [i32; 3] = [126, 127, 9009];
 /// After this many jobs lost for one trial the run stops, with the trial still open.
 const MOST_LOST_JOBS: u32 = 100;
 
@@ -32,13 +28,15 @@ impl Program {
     pub(super) fn evaluate(
         &self,
         trial: &Trial,
+        placeholders: &Placeholders,
         cancel: &AtomicBool,
         notify: &dyn Fn(String),
     ) -> Result<Option<Outcome>, Error> {
         let (id, mut retries, mut lost_jobs) = (trial.id(), 0, 0);
         while !cancel.load(Ordering::Relaxed) {
             let folder = self.folders.as_ref().map(|folders| folders.make(id)).transpose()?;
-            let attempt = self.attempt(trial, folder.as_deref(), cancel);
+            let attempt =
+                self.attempt(&Filler { placeholders, trial, folder: folder.as_deref(), home: &self.home }, cancel);
             if let Some((folders, folder)) = self.folders.as_ref().zip(folder) {
                 folders.release(&folder, matches!(attempt, Ok(Attempt::Done(Outcome { result: Err(_), .. }))));
             }
@@ -62,19 +60,20 @@ impl Program {
         Ok(None)
     }
 
-    fn attempt(&self, trial: &Trial, folder: Option<&Path>, cancel: &AtomicBool) -> Result<Attempt, Error> {
-        let job = slurm::job_name(trial.id());
-        let command = self.prepare(trial, folder, &job)?;
+    fn attempt(&self, filler: &Filler<'_>, cancel: &AtomicBool) -> Result<Attempt, Error> {
+        let job = slurm::job_name(filler.trial.id());
+        let command = self.prepare(filler, &job)?;
         let watch = Watch {
             timeout: self.timeout,
             start_sign: self.slurm.as_ref().map(|_| slurm::START_SIGN),
             grace: Duration::from_secs(if self.slurm.is_some() { 10 } else { 1 }),
-            log_folder: folder,
+            log_folder: filler.folder,
+            decoding: &self.reading.decoding,
             cancel,
         };
         let name = if self.slurm.is_some() { "srun" } else { &self.words[0] };
         let finished = process::run(command, &watch).map_err(|cause| self.cannot_start(name, &cause))?;
-        let outcome = self.outcome(&finished, folder, &trial.problem);
+        let outcome = self.outcome(&finished, filler);
         let verdict = self.slurm.as_ref().map(|slurm| slurm.settle(&job, &finished, outcome.result.is_ok()));
         match verdict.unwrap_or(Verdict::Program) {
             _ if matches!(finished.end, End::Cancelled) => Ok(Attempt::Cancelled),
@@ -84,62 +83,23 @@ impl Program {
         }
     }
 
-    /// Writes the trial's input files and makes its command.
-    fn prepare(&self, trial: &Trial, folder: Option<&Path>, job: &str) -> Result<Command, Error> {
-        let value_of = &mut |name: &str| match name {
-            TRIAL_ID => Some(trial.id().to_string()),
-            TRIAL_FOLDER => Some(folder?.display().to_string()),
-            POINT_FILE => Some(folder?.join(POINT_FILE_NAME).display().to_string()),
-            HOME => Some(self.home.display().to_string()),
-            _ => trial.text(name),
+    fn outcome(&self, finished: &Finished, filler: &Filler<'_>) -> Outcome {
+        let read = match finished.end {
+            End::TimedOut => Err(format!("timed out after {:?}", self.timeout.unwrap_or_default()).into()),
+            End::Cancelled => Err("interrupted".to_owned().into()),
+            End::Exited(status) if !status.success() => Err(status.to_string().replace(':', "").into()),
+            End::Exited(_) => self.reading.outcome(finished, filler),
         };
-        if let Some(folder) = folder {
-            let write = |path: &Path, bytes: &[u8]| fs::write(path, bytes).map_err(|e| Error::file("write", path, &e));
-            if self.mentioned.contains(POINT_FILE) {
-                let coordinates: Vec<_> = trial.texts().map(|(_, text)| text).collect();
-                write(&folder.join(POINT_FILE_NAME), (coordinates.join(" ") + "\n").as_bytes())?;
-            }
-            for template in &self.templates {
-                write(&folder.join(&template.name), &fill(&template.bytes, value_of))?;
-            }
-        }
-        let mut words: Vec<OsString> = self.words.iter().map(|word| fill_text(word, value_of).into()).collect();
-        if Path::new(&words[0]).components().count() > 1 {
-            words[0] = self.home.join(&words[0]).into();
-        }
-        let mut command = match &self.slurm {
-            Some(slurm) => slurm.command(job, &words),
-            None => {
-                let mut command = Command::new(&words[0]);
-                command.args(&words[1..]);
-                command
-            }
-        };
-        command.envs(self.variables.iter().map(|(name, value)| (name, fill_text(value, value_of))));
-        command.current_dir(folder.filter(|_| self.runs_in_trial_folder()).unwrap_or(&self.home));
-        Ok(command)
-    }
-
-    fn outcome(&self, finished: &Finished, folder: Option<&Path>, problem: &NamedProblem) -> Outcome {
-        let output = match (finished.end, folder.zip(self.result_file.as_ref())) {
-            (End::TimedOut, _) => Err(format!("timed out after {:?}", self.timeout.unwrap_or_default())),
-            (End::Cancelled, _) => Err("interrupted".to_owned()),
-            (End::Exited(status), _) if !status.success() => Err(status.to_string().replace(':', "")),
-            (End::Exited(_), None) => Ok(Cow::from(&finished.stdout)),
-            (End::Exited(_), Some((folder, name))) => end_of_file(&folder.join(name))
-                .map(Cow::from)
-                .map_err(|cause| format!("cannot read {}: {cause}", name.display())),
-        };
-        let read = output.map_err(Into::into).and_then(|output| answer::from_output(&output, problem));
-        let wrong_count = read.as_ref().err().and_then(|unreadable| unreadable.count);
-        let mut outcome = read.unwrap_or_else(|unreadable| Outcome::failed(&unreadable.why));
-        outcome.seconds = finished.duration.map(|duration| (duration.as_secs_f64() * 1e3).round() / 1e3);
-        let now = std::time::UNIX_EPOCH.elapsed().unwrap_or_default();
-        outcome.started = finished.duration.map(|duration| now.saturating_sub(duration).as_millis() as f64 / 1e3);
+        let mut outcome = read.unwrap_or_else(|unreadable| failure(finished, &unreadable));
         if let Err(fault) = &mut outcome.result {
-            (fault.stderr, fault.wrong_count) = (last_lines(&finished.stderr).into(), wrong_count);
+            fault.stderr = last_lines(&finished.stderr).into();
         }
-        outcome
+        let rounded = filler.placeholders.rounded_point(filler.trial);
+        let stated = outcome.tried.iter().copied().chain(std::iter::repeat(None));
+        if !rounded.is_empty() {
+            outcome.tried = stated.zip(rounded).map(|(stated, rounded)| stated.or(rounded)).collect();
+        }
+        outcome.lasting(finished.duration)
     }
 
     fn cannot_start(&self, name: &str, cause: &io::Error) -> Error {
@@ -156,12 +116,20 @@ impl Program {
     }
 }
 
-fn end_of_file(path: &Path) -> io::Result<String> {
-    const LENGTH: u64 = 1 << 20;
-    let (mut file, mut bytes) = (File::open(path)?, Vec::new());
-    file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(LENGTH)))?;
-    file.take(LENGTH).read_to_end(&mut bytes)?;
-    Ok(crate::table::decode(&bytes).unwrap_or_else(|_| String::from_utf8_lossy(&bytes)).into_owned())
+fn failure(finished: &Finished, Unreadable { why, count }: &Unreadable) -> Outcome {
+    let mut outcome = Outcome::failed(why);
+    if let Err(fault) = &mut outcome.result {
+        let last_line = finished.stdout.trim_end().rsplit('\n').next().unwrap_or_default();
+        fault.wrong_count = *count;
+        fault.points_to_setup = [&last_lines(&finished.stderr), last_line].iter().any(|text| outage::has_sign(text))
+            || match finished.end {
+                // A bare word, such as `diverged`, may well be the program's way to fail.
+                End::Exited(status) if status.success() => last_line.is_empty() || last_line.contains(char::is_numeric),
+                End::Exited(status) => status.code().is_some_and(|code| NOT_RUN.contains(&code)),
+                End::TimedOut | End::Cancelled => false,
+            };
+    }
+    outcome
 }
 
 /// Enough of the error output for a short traceback, without what would steer a terminal.

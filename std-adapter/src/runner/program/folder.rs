@@ -49,6 +49,10 @@ impl Folders {
         Ok(Some(Self { root, keep, _temporary: temporary }))
     }
 
+    pub(super) fn root(&self) -> &Path {
+        &self.root
+    }
+
     /// A new folder: `7`, then `7-2` and so on. So no attempt reads a stale file, and none is overwritten.
     pub(super) fn make(&self, trial: u32) -> Result<PathBuf, Error> {
         fs::create_dir_all(&self.root).map_err(|cause| Error::file("make", &self.root, &cause))?;

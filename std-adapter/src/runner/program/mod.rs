@@ -2,25 +2,35 @@
 
 mod attempt;
 mod capture;
+mod command;
+mod encoding;
 #[cfg_attr(not(unix), path = "family_windows.rs")]
 mod family;
 mod folder;
+mod format;
+mod measure;
+mod outage;
+mod patterns;
 mod placeholders;
 mod pool;
 mod process;
+mod reading;
 mod slurm;
+mod template;
 
-use std::collections::HashSet;
-use std::ffi::OsString;
-use std::fmt;
-use std::path::{Component, Path, PathBuf};
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
+use std::{fmt, fs};
 
 use super::error::excerpt;
-use super::problem::NamedProblem;
-use super::{Config, Error, input, limits, number};
+use super::{Config, Error, duration};
 use folder::Folders;
+use outage::Policy;
+use placeholders::{Mention, POINT_FILE, TRIAL_FOLDER};
+use reading::Reading;
 use slurm::Slurm;
+use template::Templates;
 
 /// An external program that evaluates trials, here or on a Slurm cluster. [`Run::execute`](super::Run::execute) runs it.
 ///
@@ -39,27 +49,19 @@ pub struct Program {
     /// The program and its arguments, with placeholders.
     words: Vec<String>,
     variables: Vec<(String, String)>,
-    templates: Vec<Template>,
-    result_file: Option<PathBuf>,
+    templates: Templates,
+    reading: Reading,
     /// The folder of the problem file, or the working folder.
     home: PathBuf,
     folders: Option<Folders>,
-    /// The names of the placeholders, and whatever else stands in braces.
-    mentioned: HashSet<String>,
+    runs_in_trial_folder: bool,
+    /// The placeholders, and whatever else stands in braces.
+    mentions: BTreeSet<Mention>,
     timeout: Option<Duration>,
     retries: u32,
+    outage: Policy,
     slurm: Option<Slurm>,
 }
-
-struct Template {
-    name: OsString,
-    bytes: Vec<u8>,
-}
-
-const TRIAL_ID: &str = "trial.id";
-const TRIAL_FOLDER: &str = "trial.dir";
-const POINT_FILE: &str = "trial.point";
-const HOME: &str = "run.dir";
 
 impl Program {
     /// The program under the key `command`, with its templates, time-out and the like.
@@ -78,83 +80,49 @@ impl Program {
             Some((name, value)) if !name.is_empty() => Ok((name.to_owned(), value.to_owned())),
             _ => Err(format!("`{}` is not NAME=VALUE, such as KP={{kp}}", excerpt(text))),
         })?;
-        let templates = read_templates(config)?;
-        let result_file = config.one("result-file", |text| {
-            let stays_inside =
-                Path::new(text).components().all(|c| matches!(c, Component::Normal(_) | Component::CurDir));
-            if stays_inside { Ok(text.into()) } else { Err("give a path within the trial's folder".into()) }
-        })?;
         let options: Vec<_> = config.texts("srun-option").map(str::to_owned).collect();
         let on_cluster = config.switch("slurm")? || (!options.is_empty() && !config.has("slurm"));
+        let encoding = config.one("encoding", encoding::parse)?;
+        let reading = Reading::new(config, encoding)?;
 
-        let mut mentioned = HashSet::new();
-        let texts = words.iter().chain(variables.iter().map(|(_, value)| value)).map(String::as_bytes);
-        for text in texts.chain(templates.iter().map(|template| &*template.bytes)) {
-            placeholders::fill(text, &mut |name| {
-                mentioned.insert(name.to_owned());
-                None
-            });
-        }
+        let texts = words.iter().chain(variables.iter().map(|(_, value)| value)).map(String::as_str);
+        let mut mentions: BTreeSet<_> =
+            texts.chain(reading.file_names()).flat_map(|text| placeholders::mentions(text.as_bytes())).collect();
+        let runs_in_trial_folder = config.has("template") || reading.needs_to_run_in_folder();
+        let names_folder = mentions.iter().any(|(text, _)| [TRIAL_FOLDER, POINT_FILE].contains(&text.as_str()));
+        let folders = Folders::new(config, names_folder || runs_in_trial_folder || reading.needs_folder(), on_cluster)?;
+        let own: Vec<_> = config.paths("journal").chain(folders.iter().map(|folders| folders.root().into())).collect();
+        let templates = Templates::read(config, encoding, &|path| own.iter().any(|own| belongs_to(own, path)))?;
+        mentions.extend(templates.mentions());
+
         let home = Path::new(".").join(config.folder("command"));
-        let mut program = Self {
+        let home = std::path::absolute(&home).map_err(|cause| Error::file("find", &home, &cause))?;
+        Ok(Self {
             words,
             variables,
             templates,
-            result_file,
-            home: std::path::absolute(&home)
-                .map_err(|cause| Error::file("find", &home, &cause))?
-                .components()
-                .collect(),
-            folders: None,
-            mentioned,
-            timeout: config.one("timeout", duration)?,
+            reading,
+            home: home.components().collect(),
+            folders,
+            runs_in_trial_folder,
+            mentions,
+            timeout: config.one("timeout", duration::parse)?,
             retries: config.count("retries", 0, 1000)?.unwrap_or(0),
+            outage: config.one("outage", Policy::parse)?.unwrap_or(Policy::STOP),
             slurm: on_cluster.then(|| Slurm::new(options)),
-        };
-        let needs_folder = [TRIAL_FOLDER, POINT_FILE].iter().any(|&name| program.mentioned.contains(name));
-        program.folders = Folders::new(config, needs_folder || program.runs_in_trial_folder(), on_cluster)?;
-        Ok(program)
+        })
     }
+}
 
-    fn runs_in_trial_folder(&self) -> bool {
-        !self.templates.is_empty() || self.result_file.is_some()
-    }
-
-    /// A warning for each parameter that the program never gets.
-    fn unused_parameters(&self, problem: &NamedProblem) -> Vec<String> {
-        let is_used = |name: &str| self.mentioned.contains(name) || self.mentioned.contains(POINT_FILE);
-        let unused = problem.params.iter().filter(|param| !param.is_fixed() && !is_used(&param.name));
-        unused.map(|p| format!("the program never gets parameter `{0}`; put {{{0}}} in an argument", p.name)).collect()
-    }
+/// Whether `path`, which is canonical, is the run's `own` file or folder, or what a run or a report puts beside that.
+fn belongs_to(own: &Path, path: &Path) -> bool {
+    let beside =
+        |own: PathBuf| ["trials", "snapshot", "lock", "html"].iter().any(|end| own.with_added_extension(end) == path);
+    fs::canonicalize(own).is_ok_and(|own| own == path || beside(own))
 }
 
 impl fmt::Debug for Program {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Program").field("command", &self.words).finish_non_exhaustive()
     }
-}
-
-fn read_templates(config: &Config) -> Result<Vec<Template>, Error> {
-    let mut templates: Vec<Template> = Vec::new();
-    for path in config.paths("template") {
-        let bytes = input::read_file(&path, limits::DATA_FILE)?;
-        let has_suffix = path.extension().is_some_and(|extension| extension == "template");
-        let name = if has_suffix { path.file_stem() } else { path.file_name() }.unwrap_or_default().to_owned();
-        if bytes.starts_with(b"\xFF\xFE") || bytes.starts_with(b"\xFE\xFF") {
-            return Err(config.fault("template", format!("{} is in UTF-16; save it as UTF-8", path.display())));
-        }
-        if templates.iter().any(|template| template.name == name) {
-            return Err(config.fault("template", format!("two files would be called {}", name.display())));
-        }
-        templates.push(Template { name, bytes });
-    }
-    Ok(templates)
-}
-
-/// Reads seconds, or a number and its unit.
-fn duration(text: &str) -> Result<Duration, String> {
-    let units = [("ms", 1e-3), ("s", 1.0), ("m", 60.0), ("min", 60.0), ("h", 3600.0), ("d", 86400.0), ("", 1.0)];
-    let seconds = units.iter().find_map(|(unit, scale)| Some(number::parse(text.strip_suffix(unit)?)? * scale));
-    let duration = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()).filter(|d| !d.is_zero());
-    duration.ok_or_else(|| format!("`{}` is not a time above zero, such as 90, 500ms, 30m or 1.5h", excerpt(text)))
 }

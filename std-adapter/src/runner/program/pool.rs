@@ -6,7 +6,11 @@ use std::sync::mpsc::{self, Receiver};
 use std::thread;
 
 use super::Program;
+use super::outage::{Detector, Next, Policy};
+use super::placeholders::Placeholders;
+use crate::runner::history::Event;
 use crate::runner::run::INTERRUPT_POLL;
+use crate::runner::summary::Halt;
 use crate::runner::{Error, Observer, Outcome, Run, Trial};
 
 /// How many trials must fail from the start before their error output is shown.
@@ -27,15 +31,28 @@ impl Run {
     ///
     /// # Errors
     /// If the program cannot start, its first trials all give the same wrong count of residuals or objectives, or the
-    /// journal cannot be written. The trials in flight then stay open.
+    /// journal cannot be written. The trials in flight then stay open. And in an outage, when even points that have
+    /// worked fail; its failures are taken back.
     pub fn execute(&mut self, program: &Program, observer: &mut dyn Observer) -> Result<(), Error> {
-        program.unused_parameters(self.problem()).iter().for_each(|warning| observer.notice(warning));
+        let placeholders = &Placeholders::new(&program.mentions, self.problem()).map_err(Error::input)?;
+        let warnings = program.reading.check(self.problem())?.into_iter().chain(placeholders.warnings(self.problem()));
+        warnings.for_each(|warning| observer.notice(&warning));
+        self.start_over_if_all_failed(program, observer)?;
         #[cfg(unix)]
         super::family::allow_files_for(self.jobs());
         let cancel = &AtomicBool::new(false);
         let (sender, messages) = mpsc::channel();
-        let mut pool =
-            Pool { run: self, observer, messages, busy: 0, early_failures: Some(Vec::new()), void_in_a_row: 0 };
+        let mut pool = Pool {
+            outage: Detector::new(program.outage, self.jobs()),
+            waits_out_outages: program.outage != Policy::STOP,
+            run: self,
+            observer,
+            messages,
+            busy: 0,
+            check: None,
+            early_failures: Some(Vec::new()),
+            void_in_a_row: 0,
+        };
         thread::scope(|scope| {
             // Also on a panic in the observer, or the scope would wait for the programs.
             let _cancel_at_the_end = SetOnDrop(cancel);
@@ -44,7 +61,8 @@ impl Run {
                 // The receiver outlives the scope, so sending cannot fail.
                 let send = move |message| drop(sender.send(message));
                 let evaluate = move || {
-                    let outcome = program.evaluate(&trial, cancel, &|notice| send(Message::Notice(notice)));
+                    let outcome =
+                        program.evaluate(&trial, placeholders, cancel, &|notice| send(Message::Notice(notice)));
                     send(Message::Ended(trial.id(), outcome));
                 };
                 let started = thread::Builder::new().spawn_scoped(scope, evaluate);
@@ -52,6 +70,20 @@ impl Run {
             })
         })
         .and(pool.keep_late_results())
+    }
+
+    /// A budget that went on nothing but failures was spent on a fault that has presumably been mended.
+    fn start_over_if_all_failed(&mut self, program: &Program, observer: &mut dyn Observer) -> Result<(), Error> {
+        let progress = self.progress();
+        if progress.failed < progress.budget.max(progress.evaluations)
+            || program.outage == Policy::Ignore
+            || self.is_safe()
+        {
+            return Ok(());
+        }
+        observer
+            .notice(&format!("all {} trials so far have failed; they are taken back, to start again", progress.failed));
+        self.forget(&self.history().results().filter_map(|(entry, _)| entry.id).collect::<Vec<_>>())
     }
 }
 
@@ -68,24 +100,45 @@ struct Pool<'a> {
     observer: &'a mut dyn Observer,
     messages: Receiver<Message>,
     busy: usize,
-    /// The wrong count of each, if that was its fault. None once a trial has succeeded or they have been shown.
-    early_failures: Option<Vec<Option<usize>>>,
+    outage: Detector,
+    waits_out_outages: bool,
+    /// The check in flight. No trial is asked for meanwhile, so its id stays free.
+    check: Option<Trial>,
+    /// The id of each, and its wrong count if that was its fault. None once a trial has succeeded or they have been shown.
+    early_failures: Option<Vec<(u32, Option<usize>)>>,
     void_in_a_row: usize,
 }
 
 impl Pool<'_> {
     fn work(&mut self, start: &dyn Fn(Trial) -> Result<(), Error>) -> Result<(), Error> {
         let mut left_open: VecDeque<_> = self.run.open_trials().collect();
+        let mut is_over = false;
         while self.run.goes_on(self.observer) {
             // Results go to the journal before the next suggestion, which may take a while.
             if let Ok(message) = self.messages.try_recv() {
                 self.receive(message)?;
-            } else if let Some(trial) = self.run.next_for(self.busy, &mut left_open)? {
+                continue;
+            }
+            let has_idle_worker = self.busy < self.run.jobs();
+            let next = has_idle_worker.then(|| self.outage.next(self.run.history(), self.run.problem(), is_over));
+            let was_over = std::mem::take(&mut is_over);
+            let trial = match next.unwrap_or(Next::Hold) {
+                Next::Trial => {
+                    let trial = self.run.next_for(self.busy, &mut left_open)?;
+                    is_over = trial.is_none() && self.busy == 0;
+                    trial.inspect(|trial| self.outage.started(trial.id()))
+                }
+                Next::Check(x) => Some(self.check.insert(self.run.next_trial_at(&x)).clone()),
+                Next::Hold => None,
+                Next::TakeBack(ids) => self.take_back(&ids).map(|()| None)?,
+                Next::Stop => return Err(self.outage_error()),
+            };
+            if let Some(trial) = trial {
                 start(trial)?;
                 self.busy += 1;
-            } else if self.busy == 0 {
+            } else if is_over && was_over {
                 break;
-            } else if let Ok(message) = self.messages.recv_timeout(INTERRUPT_POLL) {
+            } else if !is_over && let Ok(message) = self.messages.recv_timeout(INTERRUPT_POLL) {
                 self.receive(message)?;
             }
         }
@@ -93,53 +146,106 @@ impl Pool<'_> {
     }
 
     fn receive(&mut self, message: Message) -> Result<(), Error> {
-        match message {
-            Message::Notice(notice) => self.observer.notice(&notice),
-            Message::Ended(id, outcome) => {
-                self.busy -= 1;
-                // A signal to all of a user's processes, as at a shutdown, is not the point's fault.
-                if let Some(outcome) =
-                    outcome?.filter(|outcome| outcome.result.is_ok() || !self.observer.is_interrupted())
-                {
-                    let void = outcome.result.as_ref().err().filter(|fault| fault.is_void).map(ToString::to_string);
-                    self.void_in_a_row = if void.is_some() { self.void_in_a_row + 1 } else { 0 };
-                    let may_go_on = if void.is_none() { self.watch_for_early_failures(id, &outcome) } else { Ok(()) };
-                    self.run.tell(id, outcome)?;
-                    may_go_on?;
-                    if let Some(why) = void.filter(|_| self.void_in_a_row >= MOST_VOID * self.run.jobs()) {
-                        let count = self.void_in_a_row;
-                        return Err(Error::other(format!(
-                            "{count} trials in a row were void, at no cost to the budget. Trial {id}: {why}"
-                        )));
-                    }
-                    self.observer.progress(self.run.progress());
-                }
+        let (id, outcome) = match message {
+            Message::Notice(notice) => {
+                self.observer.notice(&notice);
+                return Ok(());
             }
+            Message::Ended(id, outcome) => (id, outcome?),
+        };
+        self.busy -= 1;
+        // A signal to all of a user's processes, as at a shutdown, is not the point's fault.
+        let Some(outcome) = outcome.filter(|outcome| outcome.result.is_ok() || !self.observer.is_interrupted()) else {
+            return Ok(());
+        };
+        match self.check.take_if(|check| check.id() == id) {
+            Some(Trial { x, .. }) => {
+                if self.outage.is_down() && outcome.result.is_ok() {
+                    self.observer.notice("the outage is over");
+                }
+                self.outage.checked(id, &outcome);
+                self.run.record(Event::Check { id, x, outcome })?;
+            }
+            None => self.tell(id, outcome)?,
         }
+        self.run.announce(id, self.observer);
         Ok(())
     }
 
-    fn watch_for_early_failures(&mut self, id: u32, outcome: &Outcome) -> Result<(), Error> {
-        let (Some(mut counts), Err(fault)) = (self.early_failures.take(), &outcome.result) else { return Ok(()) };
-        counts.push(fault.wrong_count);
+    fn tell(&mut self, id: u32, mut outcome: Outcome) -> Result<(), Error> {
+        if let Err(fault) = &mut outcome.result {
+            fault.is_void |= self.outage.is_down();
+        }
+        self.outage.ended(id, &outcome);
+        let void = outcome.result.as_ref().err().filter(|fault| fault.is_void).map(ToString::to_string);
+        self.void_in_a_row = if void.is_some() && !self.outage.is_down() { self.void_in_a_row + 1 } else { 0 };
+        let miscounted = if void.is_none() { self.watch_for_early_failures(id, &outcome) } else { None };
+        self.run.tell(id, outcome)?;
+        if let Some((ids, error)) = miscounted {
+            return self.run.forget(&ids).and(Err(error));
+        }
+        match void.filter(|_| self.void_in_a_row >= MOST_VOID * self.run.jobs()) {
+            Some(why) => {
+                let count = self.void_in_a_row;
+                Err(Error::other(format!(
+                    "{count} trials in a row were void, at no cost to the budget. Trial {id}: {why}"
+                )))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Returns the trials and the error if they all give the same wrong count of numbers.
+    fn watch_for_early_failures(&mut self, id: u32, outcome: &Outcome) -> Option<(Vec<u32>, Error)> {
+        let (mut failures, fault) = self.early_failures.take().zip(outcome.result.as_ref().err())?;
+        failures.push((id, fault.wrong_count));
         let progress = self.run.progress();
-        if counts.len() < EARLY_FAILURES && progress.evaluations + 1 != progress.budget {
-            self.early_failures = Some(counts);
-            return Ok(());
+        if failures.len() < EARLY_FAILURES && progress.evaluations + 1 != progress.budget {
+            self.early_failures = Some(failures);
+            return None;
         }
         // A simulation that breaks off at a bad point gives a wrong count too, but hardly the same one each time.
-        let is_miscounted = counts.iter().all(|count| count.is_some() && *count == fault.wrong_count);
+        let is_miscounted = failures.iter().all(|(_, count)| count.is_some() && *count == fault.wrong_count);
         if is_miscounted && !self.run.problem().goal.is_value() {
-            return Err(Error::input(format!("every trial gives a wrong count of numbers. Trial {id}: {fault}")));
+            let error = Error::input(format!("every trial gives a wrong count of numbers. Trial {id}: {fault}"));
+            return Some((failures.into_iter().map(|(id, _)| id).collect(), error));
         }
         self.observer.notice(&format!("every trial since the start has failed. Trial {id}: {fault}"));
+        None
+    }
+
+    fn take_back(&mut self, ids: &[u32]) -> Result<(), Error> {
+        self.run.forget(ids)?;
+        if self.waits_out_outages {
+            self.observer.notice(&format!("waiting for an outage to pass. {}", self.outage_evidence()));
+        }
+        self.observer.progress(self.run.progress());
         Ok(())
+    }
+
+    fn outage_evidence(&self) -> String {
+        let has_worked =
+            self.run.history().results().any(|(entry, outcome)| entry.id.is_some() && outcome.result.is_ok());
+        let evidence = if has_worked { "Even points that worked before fail now" } else { "No trial has succeeded" };
+        let latest = self.outage.fault.as_ref().map(|(id, fault)| format!(" Trial {id}: {fault}")).unwrap_or_default();
+        format!("{evidence}, so the failures are taken back and cost no budget.{latest}")
+    }
+
+    fn outage_error(&mut self) -> Error {
+        self.run.halt(Halt::Outage);
+        Error::other(format!(
+            "stopped by an outage. {}\nMend the cause and run the command again. `--outage 2h` would wait for it to \
+             pass. If it is the points that fail, give one that works with --first, or add `--outage ignore`",
+            self.outage_evidence()
+        ))
     }
 
     /// Records what succeeded while the run was stopping. A failure then may be the signal's doing, and stays open.
     fn keep_late_results(&mut self) -> Result<(), Error> {
         for message in self.messages.try_iter() {
-            if let Message::Ended(id, Ok(Some(outcome @ Outcome { result: Ok(_), .. }))) = message {
+            if let Message::Ended(id, Ok(Some(outcome @ Outcome { result: Ok(_), .. }))) = message
+                && self.run.history().open.contains_key(&id)
+            {
                 self.run.tell(id, outcome)?;
             }
         }

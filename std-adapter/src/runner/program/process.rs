@@ -5,9 +5,10 @@ use std::path::Path;
 use std::process::{Command, ExitStatus, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver};
+use std::sync::{Arc, PoisonError, RwLock, RwLockWriteGuard};
 use std::time::{Duration, Instant};
 
-use super::capture::Capture;
+use super::capture::{Capture, Decoding, Output};
 use super::family::Family;
 
 pub(super) struct Watch<'a> {
@@ -17,6 +18,7 @@ pub(super) struct Watch<'a> {
     /// The time between being asked to end and being killed.
     pub(super) grace: Duration,
     pub(super) log_folder: Option<&'a Path>,
+    pub(super) decoding: &'a Arc<Decoding>,
     pub(super) cancel: &'a AtomicBool,
 }
 
@@ -31,24 +33,34 @@ pub(super) struct Finished {
     pub(super) end: End,
     /// None if the clock never started.
     pub(super) duration: Option<Duration>,
-    pub(super) stdout: String,
-    pub(super) stderr: String,
+    pub(super) stdout: Output,
+    pub(super) stderr: Output,
 }
 
 const SHORTEST_PAUSE: Duration = Duration::from_micros(50);
 const LONGEST_PAUSE: Duration = Duration::from_millis(25);
 
+static STARTS: RwLock<()> = RwLock::new(());
+
+/// No program starts while this is held. One that did would for a moment hold every file that is open for writing, and
+/// a file cannot be run while anyone holds it so ("text file busy").
+pub(super) fn hold_starts() -> RwLockWriteGuard<'static, ()> {
+    STARTS.write().unwrap_or_else(PoisonError::into_inner)
+}
+
 pub(super) fn run(mut command: Command, watch: &Watch<'_>) -> io::Result<Finished> {
     let ((stdout, stdout_writer), (stderr, stderr_writer)) = (io::pipe()?, io::pipe()?);
+    let starting = STARTS.read().unwrap_or_else(PoisonError::into_inner);
     let mut family = Family::spawn(command.stdin(Stdio::null()).stdout(stdout_writer).stderr(stderr_writer))?;
+    drop(starting);
     // It holds our copies of the writing ends, which would keep the streams open.
     drop(command);
     let mut started = watch.start_sign.is_none().then(Instant::now);
 
     let (closed, closings) = mpsc::channel();
     let log = |name| watch.log_folder.map(|folder| folder.join(name));
-    let stdout = Capture::start(stdout, log("stdout.log"), closed.clone())?;
-    let stderr = Capture::start(stderr, log("stderr.log"), closed.clone())?;
+    let stdout = Capture::start(stdout, log("stdout.log"), watch.decoding, closed.clone())?;
+    let stderr = Capture::start(stderr, log("stderr.log"), watch.decoding, closed.clone())?;
     let mut streams = Streams { closings, open: 2 };
     let has_started = || watch.start_sign.is_some_and(|sign| stderr.head_contains(sign));
 

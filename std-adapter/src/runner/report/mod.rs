@@ -11,9 +11,10 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::sync::Arc;
 
+use super::conclusion::NoiseSource;
 use super::history::History;
 use super::problem::NamedProblem;
-use super::search::{Room, Search};
+use super::search::{self, Room, Search};
 use super::start::Start;
 use super::{Config, Error, Summary, columns, device, journal, limits};
 
@@ -35,17 +36,17 @@ impl Report {
     }
 
     fn read(path: &Path) -> Result<Self, Error> {
-        let journal::Contents { problem, config, history } =
+        let journal::Contents { problem, config, history, conclusion } =
             journal::peek(path).map_err(|error| device::needs_problem(path).unwrap_or(error))?;
         let problem = Arc::new(problem);
         let start = Start::new(&config, &problem, &mut Vec::new())?;
-        let (mut search, _) = Search::resume(&config, &problem, &history, start.room(&history), Some(path))?;
-        if history.open.is_empty() && history.evaluations() < start.budget {
-            // Some reasons to stop come to light only when the solver is asked.
-            search.ask(&history);
-        }
-        let summary = Summary::new(&problem, &history, &search, start.budget);
-        Ok(Self { title: title(path), history, summary, notices: Vec::new() })
+        let has_noticed_noise = conclusion.as_ref().is_some_and(|saved| saved.noise == Some(NoiseSource::Noticed));
+        let (conclusion, notice) = match conclusion.and_then(|saved| saved.restore(&history, &problem)) {
+            Some(conclusion) => (conclusion, None),
+            None => search::sketch(&config, &problem, &history, has_noticed_noise)?,
+        };
+        let summary = Summary::new(&problem, &history, conclusion, &search::description(&config), start.budget);
+        Ok(Self { title: title(path), history, summary, notices: Vec::from_iter(notice) })
     }
 
     /// Reads what a device has saved: a flash log, anywhere in an image of its flash; a file of records; or a
@@ -83,7 +84,7 @@ impl Report {
         Ok(Self { title: title(path), history: run.history, summary, notices: run.notices })
     }
 
-    /// What a device's file lacks, which the page says too.
+    /// What the file lacks, which the page says too.
     pub fn notices(&self) -> &[String] {
         &self.notices
     }

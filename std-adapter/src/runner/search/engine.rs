@@ -3,17 +3,11 @@
 use std::sync::Arc;
 
 use super::settings::{self, Room};
+use crate::runner::conclusion::NoiseSource;
 use crate::runner::outcome::Measurement;
 use crate::runner::problem::{NamedParam, NamedProblem};
 use crate::runner::{Config, Error, Outcome};
 use crate::{Ask, Error as CoreError, Noise, Optimizer, Point, Real, Solver, Stop, sum_of_squares};
-
-/// How a solver has come to smooth the results.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::runner) enum NoiseSource {
-    Declared,
-    Noticed,
-}
 
 /// A point as the solver has it.
 pub(super) struct Found {
@@ -43,7 +37,7 @@ pub(super) trait Engine: Send {
     fn restore(&mut self, bytes: &[u8]) -> bool;
     fn noise(&self) -> Option<NoiseSource>;
     fn confidence(&self) -> Option<f64>;
-    fn precision(&self) -> &'static str;
+    fn is_single(&self) -> bool;
 }
 
 pub(super) fn new(config: &Config, problem: &Arc<NamedProblem>, room: Room) -> Result<Box<dyn Engine>, Error> {
@@ -204,7 +198,7 @@ impl<T: Real> Engine for Typed<T> {
         self.optimizer.options().map(|options| widen(options.get_confidence()))
     }
 
-    fn precision(&self) -> &'static str {
-        std::any::type_name::<T>()
+    fn is_single(&self) -> bool {
+        size_of::<T>() < size_of::<f64>()
     }
 }

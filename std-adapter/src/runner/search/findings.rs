@@ -2,10 +2,10 @@
 
 use super::engine::{self, Engine, Found};
 use super::{Room, Search, settings};
+use crate::runner::conclusion::Conclusion;
 use crate::runner::front;
 use crate::runner::history::{Finding, History};
 use crate::runner::outcome::Parts;
-use crate::runner::problem::{Domain, NamedParam};
 use crate::sort::sort_by;
 
 /// The [gap](Search::gap) that rounding may leave between a point and itself.
@@ -20,6 +20,20 @@ const HUDDLES: [f64; 4] = [0.0, 1e-4, 1e-3, 1e-2];
 const MOST_ASKS: usize = 4;
 
 impl Search {
+    pub(in crate::runner) fn conclusion(&self, history: &History) -> Conclusion {
+        let best = self.best(history);
+        let fitted = best.as_ref().filter(|_| self.problem.goal.residuals() > 0);
+        Conclusion {
+            least_violating: best.is_none().then(|| self.least_violating(history)).flatten(),
+            front: self.front(history),
+            standard_errors: fitted.map(|best| self.standard_errors(history, &best.x)),
+            best,
+            stop: self.engine.stop(),
+            noise: self.noise(),
+            confidence: self.confidence(),
+        }
+    }
+
     pub(in crate::runner) fn best_value(&self, history: &History) -> Option<f64> {
         match self.noise() {
             Some(_) => self.engine.best().map(|found| found.measured.value),
@@ -28,7 +42,7 @@ impl Search {
     }
 
     /// Without noise this comes from the history, which has all the digits of each result whatever the precision.
-    pub(in crate::runner) fn best(&self, history: &History) -> Option<Finding> {
+    fn best(&self, history: &History) -> Option<Finding> {
         if self.noise().is_some() {
             return self.engine.best().map(|found| self.locate(history, found));
         }
@@ -36,10 +50,8 @@ impl Search {
     }
 
     /// Empty unless there are several objectives. Without noise it too comes from the history, and so is never thinned.
-    pub(in crate::runner) fn front(&self, history: &History) -> Vec<Finding> {
-        if self.problem.goal.objectives().is_empty() {
-            Vec::new()
-        } else if self.noise().is_some() {
+    fn front(&self, history: &History) -> Vec<Finding> {
+        if self.noise().is_some() && !self.problem.goal.objectives().is_empty() {
             let estimates = self.engine.front().into_iter().map(|found| self.locate(history, found));
             front::among(estimates.collect(), &self.problem.goal)
         } else {
@@ -83,7 +95,7 @@ impl Search {
     }
 
     /// In `f32` the solver's best may break a limit in digits that the solver does not have.
-    pub(in crate::runner) fn least_violating(&self, history: &History) -> Option<Finding> {
+    fn least_violating(&self, history: &History) -> Option<Finding> {
         self.engine.least_violating().or_else(|| self.engine.best()).map(|found| self.locate(history, found))
     }
 
@@ -110,11 +122,6 @@ impl Search {
 
     /// The sum of the differences, each as a share of its parameter's range.
     fn gap(&self, a: &[f64], b: &[f64]) -> f64 {
-        let share = |((&a, &b), param): ((&f64, &f64), &NamedParam)| match (&param.domain, param.bounds()) {
-            (_, (low, high)) if low >= high => 0.0,
-            (Domain::Log(..), (low, high)) => (a / b).ln().abs() / (high / low).ln(),
-            (_, (low, high)) => (a - b).abs() / (high - low),
-        };
-        a.iter().zip(b).zip(&self.problem.params).map(share).sum()
+        a.iter().zip(b).zip(&self.problem.params).map(|((&a, &b), param)| param.share_between(a, b)).sum()
     }
 }

@@ -7,26 +7,29 @@ mod cache;
 mod engine;
 mod findings;
 mod settings;
+mod sketch;
 
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::conclusion::NoiseSource;
 use super::history::{Entry, History, Step, since_change};
 use super::outcome::Measurement;
 use super::problem::NamedProblem;
 use super::{Config, Error, front};
-use crate::Stop;
 use cache::Cache;
 use engine::Engine;
-pub(super) use engine::{NoiseSource, widen, widen_point};
-pub(super) use settings::{Room, bare, is_safe, optimizer, solver_name, unused as unused_settings};
+pub(super) use engine::{widen, widen_point};
+pub(super) use settings::{Room, bare, description, is_safe, optimizer, solver_name, unused as unused_settings};
+pub(super) use sketch::sketch;
 
 pub(super) struct Search {
     engine: Box<dyn Engine>,
     problem: Arc<NamedProblem>,
     solver: String,
+    description: String,
     /// The settings that a second solver of the same problem needs.
     bare: Config,
     /// Whether the solver has been given results that it did not ask for, or has had one taken back.
@@ -39,6 +42,8 @@ pub(super) struct Search {
     best: Option<usize>,
     /// Whether the solver has noticed a change that the history does not have yet.
     pub(super) has_noticed_change: bool,
+    /// In a sketch, what the run's own solver took the noise for.
+    noise_of_the_run: Option<Option<NoiseSource>>,
     cache: Option<Cache>,
     /// The solver's time since the last snapshot, which is what a replay would take.
     unsaved: Duration,
@@ -58,6 +63,7 @@ impl Search {
                 engine: engine::new(config, problem, room)?,
                 problem: Arc::clone(problem),
                 solver: settings::solver_name(config),
+                description: settings::description(config),
                 bare: settings::bare(config),
                 may_lack_errors: history
                     .steps
@@ -67,12 +73,13 @@ impl Search {
                 strays: Vec::new(),
                 best: None,
                 has_noticed_change: false,
+                noise_of_the_run: None,
                 cache: journal.map(|journal| Cache::new(journal, config)),
                 unsaved: Duration::ZERO,
             })
         };
         let (mut search, steps) = (new()?, &history.steps);
-        let last_rebuild = steps.iter().rposition(|&step| step == Step::Rebuild).unwrap_or(0);
+        let last_rebuild = steps.iter().rposition(|&step| step == Step::Rebuild).map_or(0, |place| place + 1);
         let done = search.restore(history, last_rebuild).unwrap_or_else(|| {
             search.rebuild(history, &steps[..last_rebuild]);
             last_rebuild
@@ -121,7 +128,7 @@ impl Search {
             match step {
                 Step::Ask(entry) => self.strays.push(entry),
                 Step::Known(entry) | Step::Tell(entry) | Step::Void(entry)
-                    if place + current.len() < steps.len() || history.entries[entry].is_void =>
+                    if place + current.len() < steps.len() || !history.entries[entry].stands() =>
                 {
                     self.strays.retain(|&stray| stray != entry);
                 }
@@ -133,7 +140,8 @@ impl Search {
         let was_asked =
             |x: &[f64]| current.iter().any(|&step| matches!(step, Step::Ask(e) if is_of(&history.entries[e], x)));
         for &step in steps {
-            if matches!(step, Step::First(index) if !was_asked(&history.first_points[index])) {
+            let is_due = |x: &[f64]| self.problem.contains(x) && !was_asked(x);
+            if matches!(step, Step::First(index) if is_due(&history.first_points[index])) {
                 self.follow(history, step);
             }
         }
@@ -145,7 +153,9 @@ impl Search {
         self.may_lack_errors |= matches!(step, Step::Known(_) | Step::TakeBack(_));
         match step {
             Step::Ask(entry) => {
-                let asked = self.ask(history).filter(|(_, x)| **x == *history.entries[entry].asked());
+                // Release 0.1.0 kept the solver's own digits.
+                let (own, asked) = (history.entries[entry].asked(), self.ask(history));
+                let asked = asked.filter(|(_, x)| **x == *own || *x == self.problem.tidy(own));
                 asked.map(|(ticket, _)| self.assign(entry, ticket)).is_some()
             }
             // New points pass `check_first`. An old journal may hold one that the solver refuses, as it did then.
@@ -178,8 +188,7 @@ impl Search {
                 // What the solver no longer holds, it need not forget.
                 let _ = entry.outcome.as_ref().map(|outcome| self.timed(|engine| engine.take_back(&entry.x, outcome)));
                 if self.best == Some(index) {
-                    self.best = None;
-                    history.current().for_each(|index| self.note_best(history, Step::Tell(index)));
+                    self.best = front::best(history, &self.problem);
                 }
                 true
             }
@@ -196,6 +205,7 @@ impl Search {
     pub(super) fn ask(&mut self, history: &History) -> Option<(u32, Box<[f64]>)> {
         loop {
             let (ticket, x) = self.timed(|engine| engine.ask())?;
+            let x = if history.first_points.contains(&x) { x } else { self.problem.tidy(&x) };
             // A rebuilt solver may well think of a point that is already being evaluated.
             match self.strays.iter().position(|&stray| *history.entries[stray].asked() == *x) {
                 Some(index) => _ = self.tickets.insert(self.strays.remove(index), ticket),
@@ -234,25 +244,21 @@ impl Search {
         }
     }
 
-    pub(super) fn stop(&self) -> Option<Stop> {
-        self.engine.stop()
-    }
-
     pub(super) fn noise(&self) -> Option<NoiseSource> {
-        self.engine.noise()
+        self.noise_of_the_run.unwrap_or_else(|| self.engine.noise())
     }
 
     /// How sure it is that the best point keeps each limit, if that is not taken as measured.
-    pub(super) fn confidence(&self) -> Option<f64> {
+    fn confidence(&self) -> Option<f64> {
         self.noise().filter(|_| !self.problem.constraints.is_empty()).and_then(|_| self.engine.confidence())
     }
 
     /// Whether a number is beyond the solver's precision, which makes the trial a failure there.
     pub(super) fn overflows(&self, measured: &Measurement) -> bool {
-        self.engine.precision() == "f32" && measured.numbers().any(|number| (number as f32).is_infinite())
+        self.engine.is_single() && measured.numbers().any(|number| (number as f32).is_infinite())
     }
 
-    pub(super) fn description(&self) -> String {
-        format!("{} in {}", self.solver, self.engine.precision())
+    pub(super) fn description(&self) -> &str {
+        &self.description
     }
 }

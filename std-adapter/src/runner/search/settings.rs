@@ -35,6 +35,15 @@ pub(in crate::runner) fn solver_name(config: &Config) -> String {
     if named == "auto" && config.switch("safe").unwrap_or(false) { "safe".to_owned() } else { named }
 }
 
+/// Such as `auto in f64`.
+pub(in crate::runner) fn description(config: &Config) -> String {
+    format!("{} in {}", solver_name(config), if is_single(config) { "f32" } else { "f64" })
+}
+
+fn is_single(config: &Config) -> bool {
+    config.texts("precision").any(|text| text.trim().eq_ignore_ascii_case("f32"))
+}
+
 pub(in crate::runner) fn is_safe(config: &Config) -> bool {
     solver_name(config) == "safe"
 }
@@ -116,8 +125,7 @@ fn check_widths<T: Real>(
 }
 
 fn too_fine(config: &Config, what: &str) -> Error {
-    let is_single = config.texts("precision").any(|text| text.trim().eq_ignore_ascii_case("f32"));
-    let mend = if is_single { "f32; widen it or use f64" } else { "f64; widen it" };
+    let mend = if is_single(config) { "f32; widen it or use f64" } else { "f64; widen it" };
     config.fault("precision", format!("{what} is too fine for {mend}"))
 }
 

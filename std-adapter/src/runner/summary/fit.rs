@@ -89,12 +89,8 @@ fn is_continuous(param: &NamedParam) -> bool {
 }
 
 fn is_on_bound(param: &NamedParam, x: f64) -> bool {
-    let share = match param.domain {
-        Domain::Real(low, high) => (x - low) / (high - low),
-        Domain::Log(low, high) => (x / low).ln() / (high / low).ln(),
-        _ => return false,
-    };
-    share.min(1.0 - share) <= BOUND_SLACK
+    param.is_continuous()
+        && <[_; 2]>::from(param.bounds()).iter().any(|&bound| param.share_between(x, bound) <= BOUND_SLACK)
 }
 
 #[cfg(test)]

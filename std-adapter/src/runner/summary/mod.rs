@@ -8,13 +8,24 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
+use super::conclusion::{Conclusion, NoiseSource};
 use super::device::DeviceRun;
 use super::history::{Finding, History};
 use super::problem::{Goal, NamedProblem};
-use super::search::{NoiseSource, Search};
+use super::search::Search;
 use crate::Stop;
 use fit::Fit;
 pub use front::FrontPoint;
+pub(super) use text::flat_warning;
+
+/// Why a run has ended before its solver was done.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Halt {
+    Interrupted,
+    TimeLimit,
+    Outage,
+}
 
 /// The best point so far, the counts, and why the run stopped if it has. It shows as text for people.
 #[derive(Clone, Debug)]
@@ -32,9 +43,13 @@ pub struct Summary {
     known: usize,
     open: usize,
     void: usize,
+    checks: usize,
+    outside: usize,
     changes: usize,
+    /// The count and the value, if all trials gave the same.
+    flat: Option<(usize, f64)>,
     stop: Option<Stop>,
-    pub(super) is_interrupted: bool,
+    pub(super) halt: Option<Halt>,
     /// Whether the run may have ended for a reason that is not known.
     is_end_unknown: bool,
     pub(super) solver: String,
@@ -43,30 +58,43 @@ pub struct Summary {
 }
 
 impl Summary {
-    pub(super) fn new(problem: &Arc<NamedProblem>, history: &History, search: &Search, budget: usize) -> Self {
+    pub(super) fn of_search(problem: &Arc<NamedProblem>, history: &History, search: &Search, budget: usize) -> Self {
+        Self::new(problem, history, search.conclusion(history), search.description(), budget)
+    }
+
+    pub(super) fn new(
+        problem: &Arc<NamedProblem>,
+        history: &History,
+        conclusion: Conclusion,
+        solver: &str,
+        budget: usize,
+    ) -> Self {
         let is_spent = history.open.is_empty() && history.evaluations() >= budget;
-        let best = search.best(history);
+        let Conclusion { best, least_violating, front, standard_errors, stop, noise, confidence } = conclusion;
         Self {
             problem: Arc::clone(problem),
-            least_violating: best.is_none().then(|| search.least_violating(history)).flatten(),
-            front: search.front(history),
-            fit: fit_at(best.as_ref(), problem, history, search),
+            least_violating,
+            front,
+            fit: best.as_ref().zip(standard_errors).map(|(best, errors)| Fit::new(problem, &best.x, errors)),
             best,
             evaluations: history.evaluations(),
             failed: history.failed,
             known: history.known(),
             open: history.open.len(),
             void: history.void,
+            checks: history.checks,
+            outside: history.outside(),
             changes: history.changes,
-            stop: match search.stop().filter(|_| history.open.is_empty()) {
+            flat: history.flat_results(),
+            stop: match stop.filter(|_| history.open.is_empty()) {
                 Some(stop @ (Stop::Target | Stop::UnsafeStart)) => Some(stop),
                 other => is_spent.then_some(Stop::Budget).or(other),
             },
-            is_interrupted: false,
+            halt: None,
             is_end_unknown: false,
-            solver: search.description(),
-            noise: search.noise(),
-            confidence: search.confidence(),
+            solver: solver.to_owned(),
+            noise,
+            confidence,
         }
     }
 
@@ -77,7 +105,7 @@ impl Summary {
         search: &Search,
         budget: Option<usize>,
     ) -> Self {
-        let mut summary = Self::new(problem, history, search, usize::MAX);
+        let mut summary = Self::of_search(problem, history, search, usize::MAX);
         summary.evaluations += unlisted.evaluations;
         summary.failed += unlisted.failed;
         summary.known += unlisted.known;
@@ -154,7 +182,7 @@ impl Summary {
         self.front.iter().map(|finding| FrontPoint { problem: &self.problem, finding })
     }
 
-    /// Why the run ended, if it has.
+    /// Why the solver has ended the run, if it has. An interruption, the time limit and an outage are not among these.
     pub fn stop(&self) -> Option<Stop> {
         self.stop
     }
@@ -165,16 +193,16 @@ impl Summary {
             "best": self.best.as_ref().map(|best| self.finding_json(best)),
             "evaluations": self.evaluations,
             "failed": self.failed,
-            "stop": self.stop.map(Stop::name).or(self.is_interrupted.then_some("interrupted")),
+            "stop": self.stop.map_or_else(|| json!(self.halt), |stop| stop.name().into()),
             "known": self.known,
             "open": self.open,
             "void": self.void,
+            "checks": self.checks,
+            "outside": self.outside,
             "changes": self.changes,
             "confidence": self.confidence,
-            "noise": self.noise.map(|source| match source {
-                NoiseSource::Declared => "declared",
-                NoiseSource::Noticed => "noticed",
-            }),
+            "noise": self.noise,
+            "warnings": Vec::from_iter(self.flat.map(|(count, value)| flat_warning(count, value))),
         });
         if let Some(finding) = &self.least_violating {
             result["least_violating"] = self.finding_json(finding);

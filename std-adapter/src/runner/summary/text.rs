@@ -2,12 +2,19 @@
 
 use std::fmt;
 
-use super::{Summary, front};
+use super::{Halt, Summary, front};
 use crate::output::rounded;
+use crate::runner::conclusion::NoiseSource;
 use crate::runner::history::Finding;
-use crate::runner::search::NoiseSource;
 use crate::runner::trial::write_rows;
 use crate::vector_instructions;
+
+pub(in crate::runner) fn flat_warning(count: usize, value: f64) -> String {
+    let value = rounded(value, 10);
+    format!(
+        "all {count} results have the same value, {value}: check that the parameters reach the program, and that the right number is read"
+    )
+}
 
 impl Summary {
     pub(in crate::runner) fn headline(&self) -> String {
@@ -51,17 +58,28 @@ impl Summary {
 
     pub(in crate::runner) fn counts(&self) -> String {
         let mut text = format!("Trials: {} done, {} failed", self.evaluations, self.failed);
-        for (count, kind) in [(self.void, "void"), (self.open, "open"), (self.known, "known from before")] {
+        for (count, kind) in [
+            (self.void, "void"),
+            (self.open, "open"),
+            (self.known, "known from before"),
+            (self.outside, "outside the bounds"),
+            (self.checks, "more to check for an outage"),
+        ] {
             if count > 0 {
                 text += &format!(", {count} {kind}");
             }
         }
-        text += &match self.stop {
-            Some(stop) => format!(". Stopped: {stop}."),
-            None if self.is_interrupted => ". Interrupted.".to_owned(),
-            None if self.is_end_unknown => ".".to_owned(),
-            None => ". The run is not over.".to_owned(),
+        text += &match (self.stop, self.halt) {
+            (Some(stop), _) => format!(". Stopped: {stop}."),
+            (None, Some(Halt::Interrupted)) => ". Interrupted.".to_owned(),
+            (None, Some(Halt::TimeLimit)) => ". Stopped: the time limit is reached.".to_owned(),
+            (None, Some(Halt::Outage)) => ". Stopped by an outage.".to_owned(),
+            (None, None) if self.is_end_unknown => ".".to_owned(),
+            (None, None) => ". The run is not over.".to_owned(),
         };
+        if let Some((count, value)) = self.flat {
+            text += &format!(" Warning: {}.", flat_warning(count, value));
+        }
         if self.changes > 0 {
             text += &format!(" Changes of the plant: {}. Only the results since the last one count.", self.changes);
         }
