@@ -22,7 +22,7 @@ fn reads_every_kind_of_parameter() {
         ("a=16,32:choice", names(&["16", "32"])),
         ("a=4:3,16:9:choice", names(&["4:3", "16:9"])),
     ] {
-        assert_eq!(NamedParam::parse(text), Ok(NamedParam { name: "a".into(), domain }));
+        assert_eq!(NamedParam::parse(text).map(|param| (param.name, param.domain)), Ok(("a".into(), domain)));
     }
 }
 
@@ -146,8 +146,8 @@ fn points_are_read_by_name() {
     let x = problem.point_from_text("m=elm, n=2, a=0.5").unwrap();
     assert_eq!(*x, [0.5, 2.0, 1.0, 9.81]);
     let json = problem.point_json(&x);
-    assert_eq!(json.to_string(), r#"{"a":0.5,"n":2,"m":"elm","g":9.81}"#);
-    assert_eq!(problem.point_from_json(json.as_object().unwrap()), Ok(x));
+    assert_eq!(serde_json::to_string(&json).unwrap(), r#"{"a":0.5,"n":2,"m":"elm","g":9.81}"#);
+    assert_eq!(problem.point_from_json(&json), Ok(x));
     for text in ["a=2,n=2,m=elm", "a=1,n=2.5,m=elm", "a=1,n=2,m=ash", "a=1,n=2", "a=1,a=1,n=2,m=elm"] {
         assert!(problem.point_from_text(text).is_err(), "{text}");
     }
