@@ -1,4 +1,5 @@
-//! Delimited text as people and spreadsheets save it, in any common encoding and with any common separator.
+//! Delimited text as people and spreadsheets save it, in any common encoding and with any common separator; and the
+//! sheets of workbooks.
 //!
 //! [`Table::parse`] gives trimmed cells and line numbers and leaves out empty rows. Which row is the header is for the
 //! caller to say, since only it knows the names to look for. [`Table::decimal`] then tells how to read a column.
@@ -7,6 +8,8 @@ mod number;
 #[cfg(test)]
 mod tests;
 mod text;
+#[cfg(feature = "runner")]
+pub(crate) mod workbook;
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -41,11 +44,14 @@ pub(crate) enum TableError {
 /// The non-empty rows of a file.
 #[derive(Debug)]
 pub(crate) struct Table {
-    separator: u8,
+    /// None for a workbook's sheet.
+    separator: Option<u8>,
     /// All cells, end to end.
     text: String,
     /// Cell `i` is `text[bounds[i]..bounds[i + 1]]`.
     bounds: Vec<usize>,
+    /// For each cell of a sheet, whether it is stored as a number, and so has a decimal point. Empty for text.
+    is_number: Vec<bool>,
     /// Each row's line and cells.
     rows: Vec<(usize, Range<usize>)>,
 }
@@ -56,6 +62,7 @@ pub(crate) struct Row<'a> {
     line: usize,
     text: &'a str,
     bounds: &'a [usize],
+    is_number: &'a [bool],
 }
 
 impl<'a> Row<'a> {
@@ -72,6 +79,11 @@ impl<'a> Row<'a> {
     /// A cell, which is empty past the end of the row.
     pub(crate) fn cell(self, column: usize) -> &'a str {
         if column < self.len() { &self.text[self.bounds[column]..self.bounds[column + 1]] } else { "" }
+    }
+
+    /// Whether the cell is stored as a number, so that no decimal mark has to be chosen for it.
+    pub(crate) fn is_number(self, column: usize) -> bool {
+        self.is_number.get(column) == Some(&true)
     }
 
     pub(crate) fn cells(self) -> impl Iterator<Item = &'a str> {
@@ -101,8 +113,18 @@ impl Table {
             line: *line,
             text: &self.text,
             bounds: &self.bounds[cells.start..=cells.end],
+            is_number: self.is_number.get(cells.clone()).unwrap_or_default(),
         };
         self.rows.iter().map(row).collect()
+    }
+
+    /// Whether the cells were parted by a separator, which may also have split one in two.
+    pub(crate) fn is_delimited(&self) -> bool {
+        self.separator.is_some()
+    }
+
+    fn empty(separator: Option<u8>) -> Self {
+        Self { separator, text: String::new(), bounds: vec![0], is_number: Vec::new(), rows: Vec::new() }
     }
 
     /// Splits `text` into cells. Also returns the line of a quote that swallowed the rest of it.
@@ -113,7 +135,7 @@ impl Table {
             .flexible(true)
             .delimiter(separator)
             .from_reader(text.as_bytes());
-        let mut table = Self { separator, text: String::with_capacity(text.len()), bounds: vec![0], rows: Vec::new() };
+        let mut table = Self { text: String::with_capacity(text.len()), ..Self::empty(Some(separator)) };
         let mut record = csv::StringRecord::new();
         let (mut start, mut line, mut open_quote) = (0, 1, None);
         // Flexible records from valid text in memory cannot fail.

@@ -107,7 +107,7 @@ impl<'a> Evidence<'a> {
         let mut found = Self::default();
         for &row in rows {
             let cell = row.cell(column).trim_end_matches('%');
-            if !cell.bytes().any(|b| b == b',' || (b == b'.' && found.point.is_none())) {
+            if row.is_number(column) || !cell.bytes().any(|b| b == b',' || (b == b'.' && found.point.is_none())) {
                 continue;
             }
             let slot = match (Decimal::Point.amount(cell), Decimal::Comma.amount(cell)) {
@@ -142,7 +142,7 @@ impl Table {
         let others: Vec<_> = (0..unclear.len()).map(|other| Evidence::gather(rows, other)).collect();
         let cell = unclear.cell(column);
         let written = if cell.contains('.') { Decimal::Point } else { Decimal::Comma };
-        let usual = if self.separator == b';' { Decimal::Comma } else { Decimal::Point };
+        let usual = if self.separator == Some(b';') { Decimal::Comma } else { Decimal::Point };
         match (others.iter().any(|e| e.point.is_some()), others.iter().any(|e| e.comma.is_some())) {
             // Between semicolons a comma is so often the decimal mark that points elsewhere do not outweigh it.
             (true, false) if (written, usual) != (Decimal::Comma, Decimal::Comma) => Ok(Decimal::Point),
