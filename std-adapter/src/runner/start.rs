@@ -28,7 +28,9 @@ impl Start {
         })?;
         let decimal = config.word("decimal", &[("point", Decimal::Point), ("comma", Decimal::Comma)])?;
         let mut known = Vec::new();
-        for path in config.paths("import") {
+        // The run has the results of its own journal already.
+        let own = config.paths("journal").next().and_then(|path| path.canonicalize().ok());
+        for path in config.paths("import").filter(|path| own.is_none() || path.canonicalize().ok() != own) {
             known.extend(columns::import(&path, decimal, problem, notices)?);
         }
         Ok(Self { budget, jobs, first, known })

@@ -187,8 +187,11 @@ impl NamedProblem {
         self.params.iter().map(|param| object.get(&param.name).map(|x| param.read_json(x)).transpose()).collect()
     }
 
-    /// The same from `kp=0.4,taps=7`.
+    /// The same from `kp=0.4,taps=7`, or from the text of a JSON object, in which a choice may hold a comma.
     pub(super) fn part_from_text(&self, text: &str) -> Result<Vec<Option<f64>>, String> {
+        if let Ok(object) = serde_json::from_str(text) {
+            return self.part_from_json(&object);
+        }
         let mut given = vec![None; self.params.len()];
         for pair in text.split(',') {
             let (name, value) = pair.split_once('=').ok_or("write NAME=VALUE for each parameter, between commas")?;

@@ -153,7 +153,7 @@ impl NamedParam {
         let is_alike = |name: &String| {
             name.eq_ignore_ascii_case(text) || number::parse(name).is_some_and(|n| Some(n) == number::parse(text))
         };
-        let index = names.iter().position(|name| name == text).or_else(|| names.iter().position(is_alike));
+        let index = names.iter().position(|name| name.trim() == text).or_else(|| names.iter().position(is_alike));
         index.map(|index| index as f64).ok_or_else(|| named(unknown("choice", text, names.iter().map(String::as_str))))
     }
 
