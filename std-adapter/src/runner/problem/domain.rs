@@ -5,7 +5,7 @@ use std::fmt;
 use frugalopt_core::Param;
 
 use crate::runner::error::{excerpt, unknown};
-use crate::runner::number;
+use crate::runner::{limits, number};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(in crate::runner) enum Domain {
@@ -60,15 +60,21 @@ impl Scale {
 
 impl Domain {
     pub(super) fn parse(text: &str) -> Result<Self, String> {
+        // This spelling is for choices that hold commas, colons or spaces at their ends.
+        if let Ok(names) = serde_json::from_str(text) {
+            return Self::choice(names);
+        }
+        let listed = |names: &str| names.split(',').map(|name| name.trim().to_owned()).collect();
         match text.split(':').map(str::trim).collect::<Vec<_>>()[..] {
-            [.., "choice"] => Self::choice(text.rsplit_once(':').map_or("", |(names, _)| names)),
+            [_, .., "choice"] => Self::choice(listed(text.rsplit_once(':').map_or("", |(names, _)| names))),
             [value] if value.parse::<i64>().is_ok() => Self::range(value, value, &["int"]),
             [value] if number::parse(value).is_some() => Self::range(value, value, &[]),
             [names] if names.contains(',') => {
-                if names.split(',').all(|name| number::parse(name.trim_matches(['[', ']', '(', ')'])).is_some()) {
+                let is_number = |name: &str| number::parse(name.trim_matches(['[', ']', '(', ')'])).is_some();
+                if names.split(',').filter(|name| !name.trim().is_empty()).all(is_number) {
                     return Err(format!("write LOW:HIGH for a range, or {}:choice for just these", excerpt(names)));
                 }
-                Self::choice(names)
+                Self::choice(listed(names))
             }
             [low, high, ref words @ ..] => Self::range(low, high, words),
             _ => Err(format!("cannot read `{}`; {FORMS}", excerpt(text))),
@@ -120,12 +126,17 @@ impl Domain {
         matches!(self, Self::Integer(..) | Self::LogInteger(..) | Self::Stepped { is_whole: true, .. })
     }
 
-    fn choice(text: &str) -> Result<Self, String> {
-        let names: Vec<String> = text.split(',').map(|name| name.trim().to_owned()).collect();
-        if names.iter().any(|name| name.is_empty() || name.len() > crate::runner::limits::NAME || name.contains('\0')) {
-            return Err(format!("each choice needs a name of 1 to {} bytes", crate::runner::limits::NAME));
+    /// A choice may be empty, for a flag that is off.
+    fn choice(names: Vec<String>) -> Result<Self, String> {
+        if names.is_empty() {
+            return Err("give at least one choice".into());
         }
-        match super::repeated(names.iter().map(String::as_str)) {
+        if names.iter().any(|name| name.len() > limits::NAME || name.contains('\0')) {
+            return Err(format!("a choice may have at most {} bytes, and no NUL", limits::NAME));
+        }
+        // A table's cells are trimmed, so spaces at the ends cannot tell two choices apart.
+        match super::repeated(names.iter().map(|name| name.trim())) {
+            Some("") => Err("the empty choice is there twice; drop a comma".into()),
             Some(name) => Err(format!("the choice `{name}` is there twice; drop one")),
             None => Ok(Self::Choice(names)),
         }
@@ -145,7 +156,12 @@ impl fmt::Display for Domain {
             Self::Stepped { low, high, step, is_whole } => {
                 write!(f, "{}{}:step={}", range(low, high), if *is_whole { ":int" } else { "" }, number::short(*step))
             }
-            Self::Choice(names) => write!(f, "{}", names.join(",")),
+            Self::Choice(names) => {
+                let plain = names.join(",");
+                let marked = format!("{plain}:choice");
+                let text = [plain, marked].into_iter().find(|text| Self::parse(text).as_ref() == Ok(self));
+                f.write_str(&text.unwrap_or_else(|| serde_json::Value::from(names.clone()).to_string()))
+            }
         }
     }
 }
