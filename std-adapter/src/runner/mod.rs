@@ -51,7 +51,7 @@ mod stdio;
 mod summary;
 mod trial;
 
-pub use config::Config;
+pub use config::{Algorithm, Config, ParamValue, Precision};
 pub use error::Error;
 pub use observer::{Observer, Progress};
 pub use outcome::Outcome;

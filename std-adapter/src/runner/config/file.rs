@@ -1,5 +1,6 @@
 //! The problem file.
 
+use std::fmt::Display;
 use std::ops::Range;
 use std::path::Path;
 
@@ -7,9 +8,13 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::keys::{self, Key, Shape};
-use super::{Config, Entry};
+use super::{Config, Entry, param_table, spelling};
 use crate::runner::error::excerpt;
 use crate::runner::{Error, input, limits};
+
+/// Keys that came after release 0.1.0, whose files may have parameters and variables of these names.
+const LATER_KEYS: [&str; 8] =
+    ["amend", "repeat_failed", "time_limit", "outage", "encoding", "extract", "measure", "was"];
 
 pub(super) fn read(path: &Path) -> Result<Config, Error> {
     let bytes = input::read_file(path, limits::DOCUMENT)?;
@@ -47,63 +52,86 @@ impl<'a> ProblemFile<'a> {
     }
 
     fn entries(&self, key: Key, value: &Spanned<DeValue<'_>>) -> Result<Vec<Entry>, Error> {
-        let pairs = |table: &DeTable<'_>| -> Result<Vec<Entry>, Error> {
-            table.iter().map(|(name, value)| self.entry(key, &format!("{}=", name.get_ref()), value)).collect()
-        };
-        // A point to try first may be a table.
-        let item = |value: &Spanned<DeValue<'_>>| match value.get_ref() {
-            DeValue::Table(table) if key.name == "first" => {
-                let pairs: Vec<_> = pairs(table)?.into_iter().map(|entry| entry.text).collect();
-                Ok(self.entry_at(key, pairs.join(","), &value.span()))
-            }
-            _ => self.entry(key, "", value),
-        };
         match value.get_ref() {
-            DeValue::Array(values) if key.shape != Shape::One => values.iter().map(item).collect(),
-            DeValue::Table(table) if matches!(key.name, "param" | "env" | "max-step") => {
+            DeValue::Array(values) if key.shape != Shape::One => values.iter().map(|v| self.item(key, v)).collect(),
+            DeValue::Table(table) if key.shape == Shape::Named && key.name != "constraint" => {
                 // TOML puts all that follows `[param]` into it, which would turn a budget into a fixed parameter.
                 match table.iter().find(|(name, value)| self.is_stray(name.get_ref(), value.get_ref())) {
-                    Some((name, _)) => Err(self.entry_at(key, String::new(), &name.span()).fault(format!(
-                        "move `{name}` above [{}]; or, if it belongs there, write {0} = [\"{name}=...\", ...]",
-                        key.name,
-                        name = name.get_ref()
-                    ))),
-                    None => pairs(table),
+                    Some((name, _)) => Err(self.fault(
+                        key,
+                        &name.span(),
+                        format!(
+                            "move `{name}` above [{}]; or, if it belongs there, write {0} = [\"{name}=...\", ...]",
+                            key.name,
+                            name = name.get_ref()
+                        ),
+                    )),
+                    None => table.iter().map(|(name, value)| self.pair(key, name.get_ref(), value)).collect(),
                 }
             }
             DeValue::String(text) if key.name == "command" && text.contains(' ') => {
-                Err(item(value)?.fault("no shell splits this; write a list, such as [\"./simulate\", \"{kp}\"]"))
+                let why = "no shell splits this; write a list, such as [\"./simulate\", \"{kp}\"]";
+                Err(self.fault(key, &value.span(), why))
             }
-            _ => Ok(vec![item(value)?]),
+            _ => Ok(vec![self.item(key, value)?]),
         }
     }
 
     /// Whether an entry of a table is meant for a key. A release's new keys must not take older files' parameters.
     fn is_stray(&self, name: &str, value: &DeValue<'_>) -> bool {
-        let is_placeholder = self.text.contains(&format!("{{{name}}}"));
-        let suits_key = if name == "objective" { value.is_array() } else { !is_range(value) };
+        let is_placeholder = ['}', ':'].iter().any(|end| self.text.contains(&format!("{{{name}{end}")));
+        let suits_key = match value {
+            DeValue::Table(table) => !param_table::is_one(table),
+            _ if name == "objective" => value.is_array(),
+            _ if LATER_KEYS.contains(&name) => value.is_array() || value.is_bool(),
+            _ => !is_range(value),
+        };
         keys::find(name).is_ok() && suits_key && !is_placeholder
     }
 
-    fn entry(&self, key: Key, prefix: &str, value: &Spanned<DeValue<'_>>) -> Result<Entry, Error> {
-        let entry = |text: &str| self.entry_at(key, format!("{prefix}{text}"), &value.span());
-        match value.get_ref() {
-            DeValue::String(text) => Ok(entry(text)),
-            DeValue::Boolean(switch) => Ok(entry(&switch.to_string())),
-            DeValue::Float(number) => Ok(entry(number.as_str())),
-            DeValue::Integer(number) => i128::from_str_radix(number.as_str(), number.radix())
-                .map(|number| entry(&number.to_string()))
-                .map_err(|why| entry("").fault(why)),
-            other => {
-                let example = if key.name == "param" { ", such as kp = \"0.01:10:log\"" } else { "" };
-                Err(entry("").fault(format!("expected a string or a number{example}; found {}", other.type_str())))
+    /// A value on its own or in a list.
+    fn item(&self, key: Key, value: &Spanned<DeValue<'_>>) -> Result<Entry, Error> {
+        let text = match (key.name, value.get_ref()) {
+            ("param", DeValue::Table(table)) => self.param(key, None, table, value.span())?,
+            ("first", DeValue::Table(table)) => {
+                let values = table.iter().map(|(name, x)| Ok((name.get_ref().to_string(), self.scalar(key, x)?)));
+                spelling::point(values.collect::<Result<_, Error>>()?)
+                    .map_err(|why| self.fault(key, &value.span(), why))?
             }
-        }
+            _ => self.scalar(key, value)?,
+        };
+        Ok(self.entry_at(key, text, &value.span()))
+    }
+
+    /// A value under a `name` in the key's table.
+    fn pair(&self, key: Key, name: &str, value: &Spanned<DeValue<'_>>) -> Result<Entry, Error> {
+        let text = match (key.name, value.get_ref()) {
+            ("param", DeValue::Table(table)) => self.param(key, Some(name), table, value.span())?,
+            // Two numbers could be either, and a misspelt key such as `constraints` must not pass for a choice.
+            ("param", DeValue::Array(_)) => {
+                let why = format!("write {name} = {{ low = ..., high = ... }} or {name} = {{ choices = [...] }}");
+                return Err(self.fault(key, &value.span(), why));
+            }
+            _ => format!("{name}={}", self.scalar(key, value)?),
+        };
+        Ok(self.entry_at(key, text, &value.span()))
+    }
+
+    fn param(&self, key: Key, name: Option<&str>, table: &DeTable<'_>, span: Range<usize>) -> Result<String, Error> {
+        param_table::text(name, table, span).map_err(|(span, why)| self.fault(key, &span, why))
+    }
+
+    fn scalar(&self, key: Key, value: &Spanned<DeValue<'_>>) -> Result<String, Error> {
+        param_table::scalar(value.get_ref()).map_err(|why| self.fault(key, &value.span(), why))
+    }
+
+    fn fault(&self, key: Key, span: &Range<usize>, why: impl Display) -> Error {
+        self.entry_at(key, String::new(), span).fault(why)
     }
 
     fn entry_at(&self, key: Key, text: String, span: &Range<usize>) -> Entry {
         let folder = self.path.parent().unwrap_or(self.path).to_owned();
-        Entry { text, origin: format!("{}, key `{}`", self.place(span), key.name), folder }
+        Entry { folder, ..Entry::new(text, format!("{}, key `{}`", self.place(span), key.name)) }
     }
 
     fn line_index(&self, span: &Range<usize>) -> usize {
@@ -135,7 +163,7 @@ mod tests {
         config.set("param", ["c=0:1", "epsilon=0:2"]).unwrap().set("linear", ["a>=1"]).unwrap();
         let texts = |key| config.texts(key).collect::<Vec<_>>();
         assert_eq!(texts("param"), ["b=x,y", "epsilon=0:2", "a=2.5", "c=0:1"]);
-        assert_eq!([texts("budget"), texts("linear"), texts("first")], [["1000"], ["a>=1"], ["a=1,b=x"]]);
+        assert_eq!([texts("budget"), texts("linear"), texts("first")], [["1000"], ["a>=1"], [r#"{"a":"1","b":"x"}"#]]);
         assert_eq!(config.paths("trial-dir").next().unwrap(), Path::new("dir/out"));
     }
 
@@ -143,6 +171,20 @@ mod tests {
     fn a_fixed_parameter_may_have_the_name_of_a_key() {
         let config = parse("command = ['./sim', '{residuals}']\n[param]\nresiduals = 3\nobjective = 1").unwrap();
         assert_eq!(config.texts("param").collect::<Vec<_>>(), ["residuals=3", "objective=1"]);
+    }
+
+    #[test]
+    fn a_later_key_leaves_older_files_their_names() {
+        let config = parse("[param]\ntime_limit = 60\n[env]\nencoding = 'utf8'").unwrap();
+        assert!(config.texts("param").chain(config.texts("env")).eq(["time_limit=60", "encoding=utf8"]));
+        assert!(parse("[param]\ntime-limit = 60").is_err() && parse("[env]\namend = true").is_err());
+    }
+
+    #[test]
+    fn keys_with_names_may_be_tables() {
+        let config = parse("[extract]\nvalue = 'f = (\\S+)'\n[measure]\nt = 'time'\n[was]\ng = 9.81").unwrap();
+        let texts = ["extract", "measure", "was"].map(|key| config.texts(key).collect::<Vec<_>>());
+        assert_eq!(texts, [[r"value=f = (\S+)"], ["t=time"], ["g=9.81"]]);
     }
 
     #[test]

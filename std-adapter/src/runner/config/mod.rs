@@ -3,6 +3,9 @@
 
 mod file;
 mod keys;
+mod param_table;
+mod spelling;
+mod typed;
 
 use std::collections::BTreeMap;
 use std::fmt::Display;
@@ -15,15 +18,20 @@ use super::inequality::NamedConstraint;
 use super::{Error, number};
 use keys::Shape;
 pub(super) use keys::Topic;
+pub use typed::{Algorithm, ParamValue, Precision};
 
-/// All that describes a run. The keys are the flags of `frugalopt minimize` without their dashes, and `command`.
+/// All that describes a run.
 ///
-/// Values are checked when a [`Run`](super::Run) is opened.
+/// Most settings have a typed method. [`set`](Self::set) takes any as text, under the flags of `frugalopt minimize`
+/// without their dashes, and `command`. Values are checked when a [`Run`](super::Run) is opened.
 ///
 /// ```
-/// # use frugalopt::runner::Config;
+/// use frugalopt::Param;
+/// use frugalopt::runner::Config;
+///
 /// let mut config = Config::new();
-/// config.set("param", ["kp=0.01:10:log", "taps=1:32:int"])?.set("budget", [60])?;
+/// config.param("kp", Param::log(0.01, 10.0))?.choice("wood", ["oak", "elm"])?.budget(60);
+/// config.set("param", ["taps=1:32:int"])?.set("when-full", ["stop"])?;
 /// assert!(config.set("bugdet", [60]).unwrap_err().to_string().contains("did you mean `budget`?"));
 /// # Ok::<(), frugalopt::runner::Error>(())
 /// ```
@@ -39,6 +47,8 @@ struct Entry {
     origin: String,
     /// What a relative path in it starts from.
     folder: PathBuf,
+    /// The path as a Rust program gave it, which need not be text.
+    path: Option<PathBuf>,
 }
 
 impl Config {
@@ -55,15 +65,15 @@ impl Config {
         file::read(path.as_ref())
     }
 
-    /// Gives `key` its values in place of those it had. For `param`, `constraint`, `max-step` and `env` only the
-    /// entries of the same names are replaced. A switch takes `true` or `false`.
+    /// Gives `key` its values in place of those it had. Where the entries have names, as in `param`, `constraint`
+    /// and `env`, only those of the same names are replaced. A switch takes `true` or `false`.
     ///
     /// # Errors
     /// If there is no such key, or it takes one value and gets several.
     pub fn set(&mut self, key: &str, values: impl IntoIterator<Item: Display>) -> Result<&mut Self, Error> {
         let key = keys::find(key).map_err(Error::input)?;
         let origin = format!("--{}", key.name);
-        let entry = |value: &dyn Display| Entry { text: value.to_string(), origin: origin.clone(), folder: "".into() };
+        let entry = |value: &dyn Display| Entry::new(value.to_string(), origin.clone());
         self.put(key, values.into_iter().map(|value| entry(&value)).collect())?;
         Ok(self)
     }
@@ -72,10 +82,15 @@ impl Config {
         if let (Shape::One, [_, second, ..]) = (key.shape, &new[..]) {
             return Err(second.fault("this takes one value"));
         }
+        self.replace(key, new);
+        Ok(())
+    }
+
+    fn replace(&mut self, key: keys::Key, new: Vec<Entry>) {
         let entries = self.entries.entry(key.name).or_default();
         if key.shape != Shape::Named || entries.is_empty() {
             *entries = new;
-            return Ok(());
+            return;
         }
         let name = |entry: &Entry| match key.name {
             "constraint" => NamedConstraint::parse(&entry.text).ok().map(|constraint| constraint.name),
@@ -89,7 +104,6 @@ impl Config {
                 None => entries.push(entry),
             }
         }
-        Ok(())
     }
 
     /// These settings with `others` set over them.
@@ -121,10 +135,9 @@ impl Config {
         let mut config = Self::new();
         for key in keys::all().filter(|key| key.topic != Topic::Local) {
             let Some(value) = object.get(key.name) else { continue };
-            let entry = |value: &Value| Entry {
-                text: value.as_str().map_or_else(|| value.to_string(), str::to_owned),
-                origin: format!("{origin}, key `{}`", key.name),
-                folder: PathBuf::new(),
+            let entry = |value: &Value| {
+                let text = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+                Entry::new(text, format!("{origin}, key `{}`", key.name))
             };
             config.put(key, value.as_array().map_or_else(|| vec![entry(value)], |v| v.iter().map(entry).collect()))?;
         }
@@ -150,7 +163,7 @@ impl Config {
     }
 
     pub(super) fn paths(&self, key: &str) -> impl Iterator<Item = PathBuf> {
-        self.of(key).iter().map(|entry| entry.folder.join(&entry.text))
+        self.of(key).iter().map(|entry| entry.path.clone().unwrap_or_else(|| entry.folder.join(&entry.text)))
     }
 
     /// An error that points at where `key` was given.
@@ -184,6 +197,10 @@ impl Config {
 }
 
 impl Entry {
+    fn new(text: String, origin: String) -> Self {
+        Self { text, origin, folder: PathBuf::new(), path: None }
+    }
+
     fn fault(&self, why: impl Display) -> Error {
         Error::input(format!("{}: {why}", self.origin))
     }

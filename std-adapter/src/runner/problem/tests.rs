@@ -21,8 +21,15 @@ fn reads_every_kind_of_parameter() {
         ("a=steel, oak", names(&["steel", "oak"])),
         ("a=16,32:choice", names(&["16", "32"])),
         ("a=4:3,16:9:choice", names(&["4:3", "16:9"])),
+        ("a=,--fast", names(&["", "--fast"])),
+        ("a=--level=3,", names(&["--level=3", ""])),
+        ("a=[64],[64 64]:choice", names(&["[64]", "[64 64]"])),
+        (r#"a=["-Wl,-O1", " x:choice"]"#, names(&["-Wl,-O1", " x:choice"])),
+        (r#"a=["[\"b\"", "\"c\"]"]"#, names(&["[\"b\"", "\"c\"]"])),
     ] {
-        assert_eq!(NamedParam::parse(text).map(|param| (param.name, param.domain)), Ok(("a".into(), domain)));
+        let param = NamedParam::parse(text).unwrap();
+        assert_eq!((&*param.name, &param.domain), ("a", &domain));
+        assert_eq!(NamedParam::parse(&param.to_string()), Ok(param));
     }
 }
 
@@ -38,6 +45,11 @@ fn a_bad_parameter_gets_its_name_and_the_mend() {
         ("kp=0:inf", "finite"),
         ("kp=1-5", "LOW:HIGH"),
         ("kp=a,b,a", "twice"),
+        ("kp=,a,", "twice"),
+        ("kp=1,2,", "1,2,:choice"),
+        ("kp=[]", "at least one"),
+        (r#"kp=["a","a "]"#, "twice"),
+        ("kp=", "LOW:HIGH"),
         ("kp=0:9:log:int", "drop :log"),
         ("kp=1:9:int:real", "drop :real"),
         ("kp=0:1:step=0", "above 0"),
@@ -128,6 +140,19 @@ fn linear_constraints_gather_their_terms() {
         let message = parse(text).unwrap_err().to_string();
         assert!(message.contains(mend), "{message}");
     }
+}
+
+#[test]
+fn typed_settings_state_the_same_problem_as_text() -> Result<(), Error> {
+    use crate::{Constraint, Param};
+
+    let mut typed = Config::new();
+    typed.param("a", Param::real(0.0, 9.0))?.param("a-b", Param::log(1e-8, 9.0))?.choice("w", ["", "1"])?;
+    typed.constraint("h", Constraint::equal_to(0.5, 0.25))?;
+    typed.linear([("a-b", -1e-7), ("a", 2.0)], Constraint::between(-3.0, 4.0))?;
+    let text = problem(&["a=0:9", "a-b=1e-8:9:log", "w=,1:choice"], &["h=0.5+-0.25"], &["-3<=2*a-a-b*1e-7<=4"])?;
+    assert_eq!(NamedProblem::new(&typed)?.difference_from(&text), None);
+    Ok(())
 }
 
 #[test]
