@@ -1,4 +1,8 @@
-use serde_json::json;
+mod journals;
+mod other_tools;
+mod workbooks;
+
+use serde_json::{Value, json};
 
 use crate::sandbox::{Ended, Sandbox};
 
@@ -7,6 +11,21 @@ const PROBLEM: &str = "--param depth=0:2000 --param wood=ek,björk --param g=9.8
 fn import(sandbox: &Sandbox, bytes: impl AsRef<[u8]>, flags: &str) -> Ended {
     sandbox.write("old.csv", bytes);
     sandbox.run(&format!("ask j --json {PROBLEM} --import old.csv {flags}"), &[])
+}
+
+/// How an import of `file` into a new journal ended, and the journal's lines for its results.
+fn imported(file: impl AsRef<[u8]>, flags: &str) -> (Ended, Vec<Value>) {
+    let sandbox = Sandbox::new();
+    sandbox.write("old", file);
+    (sandbox.run(&format!("ask j --import old {flags}"), &[]), sandbox.events("j", "known"))
+}
+
+/// The parameter `x` and the value of each result, from an import that must succeed with `warning`, or with none.
+#[track_caller]
+fn pairs(file: impl AsRef<[u8]>, flags: &str, warning: &str) -> Value {
+    let (ended, known) = imported(file, flags);
+    assert_eq!(ended.expect(0, warning).stderr.contains("warning"), !warning.is_empty());
+    known.iter().map(|line| json!([line["x"]["x"], line["value"]])).collect()
 }
 
 #[test]

@@ -53,6 +53,11 @@ fn the_long_runs_page_works() {
 }
 
 #[test]
+fn the_page_on_imports_works() {
+    assert_ne!(follow("imports.md", &Sandbox::new()), Some(0));
+}
+
+#[test]
 fn the_journal_on_the_format_page_opens() {
     let sandbox = Sandbox::new();
     if follow("journal-format.md", &sandbox).is_some() {
