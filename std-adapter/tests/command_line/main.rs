@@ -14,6 +14,7 @@ mod minimize;
 mod noise;
 mod objectives;
 mod outages;
+mod problem_file;
 mod processes;
 mod report;
 mod residuals;
