@@ -11,7 +11,7 @@
 //! # let folder = tempfile::tempdir()?;
 //! # let journal = folder.path().join("run.jsonl");
 //! let mut config = Config::new();
-//! config.set("param", ["kp=0.01:10:log"])?.set("budget", [20])?.set("journal", [journal.display()])?;
+//! config.param("kp", frugalopt::Param::log(0.01, 10.0))?.budget(20).journal(&journal);
 //! let mut run = Run::open(&config)?;
 //! while let Some(trial) = run.ask()? {
 //!     let kp = trial.get("kp").unwrap();

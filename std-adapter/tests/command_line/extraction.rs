@@ -89,6 +89,9 @@ fn the_ngspice_example_meets_its_specification() {
     };
     assert!((gain(1e4) - number(&result["best"]["value"])).abs() < 0.01, "{result}");
     assert!((1..=100).all(|step| gain(10.0 * f64::from(step)).abs() < 0.51), "{result}");
-    // No filter of the second order does better than Chebyshev's, at −39.4 dB.
-    assert!(gain(1e4) < -38.5, "{result}");
+    // The best is Chebyshev's filter with a ripple of 0.5 dB, scaled so that it has fallen by 1 dB at 1 kHz.
+    let epsilon = |decibels: f64| (10f64.powf(decibels / 10.0) - 1.0).sqrt();
+    let edge_squared = (epsilon(1.0) / epsilon(0.5) + 1.0) / 2.0;
+    let best = 0.5 - 20.0 * (epsilon(0.5) * (200.0 * edge_squared - 1.0)).hypot(1.0).log10();
+    assert!((gain(1e4) - best).abs() < 0.05, "{best}: {result}");
 }

@@ -164,9 +164,12 @@ fn a_journal_that_is_edited_during_the_run_stops_it_and_its_results_are_rescued(
 #[test]
 fn a_report_has_the_solvers_conclusions_without_a_solver() {
     let noisy = ["awk", "BEGIN { print ({x} - 0.3)^2 + ({y} + 0.6)^2 + sin({trial.id}^2) / 9, {x} }"];
-    for flags in
-        ["--noise 0.1 --constraint c<=0.5", "--constraint c<=0.5", "--residuals 2", "--constraint c<=9 --patience 3"]
-    {
+    for flags in [
+        "--noise 0.1 --constraint c<=0.5",
+        "--constraint c<=0.5",
+        "--residuals 2",
+        "--constraint c<=9 --solver direct --patience 3",
+    ] {
         let sandbox = Sandbox::new();
         let result = sandbox.minimize(&format!("{PLANE} {flags} --budget 60 --journal j --keep none"), &noisy);
         let _ = std::fs::remove_file(sandbox.path("j.snapshot"));

@@ -43,6 +43,11 @@ fn the_command_line_page_works() {
 }
 
 #[test]
+fn the_page_on_simulators_works() {
+    assert_ne!(follow("simulators.md", &Sandbox::new()), Some(0));
+}
+
+#[test]
 fn the_page_on_machines_works() {
     assert_ne!(follow("machines.md", &Sandbox::new()), Some(0));
 }

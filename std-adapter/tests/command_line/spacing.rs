@@ -80,8 +80,8 @@ fn trials_by_hand_leave_out_known_results_and_those_off_the_steps() {
 #[test]
 fn a_step_that_cannot_be_kept_is_refused_by_name() {
     for (flags, message) in [
-        ("g=0:1:step=1e-17", ":step=0.00000000000000001` is too fine for f64"),
-        ("g=0:1:step=1e-7 --precision f32", "`g=0:1:step=0.0000001` is too fine for f32"),
+        ("g=0:1:step=1e-17", ":step=1e-17` is too fine for f64"),
+        ("g=0:1:step=1e-7 --precision f32", "`g=0:1:step=1e-7` is too fine for f32"),
         ("g=0:1e-60:step=1e-61 --precision f32", "too fine for f32"),
         ("g=1e9:1000000002:step=1 --precision f32", "too fine for f32"),
         ("g=0:1:step=0.1 --first g=0.25", "parameter `g`: 0.25 is not on a step"),

@@ -6,10 +6,13 @@ With no arguments it measures them all, which takes some minutes.
 
 import argparse
 import json
+import math
 import os
 import random
+import re
 import shutil
 import signal
+import statistics
 import subprocess
 import tempfile
 import time
@@ -145,8 +148,92 @@ def memory(folder: Path) -> None:
         print(f"| {trials:,} | {peak / 1e6:.1f} MB | {(peak - base) / trials:.0f} B | {resumed / 1e6:.1f} MB |")
 
 
+def report(folder: Path) -> None:
+    """Time of a report on 2,000 trials of auto, with its snapshot and without: medians of nine, taken in turn."""
+    print("| Output | With the snapshot | Without |\n|---|---|---|")
+    serve(["--budget=2000", f"--journal={folder / 'with'}"])
+    assert (folder / "with.snapshot").exists()
+    shutil.copy(folder / "with", folder / "without")
+
+    def seconds(journal: str, output: str) -> float:
+        start = time.monotonic()
+        subprocess.run([FRUGALOPT, "report", journal, output, "-"], cwd=folder, stdout=subprocess.DEVNULL, check=True)
+        return time.monotonic() - start
+
+    for output in ("--csv", "--html"):
+        rounds = [(seconds("with", output), seconds("without", output)) for _ in range(9)]
+        medians = [f"{statistics.median(times):.3f} s" for times in zip(*rounds, strict=True)]
+        print(f"| {output} | {' | '.join(medians)} |")
+
+
+def tells(folder: Path) -> None:
+    """Twenty rounds of 60 `tell`s at once."""
+    landed = 0
+    for journal in (folder / str(index) for index in range(20)):
+        subprocess.run([FRUGALOPT, "ask", journal, "--param=x=0:1", "--jobs=60"], stdout=subprocess.DEVNULL, check=True)
+        commands = [[FRUGALOPT, "tell", str(journal), str(trial), f"1.{trial}"] for trial in range(60)]
+        for process in [subprocess.Popen(command, stdout=subprocess.DEVNULL) for command in commands]:
+            process.wait()
+        landed += len(events(journal, "tell"))
+    print(f"{landed} of 1200 landed")
+
+
+def mostly_failing(names: str, is_slab: bool, chance: random.Random) -> str:
+    """A bowl in awk that works only on a fifth of the unit cube: a slab at one face, or a cube anywhere."""
+    widths = [0.2, *[1.0] * (len(names) - 1)] if is_slab else [math.pow(0.2, 1 / len(names))] * len(names)
+    lows = [(1 - width) * (chance.randrange(2) if is_slab else chance.random()) for width in widths]
+    sides = list(zip(names, lows, widths, strict=True))
+    fails = "||".join(f"{{{name}}}<{low}||{{{name}}}>{low + width}" for name, low, width in sides)
+    bowl = "+".join(f"({{{name}}}-{low + width * chance.uniform(0.1, 0.9)})^2" for name, low, width in sides)
+    return f"BEGIN {{ if ({fails}) exit 1; print {bowl} }}"
+
+
+def outages(folder: Path) -> None:
+    """An outage from trial 20 on; and 40 bowls that fail without a word on 80% of their box, in 100 trials."""
+
+    def result_of(command: list[str]) -> Any:
+        return json.loads(subprocess.run(command, cwd=folder, capture_output=True, check=False).stdout)
+
+    print("| Jobs | Trials lost | Budget lost |\n|---|---|---|")
+    for jobs in (1, 4, 6, 8, 16):
+        script = f"sleep 0.05; [ {{trial.id}} -lt 20 ] || {{ echo >> lost{jobs}; exit 1; }}; {PRINT_OBJECTIVE}"
+        result = result_of([*MINIMIZE, f"--jobs={jobs}", "--", "sh", "-c", script])
+        assert result["stop"] == "outage"
+        print(f"| {jobs} | {(folder / f'lost{jobs}').stat().st_size} | {result['evaluations'] - 20} |")
+    print("\n| Variables | Precision | Jobs | Solved | Taken for an outage | Checks a run |\n|---|---|---|---|---|---|")
+    for names in ("ab", "abcd"):
+        for precision, jobs in (("f64", 1), ("f32", 1), ("f64", 4)):
+            chance, runs = random.Random(3), []
+            for seed in range(40):
+                flags = [f"--seed={seed}", f"--precision={precision}", f"--jobs={jobs}", "--target=1e-4", "--json"]
+                flags += [f"--param={name}=0:1" for name in names]
+                program = ["awk", mostly_failing(names, seed % 2 == 0, chance)]
+                runs.append(result_of([FRUGALOPT, "minimize", *flags, "--", *program]))
+            stops, checks = Counter(run["stop"] for run in runs), statistics.mean(run["checks"] for run in runs)
+            print(f"| {len(names)} | {precision} | {jobs} | {stops['target']} | {stops['outage']} | {checks:.2f} |")
+
+
+def forecast(folder: Path) -> None:
+    """The time left as shown, over the time that was left, on trials of 0.2 to 1.8 s. Lines with 10 s or more to go."""
+    print("| Jobs | After the first trial | Median | Least and most from the tenth on |\n|---|---|---|---|")
+    chance = random.Random(4)
+    for trial in range(320):
+        (folder / f"length-{trial}").write_text(f"{chance.uniform(0.2, 1.8):.3f}\n")
+    script = f"read length < length-{{trial.id}}; sleep $length; {PRINT_OBJECTIVE}"
+    for jobs in (1, 8):
+        command = [*(word for word in MINIMIZE if word != "--quiet"), f"--jobs={jobs}", f"--budget={40 * jobs}", "--"]
+        with subprocess.Popen(
+            [*command, "sh", "-c", script], cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+        ) as process:
+            assert process.stderr
+            shown = [(time.monotonic(), re.findall(r"(\d+) s left", line)) for line in process.stderr]
+        ratios = [int(left[0]) / (shown[-1][0] - at) for at, left in shown if left and shown[-1][0] - at >= 10]
+        later = f"{min(ratios[9:]):.2f}, {max(ratios[9:]):.2f}"
+        print(f"| {jobs} | {ratios[0]:.2f} | {statistics.median(ratios):.2f} | {later} |")
+
+
 def main() -> None:
-    figures = {figure.__name__: figure for figure in (kills, busy, reopen, memory)}
+    figures = {figure.__name__: figure for figure in (kills, busy, reopen, memory, report, tells, outages, forecast)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("figures", nargs="*", metavar="FIGURE", help=", ".join(figures))
     names = parser.parse_args().figures or list(figures)

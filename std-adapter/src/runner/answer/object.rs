@@ -56,6 +56,9 @@ fn tried(object: &Map<String, Value>, question: &Question<'_>) -> Result<Box<[Op
         })),
     }
     stated.extend(object.get("tried").and_then(Value::as_object).cloned().unwrap_or_default());
+    if stated.is_empty() {
+        return Ok(Box::default());
+    }
     problem.part_from_json(&stated).map(Into::into).map_err(|why| format!("in the point that was tried, {why}"))
 }
 

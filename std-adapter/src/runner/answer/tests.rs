@@ -27,11 +27,17 @@ fn the_last_line_is_the_result() {
         "step 1\r\n  1.0D+03\t-0.2d1 \r\n\r\n \n",
         "10%\r99%\r1e3, -2\n",
         "\u{FEFF}1000;-2",
-        r#"{"value": 1e3, "NaN guard": -2, "note": "\"NaN\\", "spread": NaN}"#,
         r#"{"value": "1000", "constraints": {"NaN guard": -2}}"#,
     ] {
         assert_eq!(read(output), Ok(Outcome::measured(1000.0, &[-2.0])), "{output}");
     }
+}
+
+#[test]
+fn the_other_keys_of_an_object_are_further_outputs() {
+    let output = r#"{"value": 1e3, "NaN guard": -2, "note": "\"NaN\\", "spread": NaN, "outputs": {"n": 7}, "id": 0}"#;
+    let outputs = [("note".into(), "\"NaN\\".into()), ("n".into(), 7.into())].into();
+    assert_eq!(read(output), Ok(Outcome { outputs, ..Outcome::measured(1000.0, &[-2.0]) }));
 }
 
 #[test]
@@ -155,7 +161,7 @@ fn a_point_in_an_answer_counts_unless_it_is_an_echo() {
     let asked = Some(&[0.123456789, 5e6][..]);
     for x in [r#""x": {"a": 0.123457, "n": 5e6}"#, r#""x": {"a": 0.12}"#, r#""x": {"a": 0.5, "own": 1}"#, r#""a": 0.5"#]
     {
-        assert_eq!(tried(x, asked), Some(vec![None, None]), "{x}");
+        assert_eq!(tried(x, asked), Some(vec![]), "{x}");
     }
     assert_eq!(tried(r#""x": {"a": 0.1, "n": 5000001}"#, asked), Some(vec![Some(0.1), Some(5000001.0)]));
     assert_eq!(tried(r#""x": {"a": 0.12}, "n": 3"#, None), Some(vec![Some(0.12), Some(3.0)]));
