@@ -18,6 +18,7 @@ fn a_template_is_never_run_or_read_unfilled() {
         ("sim.sh", &["sh", "-c", "sh \"${0#*=}\"", "--input={run.dir}/sim.sh"]),
         ("case/run.template", &["./run"]),
         ("case", &["case/run.template"]),
+        ("./case/run.template", &["sh", "case/run"]),
     ] {
         let sandbox = Sandbox::new();
         ["sim.sh", "case/run.template"].iter().for_each(|name| sandbox.write_with_mode(name, script, 0o555));

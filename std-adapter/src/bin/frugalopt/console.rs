@@ -88,6 +88,7 @@ impl Observer for Console {
 fn status(progress: Progress) -> String {
     let best = match progress.best {
         None => "none yet".to_owned(),
+        Some(0.0) => "0".to_owned(),
         Some(best) if (0.01..1e7).contains(&best.abs()) => format!("{best:.5}"),
         Some(best) => format!("{best:.4e}"),
     };

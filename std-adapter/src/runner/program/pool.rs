@@ -223,21 +223,26 @@ impl Pool<'_> {
         Ok(())
     }
 
+    fn has_worked(&self) -> bool {
+        self.run.history().results().any(|(entry, outcome)| entry.id.is_some() && outcome.result.is_ok())
+    }
+
     fn outage_evidence(&self) -> String {
-        let has_worked =
-            self.run.history().results().any(|(entry, outcome)| entry.id.is_some() && outcome.result.is_ok());
-        let evidence = if has_worked { "Even points that worked before fail now" } else { "No trial has succeeded" };
+        let evidence =
+            if self.has_worked() { "Even points that worked before fail now" } else { "No trial has succeeded" };
         let latest = self.outage.fault.as_ref().map(|(id, fault)| format!(" Trial {id}: {fault}")).unwrap_or_default();
         format!("{evidence}, so the failures are taken back and cost no budget.{latest}")
     }
 
     fn outage_error(&mut self) -> Error {
         self.run.halt(Halt::Outage);
-        Error::other(format!(
-            "stopped by an outage. {}\nMend the cause and run the command again. `--outage 2h` would wait for it to \
-             pass. If it is the points that fail, give one that works with --first, or add `--outage ignore`",
-            self.outage_evidence()
-        ))
+        let hint = match (self.has_worked(), self.waits_out_outages) {
+            (true, true) => "",
+            (true, false) => ". With `--outage 2h` it would wait for the cause to pass",
+            (false, _) => ". If it is the points that fail, give one that works with --first, or add `--outage ignore`",
+        };
+        let evidence = self.outage_evidence();
+        Error::other(format!("stopped by an outage. {evidence}\nMend the cause and run the command again{hint}"))
     }
 
     /// Records what succeeded while the run was stopping. A failure then may be the signal's doing, and stays open.

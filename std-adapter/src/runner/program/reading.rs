@@ -129,7 +129,12 @@ impl Reading {
         }
         let question =
             Question { problem, asked: Some(&filler.trial.x), given: &given, is_result_file: file.is_some() };
-        let outcome = answer::from_output(sources[0], &question)?;
+        let outcome = answer::from_output(sources[0], &question).map_err(|mut unreadable| {
+            if unreadable.count.is_none() && !sources[0].trim().is_empty() {
+                unreadable.why += "; --extract takes a result from any line";
+            }
+            unreadable
+        })?;
         let printed = outcome.outputs.iter().filter(|(name, _)| self.names().all(|own| own != name)).cloned();
         Ok(Outcome { outputs: outputs.into_iter().chain(printed).collect(), ..outcome })
     }

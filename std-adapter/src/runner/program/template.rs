@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use encoding_rs::{Encoding, UTF_8};
 use walkdir::WalkDir;
 
+use super::measure::within_trial_folder;
 use super::placeholders::{self, Filler, Mention};
 use super::{encoding, process};
 use crate::runner::{Config, Error, input, limits};
@@ -47,7 +48,7 @@ impl Templates {
         for path in config.paths("template") {
             let source = fs::canonicalize(&path).map_err(|cause| Error::file("read", &path, &cause))?;
             if !source.is_dir() {
-                let target = without_suffix(path.file_name().unwrap_or_default().as_ref());
+                let target = place_of(&without_suffix(&path), config);
                 templates.push(Template::read(&source, target, None, stated)?);
                 continue;
             }
@@ -106,6 +107,17 @@ impl Templates {
     }
 }
 
+/// A single file goes to the top of the trial's folder, unless the command names it with the end of its path.
+fn place_of(path: &Path, config: &Config) -> PathBuf {
+    let named = config.texts("command").skip(1).filter_map(|word| within_trial_folder(word.rsplit('=').next()?).ok());
+    let named: Vec<_> = named.map(|word| word.strip_prefix(".").unwrap_or(&word).to_owned()).collect();
+    let shortest = named
+        .into_iter()
+        .filter(|word| word.file_name().is_some() && path.ends_with(word))
+        .min_by_key(|word| word.components().count());
+    shortest.unwrap_or_else(|| path.file_name().unwrap_or_default().into())
+}
+
 fn without_suffix(path: &Path) -> PathBuf {
     if path.extension().is_some_and(|extension| extension == "template") {
         path.with_extension("")
@@ -148,6 +160,7 @@ impl Template {
 
     fn write(&self, path: &Path, filler: &Filler<'_>) -> io::Result<()> {
         let _no_start = is_executable(&self.permissions, path).then(process::hold_starts);
+        path.parent().map_or(Ok(()), fs::create_dir_all)?;
         match &self.content {
             Content::Link(target) => return link(target, path),
             Content::Folder => fs::create_dir_all(path)?,

@@ -223,6 +223,9 @@ impl Run {
     fn conclude(&mut self) {
         let Some(journal) = self.journal.as_mut().filter(|_| self.may_conclude_anew) else { return };
         let conclusion = SavedConclusion::new(&self.search.conclusion(&self.history), &self.history);
+        // An empty one says that the noise of the last is no longer seen.
+        let was_noisy = self.conclusion.as_ref().is_some_and(|saved| saved.noise.is_some());
+        let conclusion = conclusion.or_else(|| was_noisy.then(SavedConclusion::default));
         if let Some(new) = conclusion.filter(|new| self.conclusion.as_ref() != Some(new))
             && journal.note_conclusion(new.clone()).is_ok()
         {

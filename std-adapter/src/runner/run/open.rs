@@ -107,7 +107,7 @@ impl Run {
         let events = start.take_new_events(&history);
         let mut run = Self {
             forecast: Forecast::new(&history),
-            conclusion: conclusion.filter(|_| !has_new_settings),
+            conclusion: conclusion.map(|saved| if has_new_settings { saved.outdated() } else { saved }),
             may_conclude_anew: has_new_settings,
             config,
             problem,
