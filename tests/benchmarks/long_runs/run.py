@@ -179,13 +179,16 @@ def tells(folder: Path) -> None:
 
 
 def mostly_failing(names: str, is_slab: bool, chance: random.Random) -> str:
-    """A bowl in awk that works only on a fifth of the unit cube: a slab at one face, or a cube anywhere."""
+    """A bowl in awk that works only on a fifth of the unit cube: a slab at one face, or a cube anywhere.
+
+    It fails sooner than it succeeds, as simulators do, so that with several jobs the failures come in runs.
+    """
     widths = [0.2, *[1.0] * (len(names) - 1)] if is_slab else [math.pow(0.2, 1 / len(names))] * len(names)
     lows = [(1 - width) * (chance.randrange(2) if is_slab else chance.random()) for width in widths]
     sides = list(zip(names, lows, widths, strict=True))
     fails = "||".join(f"{{{name}}}<{low}||{{{name}}}>{low + width}" for name, low, width in sides)
     bowl = "+".join(f"({{{name}}}-{low + width * chance.uniform(0.1, 0.9)})^2" for name, low, width in sides)
-    return f"BEGIN {{ if ({fails}) exit 1; print {bowl} }}"
+    return f'BEGIN {{ if ({fails}) exit 1; system("sleep 0.01"); print {bowl} }}'
 
 
 def outages(folder: Path) -> None:

@@ -114,6 +114,9 @@ pub(super) struct Detector {
     /// Failures since the last success, and whether all of them point to the setup.
     streak: usize,
     has_signs: bool,
+    /// Until then every suspect counts, and not only those in a row, between which earlier trials may succeed. After it
+    /// that would have a program that often fails checked all the time.
+    has_had_false_alarm: bool,
     failed_checks: usize,
     is_checking: bool,
     down: Option<Down>,
@@ -133,6 +136,7 @@ impl Detector {
             suspects: Vec::new(),
             streak: 0,
             has_signs: true,
+            has_had_false_alarm: false,
             failed_checks: 0,
             is_checking: false,
             down: None,
@@ -158,10 +162,10 @@ impl Detector {
                 (self.streak, self.has_signs) = (self.streak + 1, self.has_signs && fault.points_to_setup);
                 self.fault = Some((id, fault.clone()));
             }
-            // It may have got its licence before the outage began, so it says nothing against a check that has failed.
+            // It may have got its licence before an outage began, so it clears only what had failed by its start.
             Ok(_) => {
                 self.suspects.retain(|suspect| suspect.starts > start);
-                self.streak = if self.failed_checks > 0 { self.streak } else { 0 };
+                self.streak = 0;
             }
         }
     }
@@ -169,6 +173,7 @@ impl Detector {
     pub(super) fn checked(&mut self, id: u32, outcome: &Outcome) {
         self.is_checking = false;
         let Err(fault) = &outcome.result else {
+            self.has_had_false_alarm |= self.down.is_none();
             (self.streak, self.failed_checks, self.down) = (0, 0, None);
             return self.suspects.clear();
         };
@@ -183,9 +188,10 @@ impl Detector {
     /// `is_over` says that the run would otherwise end now.
     pub(super) fn next(&mut self, history: &History, problem: &NamedProblem, is_over: bool) -> Next {
         let Policy::Wait(patience) = self.policy else { return Next::Trial };
+        let failures = if self.has_had_false_alarm { self.streak } else { self.suspects.len() };
         if self.is_checking {
             return Next::Hold;
-        } else if self.streak == 0 && self.down.is_none() {
+        } else if failures == 0 && self.failed_checks == 0 && self.down.is_none() {
             return Next::Trial;
         }
         let good = good_points(history, problem);
@@ -207,7 +213,7 @@ impl Detector {
             };
         }
         match self.failed_checks {
-            0 if self.streak < if is_over { STREAK.0 } else { self.longest_streak } => Next::Trial,
+            0 if failures < if is_over { STREAK.0 } else { self.longest_streak } => Next::Trial,
             count if count < CHECKS => self.check(good[count % good.len()].clone()),
             _ => self.declare(history),
         }
