@@ -1,61 +1,17 @@
 //! Charts as inline SVG. The browser sets the text, so no font is needed here.
 
-use std::collections::HashSet;
-
 use maud::{Markup, PreEscaped, html};
 use plotters::prelude::*;
 
-use super::Axis;
+use super::contour::{Contours, Surface};
+use super::marks::Mark;
+use super::{Axis, Colour, shortened};
 
-/// A palette that stays distinct under the common colour deficiencies (Okabe and Ito).
-#[derive(Clone, Copy)]
-pub(crate) enum Colour {
-    Blue,
-    Orange,
-    Green,
-    Red,
-    Purple,
-    Grey,
-}
-
-impl Colour {
-    /// The colour of a chart's `index`th series.
-    pub(crate) fn nth(index: usize) -> Self {
-        [Self::Blue, Self::Orange, Self::Green, Self::Red, Self::Purple, Self::Grey][index % 6]
-    }
-
-    fn rgb(self) -> RGBColor {
-        match self {
-            Self::Blue => RGBColor(0, 114, 178),
-            Self::Orange => RGBColor(230, 159, 0),
-            Self::Green => RGBColor(0, 158, 115),
-            Self::Red => RGBColor(213, 94, 0),
-            Self::Purple => RGBColor(204, 121, 167),
-            Self::Grey => RGBColor(140, 148, 160),
-        }
-    }
-}
-
-#[derive(Clone, Copy)]
-enum Mark {
-    Line,
-    Dots,
-    Rings,
-    Area,
-    /// Not drawn, but the axes make room for it.
-    Room,
-}
-
-impl Mark {
-    fn symbol(self) -> char {
-        match self {
-            Self::Line => '━',
-            Self::Dots => '●',
-            Self::Rings => '◯',
-            Self::Area | Self::Room => '▒',
-        }
-    }
-}
+const WIDE: (u32, u32) = (980, 340);
+const SMALL: (u32, u32) = (480, 260);
+/// The pixels that a letter of a label or a title takes, and those that a tick needs along each axis.
+const LETTER_WIDTH: u32 = 7;
+const TICK_SPACING: (u32, u32) = (70, 37);
 
 struct Series {
     name: String,
@@ -69,18 +25,23 @@ pub(crate) struct Chart {
     x: Axis,
     y: Axis,
     size: (u32, u32),
+    contours: Option<Contours>,
     series: Vec<Series>,
 }
 
 impl Chart {
     /// A chart as wide as the page.
     pub(crate) fn new(x: Axis, y: Axis) -> Self {
-        Self { x, y, size: (980, 340), series: Vec::new() }
+        Self { x, y, size: WIDE, contours: None, series: Vec::new() }
     }
 
     /// Half as wide, for a `grid`.
     pub(crate) fn small(self) -> Self {
-        Self { size: (480, 260), ..self }
+        Self { size: SMALL, ..self }
+    }
+
+    pub(crate) fn with_height(self, pixels: u32) -> Self {
+        Self { size: (self.size.0, pixels), ..self }
     }
 
     pub(crate) fn line(self, name: &str, colour: Colour, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
@@ -96,6 +57,23 @@ impl Chart {
         self.with(name, colour, Mark::Rings, points)
     }
 
+    /// Dashed lines, each between two points.
+    pub(crate) fn rules(self, name: &str, colour: Colour, ends: impl IntoIterator<Item = [(f64, f64); 2]>) -> Self {
+        self.with_pairs(name, colour, Mark::Rules, ends)
+    }
+
+    /// Rectangles, each from its lower left corner to its upper right.
+    pub(crate) fn bars(self, name: &str, colour: Colour, corners: impl IntoIterator<Item = [(f64, f64); 2]>) -> Self {
+        self.with_pairs(name, colour, Mark::Bars, corners)
+    }
+
+    /// Shades the ground by the heights of `surface`, and explains the shades in a key.
+    pub(crate) fn contours(self, surface: &Surface, height: &Axis, is_high_pale: bool) -> Self {
+        let contours = Contours::new(surface, [&self.x, &self.y, height], is_high_pale);
+        let corners = [surface.across.first().zip(surface.up.first()), surface.across.last().zip(surface.up.last())];
+        Self { contours, ..self }.room_for(corners.into_iter().flatten().map(|(&x, &y)| (x, y)))
+    }
+
     /// Widens the axes to take in `points`, so that several charts can share a scale.
     pub(crate) fn room_for(self, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
         self.with("", Colour::Grey, Mark::Room, points)
@@ -107,9 +85,28 @@ impl Chart {
         self.with(name, colour, Mark::Area, lower.into_iter().chain(upper.into_iter().rev()))
     }
 
-    fn with(mut self, name: &str, colour: Colour, mark: Mark, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
-        let positions: Vec<_> =
-            points.into_iter().filter_map(|(x, y)| self.x.position(x).zip(self.y.position(y))).collect();
+    fn position(&self, (x, y): (f64, f64)) -> Option<(f64, f64)> {
+        self.x.position(x).zip(self.y.position(y))
+    }
+
+    fn with(self, name: &str, colour: Colour, mark: Mark, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        let positions = points.into_iter().filter_map(|point| self.position(point)).collect();
+        self.with_positions(name, colour, mark, positions)
+    }
+
+    fn with_pairs(
+        self,
+        name: &str,
+        colour: Colour,
+        mark: Mark,
+        pairs: impl IntoIterator<Item = [(f64, f64); 2]>,
+    ) -> Self {
+        let whole = pairs.into_iter().filter_map(|[from, to]| Some([self.position(from)?, self.position(to)?]));
+        let positions = whole.flatten().collect();
+        self.with_positions(name, colour, mark, positions)
+    }
+
+    fn with_positions(mut self, name: &str, colour: Colour, mark: Mark, positions: Vec<(f64, f64)>) -> Self {
         if !positions.is_empty() {
             self.series.push(Series { name: name.to_owned(), colour, mark, positions });
         }
@@ -118,65 +115,60 @@ impl Chart {
 
     /// The chart and its legend as a `figure`.
     pub(crate) fn figure(&self) -> Markup {
-        let mut svg = String::new();
-        let drawn = self.draw(&mut svg);
         html! {
-            figure role="img" aria-label={ (self.y.title) " against " (self.x.title) } {
-                // `plotters` has escaped the titles and labels.
-                @if let Err(error) = drawn { p.failed { "This chart could not be drawn: " (error) } }
-                @else { (PreEscaped(&svg)) }
+            figure.wide[self.size.0 == WIDE.0] role="img" aria-label={ (self.y.title) " against " (self.x.title) } {
+                @match self.draw() {
+                    Ok(svg) => (svg),
+                    Err(error) => p.failed { "This chart could not be drawn: " (error) },
+                }
                 figcaption {
+                    @if let Some(contours) = &self.contours { (contours.key()) }
                     @for series in self.series.iter().filter(|series| !series.name.is_empty()) {
-                        @let RGBColor(r, g, b) = series.colour.rgb();
-                        span { b style={ "color:rgb(" (r) "," (g) "," (b) ")" } { (series.mark.symbol()) } " " (series.name) } " "
+                        (series.colour.legend(series.mark.symbol(), &series.name))
                     }
                 }
             }
         }
     }
 
-    fn draw(&self, svg: &mut String) -> Result<(), DrawingAreaErrorKind<std::io::Error>> {
+    fn draw(&self) -> Result<Markup, DrawingAreaErrorKind<std::io::Error>> {
         let positions = || self.series.iter().flat_map(|series| &series.positions);
-        let x = self.x.fit(positions().map(|p| p.0), self.size.0 as usize / 70);
-        let y = self.y.fit(positions().map(|p| p.1), 7);
-        let area = SVGBackend::with_string(svg, self.size).into_drawing_area();
-        let mut chart = ChartBuilder::on(&area)
-            .margin(8)
-            .margin_right(24)
-            .x_label_area_size(42)
-            .y_label_area_size(34 + 7 * y.longest_label() as u32)
-            .build_cartesian_2d(x.clone(), y.clone())?;
-        chart
-            .configure_mesh()
-            .bold_line_style(RGBColor(232, 235, 239))
-            .axis_style(Colour::Grey.rgb())
-            .label_style(("sans-serif", 15))
-            .axis_desc_style(("sans-serif", 17))
-            .x_desc(&self.x.title)
-            .y_desc(&self.y.title)
-            .x_label_formatter(&|&position| x.label(position))
-            .y_label_formatter(&|&position| y.label(position))
-            .draw()?;
-        for series in &self.series {
-            let colour = series.colour.rgb();
-            match series.mark {
-                Mark::Line => chart.draw_series([PathElement::new(&series.positions[..], colour.stroke_width(2))]),
-                Mark::Area => chart.draw_series([Polygon::new(&series.positions[..], colour.mix(0.2))]),
-                Mark::Rings => {
-                    chart.draw_series(series.positions.iter().map(|&p| Circle::new(p, 7, colour.stroke_width(2))))
+        let x = self.x.fit(positions().map(|p| p.0), (self.size.0 / TICK_SPACING.0) as usize);
+        let y = self.y.fit(positions().map(|p| p.1), (self.size.1 / TICK_SPACING.1) as usize);
+        let title = |axis: &Axis, pixels: u32| shortened(&axis.title, (pixels / LETTER_WIDTH) as usize);
+        let [red, green, blue] = Colour::Grey.rgb().0;
+        let mut frame = String::new();
+        let marks = {
+            let area = SVGBackend::with_string(&mut frame, self.size).into_drawing_area();
+            let mut chart = ChartBuilder::on(&area)
+                .margin(8)
+                .margin_right(24)
+                .x_label_area_size(42)
+                .y_label_area_size(34 + LETTER_WIDTH * y.longest_label() as u32)
+                .build_cartesian_2d(x.clone(), y.clone())?;
+            chart
+                .configure_mesh()
+                .bold_line_style(RGBColor(232, 235, 239))
+                .axis_style(RGBColor(red, green, blue))
+                .label_style(("sans-serif", 15))
+                .axis_desc_style(("sans-serif", 17))
+                .x_desc(title(&self.x, self.size.0 * 3 / 4))
+                .y_desc(title(&self.y, self.size.1 * 3 / 4))
+                .x_label_formatter(&|&position| x.label(position))
+                .y_label_formatter(&|&position| y.label(position))
+                .draw()?;
+            area.present()?;
+            let pixel = |position: &(f64, f64)| chart.backend_coord(position);
+            html! {
+                @if let Some(contours) = &self.contours { (contours.draw(&pixel)) }
+                @for series in &self.series {
+                    @let pixels: Vec<_> = series.positions.iter().map(pixel).collect();
+                    (series.mark.draw(&pixels, series.colour.rgb(), self.contours.is_some()))
                 }
-                Mark::Room => continue,
-                Mark::Dots => {
-                    // One dot to a cell of three pixels bounds the page's size, however many points there are.
-                    let mut taken = HashSet::new();
-                    let cell = |position| chart.backend_coord(position);
-                    let visible = series.positions.iter().filter(|p| taken.insert((cell(p).0 / 3, cell(p).1 / 3)));
-                    let dots: Vec<_> = visible.map(|&p| Circle::new(p, 3, colour.mix(0.75).filled())).collect();
-                    chart.draw_series(dots)
-                }
-            }?;
-        }
-        area.present()
+            }
+        };
+        // `plotters` has escaped the titles and labels.
+        Ok(html! { (PreEscaped(frame.trim_end().trim_end_matches("</svg>"))) (marks) (PreEscaped("</svg>")) })
     }
 }
 
@@ -188,7 +180,7 @@ mod tests {
     fn text_stays_text_and_only_finite_points_are_drawn() {
         let chart = Chart::new(Axis::labelled("<x>", [(1.0, "<tick>".to_owned())]), Axis::linear("\"y\""));
         let figure = chart.dots("<name>", Colour::Blue, [(0.0, 1.0), (2.0, 3.0), (1.0, f64::NAN)]).figure().0;
-        assert_eq!(figure.matches("<circle").count(), 2);
+        assert_eq!(figure.matches("h0").count(), 2);
         for text in ["x", "tick", "name"] {
             assert!(figure.contains(&format!("&lt;{text}&gt;")) && !figure.contains(&format!("<{text}>")));
         }

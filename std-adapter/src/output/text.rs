@@ -14,6 +14,15 @@ pub(crate) fn rounded(value: f64, digits: usize) -> String {
     }
 }
 
+/// `text` in at most so many letters, with an ellipsis if it had more.
+pub(crate) fn shortened(text: &str, letters: usize) -> String {
+    if text.chars().count() <= letters {
+        text.to_owned()
+    } else {
+        text.chars().take(letters - 1).chain(['…']).collect()
+    }
+}
+
 /// A CSV cell that a spreadsheet shows as text: what it would run as a formula gets a leading apostrophe.
 ///
 /// Quoting is left to the CSV writer. A plain number such as `-1.5` is no formula and stays as it is.
