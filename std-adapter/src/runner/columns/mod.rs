@@ -5,6 +5,6 @@ mod headings;
 mod import;
 mod sentence;
 
-pub(super) use export::{Columns, export};
+pub(super) use export::{Columns, export, status};
 pub(super) use import::{Known, import};
 pub(super) use sentence::sentence;

@@ -2,8 +2,7 @@
 
 use maud::{Markup, html};
 
-use super::charts::spans_decades;
-use crate::output::{Axis, Chart, Colour};
+use crate::output::{Axis, Cell, Chart, Colour, Row, Scale, sortable_table};
 use crate::runner::Summary;
 use crate::runner::history::History;
 use crate::runner::outcome::Measurement;
@@ -29,12 +28,13 @@ pub(super) fn section(history: &History, summary: &Summary) -> Markup {
             }
         }
         @if let [headings, rows @ ..] = &table[..] {
-            div.scroll { table {
-                thead { tr { @for heading in headings { th.number { (heading) } } } }
-                @for row in rows { tr { @for cell in row { td.number { (cell) } } } }
-            } }
+            (sortable_table("front", headings, &rows.iter().map(|cells| row(cells)).collect::<Vec<_>>()))
         }
     }
+}
+
+fn row(cells: &[String]) -> Row {
+    Row { class: None, cells: cells.iter().map(|text| Cell::new(text.clone(), text)).collect() }
 }
 
 fn chart(history: &History, summary: &Summary, pair: [usize; 2]) -> Chart {
@@ -50,7 +50,7 @@ fn chart(history: &History, summary: &Summary, pair: [usize; 2]) -> Chart {
         let objective = &problem.goal.objectives()[index];
         let title = format!("{} ({} is better)", objective.name, if objective.maximize { "more" } else { "less" });
         let values = results().map(|(_, measured)| measured).chain(front()).map(|m| m.objectives()[index]);
-        if spans_decades(values) { Axis::log(&title) } else { Axis::linear(&title) }
+        Axis::new(&title, Scale::suiting(values))
     });
     Chart::new(across, up)
         .dots("infeasible", Colour::Grey, trials(false))

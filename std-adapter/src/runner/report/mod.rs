@@ -1,10 +1,16 @@
 //! A journal, or what a device has saved, as a page and as a table.
 
-mod charts;
+mod axes;
+mod effects;
 mod fit;
 mod front;
+mod measures;
 mod page;
+mod parallel;
+mod results;
 mod surrogate;
+mod timeline;
+mod trials;
 
 use std::fmt;
 use std::io::{self, Write};
