@@ -158,7 +158,7 @@ fn each_form_has_the_usual_page() {
     plain("rbf").run(TRIALS).dump(&sandbox);
     for file in ["flash", "records", "snapshot"] {
         let page = page_of(&sandbox, file);
-        assert_eq!(page.matches("<svg").count(), 1 + 2 + 2, "{file}");
+        assert_eq!(page.matches("<svg").count(), 8, "{file}");
         assert!(["meets heat", "rbf in f32", "failed on the device"].iter().all(|text| page.contains(text)), "{file}");
     }
 }

@@ -88,5 +88,6 @@ fn failures_stand_when_a_good_point_still_works() {
         sandbox.minimize(&format!("{PLANE} --first x=0.25,y=0 --budget 9 --journal j"), &["sh", "-c", &script]);
     assert!(result["failed"] == 8 && result["checks"] == 1 && result["evaluations"] == 9, "{result}");
     assert_eq!(sandbox.json("report j"), result);
+    assert!(sandbox.run("report j --html -", &[]).expect(0, "").stdout.contains("> check</span>"));
     assert!(sandbox.run("report j --csv -", &[]).stdout.contains("\n7,check,0.25,0.0,"));
 }

@@ -61,7 +61,7 @@ fn a_problem_file_with_both_kinds_is_solved_and_reported() {
     let result = sandbox.minimize("p.toml --budget 40 --journal j", &program);
     assert_eq!((&result["best"]["x"], &result["failed"]), (&json!({"n": 24, "g": 2.3}), &json!(0)));
     let page = sandbox.run("report j --html -", &[]).expect(0, "").stdout;
-    assert_eq!(page.matches("<svg").count(), 1 + 2 + 2);
+    assert_eq!(page.matches("<svg").count(), 8);
     assert!(page.contains("n=8:4096:log:int") && page.contains("g=0:5:step=0.1") && !page.contains("NaN"));
     sandbox.run("minimize p.toml --param g=0:5:step=0.05 --journal j", &program).expect(2, "another problem");
 }
