@@ -70,7 +70,7 @@ pub(crate) fn driver<T: Real>(
 
 impl<'a, T: Real> LeastSquares<'a, T> {
     /// The number of elements that the storage needs: that of [`Auto`](crate::Auto), and the
-    /// residuals of d + 2 points more than it keeps those of.
+    /// residuals of d + 3 points more than it keeps those of.
     #[inline(always)]
     pub const fn storage_len(problem: &Problem<'_, T>, options: &Options<T>) -> usize {
         let shape = shape(problem, options).0;

@@ -17,9 +17,13 @@ pub(super) struct Start {
     known: Vec<columns::Known>,
 }
 
+pub(super) fn budget(config: &Config) -> Result<usize, Error> {
+    Ok(config.count("budget", 1, limits::BUDGET)?.unwrap_or(DEFAULT_BUDGET) as usize)
+}
+
 impl Start {
     pub(super) fn new(config: &Config, problem: &NamedProblem, notices: &mut Vec<String>) -> Result<Self, Error> {
-        let budget = config.count("budget", 1, limits::BUDGET)?.unwrap_or(DEFAULT_BUDGET) as usize;
+        let budget = budget(config)?;
         let jobs = config.count("jobs", 1, limits::JOBS)?.unwrap_or(1) as usize;
         let first = config.list("first", |text| {
             let x = problem.point_from_text(text)?;

@@ -132,3 +132,25 @@ fn failed_trials_are_repeated() {
         assert_eq!(points[9..], [1, 5].map(|id| points[id].clone()), "{solver}");
     }
 }
+
+#[test]
+fn direct_repeats_no_trial_that_a_format_has_rounded() {
+    let sandbox = Sandbox::new();
+    sandbox.minimize("--param x=0:1 --solver direct --budget 9 --journal j", &["echo", "{x:.4f}"]);
+    change(&sandbox, "tell j 3 --correct 0.5");
+    sandbox.minimize("--journal j --budget 18", &["echo", "{x:.4f}"]);
+    assert_eq!(sandbox.points("j").iter().collect::<std::collections::HashSet<_>>().len(), 18);
+}
+
+#[test]
+fn a_safe_runs_open_trial_does_not_outlive_its_limits() {
+    let sandbox = Sandbox::new();
+    sandbox.minimize(
+        "--param x=0:1 --constraint c<=0.8 --safe --first x=0.3 --budget 7 --journal j",
+        &["echo", "-{x}", "{x}"],
+    );
+    let asked = sandbox.json("ask j --budget 9")["trials"][0].take();
+    let limit = number(&asked["x"]["x"]) - 0.1;
+    sandbox.run(&format!("amend j --constraint c<={limit}"), &[]).expect(0, "trial 7 is void");
+    assert!(number(&sandbox.json("ask j")["trials"][0]["x"]["x"]) <= limit);
+}

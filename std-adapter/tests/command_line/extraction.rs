@@ -35,6 +35,13 @@ fn what_is_not_extracted_is_read_as_usual() {
 }
 
 #[test]
+fn a_trial_can_be_void_and_a_folder_has_the_size_of_its_files() {
+    let script = "mkdir -p out/sub; printf 123 > out/a; printf 45 > out/sub/b; [ {trial.id} = 1 ] || echo void # {n}";
+    let result = Sandbox::new().minimize("--param n=3 --measure value=size:out", &["sh", "-c", script]);
+    assert!(result["best"]["value"] == 5.0 && result["void"] == 1, "{result}");
+}
+
+#[test]
 fn a_match_is_found_before_a_flood() {
     let program = ["sh", "-c", "echo v=1; echo v={n}; yes | head -c 2300000"];
     assert_eq!(Sandbox::new().minimize(r"--param n=3 --extract value=v=(\d)", &program)["best"]["value"], 3.0);

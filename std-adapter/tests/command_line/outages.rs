@@ -91,3 +91,32 @@ fn failures_stand_when_a_good_point_still_works() {
     assert!(sandbox.run("report j --html -", &[]).expect(0, "").stdout.contains("> check</span>"));
     assert!(sandbox.run("report j --csv -", &[]).stdout.contains("\n7,check,0.25,0.0,"));
 }
+
+#[test]
+fn a_run_that_ended_with_only_failures_starts_again() {
+    for (mistyped, mended, evaluations) in [
+        ("--param x=1:4:int", "--param x=1:4:int", 4),
+        ("--param x=0:1 --patience 3 --budget 9", "--param x=0:1 --patience 3 --budget 2", 2),
+        ("--param x=0:1 --budget 8", "--param x=0:1 --budget 9", 9),
+        ("--param x=0:1 --budget 5", "--param x=2:3 --budget 5 --amend", 5),
+    ] {
+        let sandbox = Sandbox::new();
+        sandbox.run(&format!("minimize --journal j {mistyped}"), &["false", "{x}"]).expect(1, "");
+        let result = sandbox
+            .run(&format!("minimize --json --journal j {mended}"), &["echo", "{x}"])
+            .expect(0, "start again")
+            .json();
+        assert!(result["evaluations"] == evaluations && result["failed"] == 0, "{mended}: {result}");
+    }
+}
+
+#[test]
+fn an_outage_passes_neither_for_convergence_nor_between_sittings() {
+    let script = bowl_unless("[ {trial.id} -ge 2 ]", "no licence");
+    for sittings in [&["--patience 2"][..], &["--budget 4", "--budget 30"]] {
+        let sandbox = Sandbox::new();
+        let run = |flags| sandbox.run(&format!("minimize --json --journal j {PLANE} {flags}"), &["sh", "-c", &script]);
+        let result = sittings.iter().map(run).fold(None, |_, ended| Some(ended)).unwrap().expect(1, "outage").json();
+        assert!(result["evaluations"] == 2 && result["failed"] == 0, "{result}");
+    }
+}

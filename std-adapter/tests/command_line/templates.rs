@@ -104,3 +104,30 @@ fn templates_and_output_keep_their_encoding() {
         assert_eq!(sandbox.events("j", "tell")[0]["outputs"], json!({"d": 7}));
     }
 }
+
+#[test]
+fn a_clash_with_a_scripts_own_syntax_gets_a_warning() {
+    for (script, warning) in [
+        ("x = float(sys.argv[1]) ** 2\nprint(f\"{x:.3f}\")", "sim: {x:.3f} in an f-string is filled in"),
+        ("max=2; echo ${x}", "sim: ${x} is left to the shell, but nothing sets it"),
+        ("x=$1; echo ${x}", ""),
+        ("read -r x; echo ${x}", ""),
+        ("x = {x}  # of the 'staff'", ""),
+    ] {
+        let sandbox = Sandbox::new();
+        sandbox.write("case/sim", script);
+        let ended =
+            sandbox.run("minimize -q --param x=0:1 --budget 1 --template case", &["echo", "{x}"]).expect(0, warning);
+        assert_eq!(ended.stderr.is_empty(), warning.is_empty(), "{}", ended.stderr);
+    }
+}
+
+#[test]
+fn a_result_file_that_all_trials_would_share_is_refused_and_left_alone() {
+    let sandbox = Sandbox::new();
+    sandbox.write("scratch/result", "7");
+    sandbox.write("case/input", "{x}");
+    symlink("../scratch", sandbox.path("case/out")).unwrap();
+    sandbox.run("minimize --param x=0:1 --template case --result-file out/result", &["true"]).expect(2, "leads out of");
+    assert_eq!(sandbox.read("scratch/result"), "7");
+}

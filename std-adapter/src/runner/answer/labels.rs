@@ -13,6 +13,8 @@ const DAKOTA_LABELS: [&str; 4] = ["f", "f1", "obj_fn", "response_fn_1"];
 struct Line<'a> {
     number: f64,
     label: Option<&'a str>,
+    /// Whether it is `label = number` or the like, as most lines of a log are.
+    is_assignment: bool,
 }
 
 /// Reads the `lines`, which come from the end.
@@ -47,7 +49,11 @@ pub(super) fn read<'a>(mut lines: impl Iterator<Item = &'a str>, question: &Ques
     }
 
     let is_plain = |line: &&Line<'_>| line.label.is_none_or(|label| slot_of(label).is_some());
-    let takes_any_label = is_whole_text && block.len() == wanted.len() && (question.is_result_file || wanted.len() > 1);
+    // An assignment names its number, so it cannot count by its place. It can be the one number that is left.
+    let is_the_one_left = |line: &Line<'_>| others.len() == 1 && !line.label.unwrap_or_default().contains(' ');
+    let is_clear = others.iter().all(|line| !line.is_assignment || is_the_one_left(line));
+    let takes_any_label =
+        is_whole_text && is_clear && block.len() == wanted.len() && (question.is_result_file || wanted.len() > 1);
     let block = if takes_any_label { &block[..] } else { &block[..block.iter().take_while(is_plain).count()] };
     // To stop at the expected count would hide a wrong one.
     (block.len() == wanted.len()).then_some(())?;
@@ -62,10 +68,13 @@ fn parse<'a>(line: &'a str, is_name: &dyn Fn(&str) -> bool) -> Option<Line<'a>> 
     let labelled = |label: &'a str, text: &str| {
         let label = Some(label.trim()).filter(|l| (1..=limits::NAME).contains(&l.len()) && !l.starts_with(['-', '+']));
         let label = label.filter(|label| is_name(label) || !label.starts_with(|c: char| c.is_ascii_digit()))?;
-        Some(Line { number: number::parse(text)?, label: Some(label) })
+        Some(Line { number: number::parse(text)?, label: Some(label), is_assignment: false })
     };
-    let bare = || number::parse(line).map(|number| Line { number, label: None });
-    let assigned = || line.rsplit_once(['=', ':']).and_then(|(label, text)| labelled(label, text));
+    let bare = || number::parse(line).map(|number| Line { number, label: None, is_assignment: false });
+    let assigned = || {
+        line.rsplit_once(['=', ':'])
+            .and_then(|(label, text)| Some(Line { is_assignment: true, ..labelled(label, text)? }))
+    };
     let label_last = || {
         let (text, label) = line.split_once(char::is_whitespace).map(|(text, label)| (text, label.trim()))?;
         let is_value = DAKOTA_LABELS.contains(&label) && !is_name(label) && is_name("value");

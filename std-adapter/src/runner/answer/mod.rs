@@ -7,7 +7,7 @@ mod question;
 mod tests;
 
 use super::error::excerpt;
-use super::problem::Goal;
+use super::problem::{Goal, NamedProblem};
 use super::{Outcome, limits, number};
 pub(super) use object::{from_answer, from_object, json_object};
 pub(super) use question::{Question, Unreadable};
@@ -34,6 +34,13 @@ pub(super) fn from_output(output: &str, question: &Question<'_>) -> Result<Outco
         from_lines(line, lines.clone().skip(1), question).or_else(|fault| labels::read(lines, question).ok_or(fault))
     };
     outcome.map_err(|e| Unreadable { why: format!("cannot read the result `{}`: {}", excerpt(line), e.why), ..e })
+}
+
+/// The outcome, if the last line of `output` says that the trial is void.
+pub(super) fn void_at_the_end(output: &str, problem: &NamedProblem) -> Option<Outcome> {
+    let line =
+        output.trim_end().rsplit(['\n', '\r']).next().filter(|line| line.to_ascii_lowercase().contains("void"))?;
+    from_output(line, &Question::by_hand(problem)).ok().filter(Outcome::is_void)
 }
 
 /// From the last `{` that starts a line, as that of an object which is printed over several lines does.

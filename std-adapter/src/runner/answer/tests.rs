@@ -1,6 +1,5 @@
 use super::*;
 use crate::runner::Config;
-use crate::runner::problem::NamedProblem;
 
 fn read_with(key: &str, values: &[&str], output: &str) -> Result<Outcome, Unreadable> {
     let mut config = Config::new();
@@ -123,7 +122,7 @@ fn a_number_a_line_is_read_with_or_without_labels() {
         "a log\n 1.0D+03 f\r\n -2 NaN guard\r\n",
         "a log\n-2 nan guard\n1000\n",
         "1e3 stress\n-2 c1",
-        "Stress = 1e3\nSag: -2",
+        "NaN guard: -2\nStress = 1e3",
         "value = 5\nNaN guard: -2\nvalue 1000",
     ] {
         assert_eq!(read(output), Ok(Outcome::measured(1000.0, &[-2.0])), "{output}");
@@ -138,6 +137,9 @@ fn the_end_of_a_log_is_no_result() {
     for output in ["done\n3 errors\n0 warnings", "done\nTime = 3\nPages = 12", "7\n1\n2", "1 f\n2 f", "12:30\n12:31"] {
         assert!(read(output).is_err(), "{output}");
     }
+    for output in ["Time 12:30\n1", "error: 1\nexit code: 3", "max_guard = 1\nmass = 2", "Time: 30\n1"] {
+        assert!(read(output).is_err(), "{output}");
+    }
     let problem = NamedProblem::new(Config::new().set("param", ["x=0:1"]).unwrap()).unwrap();
     let value = |text, is_result_file| {
         let outcome = from_output(text, &Question { is_result_file, ..Question::by_hand(&problem) });
@@ -147,7 +149,10 @@ fn the_end_of_a_log_is_no_result() {
         ["cost 0.5", "3 errors", "Pages = 12", "4 obj_fn"].map(|text| value(text, false)),
         [None, None, None, Some(4.0)]
     );
-    assert_eq!(["4 drag", "log\n4 drag"].map(|text| value(text, true)), [Some(4.0), None]);
+    assert_eq!(
+        ["4 drag", "drag = 4", "log\n4 drag", "ERROR code: 4"].map(|text| value(text, true)),
+        [Some(4.0), Some(4.0), None, None]
+    );
 }
 
 #[test]

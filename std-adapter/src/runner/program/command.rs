@@ -19,12 +19,7 @@ impl Program {
                 let line = texts.collect::<Vec<_>>().join(" ") + "\n";
                 fs::write(&path, line).map_err(|cause| Error::file("write", &path, &cause))?;
             }
-            // If the trial wrote none, an old one would pass for its result. One with placeholders is its input too.
-            let is_stale = |name: &Path| !self.templates.is_filled_in(name, filler);
-            self.reading
-                .written_files(filler)
-                .filter(|name| is_stale(name))
-                .for_each(|name| _ = fs::remove_file(folder.join(name)));
+            self.reading.written_files(filler).try_for_each(|name| self.make_way_for(&name, folder, filler))?;
         }
         let mut words = self.words.iter().filter_map(|word| filler.argument(word));
         let program = words.next().ok_or_else(|| Error::input("the command is empty"))?;
@@ -42,6 +37,22 @@ impl Program {
             .envs(self.variables.iter().map(|(name, value)| (name, self.with_filled_copy(filler.text(value), filler))));
         command.current_dir(filler.folder.filter(|_| self.runs_in_trial_folder).unwrap_or(&self.home));
         Ok(command)
+    }
+
+    /// Makes sure that the file which is read after the trial is the trial's own.
+    fn make_way_for(&self, name: &Path, folder: &Path, filler: &Filler<'_>) -> Result<(), Error> {
+        let path = folder.join(name);
+        let place = path.ancestors().skip(1).find_map(|parent| fs::canonicalize(parent).ok());
+        if place.zip(fs::canonicalize(folder).ok()).is_some_and(|(place, folder)| !place.starts_with(folder)) {
+            let why =
+                "leads out of the trial's folder, so all trials would share it; put a folder in place of the link";
+            return Err(Error::input(format!("{} {why}", name.display())));
+        }
+        // If the trial wrote none, an old one would pass for its result. One with placeholders is its input too.
+        if !self.templates.is_filled_in(name, filler) {
+            let _ = fs::remove_file(&path).or_else(|_| fs::remove_dir_all(&path).and_then(|()| fs::create_dir(&path)));
+        }
+        Ok(())
     }
 
     fn find_program(&self, name: &Path, filler: &Filler<'_>) -> OsString {

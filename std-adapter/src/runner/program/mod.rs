@@ -2,6 +2,7 @@
 
 mod attempt;
 mod capture;
+mod clashes;
 mod command;
 mod encoding;
 #[cfg_attr(not(unix), path = "family_windows.rs")]

@@ -89,6 +89,15 @@ pub(super) enum Next {
     Stop,
 }
 
+/// Whether the run would end now, but for a check.
+#[derive(Clone, Copy)]
+pub(super) enum Stage {
+    Running,
+    Over,
+    /// Failures bring no progress, so an outage could pass for convergence.
+    OutOfPatience,
+}
+
 struct Suspect {
     id: u32,
     /// How many trials had been started when it failed. The success of a later one clears it.
@@ -125,7 +134,11 @@ pub(super) struct Detector {
 }
 
 impl Detector {
-    pub(super) fn new(policy: Policy, jobs: usize) -> Self {
+    pub(super) fn new(policy: Policy, jobs: usize, history: &History) -> Self {
+        // An outage may have begun before the last sitting ended.
+        let latest =
+            history.entries.iter().rev().take_while(|entry| entry.id.is_none() || entry.measurement().is_none());
+        let failed = latest.filter(|entry| entry.outcome.is_some() && entry.stands() && !entry.is_outdated);
         // With many workers, failures that end early come in runs.
         let longest_streak = (MOST_TRIALS + 1).saturating_sub(CHECKS + jobs).clamp(STREAK.0, STREAK.1).max(jobs / 2);
         Self {
@@ -133,7 +146,7 @@ impl Detector {
             longest_streak,
             in_flight: HashMap::new(),
             starts: 0,
-            suspects: Vec::new(),
+            suspects: failed.filter_map(|entry| Some(Suspect { id: entry.id?, starts: 0 })).collect(),
             streak: 0,
             has_signs: true,
             has_had_false_alarm: false,
@@ -174,8 +187,7 @@ impl Detector {
         self.is_checking = false;
         let Err(fault) = &outcome.result else {
             self.has_had_false_alarm |= self.down.is_none();
-            (self.streak, self.failed_checks, self.down) = (0, 0, None);
-            return self.suspects.clear();
+            return self.acquit();
         };
         self.failed_checks += 1;
         self.fault = Some((id, fault.clone()));
@@ -185,8 +197,13 @@ impl Detector {
         }
     }
 
-    /// `is_over` says that the run would otherwise end now.
-    pub(super) fn next(&mut self, history: &History, problem: &NamedProblem, is_over: bool) -> Next {
+    /// The failures so far have been settled.
+    pub(super) fn acquit(&mut self) {
+        (self.streak, self.failed_checks, self.down) = (0, 0, None);
+        self.suspects.clear();
+    }
+
+    pub(super) fn next(&mut self, history: &History, problem: &NamedProblem, stage: Stage) -> Next {
         let Policy::Wait(patience) = self.policy else { return Next::Trial };
         let failures = if self.has_had_false_alarm { self.streak } else { self.suspects.len() };
         if self.is_checking {
@@ -212,8 +229,13 @@ impl Detector {
                 _ => Next::Hold,
             };
         }
+        let enough = match stage {
+            Stage::Running => self.longest_streak,
+            Stage::Over => STREAK.0,
+            Stage::OutOfPatience => 1,
+        };
         match self.failed_checks {
-            0 if failures < if is_over { STREAK.0 } else { self.longest_streak } => Next::Trial,
+            0 if failures < enough => Next::Trial,
             count if count < CHECKS => self.check(good[count % good.len()].clone()),
             _ => self.declare(history),
         }

@@ -118,6 +118,10 @@ impl Placeholders {
         })
     }
 
+    pub(super) fn is_filled_in(&self, mention: &Mention) -> bool {
+        matches!(self.0.get(mention), Some(Meaning::Param(..)))
+    }
+
     pub(super) fn has_point_file(&self) -> bool {
         self.0.values().any(|meaning| *meaning == Meaning::PointFile)
     }

@@ -6,7 +6,7 @@ use std::sync::mpsc::{self, Receiver};
 use std::thread;
 
 use super::Program;
-use super::outage::{Detector, Next, Policy};
+use super::outage::{Detector, Next, Policy, Stage};
 use super::placeholders::Placeholders;
 use crate::runner::history::Event;
 use crate::runner::run::INTERRUPT_POLL;
@@ -36,14 +36,15 @@ impl Run {
     pub fn execute(&mut self, program: &Program, observer: &mut dyn Observer) -> Result<(), Error> {
         let placeholders = &Placeholders::new(&program.mentions, self.problem()).map_err(Error::input)?;
         let warnings = program.reading.check(self.problem())?.into_iter().chain(placeholders.warnings(self.problem()));
+        let warnings = warnings.chain(program.templates.warnings(placeholders, self.problem(), &program.variables));
         warnings.for_each(|warning| observer.notice(&warning));
-        self.start_over_if_all_failed(program, observer)?;
         #[cfg(unix)]
         super::family::allow_files_for(self.jobs());
         let cancel = &AtomicBool::new(false);
         let (sender, messages) = mpsc::channel();
         let mut pool = Pool {
-            outage: Detector::new(program.outage, self.jobs()),
+            outage: Detector::new(program.outage, self.jobs(), self.history()),
+            may_start_over: program.outage != Policy::Ignore && !self.is_safe(),
             waits_out_outages: program.outage != Policy::STOP,
             run: self,
             observer,
@@ -71,20 +72,6 @@ impl Run {
         })
         .and(pool.keep_late_results())
     }
-
-    /// A budget that went on nothing but failures was spent on a fault that has presumably been mended.
-    fn start_over_if_all_failed(&mut self, program: &Program, observer: &mut dyn Observer) -> Result<(), Error> {
-        let progress = self.progress();
-        if progress.failed < progress.budget.max(progress.evaluations)
-            || program.outage == Policy::Ignore
-            || self.is_safe()
-        {
-            return Ok(());
-        }
-        observer
-            .notice(&format!("all {} trials so far have failed; they are taken back, to start again", progress.failed));
-        self.forget(&self.history().results().filter_map(|(entry, _)| entry.id).collect::<Vec<_>>())
-    }
 }
 
 struct SetOnDrop<'a>(&'a AtomicBool);
@@ -102,6 +89,8 @@ struct Pool<'a> {
     busy: usize,
     outage: Detector,
     waits_out_outages: bool,
+    /// Until a trial has been started.
+    may_start_over: bool,
     /// The check in flight. No trial is asked for meanwhile, so its id stays free.
     check: Option<Trial>,
     /// The id of each, and its wrong count if that was its fault. None once a trial has succeeded or they have been shown.
@@ -112,6 +101,9 @@ struct Pool<'a> {
 impl Pool<'_> {
     fn work(&mut self, start: &dyn Fn(Trial) -> Result<(), Error>) -> Result<(), Error> {
         let mut left_open: VecDeque<_> = self.run.open_trials().collect();
+        if std::mem::take(&mut self.run.was_spent) {
+            self.start_over_if_all_failed()?;
+        }
         let mut is_over = false;
         while self.run.goes_on(self.observer) {
             // Results go to the journal before the next suggestion, which may take a while.
@@ -119,13 +111,18 @@ impl Pool<'_> {
                 self.receive(message)?;
                 continue;
             }
+            let stage = match is_over {
+                false => Stage::Running,
+                true if self.run.is_out_of_patience() => Stage::OutOfPatience,
+                true => Stage::Over,
+            };
             let has_idle_worker = self.busy < self.run.jobs();
-            let next = has_idle_worker.then(|| self.outage.next(self.run.history(), self.run.problem(), is_over));
+            let next = has_idle_worker.then(|| self.outage.next(self.run.history(), self.run.problem(), stage));
             let was_over = std::mem::take(&mut is_over);
             let trial = match next.unwrap_or(Next::Hold) {
                 Next::Trial => {
                     let trial = self.run.next_for(self.busy, &mut left_open)?;
-                    is_over = trial.is_none() && self.busy == 0;
+                    is_over = trial.is_none() && self.busy == 0 && !self.start_over_if_all_failed()?;
                     trial.inspect(|trial| self.outage.started(trial.id()))
                 }
                 Next::Check(x) => Some(self.check.insert(self.run.next_trial_at(&x)).clone()),
@@ -135,7 +132,7 @@ impl Pool<'_> {
             };
             if let Some(trial) = trial {
                 start(trial)?;
-                self.busy += 1;
+                (self.busy, self.may_start_over) = (self.busy + 1, false);
             } else if is_over && was_over {
                 break;
             } else if !is_over && let Ok(message) = self.messages.recv_timeout(INTERRUPT_POLL) {
@@ -143,6 +140,20 @@ impl Pool<'_> {
             }
         }
         Ok(())
+    }
+
+    /// A run that has ended with nothing but failures had a fault, which has presumably been mended. Returns whether it has.
+    fn start_over_if_all_failed(&mut self) -> Result<bool, Error> {
+        let history = self.run.history();
+        if !std::mem::take(&mut self.may_start_over) || history.failed == 0 || history.failed < history.evaluations() {
+            return Ok(false);
+        }
+        let ended = history.entries.iter().filter(|entry| entry.outcome.is_some() && !entry.is_void);
+        let ids: Vec<_> = ended.filter_map(|entry| entry.id).collect();
+        self.observer
+            .notice(&format!("all {} trials so far have failed; they are taken back, to start again", ids.len()));
+        self.outage.acquit();
+        self.run.forget(&ids).map(|()| true)
     }
 
     fn receive(&mut self, message: Message) -> Result<(), Error> {

@@ -1,11 +1,13 @@
 //! From what a program has left behind to the trial's outcome.
 
-use std::fs::{self, File};
+use std::fs::File;
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use encoding_rs::Encoding;
 use serde_json::Value;
+use walkdir::WalkDir;
 
 use super::capture::{self, Decoding, Output};
 use super::measure::{Measure, Quantity, within_trial_folder};
@@ -106,16 +108,18 @@ impl Reading {
         };
         let file = self.result_file.as_ref().map(read).transpose()?;
         let sources: Vec<_> = file.iter().chain([&finished.stdout, &finished.stderr]).collect();
+        if let Some(void) = answer::void_at_the_end(sources[0], problem) {
+            return Ok(void);
+        }
         let extracted =
             self.decoding.patterns.iter().enumerate().map(|(index, pattern)| extract(pattern, index, &sources));
         let measured = self.measures.iter().map(|measure| {
             let amount = match &measure.quantity {
                 Quantity::Seconds => number::exact(finished.duration.unwrap_or_default().as_micros() as f64 / 1e6),
                 Quantity::OutputSize => finished.stdout.length.to_string(),
-                Quantity::FileSize { file, .. } => {
-                    let size = fs::metadata(folder.join(filler.text(file))).map(|metadata| metadata.len());
-                    size.map_err(|cause| format!("cannot find the size of {file}: {cause}"))?.to_string()
-                }
+                Quantity::FileSize { file, .. } => size_of_all(&folder.join(filler.text(file)))
+                    .map_err(|cause| format!("cannot find the size of {file}: {cause}"))?
+                    .to_string(),
             };
             Ok(vec![amount])
         });
@@ -138,6 +142,12 @@ impl Reading {
         let printed = outcome.outputs.iter().filter(|(name, _)| self.names().all(|own| own != name)).cloned();
         Ok(Outcome { outputs: outputs.into_iter().chain(printed).collect(), ..outcome })
     }
+}
+
+/// The bytes in a file, or in all the files of a folder.
+fn size_of_all(path: &Path) -> io::Result<u64> {
+    let size = |entry: walkdir::DirEntry| Ok(if entry.file_type().is_dir() { 0 } else { entry.metadata()?.len() });
+    WalkDir::new(path).into_iter().map(|entry| size(entry?)).sum()
 }
 
 /// The matches in the first of the `sources` that has any.

@@ -9,8 +9,9 @@ use encoding_rs::{Encoding, UTF_8};
 use walkdir::WalkDir;
 
 use super::measure::within_trial_folder;
-use super::placeholders::{self, Filler, Mention};
-use super::{encoding, process};
+use super::placeholders::{self, Filler, Mention, Placeholders};
+use super::{clashes, encoding, process};
+use crate::runner::problem::NamedProblem;
 use crate::runner::{Config, Error, input, limits};
 
 /// So much of a file shows whether it is text.
@@ -74,6 +75,19 @@ impl Templates {
 
     pub(super) fn mentions(&self) -> BTreeSet<Mention> {
         self.0.iter().flat_map(|template| placeholders::mentions(template.text())).collect()
+    }
+
+    pub(super) fn warnings(
+        &self,
+        placeholders: &Placeholders,
+        problem: &NamedProblem,
+        variables: &[(String, String)],
+    ) -> Vec<String> {
+        let of = |template: &Template| {
+            let clashes = clashes::in_template(template.text(), placeholders, problem, variables);
+            clashes.into_iter().map(|clash| format!("{}: {clash}", template.target.display())).collect::<Vec<_>>()
+        };
+        self.0.iter().flat_map(of).collect()
     }
 
     /// Where the copy of the file at `path` is in a trial's folder, if that has something filled in.

@@ -19,6 +19,7 @@ use super::search::{Search, is_safe};
 use super::start::Start;
 use super::summary::{Halt, flat_warning};
 use super::{Config, Error, Observer, Outcome, Progress, Summary, Trial, columns};
+use crate::Stop;
 
 /// How long an interruption may go unnoticed.
 pub(super) const INTERRUPT_POLL: Duration = Duration::from_millis(20);
@@ -47,6 +48,8 @@ pub struct Run {
     /// The journal's last, and whether the solver has done anything that could change it.
     conclusion: Option<SavedConclusion>,
     may_conclude_anew: bool,
+    /// Whether the journal's own budget was spent when it was opened.
+    pub(super) was_spent: bool,
     /// Last, so that the journal is free when the next in the queue goes ahead.
     _turn: Option<Turn>,
 }
@@ -264,6 +267,10 @@ impl Run {
     /// A trial with the next id, which is not taken until it is recorded.
     pub(super) fn next_trial_at(&self, x: &[f64]) -> Trial {
         Trial { id: self.history.next_id, x: x.into(), problem: Arc::clone(&self.problem) }
+    }
+
+    pub(super) fn is_out_of_patience(&self) -> bool {
+        self.search.stop() == Some(Stop::NoProgress)
     }
 
     pub(super) fn halt(&mut self, halt: Halt) {

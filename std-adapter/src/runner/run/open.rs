@@ -13,8 +13,8 @@ use crate::runner::history::Event;
 use crate::runner::journal::{Contents, Journal, Turn};
 use crate::runner::problem::NamedProblem;
 use crate::runner::search::{Search, is_safe, unused_settings};
-use crate::runner::start::Start;
-use crate::runner::{Config, Error, duration};
+use crate::runner::start::{self, Start};
+use crate::runner::{Config, Error, Outcome, duration};
 
 impl Run {
     /// Starts a run, or resumes the one in the `journal`. That is locked until the run is dropped.
@@ -99,16 +99,20 @@ impl Run {
             (None, Some(path)) => Some(Journal::open(path, true, &mut notices)?.0),
             (journal, _) => journal,
         };
+        let is_amended = amendment.is_some();
         let has_new_settings = match (&mut journal, amendment) {
             (Some(journal), Some(was)) => journal.note_amendment(&config, was).map(|()| true)?,
             (Some(journal), None) => journal.note_settings(&config, earlier_config.as_ref())?,
             (None, _) => false,
         };
+        let earlier_budget = earlier_config.as_ref().and_then(|earlier| start::budget(earlier).ok());
+        let was_spent = earlier_budget.is_some_and(|budget| history.evaluations() >= budget);
         let events = start.take_new_events(&history);
         let mut run = Self {
             forecast: Forecast::new(&history),
             conclusion: conclusion.map(|saved| if has_new_settings { saved.outdated() } else { saved }),
             may_conclude_anew: has_new_settings,
+            was_spent,
             config,
             problem,
             history,
@@ -127,6 +131,12 @@ impl Run {
             run.record(Event::Rebuild)?;
         }
         run.record_noticed_change()?;
+        if is_amended && run.is_safe() {
+            for id in Vec::from_iter(run.history.open.keys().copied()) {
+                run.notices.push(format!("trial {id} is void, as it is not known to be safe in the amended problem"));
+                run.tell(id, Outcome::void("asked for before the amendment"))?;
+            }
+        }
         events.into_iter().try_for_each(|event| run.record_and_follow(event))?;
         if repeats_failed {
             run.repeat_failed()?;

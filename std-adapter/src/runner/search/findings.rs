@@ -28,7 +28,7 @@ impl Search {
             front: self.front(history),
             standard_errors: fitted.map(|best| self.standard_errors(history, &best.x)),
             best,
-            stop: self.engine.stop(),
+            stop: self.stop(),
             noise: self.noise(),
             confidence: self.confidence(),
         }

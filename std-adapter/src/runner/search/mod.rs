@@ -19,6 +19,7 @@ use super::history::{Entry, History, Step, since_change};
 use super::outcome::Measurement;
 use super::problem::NamedProblem;
 use super::{Config, Error, front};
+use crate::Stop;
 use cache::Cache;
 use engine::Engine;
 pub(super) use engine::{widen, widen_point};
@@ -168,11 +169,12 @@ impl Search {
                 let Some(outcome) = &entry.outcome else { return false };
                 self.strays.retain(|&stray| stray != index);
                 let (tried, changes) = (Some(&*entry.x).filter(|&x| x != entry.asked()), self.engine.changes());
+                let known_at = self.known_at(entry);
                 let is_taken = match self.tickets.remove(&index) {
                     Some(ticket) => self.timed(|engine| engine.tell(ticket, tried, outcome)).is_ok(),
                     // A solver that is full and may not forget will say so when it is asked.
                     None => matches!(
-                        self.timed(|engine| engine.add_known(&entry.x, outcome)),
+                        self.timed(|engine| engine.add_known(known_at, outcome)),
                         Ok(()) | Err(crate::Error::Full)
                     ),
                 };
@@ -186,7 +188,10 @@ impl Search {
             Step::TakeBack(index) => {
                 let entry = &history.entries[index];
                 // What the solver no longer holds, it need not forget.
-                let _ = entry.outcome.as_ref().map(|outcome| self.timed(|engine| engine.take_back(&entry.x, outcome)));
+                if let Some(outcome) = &entry.outcome {
+                    let points = [&entry.x, self.known_at(entry)];
+                    self.timed(|engine| points.iter().any(|x| engine.take_back(x, outcome).is_ok()));
+                }
                 if self.best == Some(index) {
                     self.best = front::best(history, &self.problem);
                 }
@@ -242,6 +247,16 @@ impl Search {
         if result(index).is_some_and(beats_best) {
             self.best = Some(index);
         }
+    }
+
+    /// Where a solver that did not ask for the entry is given its result. DIRECT takes a result for the point of its grid
+    /// that it asked for, and would ask for that again.
+    fn known_at<'a>(&self, entry: &'a Entry) -> &'a [f64] {
+        if self.solver.starts_with("direct") && self.problem.contains(entry.asked()) { entry.asked() } else { &entry.x }
+    }
+
+    pub(super) fn stop(&self) -> Option<Stop> {
+        self.engine.stop()
     }
 
     pub(super) fn noise(&self) -> Option<NoiseSource> {
