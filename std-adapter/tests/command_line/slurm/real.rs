@@ -1,7 +1,7 @@
-//! Against a real Slurm, which `tests/slurm/run` starts. Its node has four processors.
+//! Against a real Slurm, which `tests/slurm/run` starts. Its node has four processors and 1,000 MB.
 
 use std::io::Write;
-use std::process::Command;
+use std::process::{Command, Stdio};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rustix::process::Signal;
@@ -39,6 +39,14 @@ fn jobs(states: &str) -> Vec<String> {
 fn cancel_the_one(state: &str) {
     wait_until(|| jobs(state).len() == 1);
     slurm(&format!("scancel {}", jobs(state)[0]));
+}
+
+/// Starts `frugalopt` inside an allocation, as a batch script would.
+fn start_in(allocation: &str, sandbox: &Sandbox, flags: &str, program: &[&str]) -> Running {
+    let mut command = Command::new("salloc");
+    command.arg("--quiet").args(allocation.split(' ')).arg(FRUGALOPT).current_dir(sandbox.path(""));
+    command.args(MINIMIZE.split(' ')).args(flags.split(' ')).arg("--").args(program);
+    Running(Some(command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()))
 }
 
 #[track_caller]
@@ -121,4 +129,56 @@ fn a_time_out_ends_the_trial_and_not_the_allocation_around_it() {
         assert!(result["evaluations"] == 2 && result["failed"] == 1, "{result}");
         wait_until(|| jobs("PENDING,RUNNING,COMPLETING").is_empty());
     }
+}
+
+#[test]
+fn steps_of_an_allocation_run_side_by_side() {
+    // No trial ends before all have begun.
+    let script = "echo {x} >> began; until [ -e go ]; do sleep 0.05; done; echo $SLURM_CPUS_ON_NODE";
+    for (allocation, options, jobs, processors) in [
+        ("--ntasks=4", "", 4, 1.0),
+        ("--ntasks=4 --mem=400", "", 4, 1.0),
+        ("--ntasks=2 --cpus-per-task=2 --mem-per-cpu=50", "", 2, 2.0),
+        ("--ntasks=4 --mem=400", " --srun-option=-c2 --srun-option=--mem-per-cpu=100", 2, 2.0),
+        ("--ntasks=4", " --srun-option=--overlap", 3, 4.0),
+    ] {
+        let Some((_turn, sandbox)) = cluster() else { return };
+        let flags = format!("--budget {jobs} --jobs {jobs}{options}");
+        let running = start_in(allocation, &sandbox, &flags, &["sh", "-c", script]);
+        wait_until(|| sandbox.read("began").lines().count() == jobs);
+        sandbox.write("go", "");
+        let result = running.wait().expect(0, "").json();
+        assert!(result["failed"] == 0 && result["best"]["value"] == processors, "{allocation}{options}: {result}");
+    }
+}
+
+#[test]
+fn the_end_of_the_allocation_leaves_the_trial_open() {
+    let Some((_turn, sandbox)) = cluster() else { return };
+    let running = start_in("--ntasks=2", &sandbox, "--budget 1", &WAITS_ONCE);
+    wait_until(|| sandbox.path("began").exists());
+    cancel_the_one("RUNNING");
+    running.wait().expect(1, "the Slurm allocation has ended");
+    assert!(sandbox.events("j", "tell").is_empty());
+}
+
+#[test]
+fn a_task_that_takes_the_others_with_it_fails_its_trial_once() {
+    let Some((_turn, sandbox)) = cluster() else { return };
+    let script = "[ $SLURM_PROCID = 1 ] && exec sleep 300; echo {x} >> began; exit 3";
+    let flags = "--budget 1 --srun-option=--ntasks=2 --srun-option=--kill-on-bad-exit";
+    let result = start_in("--ntasks=2", &sandbox, flags, &["sh", "-c", script]).wait().json();
+    assert!(result["failed"] == 1 && sandbox.read("began").lines().count() == 1, "{result}");
+}
+
+#[test]
+fn what_a_job_printed_before_its_node_failed_is_no_result() {
+    let Some((_turn, sandbox)) = cluster() else { return };
+    let script = "[ -e began ] && exec echo {x}; echo -5; touch began; sleep 300";
+    let running = sandbox.start(&format!("{MINIMIZE} --budget 1"), &["sh", "-c", script]);
+    wait_until(|| sandbox.read("j.trials/0/stdout.log").contains("-5") && sandbox.path("began").exists());
+    let node = slurm("sinfo --noheader --partition=main --format=%N");
+    slurm(&format!("scontrol update nodename={} state=down reason=test", node.trim()));
+    slurm(&format!("scontrol update nodename={} state=resume", node.trim()));
+    expect_one_good_trial(running, "submitted again");
 }

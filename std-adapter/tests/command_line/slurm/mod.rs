@@ -1,0 +1,4 @@
+//! Trials as Slurm jobs.
+
+mod real;
+mod stand_ins;
