@@ -6,20 +6,18 @@ use std::time::{Duration, Instant};
 
 use super::placeholders::{Filler, Placeholders};
 use super::process::{self, End, Finished, Watch};
-use super::slurm::{self, Verdict};
+use super::slurm::{self, Loss, Losses, Next, Verdict};
 use super::{Program, outage};
 use crate::runner::answer::Unreadable;
+use crate::runner::outcome::Fault;
 use crate::runner::{Error, Outcome, Trial};
 
 /// What shells exit with when they cannot run or find a command; the last is that of Windows.
 const NOT_RUN: [i32; 3] = [126, 127, 9009];
-/// After this many jobs lost for one trial the run stops, with the trial still open.
-const MOST_LOST_JOBS: u32 = 100;
 
 enum Attempt {
     Done(Outcome),
-    /// Through no fault of the point.
-    Lost(String),
+    Lost(Loss),
     Cancelled,
 }
 
@@ -32,7 +30,7 @@ impl Program {
         cancel: &AtomicBool,
         notify: &dyn Fn(String),
     ) -> Result<Option<Outcome>, Error> {
-        let (id, mut retries, mut lost_jobs) = (trial.id(), 0, 0);
+        let (id, mut retries, mut losses) = (trial.id(), 0, Losses::default());
         while !cancel.load(Ordering::Relaxed) {
             let folder = self.folders.as_ref().map(|folders| folders.make(id)).transpose()?;
             let attempt =
@@ -46,14 +44,10 @@ impl Program {
                     notify(format!("trial {id} is tried again ({retries} of {}): {}", self.retries, fault.reason));
                 }
                 Attempt::Done(outcome) => return Ok(Some(outcome)),
-                Attempt::Lost(why) if lost_jobs == MOST_LOST_JOBS => {
-                    return Err(Error::other(format!("trial {id} has lost {MOST_LOST_JOBS} jobs, and now {why}")));
-                }
-                Attempt::Lost(why) => {
-                    notify(format!("trial {id} is submitted again: {why}"));
-                    sleep_unless(cancel, Duration::from_millis(250 << lost_jobs.min(8)));
-                    lost_jobs += 1;
-                }
+                Attempt::Lost(loss) => match losses.add(id, loss, notify)? {
+                    Next::SubmitAfter(pause) => sleep_unless(cancel, pause),
+                    Next::Fail(why) => return Ok(Some(Outcome::failed(&why))),
+                },
                 Attempt::Cancelled => break,
             }
         }
@@ -78,7 +72,12 @@ impl Program {
         match verdict.unwrap_or(Verdict::Program) {
             _ if matches!(finished.end, End::Cancelled) => Ok(Attempt::Cancelled),
             Verdict::Program => Ok(Attempt::Done(outcome)),
-            Verdict::Cluster(why) => Ok(Attempt::Lost(why)),
+            Verdict::Failed(why) => {
+                let stderr = last_lines(&finished.stderr).into();
+                let result = Outcome::failed(why).result.map_err(|fault| Fault { stderr, ..fault });
+                Ok(Attempt::Done(Outcome { result, ..outcome }))
+            }
+            Verdict::Lost(loss) => Ok(Attempt::Lost(loss)),
             Verdict::Refused(why) => Err(Error::input(format!("cannot start `{}`: {why}", self.words[0]))),
         }
     }
