@@ -10,6 +10,8 @@ use std::process::{Child, Command, Stdio};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
+use procfs_core::FromRead;
+use procfs_core::process::{ProcState, Stat};
 use rustix::process::{Pid, Resource, Rlimit, Signal, getrlimit, kill_process, kill_process_group, setrlimit};
 
 const WATCHER: &str = "trap '' TERM INT HUP; read -r _; kill -s TERM 0; sleep 5; kill -s KILL 0";
@@ -115,13 +117,11 @@ struct Process {
 impl Process {
     /// None if it has ended.
     fn read(id: Pid) -> Option<Self> {
-        let stat = std::fs::read(format!("/proc/{}/stat", id.as_raw_nonzero())).ok()?;
-        // The fields of proc(5), counted from the state. The name before it can hold anything.
-        let after_name = stat.rsplit(|&byte| byte == b')').next()?;
-        let fields: Vec<_> = str::from_utf8(after_name).ok()?.split_whitespace().collect();
-        let pid = |index: usize| Pid::from_raw(fields.get(index)?.parse().ok().filter(|&id| id > 0)?);
-        let process = Self { id, parent: pid(1), group: pid(2)?, start_time: fields.get(19)?.parse().ok()? };
-        (fields[0] != "Z").then_some(process)
+        let stat = Stat::from_file(format!("/proc/{}/stat", id.as_raw_nonzero())).ok()?;
+        // A process that is being reaped shows -1 for its group.
+        let pid = |raw: i32| Pid::from_raw(raw.max(0));
+        let process = Self { id, parent: pid(stat.ppid), group: pid(stat.pgrp)?, start_time: stat.starttime };
+        (stat.state().ok() != Some(ProcState::Zombie)).then_some(process)
     }
 
     fn is_alive(&self) -> bool {
