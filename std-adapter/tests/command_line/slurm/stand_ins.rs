@@ -16,7 +16,7 @@ fn cancelled(reason: &str) -> String {
     format!("slurmstepd: error: *** STEP 7.0 ON n1 CANCELLED AT 2026-01-01T00:00:00 {reason} ***")
 }
 
-/// A run of one trial. Unless told otherwise its job goes well, `squeue` lists nothing, and there is no allocation.
+/// A run. Unless told otherwise it has one trial, its job goes well, `squeue` lists nothing, and there is no allocation.
 struct Play {
     sandbox: Sandbox,
     variables: Vec<(&'static str, String)>,
@@ -80,7 +80,7 @@ impl Play {
     fn fails(&self, flags: &str, jobs: usize, reason: &str) {
         let ended = self.run(flags);
         assert!(ended.json()["failed"] == 1 && self.calls("srun") == jobs, "{}", ended.stderr);
-        assert!(self.results()[0].to_string().contains(reason), "{:?}", self.results());
+        assert!(self.results().last().unwrap().to_string().contains(reason), "{:?}", self.results());
     }
 
     #[track_caller]
@@ -159,7 +159,14 @@ fn a_job_that_lost_its_node_is_submitted_again_whatever_it_printed() {
 
 #[test]
 fn a_point_that_takes_down_every_node_fails_and_is_not_retried() {
-    Play::end("*", NODE_FAILURE).fails("--retries 2", 3, "3 of its jobs were lost while it ran");
+    Play::end("[!1]", NODE_FAILURE).fails("--budget 2 --retries 2", 4, "3 of its jobs were lost while it ran");
+}
+
+#[test]
+fn nodes_that_fail_under_every_job_stop_the_run() {
+    let play = Play::end("*", NODE_FAILURE);
+    play.run("").expect(1, "no job has succeeded, and trial 0 stays open");
+    assert!(play.calls("srun") == 3 && play.results().is_empty());
 }
 
 #[test]

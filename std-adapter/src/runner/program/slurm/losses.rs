@@ -16,7 +16,10 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(60);
 pub(in crate::runner::program) enum Loss {
     Blameless(String),
     /// The program was running, and may have been the cause.
-    Suspect(String),
+    Suspect {
+        why: String,
+        others_survive: bool,
+    },
     /// Waiting for a free place is like waiting in the queue, so it has no limit.
     SubmitLimit,
     /// The allocation around the run is over, and no further step will start in it.
@@ -45,7 +48,7 @@ impl Losses {
         notify: &dyn Fn(String),
     ) -> Result<Next, Error> {
         let pause = FIRST_PAUSE.saturating_mul(2u32.saturating_pow(self.lost + self.waits)).min(LONGEST_PAUSE);
-        self.suspect += u32::from(matches!(loss, Loss::Suspect(_)));
+        self.suspect += u32::from(matches!(loss, Loss::Suspect { .. }));
         match loss {
             Loss::Allocation => {
                 let mend = "run again in a new one, or without SLURM_JOB_ID";
@@ -59,13 +62,20 @@ impl Losses {
                 }
                 self.waits += 1;
             }
-            Loss::Suspect(why) if self.suspect == MOST_SUSPECT => {
-                return Ok(Next::Fail(format!("{MOST_SUSPECT} of its jobs were lost while it ran, and now {why}")));
+            Loss::Suspect { why, others_survive } if self.suspect == MOST_SUSPECT => {
+                let what = format!("{MOST_SUSPECT} of its jobs were lost while it ran, and now {why}");
+                if others_survive {
+                    return Ok(Next::Fail(what));
+                }
+                let mend = "if its point is to blame, use `tell` with --failed";
+                return Err(Error::other(format!(
+                    "no job has succeeded, and trial {trial} stays open: {what}; {mend}"
+                )));
             }
-            Loss::Blameless(why) | Loss::Suspect(why) if self.lost == MOST_LOST => {
+            Loss::Blameless(why) | Loss::Suspect { why, .. } if self.lost == MOST_LOST => {
                 return Err(Error::other(format!("trial {trial} has lost {MOST_LOST} jobs, and now {why}")));
             }
-            Loss::Blameless(why) | Loss::Suspect(why) => {
+            Loss::Blameless(why) | Loss::Suspect { why, .. } => {
                 notify(format!("trial {trial} is submitted again: {why}"));
                 self.lost += 1;
             }

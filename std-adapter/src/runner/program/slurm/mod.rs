@@ -32,6 +32,8 @@ pub(super) struct Slurm {
     options: Options,
     /// Once a job has started the options are known to be good, and a refusal is the cluster's passing trouble.
     has_worked: AtomicBool,
+    /// Until a job has given a result, one that dies says nothing against its point.
+    has_succeeded: AtomicBool,
 }
 
 /// Whose doing it is that a job ended as it did.
@@ -55,7 +57,7 @@ pub(super) fn job_name(trial: u32) -> String {
 impl Slurm {
     pub(super) fn new(options: Vec<String>) -> Self {
         let options = Options::new(options, &|name| std::env::var(name).ok());
-        Self { options, has_worked: AtomicBool::new(false) }
+        Self { options, has_worked: AtomicBool::new(false), has_succeeded: AtomicBool::new(false) }
     }
 
     pub(super) fn command(&self, job: &str, words: &[OsString]) -> Command {
@@ -107,6 +109,7 @@ impl Slurm {
         let reported = messages::cause(stderr);
         // The controller is shared by all users, so it is not asked about a job that went well.
         if has_result && reported.is_none() {
+            self.has_succeeded.store(true, Ordering::Relaxed);
             return Verdict::Program;
         }
         let listing = if reported == Some(Cause::Abort) { Listing::Unknown } else { self.listing(job) };
@@ -118,6 +121,7 @@ impl Slurm {
         let listed = state.and_then(queue::cause);
         let cause = reported.max(listed);
         let because = |words: &str| state.filter(|_| listed == cause).map_or_else(|| words.to_owned(), in_state);
+        let suspect = |why| Loss::Suspect { why, others_survive: self.has_succeeded.load(Ordering::Relaxed) };
         match cause {
             None => Verdict::Program,
             Some(Cause::Abort) => Verdict::Failed("one of its tasks aborted"),
@@ -128,8 +132,8 @@ impl Slurm {
             }
             Some(Cause::TimeLimit) => Verdict::Failed("it reached Slurm's time limit"),
             Some(Cause::Preemption) => Verdict::Lost(Loss::Blameless(because("its job was pre-empted"))),
-            Some(Cause::NodeFailure) => Verdict::Lost(Loss::Suspect(because("its node failed"))),
-            Some(Cause::Cancellation) => Verdict::Lost(Loss::Suspect(because("its job step was cancelled"))),
+            Some(Cause::NodeFailure) => Verdict::Lost(suspect(because("its node failed"))),
+            Some(Cause::Cancellation) => Verdict::Lost(suspect(because("its job step was cancelled"))),
         }
     }
 
