@@ -174,11 +174,15 @@ fn a_task_that_takes_the_others_with_it_fails_its_trial_once() {
 #[test]
 fn what_a_job_printed_before_its_node_failed_is_no_result() {
     let Some((_turn, sandbox)) = cluster() else { return };
-    let script = "[ -e began ] && exec echo {x}; echo -5; touch began; sleep 300";
+    let script = "[ -e began ] && exec echo {x}; echo -5; touch began; until [ -e go ]; do sleep 0.05; done";
     let running = sandbox.start(&format!("{MINIMIZE} --budget 1"), &["sh", "-c", script]);
     wait_until(|| sandbox.read("j.trials/0/stdout.log").contains("-5") && sandbox.path("began").exists());
     let node = slurm("sinfo --noheader --partition=main --format=%N");
     slurm(&format!("scontrol update nodename={} state=down reason=test", node.trim()));
     slurm(&format!("scontrol update nodename={} state=resume", node.trim()));
     expect_one_good_trial(running, "submitted again");
+    // The node never really went down, and Slurm has forgotten the first job, which would outlive the cluster.
+    sandbox.write("go", "");
+    let steps = || Command::new("scontrol").arg("listpids").output().unwrap().stderr;
+    wait_until(|| String::from_utf8_lossy(&steps()).contains("No job steps"));
 }
