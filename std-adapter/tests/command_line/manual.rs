@@ -48,6 +48,11 @@ fn the_page_on_simulators_works() {
 }
 
 #[test]
+fn the_page_on_reports_works() {
+    assert_ne!(follow("reports.md", &Sandbox::new()), Some(0));
+}
+
+#[test]
 fn the_page_on_machines_works() {
     assert_ne!(follow("machines.md", &Sandbox::new()), Some(0));
 }
