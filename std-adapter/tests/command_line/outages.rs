@@ -9,7 +9,7 @@ fn bowl_unless(test: &str, error: &str) -> String {
 
 #[test]
 fn an_outage_costs_at_most_ten_trials_and_no_budget() {
-    let pools = SOLVERS.map(|solver| (solver, 1)).into_iter().chain([("auto", 4), ("rbf", 6)]);
+    let pools = SOLVERS.map(|solver| (solver, 1)).into_iter().chain([("auto", 4), ("rbf", 6), ("auto", 8)]);
     for (solver, jobs) in pools {
         let sandbox = Sandbox::new();
         let flags = format!("{PLANE} --solver {solver} --jobs {jobs} --budget 45 --journal j --keep none");

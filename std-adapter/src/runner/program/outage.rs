@@ -16,7 +16,7 @@ use crate::runner::{Outcome, duration, front};
 const MOST_TRIALS: usize = 10;
 /// So many checks must fail, since one alone might fail by chance.
 const CHECKS: usize = 2;
-/// Each check costs a trial's time, so fewer failures in a row never lead to one, and more always do.
+/// The least and the most failures in a row before a check, which costs a trial's time.
 const STREAK: (usize, usize) = (3, 6);
 /// Failures from the start that say nothing of their cause. If 80% of the box fails, as many points drawn at random all
 /// fail once in 800 runs.
@@ -115,7 +115,9 @@ struct Down {
 
 pub(super) struct Detector {
     policy: Policy,
+    /// The failures that lead to a check, after a false alarm and before any.
     longest_streak: usize,
+    most_suspects: usize,
     /// For each trial in flight, how many had been started before it.
     in_flight: HashMap<u32, usize>,
     starts: usize,
@@ -139,11 +141,13 @@ impl Detector {
         let latest =
             history.entries.iter().rev().take_while(|entry| entry.id.is_none() || entry.measurement().is_none());
         let failed = latest.filter(|entry| entry.outcome.is_some() && entry.stands() && !entry.is_outdated);
+        let affordable = (MOST_TRIALS + 1).saturating_sub(CHECKS + jobs);
         // With many workers, failures that end early come in runs.
-        let longest_streak = (MOST_TRIALS + 1).saturating_sub(CHECKS + jobs).clamp(STREAK.0, STREAK.1).max(jobs / 2);
+        let longest_streak = affordable.clamp(STREAK.0, STREAK.1).max(jobs / 2);
         Self {
             policy,
             longest_streak,
+            most_suspects: if affordable > 0 { affordable.min(longest_streak) } else { longest_streak },
             in_flight: HashMap::new(),
             starts: 0,
             suspects: failed.filter_map(|entry| Some(Suspect { id: entry.id?, starts: 0 })).collect(),
@@ -230,7 +234,8 @@ impl Detector {
             };
         }
         let enough = match stage {
-            Stage::Running => self.longest_streak,
+            Stage::Running if self.has_had_false_alarm => self.longest_streak,
+            Stage::Running => self.most_suspects,
             Stage::Over => STREAK.0,
             Stage::OutOfPatience => 1,
         };
