@@ -293,6 +293,11 @@ impl History {
         self.entries.len() - self.finished.len() - self.open.len() - self.dropped_known
     }
 
+    /// Whether a trial of the run's own has succeeded.
+    pub(super) fn has_worked(&self) -> bool {
+        self.results().any(|(entry, outcome)| entry.id.is_some() && outcome.result.is_ok())
+    }
+
     /// How many results an amendment has set aside.
     pub(super) fn outside(&self) -> usize {
         self.entries.iter().filter(|entry| entry.is_outside && !entry.is_void).count()

@@ -63,7 +63,7 @@ fn tried(object: &Map<String, Value>, question: &Question<'_>) -> Result<Box<[Op
 }
 
 fn is_echo(param: &NamedParam, stated: &Value, asked: f64) -> bool {
-    if param.choices().next().is_some() {
+    if param.is_choice() {
         return param.read_json(stated) == Ok(asked);
     }
     let Some(stated) = as_number(stated) else { return false };

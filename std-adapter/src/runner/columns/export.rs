@@ -82,7 +82,7 @@ pub(in crate::runner) fn export(history: &History, problem: &NamedProblem, outpu
     let width = header.len();
     let rows = history.entries.iter().map(|entry| {
         let mut row = columns.cells(entry, number::exact);
-        let measured = entry.outcome.as_ref().and_then(|outcome| outcome.measurement());
+        let measured = entry.measurement();
         row.extend(measured.into_iter().flat_map(|measured| measured.residuals()).copied().map(number::exact));
         row.resize(width, String::new());
         row

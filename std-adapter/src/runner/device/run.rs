@@ -150,7 +150,7 @@ impl DeviceRun {
     /// Takes back the latest of the results with this value that lie nearest to `x`, as the solver rounds points.
     fn take_back<T: Real>(&mut self, x: &[f64], value: T) -> Result<(), String> {
         let (history, value) = (&mut self.history, Some(widen(value)).filter(|value| value.is_finite()));
-        let measured = |index: usize| history.entries[index].outcome.as_ref()?.measurement().map(|found| found.value);
+        let measured = |index: usize| history.entries[index].measurement().map(|found| found.value);
         let gap = |index: usize| history.entries[index].x.iter().zip(x).map(|(a, b)| (a - b).abs()).sum::<f64>();
         // A solver keeps its failures across a change of the plant.
         let standing = (0..history.entries.len()).rev().filter(|&index| {

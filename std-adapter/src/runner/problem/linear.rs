@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Domain, NamedParam};
+use super::NamedParam;
 use crate::runner::error::{excerpt, unknown};
 use crate::runner::inequality::{Equality, Limits, ascending_sides};
 
@@ -144,7 +144,7 @@ fn take_factor(rest: &mut &str, params: &[NamedParam]) -> Result<Factor, String>
     let starts_with = |name: &str| text.strip_prefix(name).is_some_and(|after| !after.starts_with(in_word));
     let named = params.iter().enumerate().filter(|(_, p)| starts_with(&p.name)).max_by_key(|(_, p)| p.name.len());
     if let Some((index, param)) = named {
-        if matches!(param.domain, Domain::Choice(_)) {
+        if param.is_choice() {
             return Err(format!("`{}` is a choice among names, which has no size", param.name));
         }
         *rest = text[param.name.len()..].trim_start();

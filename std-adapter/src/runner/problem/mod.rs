@@ -223,7 +223,7 @@ fn difference<T: PartialEq + Display>(kind: &str, earlier: &[T], now: &[T]) -> O
     }
 }
 
-fn repeated<'a>(mut names: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+pub(super) fn repeated<'a>(mut names: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     let mut seen = HashSet::new();
     names.find(|&name| !seen.insert(name))
 }

@@ -55,6 +55,10 @@ impl NamedParam {
         self.domain.is_whole()
     }
 
+    pub(in crate::runner) fn is_choice(&self) -> bool {
+        matches!(self.domain, Domain::Choice(_))
+    }
+
     pub(in crate::runner) fn is_continuous(&self) -> bool {
         matches!(self.domain, Domain::Real(..) | Domain::Log(..))
     }

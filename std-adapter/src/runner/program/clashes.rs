@@ -10,15 +10,16 @@ pub(super) fn in_template(
     problem: &NamedProblem,
     variables: &[(String, String)],
 ) -> Vec<String> {
-    let lines = || str::from_utf8(text).unwrap_or_default().lines();
+    let script = str::from_utf8(text).unwrap_or_default();
     let clash = |mention @ (inside, follows_dollar): &(String, bool)| {
         let braced = format!("{{{inside}}}");
         if placeholders.is_filled_in(mention) {
             let is_formatted = |line: &str| line.find(&braced).is_some_and(|at| opens_f_string(&line[..at]));
             let mend = format!("if it is Python's own, write {{!{inside}}} or rename the variable");
-            lines().any(is_formatted).then(|| format!("{braced} in an f-string is filled in; {mend}"))
+            script.lines().any(is_formatted).then(|| format!("{braced} in an f-string is filled in; {mend}"))
         } else if *follows_dollar && problem.index_of(inside).is_some() {
-            let is_set = variables.iter().any(|(name, _)| name == inside) || lines().any(|line| sets(line, inside));
+            let is_set =
+                variables.iter().any(|(name, _)| name == inside) || script.lines().any(|line| sets(line, inside));
             (!is_set)
                 .then(|| format!("${braced} is left to the shell, but nothing sets it; for the value write {braced}"))
         } else {

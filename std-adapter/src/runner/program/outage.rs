@@ -161,6 +161,10 @@ impl Detector {
         }
     }
 
+    pub(super) fn waits(&self) -> bool {
+        self.policy != Policy::STOP
+    }
+
     pub(super) fn is_down(&self) -> bool {
         self.down.is_some()
     }
@@ -215,8 +219,8 @@ impl Detector {
         } else if failures == 0 && self.failed_checks == 0 && self.down.is_none() {
             return Next::Trial;
         }
-        let good = good_points(history, problem);
         if let Some(down) = &self.down {
+            let good = good_points(history, problem);
             let (points, now) = (if good.is_empty() { &down.points } else { &good }, Instant::now());
             return match points.get(self.failed_checks % points.len().max(1)) {
                 _ if !self.in_flight.is_empty() => Next::Hold,
@@ -225,7 +229,7 @@ impl Detector {
                 _ => Next::Stop,
             };
         }
-        if good.is_empty() {
+        if !history.has_worked() {
             let most = if self.has_signs { MOST_TRIALS } else { MOST_UNEXPLAINED };
             return match self.in_flight.len() {
                 busy if self.streak + busy < most => Next::Trial,
@@ -241,7 +245,10 @@ impl Detector {
         };
         match self.failed_checks {
             0 if failures < enough => Next::Trial,
-            count if count < CHECKS => self.check(good[count % good.len()].clone()),
+            count if count < CHECKS => {
+                let mut good = good_points(history, problem);
+                self.check(good.swap_remove(count % good.len()))
+            }
             _ => self.declare(history),
         }
     }

@@ -177,7 +177,7 @@ fn misfit(param: &NamedParam, format: Format) -> Option<String> {
         let is_off = |read: f64| param.share_between(x, read) > COARSE;
         if format.overflows(&text) {
             Some(format!("is too narrow for {text}, which will push what follows it aside"))
-        } else if param.choices().next().is_none() && number::parse(&text).is_some_and(is_off) {
+        } else if !param.is_choice() && number::parse(&text).is_some_and(is_off) {
             Some(format!(
                 "writes {} as {}; give it more digits, or give the parameter a :step",
                 crate::output::rounded(x, 4),
@@ -216,7 +216,7 @@ impl Filler<'_> {
         let inside = template.strip_prefix('{').and_then(|rest| rest.strip_suffix('}')).unwrap_or_default();
         // Some parsers of arguments take `-1e-5` for a flag, and `-0.00001` for a number.
         let is_real = matches!(self.placeholders.0.get(&(inside.to_owned(), false)),
-            Some(&Meaning::Param(index, None)) if self.trial.problem.params[index].choices().next().is_none());
+            Some(&Meaning::Param(index, None)) if !self.trial.problem.params[index].is_choice());
         match text.parse::<f64>() {
             Ok(value) if is_real && (-1e-4..-1e-20).contains(&value) => Some(value.to_string()),
             _ => Some(text).filter(|text| !text.is_empty() || template.is_empty()),

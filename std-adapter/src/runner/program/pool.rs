@@ -45,7 +45,6 @@ impl Run {
         let mut pool = Pool {
             outage: Detector::new(program.outage, self.jobs(), self.history()),
             may_start_over: program.outage != Policy::Ignore && !self.is_safe(),
-            waits_out_outages: program.outage != Policy::STOP,
             run: self,
             observer,
             messages,
@@ -88,7 +87,6 @@ struct Pool<'a> {
     messages: Receiver<Message>,
     busy: usize,
     outage: Detector,
-    waits_out_outages: bool,
     /// Until a trial has been started.
     may_start_over: bool,
     /// The check in flight. No trial is asked for meanwhile, so its id stays free.
@@ -227,27 +225,26 @@ impl Pool<'_> {
 
     fn take_back(&mut self, ids: &[u32]) -> Result<(), Error> {
         self.run.forget(ids)?;
-        if self.waits_out_outages {
+        if self.outage.waits() {
             self.observer.notice(&format!("waiting for an outage to pass. {}", self.outage_evidence()));
         }
         self.observer.progress(self.run.progress());
         Ok(())
     }
 
-    fn has_worked(&self) -> bool {
-        self.run.history().results().any(|(entry, outcome)| entry.id.is_some() && outcome.result.is_ok())
-    }
-
     fn outage_evidence(&self) -> String {
-        let evidence =
-            if self.has_worked() { "Even points that worked before fail now" } else { "No trial has succeeded" };
+        let evidence = if self.run.history().has_worked() {
+            "Even points that worked before fail now"
+        } else {
+            "No trial has succeeded"
+        };
         let latest = self.outage.fault.as_ref().map(|(id, fault)| format!(" Trial {id}: {fault}")).unwrap_or_default();
         format!("{evidence}, so the failures are taken back and cost no budget.{latest}")
     }
 
     fn outage_error(&mut self) -> Error {
         self.run.halt(Halt::Outage);
-        let hint = match (self.has_worked(), self.waits_out_outages) {
+        let hint = match (self.run.history().has_worked(), self.outage.waits()) {
             (true, true) => "",
             (true, false) => ". With `--outage 2h` it would wait for the cause to pass",
             (false, _) => ". If it is the points that fail, give one that works with --first, or add `--outage ignore`",

@@ -16,7 +16,7 @@ use super::placeholders::Filler;
 use super::process::Finished;
 use crate::runner::answer::{self, Question, Unreadable};
 use crate::runner::error::excerpt;
-use crate::runner::problem::NamedProblem;
+use crate::runner::problem::{NamedProblem, repeated};
 use crate::runner::{Config, Error, Outcome, limits, number};
 
 /// A further output whose name is this like a needed one's may be a slip.
@@ -38,11 +38,10 @@ impl Reading {
             measures: config.list("measure", Measure::parse)?,
             decoding: Arc::new(Decoding { encoding, patterns: config.list("extract", Pattern::parse)? }),
         };
-        let names: Vec<_> = reading.names().collect();
-        match names.iter().enumerate().find(|&(index, name)| names[..index].contains(name)) {
-            Some((_, name)) => Err(Error::input(format!("`{name}` is extracted or measured twice; drop one"))),
-            None => Ok(reading),
+        if let Some(name) = repeated(reading.names()) {
+            return Err(Error::input(format!("`{name}` is extracted or measured twice; drop one")));
         }
+        Ok(reading)
     }
 
     fn names(&self) -> impl Iterator<Item = &str> {
@@ -51,7 +50,7 @@ impl Reading {
     }
 
     pub(super) fn needs_folder(&self) -> bool {
-        self.measures.iter().any(|measure| matches!(measure.quantity, Quantity::FileSize { .. }))
+        self.file_names().next().is_some()
     }
 
     pub(super) fn needs_to_run_in_folder(&self) -> bool {

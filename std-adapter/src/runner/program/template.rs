@@ -92,6 +92,9 @@ impl Templates {
 
     /// Where the copy of the file at `path` is in a trial's folder, if that has something filled in.
     pub(super) fn filled_copy_of(&self, path: &Path, filler: &Filler<'_>) -> Option<&Path> {
+        if self.0.is_empty() {
+            return None;
+        }
         let path = fs::canonicalize(path).ok()?;
         self.0.iter().find(|own| own.source == path && own.is_filled_in(filler)).map(|own| &*own.target)
     }
@@ -173,7 +176,8 @@ impl Template {
     }
 
     fn write(&self, path: &Path, filler: &Filler<'_>) -> io::Result<()> {
-        let _no_start = is_executable(&self.permissions, path).then(process::hold_starts);
+        let is_file = matches!(self.content, Content::OnDisk | Content::Text(..));
+        let _no_start = (is_file && is_executable(&self.permissions, path)).then(process::hold_starts);
         path.parent().map_or(Ok(()), fs::create_dir_all)?;
         match &self.content {
             Content::Link(target) => return link(target, path),

@@ -6,7 +6,6 @@ use super::axes::param_axis;
 use super::results::{Results, Trial};
 use super::surrogate::{self, Effect, Plane, Slice, Surrogate};
 use crate::output::{Axis, Chart, Colour, Scale, rounded};
-use crate::runner::problem::Domain;
 
 /// In pixels.
 const CONTOUR_HEIGHT: u32 = 560;
@@ -121,7 +120,7 @@ fn slice(results: &Results<'_>, Slice { param, points }: &Slice, model: &Surroga
         .small()
         .room_for(levels.map(|level| (centre.0, level)));
     let means = points.iter().map(|&(x, [_, mean, _])| (x, mean));
-    if matches!(param.domain, Domain::Choice(_)) {
+    if param.is_choice() {
         for &(x, [low, _, high]) in points {
             let name = if x == 0.0 { BAND } else { "" };
             chart = chart.band(name, Colour::Blue, [x - REACH, x + REACH].map(|x| (x, low, high)));

@@ -72,7 +72,7 @@ impl Cache {
                 Step::Known(index) | Step::Tell(index) => {
                     let entry = &history.entries[index];
                     add(&entry.x);
-                    if let Some(measured) = entry.outcome.as_ref().and_then(|outcome| outcome.measurement()) {
+                    if let Some(measured) = entry.measurement() {
                         measured.numbers().for_each(|number| add(&[number]));
                     }
                 }

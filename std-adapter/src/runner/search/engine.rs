@@ -37,7 +37,6 @@ pub(super) trait Engine: Send {
     fn restore(&mut self, bytes: &[u8]) -> bool;
     fn noise(&self) -> Option<NoiseSource>;
     fn confidence(&self) -> Option<f64>;
-    fn is_single(&self) -> bool;
 }
 
 pub(super) fn new(config: &Config, problem: &Arc<NamedProblem>, room: Room) -> Result<Box<dyn Engine>, Error> {
@@ -196,9 +195,5 @@ impl<T: Real> Engine for Typed<T> {
 
     fn confidence(&self) -> Option<f64> {
         self.optimizer.options().map(|options| widen(options.get_confidence()))
-    }
-
-    fn is_single(&self) -> bool {
-        size_of::<T>() < size_of::<f64>()
     }
 }

@@ -109,7 +109,7 @@ impl Search {
     fn locate(&self, history: &History, Found { x, mut measured, standard_error }: Found) -> Finding {
         let results = history.current().filter_map(|index| {
             let entry = &history.entries[index];
-            Some((self.gap(&entry.x, &x), index, entry, entry.outcome.as_ref()?.measurement()?))
+            Some((self.gap(&entry.x, &x), index, entry, entry.measurement()?))
         });
         let Some((gap, index, entry, own)) = results.min_by(|a, b| a.0.total_cmp(&b.0)) else {
             return Finding { entry: None, trial: None, x, measured, standard_error };

@@ -270,7 +270,7 @@ impl Search {
 
     /// Whether a number is beyond the solver's precision, which makes the trial a failure there.
     pub(super) fn overflows(&self, measured: &Measurement) -> bool {
-        self.engine.is_single() && measured.numbers().any(|number| (number as f32).is_infinite())
+        settings::is_single(&self.bare) && measured.numbers().any(|number| (number as f32).is_infinite())
     }
 
     pub(super) fn description(&self) -> &str {

@@ -40,7 +40,7 @@ pub(in crate::runner) fn description(config: &Config) -> String {
     format!("{} in {}", solver_name(config), if is_single(config) { "f32" } else { "f64" })
 }
 
-fn is_single(config: &Config) -> bool {
+pub(super) fn is_single(config: &Config) -> bool {
     config.texts("precision").any(|text| text.trim().eq_ignore_ascii_case("f32"))
 }
 

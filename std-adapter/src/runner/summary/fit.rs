@@ -3,7 +3,7 @@
 use serde_json::{Map, Value};
 
 use crate::output::rounded;
-use crate::runner::problem::{Domain, NamedParam, NamedProblem};
+use crate::runner::problem::{NamedParam, NamedProblem};
 
 /// The share of a parameter's range within which it counts as on a bound.
 const BOUND_SLACK: f64 = 1e-6;
@@ -49,8 +49,8 @@ impl Fit {
             "The best point is on a bound of {}. A wider range may fit better, and standard errors ignore bounds.",
         );
         if has_any {
-            note(&|param, _, error| error.is_none() && is_continuous(param), "There is no standard error yet for {}.");
-            note(&|param, _, _| !is_continuous(param), "A discrete parameter has no standard error: {}.");
+            note(&|param, _, error| error.is_none() && param.is_continuous(), "There is no standard error yet for {}.");
+            note(&|param, _, _| !param.is_continuous(), "A discrete parameter has no standard error: {}.");
             if problem.constraints.len() + problem.linear.len() > 0 {
                 notes.push("The standard errors ignore the constraints.".to_owned());
             }
@@ -74,7 +74,7 @@ impl Fit {
 }
 
 fn why_none(problem: &NamedProblem) -> String {
-    let why = if !problem.varied().any(|index| is_continuous(&problem.params[index])) {
+    let why = if !problem.varied().any(|index| problem.params[index].is_continuous()) {
         ": only real parameters without steps have one"
     } else if problem.goal.residuals() <= problem.varied().count() {
         ": they need more residuals than parameters"
@@ -82,10 +82,6 @@ fn why_none(problem: &NamedProblem) -> String {
         " yet: they need more trials near the best point"
     };
     format!("There are no standard errors{why}.")
-}
-
-fn is_continuous(param: &NamedParam) -> bool {
-    matches!(param.domain, Domain::Real(..) | Domain::Log(..))
 }
 
 fn is_on_bound(param: &NamedParam, x: f64) -> bool {

@@ -5,7 +5,7 @@ use super::header::unquoted;
 use super::layout::{Layout, Source};
 use super::status::Status;
 use crate::runner::error::excerpt;
-use crate::runner::problem::{Domain, NamedParam, NamedProblem};
+use crate::runner::problem::{NamedParam, NamedProblem};
 use crate::runner::{Outcome, number};
 use crate::table::{Decimal, Row, Table, is_missing};
 
@@ -97,7 +97,7 @@ fn decimal_marks(
     problem: &NamedProblem,
 ) -> Result<Vec<Decimal>, String> {
     let params = problem.params.iter().zip(&layout.params);
-    let params = params.filter_map(|(param, column)| column.filter(|_| !matches!(param.domain, Domain::Choice(_))));
+    let params = params.filter_map(|(param, column)| column.filter(|_| !param.is_choice()));
     let results = layout.results.iter().filter(|source| source.item.is_none()).map(|source| source.column);
     let mut marks = vec![Decimal::Point; layout.header.titles.len()];
     for column in params.chain(results) {
@@ -187,7 +187,7 @@ impl Reader<'_> {
         // As where a parameter was drawn only under a condition. No value can safely be made up for it.
         let lacking =
             || Reading::Incomplete(format!("parameter `{}` has no value; fill one in to keep it", param.name));
-        if matches!(param.domain, Domain::Choice(_)) {
+        if param.is_choice() {
             return Ok(match param.read(cell) {
                 // That is how pandas writes Python's `None`.
                 Err(_) if cell.is_empty() && self.is_from_optuna => param.read("None").map_err(|_| lacking()),

@@ -189,7 +189,7 @@ impl Cut<'_> {
 fn grid_lines(param: &NamedParam, through: f64) -> Vec<(f64, f64)> {
     let values = grid(param, PLANE_POINTS, through);
     let last = values.len() - 1;
-    if last == 0 || values.len() >= PLANE_POINTS && !matches!(param.domain, Domain::Choice(_)) {
+    if last == 0 || values.len() >= PLANE_POINTS && !param.is_choice() {
         return values.into_iter().map(|value| (value, value)).collect();
     }
     let edge = |index: usize| match index {

@@ -4,7 +4,7 @@
 //! fine detail there and knows little elsewhere. So it gets results that are spread out, each the furthest from those
 //! before it. Under noise that must not look at their values, as it would pick the lucky ones.
 
-use crate::runner::problem::{Domain, NamedProblem};
+use crate::runner::problem::NamedProblem;
 use crate::runner::report::axes::fraction_of;
 use crate::sort::sort_by;
 
@@ -28,7 +28,7 @@ pub(super) fn select<'a>(
     is_noisy: bool,
 ) -> Vec<Sample<'a>> {
     let in_cube = |x: &[f64]| -> Vec<f64> { problem.params.iter().zip(x).map(|(p, &x)| fraction_of(p, x)).collect() };
-    let is_choice: Vec<_> = problem.params.iter().map(|param| matches!(param.domain, Domain::Choice(_))).collect();
+    let is_choice: Vec<_> = problem.params.iter().map(|param| param.is_choice()).collect();
     let squared_distance = |a: &[f64], b: &[f64]| -> f64 {
         let square =
             |((a, b), &is_choice): ((&f64, &f64), _)| if is_choice { f64::from(a != b) } else { (a - b) * (a - b) };
