@@ -131,3 +131,13 @@ fn a_result_file_that_all_trials_would_share_is_refused_and_left_alone() {
     sandbox.run("minimize --param x=0:1 --template case --result-file out/result", &["true"]).expect(2, "leads out of");
     assert_eq!(sandbox.read("scratch/result"), "7");
 }
+
+#[test]
+fn a_folder_that_is_measured_keeps_the_trials_input() {
+    for (input, folder) in [("{n}", "work"), ("3", ".")] {
+        let sandbox = Sandbox::new();
+        sandbox.write("case/work/in", input);
+        let flags = format!("--param n=3 --template case --measure value=size:{folder}");
+        assert_eq!(sandbox.minimize(&flags, &["cp", "work/in", "work/out"])["best"]["value"], 2.0, "{folder}");
+    }
+}

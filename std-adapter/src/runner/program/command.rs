@@ -42,14 +42,16 @@ impl Program {
     /// Makes sure that the file which is read after the trial is the trial's own.
     fn make_way_for(&self, name: &Path, folder: &Path, filler: &Filler<'_>) -> Result<(), Error> {
         let path = folder.join(name);
-        let place = path.ancestors().skip(1).find_map(|parent| fs::canonicalize(parent).ok());
+        // `.` names no entry that could be removed, so it is its own place.
+        let is_entry = name.file_name().is_some();
+        let place = path.ancestors().skip(usize::from(is_entry)).find_map(|parent| fs::canonicalize(parent).ok());
         if place.zip(fs::canonicalize(folder).ok()).is_some_and(|(place, folder)| !place.starts_with(folder)) {
             let why =
                 "leads out of the trial's folder, so all trials would share it; put a folder in place of the link";
             return Err(Error::input(format!("{} {why}", name.display())));
         }
         // If the trial wrote none, an old one would pass for its result. One with placeholders is its input too.
-        if !self.templates.is_filled_in(name, filler) {
+        if is_entry && !self.templates.is_filled_in(name, filler) {
             let _ = fs::remove_file(&path).or_else(|_| fs::remove_dir_all(&path).and_then(|()| fs::create_dir(&path)));
         }
         Ok(())

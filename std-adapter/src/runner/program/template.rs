@@ -99,8 +99,11 @@ impl Templates {
         self.0.iter().find(|own| own.source == path && own.is_filled_in(filler)).map(|own| &*own.target)
     }
 
+    /// Whether the file `target` has something filled in, or any file in that folder.
     pub(super) fn is_filled_in(&self, target: &Path, filler: &Filler<'_>) -> bool {
-        self.0.iter().any(|own| own.target == target.strip_prefix(".").unwrap_or(target) && own.is_filled_in(filler))
+        self.0
+            .iter()
+            .any(|own| own.target.starts_with(target.strip_prefix(".").unwrap_or(target)) && own.is_filled_in(filler))
     }
 
     /// Where a trial's folder has the program that the user calls `name`, if it is one of the templates.
