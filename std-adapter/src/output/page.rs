@@ -5,7 +5,7 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 /// A whole page, with `title` as its heading. It runs no script and loads nothing.
 ///
 /// The style sheet knows the classes `grid` (charts side by side), `scroll` (a box around a wide or long table),
-/// `number` (a cell), `best`, `failed` and `unused` (rows) and `note`.
+/// `number` (a cell), `best`, `failed` and `unused` (rows), `note` and `warnings`.
 pub(crate) fn page(title: &str, body: &Markup) -> String {
     html! {
         (DOCTYPE)

@@ -8,7 +8,6 @@ mod number;
 #[cfg(test)]
 mod tests;
 mod text;
-#[cfg(feature = "runner")]
 pub(crate) mod workbook;
 
 use std::borrow::Cow;
@@ -29,6 +28,8 @@ const SAMPLE_LINES: usize = 100;
 pub(crate) enum TableError {
     #[error("this is a workbook or an archive, not text; save the table as CSV")]
     Workbook,
+    #[error("this is {0} file, which cannot be read; save the table as CSV")]
+    Binary(&'static str),
     #[error("this is not a text file")]
     NotText,
     #[error("line {line} is longer than the limit of {} MiB", MAX_ROW_BYTES >> 20)]

@@ -11,11 +11,24 @@ use super::TableError;
 /// How much of a file is looked at to tell its encoding.
 const SAMPLE_BYTES: usize = 1 << 16;
 
+/// How the usual binary tables start.
+const BINARY_TABLES: [(&[u8], &str); 4] = [
+    (b"PAR1", "a Parquet"),
+    (b"ARROW1\0", "an Arrow or Feather"),
+    (b"\x89HDF", "an HDF5"),
+    (b"SQLite format 3\0", "an SQLite"),
+];
+
 /// Decodes `bytes`, and turns old Mac line ends into `\n`.
 pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, TableError> {
     // The signatures of zip (xlsx, ods) and of compound files (xls).
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
         return Err(TableError::Workbook);
+    }
+    // A heading can start with `PAR1` too.
+    let is_binary = || bytes.ends_with(b"PAR1") || bytes.contains(&0);
+    if let Some((_, format)) = BINARY_TABLES.iter().find(|(signature, _)| bytes.starts_with(signature) && is_binary()) {
+        return Err(TableError::Binary(format));
     }
     let (text, ..) = encoding_of(bytes).decode(bytes);
     if text.contains('\0') {

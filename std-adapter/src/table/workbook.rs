@@ -133,7 +133,8 @@ fn text_of(value: &Data) -> String {
         // Not its count of days, which would pass for a number: a spreadsheet takes a typed 1.5 for the first of May.
         Data::DateTime(time) if time.is_datetime() => {
             let (year, month, day, hour, minute, second, _) = time.to_ymd_hms_milli();
-            format!("{year:04}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}")
+            let date = if time.as_f64() < 1.0 { String::new() } else { format!("{year:04}-{month:02}-{day:02} ") };
+            format!("{date}{hour:02}:{minute:02}:{second:02}")
         }
         Data::DateTime(time) => format!("{} days", time.as_f64()),
         other => other.to_string(),

@@ -8,7 +8,18 @@ use special::Beta;
 const QUANTILE: f64 = 0.05;
 const RESAMPLES: usize = 2000;
 /// With fewer blocks than this, resampling them says too little.
-const LEAST_BLOCKS: usize = 5;
+pub(super) const LEAST_BLOCKS: usize = 5;
+
+/// The fewest days in a block: enough that most returns over `horizon` days end in the block where they start.
+pub(super) fn block_days(horizon: usize) -> usize {
+    horizon.saturating_mul(4).max(20)
+}
+
+/// The chance of at least so many `hits` if each signal is one with this `chance`, independently.
+pub(super) fn exact_p_value(hits: u64, scored: u64, chance: f64) -> f64 {
+    let (a, b) = (hits as f64, (scored - hits + 1) as f64);
+    if hits == 0 { 1.0 } else { chance.inc_beta(a, b, a.ln_beta(b)) }
+}
 
 /// Clopper and Pearson's exact limit, which takes the signals to be independent.
 pub(super) fn exact_limit(hits: u64, scored: u64) -> f64 {
@@ -28,7 +39,7 @@ pub(super) fn block_limit<S: Copy + Sum>(
     horizon: usize,
     hit_rate: impl Fn(S) -> Option<f64>,
 ) -> Option<f64> {
-    let block = horizon.saturating_mul(4).max(20);
+    let block = block_days(horizon);
     if days.len() / block < LEAST_BLOCKS {
         return None;
     }
@@ -64,6 +75,13 @@ mod tests {
         }
         let normal = 50.0 - 1.644_854 * 50.0 / 1e8_f64.sqrt();
         assert!((exact_limit(50_000_000, 100_000_000) - normal).abs() < 1e-4);
+    }
+
+    #[test]
+    fn exact_p_values_are_binomial_sums() {
+        assert!((exact_p_value(9, 10, 0.5) - 11.0 / 1024.0).abs() < 1e-12);
+        assert!((exact_p_value(7, 7, 0.52) - 0.52_f64.powi(7)).abs() < 1e-12);
+        assert_eq!([exact_p_value(0, 3, 0.5), exact_p_value(3, 3, 1.0), exact_p_value(1, 3, 0.0)], [1.0, 1.0, 0.0]);
     }
 
     #[test]

@@ -2,8 +2,8 @@
 //!
 //! A [`Reader`] turns files into [`Prices`]. A [`Rule`] is an expression over their indicators, and a [`Template`] is
 //! a rule with named parameters. A [`Scorer`] counts how often a rule's signals were right, and a [`Portfolio`] trades
-//! on them with limited cash. A [`Study`] tunes templates on sliding windows with this crate's solvers, and tests each
-//! result on the window that follows.
+//! a [`Strategy`] of rules and stops with limited cash. A [`Study`] tunes templates on sliding windows with this crate's
+//! solvers, and tests each result on the window that follows. A [`Screener`] lists what fires today.
 //!
 //! ```
 //! use frugalopt::trading::{Prices, Rule, Scorer};
@@ -15,6 +15,7 @@
 //! # Ok::<(), frugalopt::trading::RuleError>(())
 //! ```
 
+mod caveats;
 mod confidence;
 mod indicators;
 mod portfolio;
@@ -22,16 +23,21 @@ mod prices;
 mod report;
 mod rules;
 mod score;
+mod screener;
 mod signals;
+mod significance;
 mod study;
 mod time;
 
-pub use portfolio::{Backtest, Exit, Performance, Portfolio, Trade};
+pub use portfolio::{Backtest, Exit, Performance, Portfolio, Strategy, Trade};
 pub use prices::{Bar, DateOrder, Field, PriceError, Prices, Reader, Remedy, Repeats, Stock, Warning, WarningKind};
 pub use report::Report;
-pub use rules::{Indicator, Parameter, Rule, RuleError, Side, Template};
+pub use rules::{Indicator, IndicatorTemplate, Parameter, Rule, RuleError, Side, Template};
 pub use score::{Assessment, Score, Scorer};
-pub use study::{Findings, Length, MethodFindings, Objective, Study, Support, Verdict, WindowFindings};
+pub use screener::{Screener, Signal, Signals};
+pub use study::{
+    Findings, LatestRule, Length, MethodFindings, Objective, SignalReturns, Study, Support, Verdict, WindowFindings,
+};
 pub use time::{Date, Period, Time};
 
 /// A value or a setting that cannot be used. The message says why.

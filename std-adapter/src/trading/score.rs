@@ -2,7 +2,6 @@
 
 use std::iter::Sum;
 use std::num::NonZeroUsize;
-use std::ops::Range;
 
 use super::confidence::{block_limit, exact_limit};
 use super::indicators::above;
@@ -74,6 +73,30 @@ impl Sum for Score {
 pub struct Assessment {
     score: Score,
     block_lower_90: Option<f64>,
+    doubtful: u64,
+    pending: u64,
+}
+
+/// A rule's signals on one period.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Ledger {
+    /// The score of each trading day.
+    pub(super) days: Vec<Score>,
+    doubtful: u64,
+    pending: u64,
+}
+
+impl Ledger {
+    pub(super) fn followed_by(mut self, later: &Self) -> Self {
+        self.days.extend(&later.days);
+        Self { doubtful: self.doubtful + later.doubtful, pending: later.pending, ..self }
+    }
+
+    pub(super) fn assessment(&self, horizon_days: usize) -> Assessment {
+        let Self { ref days, doubtful, pending } = *self;
+        let block_lower_90 = block_limit(days, horizon_days, Score::hit_rate);
+        Assessment { score: days.iter().copied().sum(), block_lower_90, doubtful, pending }
+    }
 }
 
 impl Assessment {
@@ -88,9 +111,14 @@ impl Assessment {
         self.block_lower_90
     }
 
-    /// From the score of each trading day.
-    pub(super) fn of_days(days: &[Score], horizon_days: usize) -> Self {
-        Self { score: days.iter().copied().sum(), block_lower_90: block_limit(days, horizon_days, Score::hit_rate) }
+    /// How many of the counted signals start or end on a bad tick, or have a possible split in between.
+    pub fn doubtful(self) -> u64 {
+        self.doubtful
+    }
+
+    /// How many more signals there are at the end of the period, whose outcome lies after it.
+    pub fn pending(self) -> u64 {
+        self.pending
     }
 }
 
@@ -110,8 +138,8 @@ impl Assessment {
 /// ```
 #[must_use]
 pub struct Scorer<'a> {
-    prices: &'a Prices,
-    period: Period,
+    pub(super) prices: &'a Prices,
+    pub(super) period: Period,
     /// One for each group of stocks.
     screens: Vec<Screen<'a>>,
     horizon: usize,
@@ -144,9 +172,13 @@ impl<'a> Scorer<'a> {
     /// number.
     pub(super) fn score_each(&mut self, rules: &[&Rule]) -> Vec<Score> {
         let mut totals = vec![Score::default(); rules.len()];
-        for group in 0..self.screens.len() {
+        let (horizon, side) = (self.horizon, self.side);
+        for screen in &mut self.screens {
             for (rule, total) in rules.iter().zip(&mut totals) {
-                self.outcomes(group, rule, |_, _, outcome| *total = total.plus(outcome));
+                screen.run(rule, |stock, rows, signals| {
+                    let known = signals.iter().filter(|&&row| rows.end - row > horizon);
+                    *total = known.fold(*total, |total, &row| total.plus(outcome(stock, row, horizon, side)));
+                });
             }
         }
         totals
@@ -154,30 +186,30 @@ impl<'a> Scorer<'a> {
 
     /// The counts and the limit from resampling.
     pub fn assess(&mut self, rule: &Rule) -> Assessment {
-        Assessment::of_days(&self.by_day(rule), self.prices.days_spanned(self.horizon))
+        self.ledger(rule).assessment(self.prices.days_spanned(self.horizon))
     }
 
-    /// The score of each trading day's signals.
-    pub(super) fn by_day(&mut self, rule: &Rule) -> Vec<Score> {
-        let dates = self.prices.dates_in(self.period);
-        let mut days = vec![Score::default(); dates.len()];
-        for group in 0..self.screens.len() {
-            self.outcomes(group, rule, |stock, row, outcome| {
-                if let Ok(day) = dates.binary_search(&stock.times[row].date()) {
-                    days[day] = days[day].plus(outcome);
+    pub(super) fn ledger(&mut self, rule: &Rule) -> Ledger {
+        let (dates, horizon, side) = (self.prices.dates_in(self.period), self.horizon, self.side);
+        let mut ledger = Ledger { days: vec![Score::default(); dates.len()], ..Ledger::default() };
+        for screen in &mut self.screens {
+            screen.run(rule, |stock, rows, signals| {
+                for &row in signals {
+                    if rows.end - row <= horizon {
+                        ledger.pending += 1;
+                    } else if let Ok(day) = dates.binary_search(&stock.times[row].date()) {
+                        ledger.days[day] = ledger.days[day].plus(outcome(stock, row, horizon, side));
+                        ledger.doubtful += u64::from(stock.is_doubtful(row, row + horizon));
+                    }
                 }
             });
         }
-        days
+        ledger
     }
+}
 
-    fn outcomes(&mut self, group: usize, rule: &Rule, mut visit: impl FnMut(&Stock, usize, Score)) {
-        let horizon = self.horizon;
-        let (higher, lower) = if self.side == Side::Buy { (horizon, 0) } else { (0, horizon) };
-        self.screens[group].run(rule, |stock, rows: Range<usize>, signals| {
-            for &row in signals.iter().filter(|&&row| rows.end - row > horizon) {
-                visit(stock, row, Score::of_return(stock.close[row + higher], stock.close[row + lower]));
-            }
-        });
-    }
+#[inline]
+fn outcome(stock: &Stock, row: usize, horizon: usize, side: Side) -> Score {
+    let (now, later) = (stock.close[row], stock.close[row + horizon]);
+    if side == Side::Buy { Score::of_return(later, now) } else { Score::of_return(now, later) }
 }

@@ -6,7 +6,7 @@ mod smoothing;
 
 pub(super) use levels::Peaks;
 pub(super) use rolling::Statistic;
-pub(super) use smoothing::{ema, macd, rsi};
+pub(super) use smoothing::{ema, macd, rsi, wilder};
 
 /// Values this close, relative to the larger, are equal. Real prices tie often, and rounding must not break a tie.
 pub(super) const TIE: f64 = 1e-9;

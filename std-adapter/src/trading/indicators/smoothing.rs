@@ -24,6 +24,11 @@ pub(in crate::trading) fn ema(values: &[f64], n: usize) -> Vec<f64> {
     exponential(values.iter().copied(), n).collect()
 }
 
+/// Wilder's average, which moves 1/n of the way.
+pub(in crate::trading) fn wilder(values: &[f64], n: usize) -> Vec<f64> {
+    smooth(values.iter().copied(), n, 1.0 / n as f64).collect()
+}
+
 /// Wilder's relative strength index. It is undefined while the values have not moved.
 pub(in crate::trading) fn rsi(values: &[f64], n: usize) -> Vec<f64> {
     let changes = || [f64::NAN].iter().chain(values).zip(values).map(|(before, after)| after - before);

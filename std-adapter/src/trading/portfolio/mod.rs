@@ -1,23 +1,39 @@
 //! Trading on signals with limited cash (section 4.2 of the paper).
 
+mod backtest;
+mod exits;
+mod holding;
 mod market;
+mod orders;
+mod payoffs;
 mod performance;
 mod simulation;
+mod stake;
+mod strategy;
 mod timeline;
 
 use std::num::{NonZeroU32, NonZeroUsize};
+use std::sync::Arc;
 
-pub(super) use market::Market;
-pub use performance::{Backtest, Performance, Trade};
-pub use simulation::Exit;
+pub use backtest::{Backtest, Trade};
+pub(super) use backtest::{Benchmarks, Curve};
+pub use exits::Exit;
+pub(super) use market::{Market, Trials};
+pub(super) use payoffs::{Payoff, Payoffs};
+pub use performance::Performance;
+pub(super) use performance::returns;
+pub use strategy::Strategy;
 
+use super::caveats::Caveats;
+use super::score::DEFAULT_HORIZON;
 use super::{Period, Prices, Rule, SettingError};
 
-/// The terms on which a long-only portfolio trades.
+/// The terms on which a portfolio trades.
 ///
-/// A signal at one close is filled at the stock's next open, or its next close where opens are missing. Sales come
-/// before purchases, a stock is held at most once, and what is still held is sold at its last close in the period.
-/// When there are more signals than cash or places, a seeded lottery picks among them, and the whole run is repeated.
+/// A signal at one close is filled at the stock's next open, or its next close where the open is missing or
+/// impossible. An order waits out a halt or a bad tick. Positions are closed before others are opened, a stock is held
+/// at most once, and what is still held is closed at its last close in the period. When there are more signals than
+/// cash or places, a seeded lottery picks among them, and the whole run is repeated.
 ///
 /// ```
 /// use frugalopt::trading::{Portfolio, Prices};
@@ -38,7 +54,7 @@ pub struct Portfolio {
     fee: f64,
     slippage: f64,
     whole_shares: bool,
-    pub(super) hold: Option<NonZeroUsize>,
+    hold: Option<NonZeroUsize>,
     repeats: NonZeroU32,
     seed: u64,
 }
@@ -101,7 +117,7 @@ impl Portfolio {
         Self { whole_shares: whole, ..self }
     }
 
-    /// Sells this many rows after the purchase at the latest. Without this and without a sell rule it is five.
+    /// Closes a position after this many rows at the latest. If no rule or stop would close it, the default is five.
     pub fn hold(self, rows: NonZeroUsize) -> Self {
         Self { hold: Some(rows), ..self }
     }
@@ -116,7 +132,15 @@ impl Portfolio {
         Self { seed, ..self }
     }
 
-    /// Trades through `period`. Fails if a setting is out of range or the period has fewer than two bars.
+    /// Trades through `period`. Fails if a setting is out of range, the period has fewer than two bars, or the prices'
+    /// index does not cover it.
+    pub fn run(&self, prices: &Prices, period: Period, strategy: &Strategy) -> Result<Backtest, SettingError> {
+        self.check().and_then(|()| strategy.check())?;
+        let market = Market::new(prices, period, *self, DEFAULT_HORIZON)?;
+        market.backtest(strategy, Arc::new(Caveats::new(prices, period, strategy.expressions())))
+    }
+
+    /// As [`Self::run`], for a strategy that only buys and sells.
     pub fn backtest(
         &self,
         prices: &Prices,
@@ -124,8 +148,7 @@ impl Portfolio {
         buy: &Rule,
         sell: Option<&Rule>,
     ) -> Result<Backtest, SettingError> {
-        self.check()?;
-        Ok(Market::new(prices, period)?.backtest(self, buy, sell))
+        self.run(prices, period, &sell.cloned().into_iter().fold(Strategy::new().buy(buy.clone()), Strategy::sell))
     }
 
     pub(super) fn check(&self) -> Result<(), SettingError> {

@@ -1,5 +1,8 @@
-//! A period's bars on one calendar. A *bar* is a row counted from the stock's first in the period.
+//! A period's bars on one calendar.
 
+use std::ops::Range;
+
+use crate::trading::prices::Quote;
 use crate::trading::{Period, Prices, SettingError, Stock, Time};
 
 pub(super) struct Timeline<'a> {
@@ -11,9 +14,9 @@ pub(super) struct Timeline<'a> {
 /// A stock's rows in the period.
 pub(super) struct Listing<'a> {
     pub(super) stock: &'a Stock,
-    pub(super) first_row: usize,
-    /// The step of each row from the first.
-    pub(super) steps: Vec<usize>,
+    pub(super) rows: Range<usize>,
+    /// The step of each of those rows.
+    steps: Vec<usize>,
 }
 
 impl<'a> Timeline<'a> {
@@ -30,11 +33,8 @@ impl<'a> Timeline<'a> {
             let instant = time.instant();
             calendar.partition_point(|entry| entry.0 < instant)
         };
-        let listing = |stock| Listing {
-            stock,
-            first_row: stock.rows_in(period).start,
-            steps: times(stock).iter().map(step).collect(),
-        };
+        let listing =
+            |stock| Listing { stock, rows: stock.rows_in(period), steps: times(stock).iter().map(step).collect() };
         Ok(Self {
             listings: prices.stocks().iter().map(listing).collect(),
             calendar: calendar.into_iter().map(|entry| entry.1).collect(),
@@ -48,11 +48,17 @@ impl<'a> Timeline<'a> {
 }
 
 impl Listing<'_> {
-    pub(super) fn close(&self, bar: usize) -> f64 {
-        self.stock.close[self.first_row + bar]
+    pub(super) fn step(&self, row: usize) -> usize {
+        self.steps[row - self.rows.start]
     }
 
-    pub(super) fn first_price(&self, bar: usize) -> f64 {
-        Some(self.stock.open[self.first_row + bar]).filter(|open| !open.is_nan()).unwrap_or_else(|| self.close(bar))
+    /// The latest row at `step`, given that at the step before.
+    pub(super) fn advanced(&self, row: usize, step: usize) -> usize {
+        row + usize::from(self.steps.get(row + 1 - self.rows.start) == Some(&step))
+    }
+
+    /// The first row in the period, from this one on, on which an order can be filled.
+    pub(super) fn next_quote(&self, from: usize) -> Option<(usize, Quote)> {
+        (from..self.rows.end).find_map(|row| Some((row, self.stock.quote(row)?)))
     }
 }

@@ -20,9 +20,9 @@ pub(super) fn holds_numbers(rows: &[Row<'_>], column: usize) -> bool {
     mostly(rows, column, |cell| rough_number(cell).is_some())
 }
 
-/// Whether any value is more than zero. Some vendors fill a column that they have no data for.
-pub(super) fn has_positive(rows: &[Row<'_>], column: usize) -> bool {
-    rows.iter().any(|row| rough_number(row.cell(column)).is_some_and(|value| value > 0.0))
+/// Whether any value is more than zero, or with `signed` less. Some vendors fill a column that they have no data for.
+pub(super) fn is_filled(rows: &[Row<'_>], column: usize, signed: bool) -> bool {
+    rows.iter().any(|row| rough_number(row.cell(column)).is_some_and(|value| value > 0.0 || (signed && value < 0.0)))
 }
 
 /// The first rows that have a number in each of `columns`.
@@ -54,4 +54,20 @@ pub(super) fn move_together(rows: &[Row<'_>], columns: [usize; 2]) -> bool {
 /// Whether the columns stay within a few percent of each other, as one stock's prices on one day do.
 pub(super) fn stay_close(rows: &[Row<'_>], columns: [usize; 3]) -> bool {
     nearly_all(sample(rows, columns).iter().map(|&[a, b, c]| a.max(b).max(c) < 1.1 * a.min(b).min(c)))
+}
+
+/// Whether the second column is a volume beside a close: whole where the close is not, or far more restless.
+pub(super) fn is_volume_beside(rows: &[Row<'_>], columns: [usize; 2]) -> bool {
+    /// The usual change of a volume from row to row is at least this, and this many times that of its price.
+    const RESTLESS: (f64, f64) = (0.05, 3.0);
+    let sample = sample(rows, columns);
+    let is_whole = |side: usize| sample.iter().all(|row| row[side].fract() == 0.0);
+    let usual_change = |side: usize| {
+        let mut changes: Vec<_> = sample.array_windows().map(|[a, b]| (b[side] / a[side]).ln().abs()).collect();
+        changes.sort_by(f64::total_cmp);
+        changes.get(changes.len() / 2).copied().unwrap_or(0.0)
+    };
+    let is_restless = usual_change(1) > RESTLESS.0.max(RESTLESS.1 * usual_change(0));
+    let is_all_zero = !is_filled(rows, columns[1], true) && holds_numbers(rows, columns[1]);
+    is_all_zero || is_restless || (is_whole(1) && !is_whole(0) && !move_together(rows, columns))
 }

@@ -1,31 +1,53 @@
 //! From the cells of one file to bars.
 
-use std::collections::hash_map::Entry;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, hash_map};
 
 use super::dates::read_times;
+use super::factors::Factors;
 use super::layout::{Columns, Layout};
 use super::problem::quoted;
 use super::{Bar, DateOrder, Field, PriceError, Warning, WarningKind};
 use crate::table::{Decimal, Row, Table, is_missing};
-use crate::trading::Time;
+use crate::trading::{Date, Time};
 
 /// What the user has decided about reading cells.
 #[derive(Clone, Debug)]
 pub(super) struct Choices {
     pub(super) adjusted: bool,
+    /// An adjusted close beside a plain one counts as a factor for the volumes.
+    pub(super) implied_factors: bool,
     pub(super) date_order: Option<DateOrder>,
     pub(super) decimal: Option<Decimal>,
     pub(super) columns: Vec<(Field, String)>,
 }
 
-/// What one file holds.
+/// What one file or sheet holds.
 pub(super) struct Contents {
     pub(super) file: String,
-    /// The bars of each symbol and their lines, in the file's order. `None` is the stock that the file does not name.
-    pub(super) series: BTreeMap<Option<String>, Vec<(Bar, usize)>>,
+    /// The file, and the sheet if it is a workbook.
+    pub(super) place: String,
+    /// The sheet, if its name is that of its stock.
+    pub(super) sheet: Option<String>,
+    /// Each stock's rows in the file's order.
+    pub(super) series: BTreeMap<Identity<String>, Vec<Entry>>,
     pub(super) skipped_rows: usize,
     pub(super) warnings: Vec<Warning>,
+}
+
+/// What a row says of whose it is, which may be nothing.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Identity<S> {
+    pub(super) id: Option<S>,
+    pub(super) ticker: Option<S>,
+}
+
+/// A bar, and where it was read.
+pub(super) struct Entry {
+    pub(super) bar: Bar,
+    /// Its index among all [`Contents`], once they are together.
+    pub(super) file: usize,
+    pub(super) line: usize,
+    pub(super) factors: Option<Box<Factors>>,
 }
 
 /// How often something happened, and on which line and cell it did first.
@@ -52,22 +74,21 @@ struct Extraction<'a> {
     choices: &'a Choices,
     table: &'a Table,
     rows: &'a [Row<'a>],
-    width: usize,
+    layout: &'a Layout,
     undated: Incidents<'a>,
     unpriced: Incidents<'a>,
     unreadable: Incidents<'a>,
 }
 
 impl Contents {
-    pub(super) fn extract(file: &str, bytes: &[u8], choices: &Choices) -> Result<Self, PriceError> {
-        let table = Table::parse(bytes)?;
+    pub(super) fn extract(file: &str, place: &str, table: &Table, choices: &Choices) -> Result<Self, PriceError> {
         let rows = table.rows();
         let layout = Layout::detect(&rows, &choices.columns)?;
         let mut extraction = Extraction {
             choices,
-            table: &table,
+            table,
             rows: &rows[layout.first_data_row..],
-            width: layout.width,
+            layout: &layout,
             undated: Incidents::default(),
             unpriced: Incidents::default(),
             unreadable: Incidents::default(),
@@ -76,12 +97,12 @@ impl Contents {
         let mut times_by_column = HashMap::new();
         for (ticker, columns) in &layout.groups {
             let times = match times_by_column.entry(columns[&Field::Date]) {
-                Entry::Occupied(known) => known.into_mut(),
-                Entry::Vacant(new) => new.insert(extraction.times(columns)?),
+                hash_map::Entry::Occupied(known) => known.into_mut(),
+                hash_map::Entry::Vacant(new) => new.insert(extraction.times(columns)?),
             };
-            for (symbol, bars) in extraction.bars(columns, times)? {
-                let symbol = ticker.as_deref().or(symbol).map(str::to_owned);
-                series.entry(symbol).or_insert_with(Vec::new).extend(bars);
+            for (found, entries) in extraction.bars(columns, times)? {
+                let [id, ticker] = [found.id, ticker.as_deref().or(found.ticker)].map(|name| name.map(str::to_owned));
+                series.entry(Identity { id, ticker }).or_insert_with(Vec::new).extend(entries);
             }
         }
         if series.is_empty() {
@@ -93,28 +114,36 @@ impl Contents {
             (WarningKind::SkippedRows, unpriced.describe("rows skipped for lack of a positive close")),
             (WarningKind::UnreadableCells, unreadable.describe("cells that are no numbers, taken as missing")),
         ];
-        let warning = |(kind, note): (_, Option<String>)| Some(Warning::new(kind, format!("{file}: {}", note?)));
-        let assumptions = layout.assumptions.into_iter().map(|note| (WarningKind::AssumedLayout, Some(note)));
+        let warning = |(kind, note): (_, Option<String>)| Some(Warning::new(kind, format!("{place}: {}", note?)));
+        let assumptions = layout.assumptions.iter().cloned().map(|note| (WarningKind::AssumedLayout, Some(note)));
         let warnings = assumptions.chain(notes).filter_map(warning).collect();
-        Ok(Self { file: file.to_owned(), series, skipped_rows: undated.count + unpriced.count, warnings })
+        let skipped_rows = undated.count + unpriced.count;
+        Ok(Self { file: file.to_owned(), place: place.to_owned(), sheet: None, series, skipped_rows, warnings })
+    }
+
+    /// The first and last date of the stock that the file does not name.
+    pub(super) fn unnamed_span(&self) -> Option<(Date, Date)> {
+        let dates = || self.series.get(&Identity::default()).into_iter().flatten().map(|entry| entry.bar.time.date());
+        dates().min().zip(dates().max())
     }
 }
 
-type BySymbol<'a> = BTreeMap<Option<&'a str>, Vec<(Bar, usize)>>;
+type BySymbol<'a> = BTreeMap<Identity<&'a str>, Vec<Entry>>;
 
 impl<'a> Extraction<'a> {
     fn times(&self, columns: &Columns) -> Result<Vec<Option<Time>>, PriceError> {
         let clock = columns.get(&Field::Time).copied();
         let times = read_times(self.rows, columns[&Field::Date], clock, self.choices.date_order)?;
         // A note in the margin is harmless, but a number there was pushed out by a separator inside another cell.
-        let overflows = |row: &Row<'_>| Decimal::Point.amount(row.cell(self.width)).is_some();
+        let overflows =
+            |row: &Row<'_>| self.table.is_delimited() && Decimal::Point.amount(row.cell(self.layout.width)).is_some();
         match self.rows.iter().zip(&times).find(|(row, time)| time.is_some() && overflows(row)) {
             None => Ok(times),
             Some((row, _)) => Err(PriceError::new(format!(
                 "line {} has {} cells, but the table has {} columns; does a number hold the separator without quotes?",
                 row.line(),
                 row.len(),
-                self.width
+                self.layout.width
             ))),
         }
     }
@@ -123,34 +152,66 @@ impl<'a> Extraction<'a> {
         let column = |field| columns.get(&field).copied();
         let adjusted = column(Field::AdjustedClose).filter(|_| self.choices.adjusted || column(Field::Close).is_none());
         let price_column = adjusted.unwrap_or_else(|| columns[&Field::Close]);
-        let close = self.numbers(Some(price_column))?;
-        let plain_close = self.numbers(adjusted.and(column(Field::Close)))?;
-        let volume = self.numbers(adjusted.and(column(Field::AdjustedVolume)).or(column(Field::Volume)))?;
-        let open = self.numbers(column(Field::Open))?;
-        let high = self.numbers(column(Field::High))?;
-        let low = self.numbers(column(Field::Low))?;
+        let close = self.prices(Some(price_column))?;
+        let plain_close = self.prices(adjusted.and(column(Field::Close)))?;
+        let adjusted_volume = adjusted.and(column(Field::AdjustedVolume));
+        let volume = self.numbers(adjusted_volume.or(column(Field::Volume)))?;
+        let open = self.prices(column(Field::Open))?;
+        let high = self.prices(column(Field::High))?;
+        let low = self.prices(column(Field::Low))?;
         let is_rescaled = adjusted.is_some() && column(Field::Close).is_some();
-        let (date_column, symbol_column) = (columns[&Field::Date], column(Field::Symbol));
+        let stated = self.stated_factors(columns, is_rescaled)?;
+        let factors = |at: usize| {
+            let [divisor, multiplier, volume, split] = stated.as_ref()?.each_ref().map(|column| column[at]);
+            let (is_price_adjusted, is_volume_adjusted) = (adjusted.is_some(), adjusted_volume.is_some());
+            let plain_close = plain_close[at];
+            Some(Factors { plain_close, divisor, multiplier, volume, split, is_price_adjusted, is_volume_adjusted })
+        };
 
         let mut found = BySymbol::new();
-        let mut symbol = None;
+        let mut identity = Identity::default();
         for (at, &row) in self.rows.iter().enumerate() {
             let Some(time) = times[at] else {
-                self.undated.note(row, date_column);
+                self.undated.note(row, columns[&Field::Date]);
                 continue;
             };
             // A pivot table names each symbol on its first row only.
-            symbol = symbol_column.map(|column| row.cell(column)).filter(|cell| !cell.is_empty()).or(symbol);
+            let name = |field| column(field).map(|column| row.cell(column)).filter(|cell| !cell.is_empty());
+            let id = name(Field::Id).or(identity.id);
+            identity = Identity { id, ticker: name(Field::Symbol).or(identity.ticker.filter(|_| id == identity.id)) };
             if close[at] > 0.0 {
                 let factor = if is_rescaled { close[at] / plain_close[at] } else { 1.0 };
                 let [open, high, low] = [open[at], high[at], low[at]].map(|price| price * factor);
                 let bar = Bar { time, open, high, low, close: close[at], volume: volume[at] };
-                found.entry(symbol).or_default().push((bar, row.line()));
+                let entry = Entry { bar, file: 0, line: row.line(), factors: factors(at).map(Box::new) };
+                found.entry(identity).or_default().push(entry);
             } else {
                 self.unpriced.note(row, price_column);
             }
         }
         Ok(found)
+    }
+
+    /// The columns of price divisors, price factors, volume factors and splits, if any is there and wanted.
+    fn stated_factors(&mut self, columns: &Columns, is_rescaled: bool) -> Result<Option<[Vec<f64>; 4]>, PriceError> {
+        let fields = [Field::PriceDivisor, Field::PriceFactor, Field::VolumeFactor, Field::Split];
+        let found = fields.map(|field| columns.get(&field).copied());
+        if !(self.choices.adjusted && (found != [None; 4] || (is_rescaled && self.choices.implied_factors))) {
+            return Ok(None);
+        }
+        let ratio = |row: &Row<'_>| {
+            let cell = found[3].map_or("", |column| row.cell(column)).replace(',', ".");
+            let (new, old) = cell.split_once([':', '/']).or_else(|| cell.split_once("for")).unwrap_or((&cell, "1"));
+            let number = |text: &str| text.trim_matches([' ', '-']).parse().unwrap_or(f64::NAN);
+            number(new) / number(old)
+        };
+        let splits = self.rows.iter().map(ratio).collect();
+        Ok(Some([self.numbers(found[0])?, self.numbers(found[1])?, self.numbers(found[2])?, splits]))
+    }
+
+    fn prices(&mut self, column: Option<usize>) -> Result<Vec<f64>, PriceError> {
+        let numbers = self.numbers(column)?;
+        Ok(if self.layout.is_signed { numbers.into_iter().map(f64::abs).collect() } else { numbers })
     }
 
     /// A column's values, with NaN where one is missing.
@@ -162,6 +223,7 @@ impl<'a> Extraction<'a> {
             stated => self.table.decimal(self.rows, column).or_else(|unclear| stated.ok_or(unclear))?,
         };
         let value = |&row: &Row<'a>| {
+            let mark = if row.is_number(column) { Decimal::Point } else { mark };
             mark.amount(row.cell(column)).unwrap_or_else(|| {
                 if !is_missing(row.cell(column)) {
                     self.unreadable.note(row, column);

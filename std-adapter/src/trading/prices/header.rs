@@ -116,7 +116,7 @@ impl<'a> Header<'a> {
     pub(super) fn skip_row_names(&mut self, data: &[Row<'_>], width: usize) {
         let holds_dates = |column| mostly(data, column, is_calendar_date);
         let names_prices =
-            |name| recognize(name).is_some_and(|m| m.0 >= Field::Open) || recognize_with_affix(name).is_some();
+            |name| recognize(name).is_some_and(|m| m.0.is_value()) || recognize_with_affix(name).is_some();
         let is_shifted = || match self.names.iter().position(|name| names_field(name, Field::Date)) {
             Some(column) => holds_dates(column + 1) && !holds_dates(column),
             None => names_prices(self.names[0]) && holds_dates(0),
@@ -149,6 +149,8 @@ impl<'a> Header<'a> {
         let last_resort = |name: &str| match name {
             "nav" | "value" | "rate" if is_narrow => Some(Field::Close),
             _ if name.starts_with("volume") => Some(Field::Volume),
+            _ if name.contains("currency") || name.contains("exchange") => None,
+            _ if name.contains("symbol") || name.contains("ticker") => Some(Field::Symbol),
             _ => LETTERS.iter().find(|letter| has_letters && letter.0 == name).map(|letter| letter.1),
         };
         let mut meanings: Vec<_> = (self.names.iter().zip(&names))

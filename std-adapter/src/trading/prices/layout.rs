@@ -2,13 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use super::columns::{form_bars, has_positive, holds_numbers, mostly, move_together, rough_number, stay_close};
+use super::columns::{
+    form_bars, holds_numbers, is_filled, is_volume_beside, mostly, move_together, rough_number, stay_close,
+};
 use super::date_cell::parse_clock;
 use super::dates::{could_be_date, is_calendar_date, is_date};
 use super::header::{Header, Meaning, NARROW, is_close, locate_header, usual_width};
-use super::names::{normalized, recognize};
+use super::names::{is_signed, normalized, recognize};
 use super::problem::quoted;
-use super::{Field, PriceError, Remedy};
+use super::{Field, PriceError, Remedy, symbols};
 use crate::sort::sort_by;
 use crate::table::Row;
 
@@ -21,6 +23,8 @@ pub(super) struct Layout {
     pub(super) width: usize,
     /// Each stock's ticker, if the header has it, and its columns. All have a date and a close of some kind.
     pub(super) groups: Groups,
+    /// Prices have signs that are no part of them.
+    pub(super) is_signed: bool,
     /// What had to be taken for granted.
     pub(super) assumptions: Vec<String>,
 }
@@ -37,7 +41,9 @@ impl Layout {
         let mut header = Header::new(&rows[..first_data_row], names_row, width);
         header.skip_row_names(data, width);
         let mut meanings = header.meanings(stated);
-        let shared = shared_columns(data, &meanings).ok_or_else(|| header.lacks("dates"))?;
+        let mut shared = shared_columns(data, &meanings).ok_or_else(|| header.lacks("dates"))?;
+        let is_stated = stated.iter().any(|(field, _)| *field == Field::Symbol);
+        let found_symbols = (!is_stated).then(|| header.settle_symbols(data, &meanings, &mut shared)).flatten();
         // In pandas' files the first cell of the header names the row, not the dates below it.
         meanings[shared[&Field::Date]] = None;
         if !meanings.iter().flatten().any(|meaning| is_close(meaning.0)) {
@@ -54,7 +60,9 @@ impl Layout {
         let absent = stated.iter().filter(|(_, name)| header.columns_called(name).is_empty());
         let absent =
             absent.map(|(field, name)| format!("there is no column {} to take the {field} from", quoted(name)));
-        Ok(Self { first_data_row, width, groups, assumptions: absent.chain(assumption).collect() })
+        let assumptions = absent.chain(found_symbols.filter(|_| names_row.is_some())).chain(assumption).collect();
+        let mut closes = groups.iter().filter_map(|(_, columns)| header.names.get(*columns.get(&Field::Close)?));
+        Ok(Self { first_data_row, width, is_signed: closes.any(|name| is_signed(name)), groups, assumptions })
     }
 }
 
@@ -73,7 +81,8 @@ fn shared_columns(data: &[Row<'_>], meanings: &[Option<Meaning>]) -> Option<Colu
     // SYM and CODE are tickers too, and then their columns hold prices.
     let is_symbol = |cell: &str| !cell.contains(['.', ',']) || rough_number(cell).is_none();
     let symbol = named(Field::Symbol).find(|&column| column != date && mostly(data, column, is_symbol));
-    let found = [(Field::Date, Some(date)), (Field::Time, clock), (Field::Symbol, symbol)];
+    let id = named(Field::Id).next();
+    let found = [(Field::Date, Some(date)), (Field::Time, clock), (Field::Symbol, symbol), (Field::Id, id)];
     Some(found.into_iter().filter_map(|(field, column)| Some((field, column?))).collect())
 }
 
@@ -85,6 +94,21 @@ fn ranked(meanings: &[Option<Meaning>], columns: impl IntoIterator<Item = usize>
 }
 
 impl Header<'_> {
+    /// Drops a column that only seems to hold symbols, and looks for one by its values where dates repeat.
+    fn settle_symbols(&self, data: &[Row<'_>], meanings: &[Option<Meaning>], shared: &mut Columns) -> Option<String> {
+        shared.retain(|&field, &mut column| {
+            field != Field::Symbol || !symbols::is_no_name(data, self.names[column], column)
+        });
+        if shared.contains_key(&Field::Symbol) || shared.contains_key(&Field::Id) {
+            return None;
+        }
+        let is_free = |&column: &usize| meanings[column].is_none() && !shared.values().any(|&used| used == column);
+        let times: Vec<_> = shared.values().copied().collect();
+        let column = symbols::find(data, &times, (0..meanings.len()).filter(is_free))?;
+        shared.insert(Field::Symbol, column);
+        Some(format!("dates repeat, so column {} ({}) is read as the symbol", column + 1, quoted(self.names[column])))
+    }
+
     fn named_groups(
         &self,
         data: &[Row<'_>],
@@ -105,13 +129,16 @@ impl Header<'_> {
                 let problem = format!("line {}: columns {} and {} are both {name}", self.line, first + 1, second + 1);
                 return Err(PriceError::new(problem).settled_by(Remedy::Column));
             }
+            let has_signs = named(Field::Close).iter().any(|&column| is_signed(self.names[column]));
             let mut columns = shared.clone();
             // Tables pasted side by side each bring their own dates.
             let own_dates =
                 named(Field::Date).into_iter().find(|&c| !ticker.is_empty() && mostly(data, c, could_be_date));
             columns.extend(own_dates.map(|column| (Field::Date, column)));
-            for field in own.iter().filter_map(|&column| meanings[column]).map(|m| m.0).filter(|&f| f >= Field::Open) {
-                let filled = named(field).into_iter().find(|&column| has_positive(data, column));
+            for field in own.iter().filter_map(|&column| meanings[column]).map(|m| m.0).filter(|f| f.is_value()) {
+                let filled = named(field)
+                    .into_iter()
+                    .find(|&column| field == Field::Split || is_filled(data, column, has_signs));
                 columns.extend(filled.map(|column| (field, column)));
             }
             if columns.keys().copied().any(is_close) {
@@ -145,13 +172,13 @@ impl Header<'_> {
         };
         let has_bar_names = stocks.iter().any(is_bar_field) || stocks.iter().all(|&column| meanings[column].is_some());
         let has_bar_values = is_narrow && stocks.array_windows().any(|&three| stay_close(data, three));
-        let is_long_format = is_narrow && shared.contains_key(&Field::Symbol);
+        let is_long_format = is_narrow && (shared.contains_key(&Field::Symbol) || shared.contains_key(&Field::Id));
         if has_bar_names || is_long_format || (has_bar_values && !stocks.iter().all(is_ticker)) {
             return Err(self.lacks("closes"));
         }
         let group = |&column: &usize| {
             let ticker = (stocks.len() > 1 || is_ticker(&column)).then(|| self.names[column].to_owned());
-            let dates = shared.iter().filter(|(field, _)| **field != Field::Symbol).map(|(&field, &c)| (field, c));
+            let dates = shared.iter().filter(|(field, _)| **field <= Field::Time).map(|(&field, &c)| (field, c));
             (ticker, dates.chain([(Field::Close, column)]).collect())
         };
         let assumption = "no column is named as the close, so each column of numbers is read as one stock's closes";
@@ -159,16 +186,19 @@ impl Header<'_> {
     }
 }
 
-/// Without a header: a close alone, or open, high, low, close and volume if the values bear that out.
+/// Without a header: a close, perhaps with a volume; or open, high, low, close and volume. The values must bear that out.
 fn by_position(data: &[Row<'_>], width: usize, mut columns: Columns) -> Option<(Groups, Option<String>)> {
     let date = columns[&Field::Date];
-    let first = columns.values().copied().fold(date, usize::max) + 1;
+    let first = columns.get(&Field::Time).map_or(date, |&clock| clock.max(date)) + 1;
     let is_text = |&column: &usize| mostly(data, column, |cell| rough_number(cell).is_none() && !is_date(cell));
-    let symbol = [0, first].into_iter().find(is_text);
+    let symbol = columns.get(&Field::Symbol).copied().or_else(|| [0, first].into_iter().find(is_text));
     columns.extend(symbol.map(|column| (Field::Symbol, column)));
     let numbers: Vec<_> = (first..width).filter(|&column| Some(column) != symbol).collect();
     match numbers[..] {
         [close] => columns.extend([(Field::Close, close)]),
+        [close, volume] if is_volume_beside(data, [close, volume]) => {
+            columns.extend([(Field::Close, close), (Field::Volume, volume)]);
+        }
         [open, high, low, close, ref rest @ ..] if form_bars(data, [open, high, low, close]) => {
             columns.extend([(Field::Open, open), (Field::High, high), (Field::Low, low), (Field::Close, close)]);
             for &column in rest.iter().take(2) {

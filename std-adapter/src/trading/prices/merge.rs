@@ -1,14 +1,11 @@
 //! From the bars of all files to one ordered series for each symbol.
 
-use std::collections::{BTreeMap, HashMap};
-use std::path::Path;
-
 use rayon::prelude::*;
 
-use super::extract::Contents;
-use super::{Bar, PriceError, Prices, Remedy, Stock, Warning, WarningKind};
-use crate::sort::sort_by;
-use crate::trading::Date;
+use super::extract::{Contents, Entry};
+use super::flaws::Flaw;
+use super::problem::listed;
+use super::{Bar, PriceError, Prices, Remedy, Stock, Warning, WarningKind, companies, factors, splits};
 
 /// What to do when a symbol has a date twice, with different values. Exact repeats are always dropped.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -23,83 +20,103 @@ pub enum Repeats {
     Last,
 }
 
-/// The bars that one file has of a symbol, with their lines.
-type Part<'a> = (&'a str, Vec<(Bar, usize)>);
-
-pub(super) fn merge(mut files: Vec<Contents>, repeats: Repeats, daily: bool) -> Result<Prices, PriceError> {
-    let mut warnings: Vec<_> = files.iter_mut().flat_map(|contents| contents.warnings.drain(..)).collect();
-    let mut skipped_rows = files.iter().map(|contents| contents.skipped_rows).sum();
-    let fallbacks = fallback_symbols(&files);
-    let mut parts: BTreeMap<String, Vec<Part<'_>>> = BTreeMap::new();
-    for (contents, fallback) in files.iter_mut().zip(fallbacks) {
-        for (symbol, bars) in std::mem::take(&mut contents.series) {
-            parts.entry(symbol.unwrap_or_else(|| fallback.clone())).or_default().push((&contents.file, bars));
-        }
-    }
-    let joined: Vec<_> = parts.into_par_iter().map(|(symbol, parts)| join(&symbol, &parts, repeats, daily)).collect();
-    let mut stocks = Vec::new();
-    for result in joined {
-        let (stock, repeated) = result?;
-        if repeated > 0 {
-            let message = format!("{}: rows skipped as repeats of a date: {repeated}", stock.symbol());
-            warnings.push(Warning::new(WarningKind::SkippedRows, message));
-        }
-        skipped_rows += repeated;
-        stocks.push(stock);
-    }
-    let mut prices = Prices::new(stocks).map_err(PriceError::new)?;
-    prices.warnings.splice(..0, warnings);
-    Ok(Prices { skipped_rows, ..prices })
+/// What the user has decided about whole series.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Merger {
+    pub(super) repeats: Repeats,
+    pub(super) daily: bool,
+    pub(super) adjust_splits: bool,
+    pub(super) renames: Vec<(String, String)>,
 }
 
-/// The symbol of each file's unnamed stock: the file's name without its extension.
-///
-/// Namesakes that follow each other in time are one stock (`2019/IBM.csv`, `2020/IBM.csv`). Those that overlap are
-/// not (`IBM/daily.csv`, `SAP/daily.csv`), and go by their whole paths.
-fn fallback_symbols(files: &[Contents]) -> Vec<String> {
-    let stem = |contents: &Contents| {
-        let name = Path::new(contents.file.strip_suffix(".gz").unwrap_or(&contents.file));
-        name.file_stem().unwrap_or_default().to_string_lossy().into_owned()
-    };
-    let mut spans: HashMap<String, Vec<(Date, Date)>> = HashMap::new();
-    for contents in files {
-        let dates = || contents.series.get(&None).into_iter().flatten().map(|(bar, _)| bar.time.date());
-        spans.entry(stem(contents)).or_default().extend(dates().min().zip(dates().max()));
-    }
-    spans.values_mut().for_each(|spans| sort_by(spans, Ord::cmp));
-    spans.retain(|_, spans| spans.array_windows().any(|[earlier, later]| later.0 < earlier.1));
-    let symbol = |contents| Some(stem(contents)).filter(|stem| !spans.contains_key(stem));
-    files.iter().map(|contents| symbol(contents).unwrap_or_else(|| contents.file.clone())).collect()
+struct Joined {
+    stock: Stock,
+    repeated: usize,
+    /// The splits that were detected and taken out.
+    adjusted: Option<Warning>,
 }
 
-/// One symbol's series, and the number of repeats left out of it.
-fn join(symbol: &str, parts: &[Part<'_>], repeats: Repeats, daily: bool) -> Result<(Stock, usize), PriceError> {
-    let mut rows: Vec<_> =
-        parts.iter().flat_map(|(file, bars)| bars.iter().map(move |&(bar, line)| (bar, *file, line))).collect();
-    if !is_intraday(rows.iter().map(|row| &row.0)) {
-        rows.iter_mut().for_each(|(bar, ..)| bar.time = bar.time.date().into());
-    }
-    rows.sort_by_cached_key(|(bar, ..)| bar.time.instant());
-    let mut bars = Vec::with_capacity(rows.len());
-    for same_time in rows.chunk_by(|a, b| a.0.time.instant() == b.0.time.instant()) {
-        let (first, first_file, first_line) = same_time[0];
-        match (repeats, same_time[1..].iter().find(|(bar, ..)| !agree(bar, &first))) {
-            (Repeats::Refuse, Some((_, file, line))) => {
-                let other_file = if *file == first_file { String::new() } else { format!(" of {first_file}") };
-                let time = first.time;
-                let problem =
-                    format!("line {line}: {symbol} has other values for {time} on line {first_line}{other_file}");
-                return Err(PriceError::new(problem).in_file(file).settled_by(Remedy::Repeats));
+impl Merger {
+    pub(super) fn merge(&self, mut files: Vec<Contents>) -> Result<Prices, PriceError> {
+        let mut warnings: Vec<_> = files.iter_mut().flat_map(|contents| contents.warnings.drain(..)).collect();
+        let mut skipped_rows = files.iter().map(|contents| contents.skipped_rows).sum();
+        let all_identified = files.iter().flat_map(|contents| contents.series.keys()).all(|key| key.id.is_some());
+        let companies = companies::gather(&mut files, &self.renames, &mut warnings)?;
+        let joined: Vec<_> = companies.into_par_iter().map(|(symbol, rows)| self.join(&symbol, rows, &files)).collect();
+        let mut stocks = Vec::new();
+        for result in joined {
+            let Joined { stock, repeated, adjusted } = result?;
+            if repeated > 0 {
+                let message = format!("{}: rows skipped as repeats of a date: {repeated}", stock.symbol());
+                warnings.push(Warning::new(WarningKind::SkippedRows, message));
             }
-            (Repeats::Last, _) => bars.push(same_time[same_time.len() - 1].0),
-            _ => bars.push(first),
+            warnings.extend(adjusted);
+            skipped_rows += repeated;
+            stocks.push(stock);
         }
+        let mut prices = Prices::new(stocks).map_err(PriceError::new)?;
+        prices.warnings.retain(|warning| !(all_identified && warning.kind() == WarningKind::RenamedSymbol));
+        prices.warnings.splice(..0, warnings);
+        Ok(Prices { skipped_rows, files: files.into_iter().map(|contents| contents.place).collect(), ..prices })
     }
-    let repeated = rows.len() - bars.len();
-    if daily {
-        bars = bars.chunk_by(|a, b| a.time.date() == b.time.date()).map(whole_day).collect();
+
+    fn join(&self, symbol: &str, mut rows: Vec<Entry>, files: &[Contents]) -> Result<Joined, PriceError> {
+        if !is_intraday(rows.iter().map(|row| &row.bar)) {
+            rows.iter_mut().for_each(|row| row.bar.time = row.bar.time.date().into());
+        }
+        rows.sort_by_cached_key(|row| row.bar.time.instant());
+        let kept = self.without_repeats(symbol, &rows, files)?;
+        let mut bars: Vec<_> = kept.iter().map(|row| row.bar.cleaned()).collect();
+        if kept.iter().any(|row| row.factors.is_some()) {
+            factors::apply(&mut bars, &kept.iter().map(|row| row.factors.as_deref().copied()).collect::<Vec<_>>());
+        }
+        if self.daily {
+            bars = bars.chunk_by(|a, b| a.time.date() == b.time.date()).map(whole_day).collect();
+        }
+        let adjusted = self.adjust_splits.then(|| adjust_detected_splits(symbol, &mut bars)).flatten();
+        Ok(Joined { stock: Stock::from_ordered(symbol, &bars), repeated: rows.len() - kept.len(), adjusted })
     }
-    Ok((Stock::from_ordered(symbol, &bars), repeated))
+
+    fn without_repeats<'r>(
+        &self,
+        symbol: &str,
+        rows: &'r [Entry],
+        files: &[Contents],
+    ) -> Result<Vec<&'r Entry>, PriceError> {
+        let times = || rows.chunk_by(|a, b| a.bar.time.instant() == b.bar.time.instant());
+        let conflict =
+            |same: &'r [Entry]| Some((&same[0], same[1..].iter().find(|row| !agree(&row.bar, &same[0].bar))?));
+        let mut conflicts = times().filter_map(conflict);
+        if let Some((first, other)) = (self.repeats == Repeats::Refuse).then(|| conflicts.next()).flatten() {
+            let (time, place) = (first.bar.time, |row: &Entry| &files[row.file].place);
+            let other_file = if other.file == first.file { String::new() } else { format!(" of {}", place(first)) };
+            let more = match conflicts.count() {
+                0 => String::new(),
+                count => format!(", and so it has for {count} more of its {} dates", times().count()),
+            };
+            let problem = format!(
+                "line {}: {symbol} has other values for {time} on line {}{other_file}{more}",
+                other.line, first.line
+            );
+            return Err(PriceError::new(problem).in_file(place(other)).settled_by(Remedy::Repeats));
+        }
+        Ok(times().map(|same| if self.repeats == Repeats::Last { &same[same.len() - 1] } else { &same[0] }).collect())
+    }
+}
+
+fn adjust_detected_splits(symbol: &str, bars: &mut [Bar]) -> Option<Warning> {
+    let flaws = super::flaws::find(bars);
+    let ratio = |row: usize| flaws[row].has(Flaw::Jump).then(|| splits::ratio(bars, row)).flatten().unwrap_or(1.0);
+    let ratios: Vec<_> = (0..bars.len()).map(ratio).collect();
+    for (bar, divisor) in bars.iter_mut().zip(splits::cumulative(&ratios)) {
+        splits::divide_prices(bar, divisor);
+        bar.volume *= divisor;
+    }
+    let found = || bars.iter().zip(&ratios).filter(|(_, ratio)| **ratio != 1.0);
+    let shown = found().map(|(bar, &ratio)| format!("{} ({})", bar.time, splits::in_words(ratio)));
+    let warning =
+        Warning::new(WarningKind::AdjustedSplit, format!("{symbol}: adjusted for a split on {}", listed(shown)));
+    found().next().map(|_| warning.on(found().map(|(bar, _)| bar.time.date())))
 }
 
 /// Daily files often carry a clock time too, so what counts is whether days usually have several.
@@ -120,7 +137,7 @@ fn whole_day(bars: &[Bar]) -> Bar {
         time: bars[0].time.date().into(),
         open: bars[0].open,
         high: bars.iter().map(|bar| bar.high).fold(f64::NAN, f64::max),
-        low: bars.iter().map(|bar| bar.low).filter(|&low| low > 0.0).fold(f64::NAN, f64::min),
+        low: bars.iter().map(|bar| bar.low).fold(f64::NAN, f64::min),
         close: bars[bars.len() - 1].close,
         volume: bars.iter().map(|bar| bar.volume).sum(),
     }

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::table::TableError;
+use crate::trading::{Date, Period};
 
 /// Why prices could not be read. The message names the file and, where there is one, the line.
 #[derive(Debug, thiserror::Error)]
@@ -57,7 +58,7 @@ impl From<TableError> for PriceError {
             TableError::UnclearDecimal { .. } | TableError::MixedDecimals { .. } => {
                 Self::new(error).settled_by(Remedy::Decimal)
             }
-            TableError::Workbook | TableError::NotText => Self::no_prices(error),
+            TableError::Workbook | TableError::Binary(_) | TableError::NotText => Self::no_prices(error),
             _ => Self::new(error),
         }
     }
@@ -68,6 +69,8 @@ impl From<TableError> for PriceError {
 pub struct Warning {
     kind: WarningKind,
     message: String,
+    /// The days that it is about. None means all.
+    dates: Vec<Date>,
 }
 
 /// What a [`Warning`] is about.
@@ -90,6 +93,20 @@ pub enum WarningKind {
     SimilarSymbols,
     /// Volumes are absent or zero.
     MissingVolume,
+    /// An open, a high or a low does not fit its bar or the closes around it. Nothing is filled at it.
+    ImpossiblePrice,
+    /// A split was detected and taken out, as [`Reader::adjust_splits`](super::Reader::adjust_splits) asks.
+    AdjustedSplit,
+    /// One symbol starts where another ends, so the two may be one company.
+    RenamedSymbol,
+    /// A symbol has belonged to several companies, which are read apart.
+    ReusedSymbol,
+    /// A stock's prices end before the day whose signals are listed.
+    StalePrices,
+    /// A rule uses a column that some stocks lack.
+    MissingColumn,
+    /// A rule could not be tuned to give as many signals as were asked for.
+    FewSignals,
 }
 
 impl Warning {
@@ -98,8 +115,16 @@ impl Warning {
         self.kind
     }
 
-    pub(super) fn new(kind: WarningKind, message: String) -> Self {
-        Self { kind, message }
+    pub(in crate::trading) fn new(kind: WarningKind, message: String) -> Self {
+        Self { kind, message, dates: Vec::new() }
+    }
+
+    pub(super) fn on(self, dates: impl Iterator<Item = Date>) -> Self {
+        Self { dates: dates.collect(), ..self }
+    }
+
+    pub(in crate::trading) fn concerns(&self, period: Period) -> bool {
+        self.dates.is_empty() || self.dates.iter().any(|date| (period.first()..=period.last()).contains(date))
     }
 }
 
@@ -114,4 +139,14 @@ pub(super) fn quoted(cell: &str) -> String {
     const LONGEST: usize = 40;
     let shown: String = cell.chars().take(LONGEST).map(|c| if c.is_control() { ' ' } else { c }).collect();
     format!("`{shown}{}`", if cell.chars().nth(LONGEST).is_some() { "…" } else { "" })
+}
+
+/// The first few items, and how many more there are.
+pub(in crate::trading) fn listed(mut items: impl Iterator<Item = String>) -> String {
+    const SHOWN: usize = 8;
+    let first = items.by_ref().take(SHOWN).collect::<Vec<_>>().join(", ");
+    match items.count() {
+        0 => first,
+        rest => format!("{first} and {rest} more"),
+    }
 }

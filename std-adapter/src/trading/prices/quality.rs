@@ -2,30 +2,35 @@
 
 use std::collections::HashMap;
 
-use super::problem::quoted;
+use super::flaws::{Flaw, factor};
+use super::problem::{listed, quoted};
 use super::{Stock, Warning, WarningKind};
+use crate::output::rounded;
 
-/// A change by this factor in one row is suspect: a 2-for-1 split is, even on a day that gains 10%.
-const JUMP: f64 = 1.8;
-/// A jump that is undone within this many rows was an error in the data.
-const BAD_TICK_ROWS: usize = 10;
-/// How many dates or symbols a warning lists.
-const LISTED: usize = 8;
+/// A stock that starts within this factor of where another has just ended may be that one under a new name.
+const SAME_PRICE: f64 = 1.15;
+/// The days from the one's last row to the other's first, across a long weekend.
+const HANDOVER_DAYS: i64 = 5;
 
 pub(super) fn inspect(stocks: &[Stock]) -> Vec<Warning> {
-    let mut warnings: Vec<_> = stocks.iter().flat_map(jumps).collect();
+    let mut warnings: Vec<_> = stocks.iter().flat_map(flawed_rows).collect();
+    warnings.extend(renamed_symbols(stocks));
     warnings.extend(similar_symbols(stocks));
     let lacking = |stock: &Stock| stock.volume.iter().filter(|&&volume| volume.is_nan() || volume == 0.0).count();
     let (without, with_gaps): (Vec<_>, Vec<_>) =
         stocks.iter().filter(|stock| lacking(stock) > 0).partition(|stock| lacking(stock) == stock.len());
-    let symbols = |stocks: &[&Stock]| listed(stocks.iter().map(|stock| stock.symbol().to_owned()).collect());
+    let symbols = |stocks: &[&Stock]| listed(stocks.iter().map(|stock| stock.symbol().to_owned()));
     if !without.is_empty() {
         let message = format!("no volume, so rules with gvol give no signals: {}", symbols(&without));
         warnings.push(Warning::new(WarningKind::MissingVolume, message));
     }
     if !with_gaps.is_empty() {
         let rows: usize = with_gaps.iter().map(|stock| lacking(stock)).sum();
-        let message = format!("rows whose volume is missing or zero: {rows}, in {}", symbols(&with_gaps));
+        let halts = with_gaps.iter().flat_map(|stock| &stock.flaws).filter(|flaws| flaws.has(Flaw::Halt)).count();
+        let message = format!(
+            "rows whose volume is missing or zero: {rows}, in {}; {halts} are taken as halts, in which nothing is filled",
+            symbols(&with_gaps)
+        );
         warnings.push(Warning::new(WarningKind::MissingVolume, message));
     }
     warnings
@@ -41,41 +46,44 @@ fn similar_symbols(stocks: &[Stock]) -> impl Iterator<Item = Warning> {
     })
 }
 
-fn jumps(stock: &Stock) -> impl Iterator<Item = Warning> {
-    let close = &stock.close;
-    let factor = |a: f64, b: f64| (a / b).max(b / a);
-    let (mut splits, mut ticks) = (Vec::new(), Vec::new());
-    let mut row = 1;
-    while row < close.len() {
-        let (before, after) = (close[row - 1], close[row]);
-        // A 3-for-2 split is no larger than a crash, so it has to be near its ratio.
-        if factor(before, after) >= JUMP || (before / after - 1.5).abs() < 0.02 {
-            let jump = format!("{} ({} to {})", stock.times[row], shown(before), shown(after));
-            let undoes =
-                |&later: &usize| factor(close[later], before) < 1.25 && factor(close[later], close[later - 1]) > 1.3;
-            match (row + 1..close.len()).take(BAD_TICK_ROWS).find(undoes) {
-                Some(recovery) => {
-                    ticks.push(jump);
-                    row = recovery;
-                }
-                None => splits.push(jump),
+fn renamed_symbols(stocks: &[Stock]) -> impl Iterator<Item = Warning> {
+    let starts: Vec<_> = stocks.iter().map(|stock| stock.times[0].date().number()).collect();
+    stocks.iter().filter_map(move |old| {
+        let last = old.bar(old.len() - 1);
+        let (end, change) = (last.time.date().number(), |new: &Stock| factor(new.close[0], last.close));
+        let follow = stocks.iter().zip(&starts).filter(|(_, start)| (1..=HANDOVER_DAYS).contains(&(*start - end)));
+        let new = follow.map(|(new, _)| new).min_by(|a, b| change(a).total_cmp(&change(b)))?;
+        let (old_name, new_name) = (old.symbol(), new.symbol());
+        let message = format!(
+            "{old_name} ends on {} and {new_name} starts on {} near its price; if they are one company, rename \
+             `{old_name}={new_name}`",
+            last.time, new.times[0]
+        );
+        let warning = Warning::new(WarningKind::RenamedSymbol, message).on([last.time.date()].into_iter());
+        (change(new) < SAME_PRICE).then_some(warning)
+    })
+}
+
+fn flawed_rows(stock: &Stock) -> impl Iterator<Item = Warning> {
+    Flaw::ALL.into_iter().filter_map(|flaw| {
+        let (kind, prices) = match flaw {
+            Flaw::Jump => (WarningKind::Split, &stock.close),
+            Flaw::Close => (WarningKind::BadTick, &stock.close),
+            Flaw::Open => (WarningKind::ImpossiblePrice, &stock.open),
+            Flaw::High => (WarningKind::ImpossiblePrice, &stock.high),
+            Flaw::Low => (WarningKind::ImpossiblePrice, &stock.low),
+            // One warning about volumes counts these for all stocks.
+            Flaw::Halt => return None,
+        };
+        let rows: Vec<_> = (0..stock.len()).filter(|&row| stock.flaws[row].has(flaw)).collect();
+        let shown = |&row: &usize| {
+            let [time, price] = [stock.times[row].to_string(), rounded(prices[row], 5)];
+            match kind {
+                WarningKind::ImpossiblePrice => format!("{time} ({price}, close {})", rounded(stock.close[row], 5)),
+                _ => format!("{time} ({} to {price})", rounded(stock.mark(row.saturating_sub(1)), 5)),
             }
-        }
-        row += 1;
-    }
-    [(WarningKind::Split, "possible unadjusted split", splits), (WarningKind::BadTick, "probable bad tick", ticks)]
-        .into_iter()
-        .filter(|(.., jumps)| !jumps.is_empty())
-        .map(|(kind, what, jumps)| Warning::new(kind, format!("{}: {what} on {}", stock.symbol(), listed(jumps))))
-}
-
-fn shown(price: f64) -> String {
-    crate::output::rounded(price, 5)
-}
-
-fn listed(items: Vec<String>) -> String {
-    match items.split_at_checked(LISTED) {
-        Some((first, rest @ [_, ..])) => format!("{} and {} more", first.join(", "), rest.len()),
-        _ => items.join(", "),
-    }
+        };
+        let message = format!("{}: {} on {}", stock.symbol(), flaw.name(), listed(rows.iter().map(shown)));
+        (!rows.is_empty()).then(|| Warning::new(kind, message).on(rows.iter().map(|&row| stock.times[row].date())))
+    })
 }

@@ -1,10 +1,10 @@
 //! What was read.
 
-use maud::html;
 use serde_json::json;
 
 use super::{Block, NONE, Report, Sheet, counted, sheet_of};
 use crate::output::rounded;
+use crate::trading::caveats::Caveats;
 use crate::trading::{Prices, Stock};
 
 impl Report {
@@ -36,25 +36,13 @@ impl Report {
         };
         let stocks = prices.stocks();
         let symbols: Vec<_> = stocks.iter().map(entry).collect();
-        let warnings: Vec<_> = prices.warnings().iter().map(ToString::to_string).collect();
         let (rows, skipped) = (stocks.iter().map(Stock::len).sum(), prices.skipped_rows());
         let header = ["Symbol", "Rows", "First", "Last", "First close", "Last close", "Last volume"];
-        Self {
-            title: "Prices".to_owned(),
-            blocks: vec![
-                Block::Table(Sheet::new(header, stocks.iter().map(row))),
-                Block::Paragraph(format!(
-                    "{}, {}, {skipped} skipped.",
-                    counted(stocks.len(), "symbol"),
-                    counted(rows, "row")
-                )),
-                Block::PageOnly(html! { ul { @for warning in &warnings { li { (warning) } } } }),
-            ],
-            csv: sheet_of(
-                &["symbol", "rows", "first_date", "last_date", "first_close", "last_close", "last_volume"],
-                &symbols,
-            ),
-            json: json!({ "symbols": symbols, "skipped_rows": skipped, "warnings": warnings }),
-        }
+        let totals = format!("{}, {}, {skipped} skipped.", counted(stocks.len(), "symbol"), counted(rows, "row"));
+        let blocks = vec![Block::Table(Sheet::new(header, stocks.iter().map(row))), Block::Paragraph(totals)];
+        let keys = ["symbol", "rows", "first_date", "last_date", "first_close", "last_close", "last_volume"];
+        let csv = sheet_of(&keys, &symbols);
+        let json = json!({ "symbols": symbols, "skipped_rows": skipped });
+        Self::new("Prices", blocks, json, csv).resting_on(Caveats::new(prices, prices.period(), []))
     }
 }

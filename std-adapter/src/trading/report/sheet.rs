@@ -18,6 +18,16 @@ impl Sheet {
         Self { header: header.into_iter().map(Into::into).collect(), rows: rows.into_iter().collect() }
     }
 
+    /// Leaves out each column but the first that has nothing in it.
+    pub(super) fn without_blank_columns(mut self) -> Self {
+        for column in (1..self.header.len()).rev() {
+            if !self.rows.is_empty() && self.rows.iter().all(|row| matches!(&*row[column], "" | super::NONE)) {
+                self.rows.iter_mut().chain([&mut self.header]).for_each(|row| drop(row.remove(column)));
+            }
+        }
+        self
+    }
+
     fn lines(&self) -> impl Iterator<Item = &Vec<String>> {
         [&self.header].into_iter().chain(&self.rows)
     }

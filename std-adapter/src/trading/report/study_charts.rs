@@ -1,8 +1,9 @@
 //! The charts of a study's page.
 
-use super::{label, position, thinned, time_axis};
+use super::curves::{benchmarks, points};
+use super::{label, time_axis};
 use crate::output::{Axis, Chart, Colour};
-use crate::trading::{Backtest, Findings, MethodFindings, Score, WindowFindings};
+use crate::trading::{Findings, MethodFindings, Score, WindowFindings};
 
 fn tuned(findings: &Findings) -> impl Iterator<Item = &MethodFindings> {
     findings.methods().iter().filter(|method| method.min_signals().is_some())
@@ -47,26 +48,16 @@ pub(super) fn window_charts(findings: &Findings) -> impl Iterator<Item = Chart> 
     })
 }
 
-/// The test windows' equity curves end to end, from 1.
+/// The walk-forward portfolios, over the benchmarks.
 pub(super) fn equity_chart(findings: &Findings) -> Chart {
-    let joined = |method: &MethodFindings, equity: fn(&Backtest) -> &[f64]| {
-        let mut points: Vec<(f64, f64)> = Vec::new();
-        for backtest in method.windows().iter().filter_map(WindowFindings::backtest) {
-            let scale = points.last().map_or(1.0, |last| last.1) / equity(backtest)[0];
-            points
-                .extend(backtest.times().iter().zip(equity(backtest)).map(|(&t, value)| (position(t), scale * value)));
-        }
-        thinned(points.into_iter())
-    };
-    let windows = findings.benchmark().windows();
-    let dates = time_axis(windows[0].test_period().first(), windows[windows.len() - 1].test_period().last());
-    let held = joined(findings.benchmark(), Backtest::buy_and_hold_equity);
-    let chart = Chart::new(dates, Axis::log("Growth in the tests")).band(
-        "Buy and hold",
-        Colour::Grey,
-        held.map(|(x, y)| (x, 1.0, y)),
-    );
-    tuned(findings)
+    let first = findings.methods()[0].walk_forward();
+    let (times, held) = (first.times(), first.buy_and_hold_equity());
+    let dates = time_axis(times[0].date(), times[times.len() - 1].date());
+    let area = points(times, held).into_iter().map(|(x, y)| (x, held[0], y));
+    let chart = Chart::new(dates, Axis::log("Equity in the tests")).band("Buy and hold", Colour::Grey, area);
+    let index = benchmarks(first).skip(1).map(|(name, colour, curve)| (name, colour, &curve.equity[..]));
+    let own = tuned(findings)
         .enumerate()
-        .fold(chart, |chart, (at, method)| chart.line(method.name(), Colour::nth(at), joined(method, Backtest::equity)))
+        .map(|(at, method)| (method.name(), Colour::nth(at), method.walk_forward().equity()));
+    index.chain(own).fold(chart, |chart, (name, colour, equity)| chart.line(name, colour, points(times, equity)))
 }

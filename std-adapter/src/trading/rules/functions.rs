@@ -78,6 +78,14 @@ fn stochastic(n: usize, smoothing: usize) -> Node {
     Node::Number(100.0).with(Operator::Multiply, place).rolling(Statistic::Mean, smoothing)
 }
 
+/// Wilder's average of the true range, which reaches back to the close before.
+fn average_true_range(n: usize) -> Node {
+    let with_last_close = |price: Node, operator| price.with(operator, Node::Close.lag(1));
+    let range =
+        with_last_close(Node::High, Operator::Max).with(Operator::Subtract, with_last_close(Node::Low, Operator::Min));
+    Node::Wilder(Box::new(range), n)
+}
+
 fn macd_histogram(macd: Node, signal: usize) -> Node {
     macd.clone().with(Operator::Subtract, Node::Ema(Box::new(macd), signal))
 }
@@ -124,6 +132,7 @@ pub(super) static FUNCTIONS: &[Function] = &[
     function("gvol", "gvol(10)", &[Kind::Count(2)], |a| gaussian_volume(a.count())),
     function("ema", "ema(20)", WINDOW, |a| Node::Ema(Box::new(a.series()), a.count())),
     function("rsi", "rsi(14)", WINDOW, |a| Node::Rsi(Box::new(a.series()), a.count())),
+    function("atr", "atr(14)", &[ROWS], |a| average_true_range(a.count())),
     function("macd", "macd(12, 26)", &[ROWS; 2], Arguments::macd),
     function("macdsignal", "macdsignal(12, 26, 9)", &[ROWS; 3], |a| Node::Ema(Box::new(a.macd()), a.count())),
     function("macdhist", "macdhist(12, 26, 9)", &[ROWS; 3], |a| macd_histogram(a.macd(), a.count())),

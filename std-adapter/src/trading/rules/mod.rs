@@ -11,7 +11,7 @@ use std::ops::Range;
 use std::str::FromStr;
 
 pub(super) use template::Scale;
-pub use template::{Parameter, Template};
+pub use template::{IndicatorTemplate, Parameter, Template};
 pub(super) use tree::{Node, Operator, Pattern};
 
 use super::Stock;
@@ -26,6 +26,19 @@ pub enum Side {
     Sell,
 }
 
+impl Side {
+    pub(super) const BOTH: [Self; 2] = [Self::Buy, Self::Sell];
+
+    /// The factor that turns a change of price into a gain.
+    pub(super) fn sign(self) -> f64 {
+        if self == Self::Buy { 1.0 } else { -1.0 }
+    }
+
+    pub(super) fn opposite(self) -> Self {
+        if self == Self::Buy { Self::Sell } else { Self::Buy }
+    }
+}
+
 /// A condition on a stock's rows, such as `mavx(5, 83) and gvol(10) > 0.33`. It displays as it was written.
 ///
 /// | | |
@@ -33,7 +46,7 @@ pub enum Side {
 /// | Operators | `+ - * /`, `> < >= <= == !=`, `not`, `and`, `or` |
 /// | Prices | `open`, `high`, `low`, `close`, `volume` |
 /// | Of the close, or of a first argument | `ret(n)`, `lag(n)`, `mav(n)`, `stdev(n)`, `highest(n)`, `lowest(n)`, `ema(n)`, `rsi(n)` |
-/// | Other indicators | `gvol(n)`, `macd(f, s)`, `macdsignal(f, s, n)`, `macdhist(f, s, n)`, `stochk(n, k)`, `stochd(n, k, d)` |
+/// | Other indicators | `gvol(n)`, `atr(n)`, `macd(f, s)`, `macdsignal(f, s, n)`, `macdhist(f, s, n)`, `stochk(n, k)`, `stochd(n, k, d)` |
 /// | Arithmetic | `abs(x)`, `min(x, y)`, `max(x, y)` |
 /// | Crossings | `crossabove(x, y)`, `mavx(a, b)`, `breakout(n, k)`, `xresist(n, m, p)` |
 /// | Their mirror images | `crossbelow`, `mavxdown`, `breakdown`, `xsupport` |
@@ -77,14 +90,33 @@ impl fmt::Display for Rule {
     }
 }
 
-/// A number on each of a stock's rows, such as `rsi(14)`, in the language of [`Rule`].
-#[derive(Clone, Debug, PartialEq)]
-pub struct Indicator(Node);
+/// A number on each of a stock's rows, such as `rsi(14)`, in the language of [`Rule`]. It displays as it was written.
+#[derive(Clone, Debug)]
+pub struct Indicator {
+    text: String,
+    pub(super) root: Node,
+}
 
 impl Indicator {
     /// The value for each of the stock's bars, or NaN where it is undefined. A condition gives 1 or 0.
     pub fn values(&self, stock: &Stock) -> Vec<f64> {
-        self.0.values(stock, 0..stock.len())
+        self.root.values(stock, 0..stock.len())
+    }
+
+    pub(super) fn constant(&self) -> Option<f64> {
+        if let Node::Number(value) = self.root { Some(value) } else { None }
+    }
+}
+
+impl PartialEq for Indicator {
+    fn eq(&self, other: &Self) -> bool {
+        self.root == other.root
+    }
+}
+
+impl fmt::Display for Indicator {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text)
     }
 }
 
@@ -92,7 +124,7 @@ impl FromStr for Indicator {
     type Err = RuleError;
 
     fn from_str(text: &str) -> Result<Self, RuleError> {
-        Ok(Self(parse::parse(text, &[], false)?.0))
+        Ok(Self { root: parse::parse(text, &[], false)?.0, text: text.trim().to_owned() })
     }
 }
 

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use super::parse::{Slot, parse};
 use super::token::{Token, tokens};
-use super::{Rule, RuleError, Side, functions};
+use super::{Indicator, Rule, RuleError, Side, functions};
 use crate::output::rounded;
 use crate::trading::SettingError;
 
@@ -109,9 +109,13 @@ const BUILT_IN: [(&str, &str, &str, &[&str]); 3] = [
 impl Template {
     /// Parses `text` with those of `parameters` that it uses. Of two with one name the first counts.
     pub fn new(text: &str, parameters: &[Parameter]) -> Result<Self, RuleError> {
+        Self::parse(text, parameters, true)
+    }
+
+    fn parse(text: &str, parameters: &[Parameter], is_condition: bool) -> Result<Self, RuleError> {
         let parse_at = |parameters: &[Parameter], value: fn(&Parameter) -> f64| {
             let values: Vec<_> = parameters.iter().map(|p| (p.name(), value(p))).collect();
-            parse(text, &values, true).map(|(_, slots)| slots)
+            parse(text, &values, is_condition).map(|(_, slots)| slots)
         };
         // Which parameters are counts is known only after parsing, so any of them may have to be whole.
         let slots = parse_at(parameters, |p| p.low.ceil())?;
@@ -149,6 +153,10 @@ impl Template {
 
     /// The rule with a value for each of [`Self::parameters`]. Fails if one is lacking or is no valid count.
     pub fn fill(&self, values: &[f64]) -> Result<Rule, RuleError> {
+        self.filled_text(values).parse()
+    }
+
+    fn filled_text(&self, values: &[f64]) -> String {
         let (mut text, mut done) = (String::new(), 0);
         for Slot { parameter, place, .. } in &self.slots {
             text.push_str(&self.text[done..place.start]);
@@ -158,12 +166,39 @@ impl Template {
             );
             done = place.end;
         }
-        (text + &self.text[done..]).parse()
+        text + &self.text[done..]
     }
 }
 
 impl fmt::Display for Template {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.text.trim())
+    }
+}
+
+/// An [`Indicator`] in which some numbers are [`Parameter`]s, such as a stop to tune. It may be just a parameter.
+#[derive(Clone, Debug)]
+pub struct IndicatorTemplate(Template);
+
+impl IndicatorTemplate {
+    /// As [`Template::new`].
+    pub fn new(text: &str, parameters: &[Parameter]) -> Result<Self, RuleError> {
+        Template::parse(text, parameters, false).map(Self)
+    }
+
+    /// The parameters that it uses, in the order given.
+    pub fn parameters(&self) -> &[Parameter] {
+        self.0.parameters()
+    }
+
+    /// As [`Template::fill`].
+    pub fn fill(&self, values: &[f64]) -> Result<Indicator, RuleError> {
+        self.0.filled_text(values).parse()
+    }
+}
+
+impl fmt::Display for IndicatorTemplate {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
     }
 }

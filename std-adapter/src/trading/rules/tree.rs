@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::trading::Stock;
-use crate::trading::indicators::{Direction, Peaks, Statistic, above, ema, macd, rsi, tied};
+use crate::trading::indicators::{Direction, Peaks, Statistic, above, ema, macd, rsi, tied, wilder};
 
 /// Every node gives a number for each row: NaN where it is undefined, and 1 or 0 if it is a condition.
 ///
@@ -24,6 +24,7 @@ pub(in crate::trading) enum Node {
     Change(Box<Node>, usize),
     Rolling(Statistic, Box<Node>, usize),
     Ema(Box<Node>, usize),
+    Wilder(Box<Node>, usize),
     Rsi(Box<Node>, usize),
     Macd([usize; 2]),
     /// The first is above the second, and was not on the row before.
@@ -110,6 +111,49 @@ impl Node {
         }
     }
 
+    fn operands(&self) -> &[Self] {
+        match self {
+            Self::Binary(_, sides) | Self::Crosses(sides) => &sides[..],
+            Self::Abs(inner) | Self::Not(inner) | Self::Rolling(_, inner, _) => std::slice::from_ref(inner),
+            Self::Lag(inner, _) | Self::Change(inner, _) => std::slice::from_ref(inner),
+            Self::Ema(inner, _) | Self::Wilder(inner, _) | Self::Rsi(inner, _) => std::slice::from_ref(inner),
+            _ => &[],
+        }
+    }
+
+    pub(in crate::trading) fn contains(&self, part: &Self) -> bool {
+        self == part || self.operands().iter().any(|operand| operand.contains(part))
+    }
+
+    /// Whether it is in units of price, as `2 * atr(14)` is and `atr(14) / close` is not.
+    pub(in crate::trading) fn is_price(&self) -> bool {
+        self.price_power() == 1
+    }
+
+    fn price_power(&self) -> i32 {
+        match self {
+            Self::Open | Self::High | Self::Low | Self::Close | Self::Macd(_) => 1,
+            Self::Binary(Operator::Multiply, sides) => sides[0].price_power() + sides[1].price_power(),
+            Self::Binary(Operator::Divide, sides) => sides[0].price_power() - sides[1].price_power(),
+            Self::Change(..) | Self::Rsi(..) => 0,
+            _ if self.is_condition() => 0,
+            _ => self.operands().iter().map(Self::price_power).max().unwrap_or(0),
+        }
+    }
+
+    /// The first of `rows` on which it has history enough to be true, or to have a value.
+    pub(in crate::trading) fn first_ready(&self, stock: &Stock, rows: Range<usize>) -> Option<usize> {
+        let ready = |side: &Self| side.first_ready(stock, rows.clone());
+        let defined =
+            |rows: Range<usize>| Some(rows.start + self.values(stock, rows).iter().position(|value| !value.is_nan())?);
+        match self {
+            Self::Binary(Operator::And, sides) => Some(ready(&sides[0])?.max(ready(&sides[1])?)),
+            Self::Binary(Operator::Or, sides) => sides.iter().filter_map(ready).min(),
+            // It is mostly the first, and the others need not be worked out.
+            _ => defined(rows.start..rows.end.min(rows.start + 1)).or_else(|| defined(rows)),
+        }
+    }
+
     /// One value for each of `rows`. A row's value does not depend on which others are asked for.
     pub(in crate::trading) fn values(&self, stock: &Stock, rows: Range<usize>) -> Vec<f64> {
         let back = |n: usize| rows.start.saturating_sub(n)..rows.end;
@@ -129,6 +173,7 @@ impl Node {
                 statistic.over(&inner.values(stock, back(n - 1)), back(n - 1).start, *n)
             }
             Self::Ema(inner, n) => ema(&inner.values(stock, 0..rows.end), *n),
+            Self::Wilder(inner, n) => wilder(&inner.values(stock, 0..rows.end), *n),
             Self::Rsi(inner, n) => rsi(&inner.values(stock, 0..rows.end), *n),
             Self::Macd(lengths) => macd(&stock.close[..rows.end], *lengths),
             Self::Crosses(sides) => {

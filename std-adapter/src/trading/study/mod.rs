@@ -1,21 +1,27 @@
 //! The paper's experiment: tune on one window, test on the next, and move on.
 
+mod entrant;
 mod findings;
 mod tuning;
+mod verdicts;
 mod windows;
 
 use std::num::{NonZeroU32, NonZeroUsize};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
-pub use findings::{Findings, MethodFindings, Verdict, WindowFindings};
+use entrant::{Entrant, Management};
+pub use findings::{Findings, LatestRule, MethodFindings, SignalReturns, Verdict, WindowFindings};
 pub use tuning::{Objective, Support};
+pub(super) use verdicts::{LEAST_SIGNALS, SIGNIFICANCE};
 pub use windows::Length;
 use windows::Window;
 
+use super::caveats::Caveats;
 use super::score::DEFAULT_HORIZON;
-use super::{Date, Period, Portfolio, Prices, SettingError, Side, Template};
+use super::{Date, IndicatorTemplate, Period, Portfolio, Prices, SettingError, Side, Template};
 use crate::Method;
 
 /// Tunes rules on sliding windows and tests them out of sample, beside the paper's two naive benchmarks.
@@ -47,18 +53,10 @@ pub struct Study {
     support: Support,
     pub(super) objective: Objective,
     portfolio: Portfolio,
-    exit: Option<Template>,
+    management: Management,
     solver: Method<f64>,
     budget: Option<NonZeroU32>,
     seed: u64,
-}
-
-/// A row of Table 1: a rule to tune with its N₀, or a benchmark.
-struct Entrant {
-    name: String,
-    template: Template,
-    exit: Option<Template>,
-    least_signals: Option<NonZeroU32>,
 }
 
 impl Default for Study {
@@ -82,7 +80,7 @@ impl Study {
             support: Support::Soft,
             objective: Objective::HitRate,
             portfolio: Portfolio::new(),
-            exit: None,
+            management: Management::default(),
             solver: Method::Direct(frugalopt_core::DirectSettings::new()),
             budget: None,
             seed: 0,
@@ -120,7 +118,8 @@ impl Study {
         Self { horizon: rows, ..self }
     }
 
-    /// What the signals predict. The paper's rules and the benchmarks are mirrored for [`Side::Sell`].
+    /// What the signals predict. The paper's rules and the benchmarks are mirrored for [`Side::Sell`], and the
+    /// portfolio then sells short.
     pub fn side(self, side: Side) -> Self {
         Self { side, ..self }
     }
@@ -135,14 +134,41 @@ impl Study {
         Self { objective, ..self }
     }
 
-    /// The portfolio whose profit or Sharpe ratio is the objective. With no other exit it sells after the horizon.
+    /// The portfolio that trades through the tests, and whose profit or Sharpe ratio can be the objective. With no other
+    /// exit it closes a position after the horizon.
     pub fn portfolio(self, portfolio: Portfolio) -> Self {
         Self { portfolio, ..self }
     }
 
-    /// The portfolio's sell rule. Its parameters are tuned with each rule's, and those of one name are one.
-    pub fn exit(self, template: Template) -> Self {
-        Self { exit: Some(template), ..self }
+    /// The portfolio's rule to sell or to cover on. Its parameters are tuned with each rule's, and those of one name are
+    /// one. Here and in the stops and the rank, parameters need profit or the Sharpe ratio as the objective.
+    pub fn exit(mut self, template: Template) -> Self {
+        self.management.exit = Some(template);
+        self
+    }
+
+    /// As [`Strategy::stop_loss`](super::Strategy::stop_loss).
+    pub fn stop_loss(mut self, distance: IndicatorTemplate) -> Self {
+        self.management.stops[0] = Some(distance);
+        self
+    }
+
+    /// As [`Strategy::take_profit`](super::Strategy::take_profit).
+    pub fn take_profit(mut self, distance: IndicatorTemplate) -> Self {
+        self.management.stops[1] = Some(distance);
+        self
+    }
+
+    /// As [`Strategy::trailing_stop`](super::Strategy::trailing_stop).
+    pub fn trailing_stop(mut self, distance: IndicatorTemplate) -> Self {
+        self.management.stops[2] = Some(distance);
+        self
+    }
+
+    /// As [`Strategy::rank`](super::Strategy::rank).
+    pub fn rank(mut self, merit: IndicatorTemplate) -> Self {
+        self.management.rank = Some(merit);
+        self
     }
 
     /// The solver.
@@ -177,29 +203,51 @@ impl Study {
     fn run_windows(&self, prices: &Prices, progress: &(dyn Fn(usize, usize) + Sync)) -> Result<Findings, SettingError> {
         self.check()?;
         let (entrants, windows) = (self.entrants()?, self.usable_windows(prices)?);
-        let tasks: Vec<_> = entrants.iter().flat_map(|entrant| windows.iter().map(move |&w| (entrant, w))).collect();
+        let (first, last) = (windows[0], windows[windows.len() - 1]);
+        let tests = Period::new(first.test.first(), last.test.last())?;
+        let latest = self.latest_window(prices)?;
+        let untuned = entrants.iter().map(|entrant| entrant.untuned(self.side).map_err(|error| entrant.blamed(error)));
+        let untuned: Vec<_> = untuned.collect::<Result<_, _>>()?;
+        let whole = Period::new(first.train.first(), latest.last().max(tests.last()))?;
+        let caveats = Arc::new(Caveats::new(prices, whole, untuned.iter().flat_map(|strategy| strategy.expressions())));
+        // An index that falls short is found before the work is done.
+        let market = self.market(prices, tests)?;
+        let benchmarks = market.benchmarks(None)?;
+
+        let tuned = entrants.iter().filter(|entrant| entrant.least_signals.is_some()).count();
         let done = AtomicUsize::new(0);
-        let run_task = |&(entrant, window): &(&Entrant, Window)| {
-            let found = self.tune_and_test(prices, entrant, window);
-            progress(done.fetch_add(1, Ordering::Relaxed) + 1, tasks.len());
-            found.map_err(|error| SettingError::new(format!("{}: {error}", entrant.name)))
+        let count = || progress(done.fetch_add(1, Ordering::Relaxed) + 1, entrants.len() * windows.len() + tuned);
+        let run_entrant = |entrant: &Entrant| {
+            let test = |&window: &Window| self.tune_and_test(prices, entrant, window, &caveats).inspect(|_| count());
+            let (tested, latest) = rayon::join(
+                || windows.par_iter().with_max_len(1).map(test).collect::<Vec<_>>(),
+                || entrant.least_signals.map(|_| self.tune_latest(prices, entrant, latest).inspect(|_| count())),
+            );
+            let found = || Ok((tested.into_iter().collect::<Result<_, _>>()?, latest.transpose()?));
+            found().map_err(|error: SettingError| entrant.blamed(error))
         };
-        let results: Vec<_> = tasks.par_iter().with_max_len(1).map(run_task).collect();
-        Ok(Findings::new(self, prices, &entrants, results.into_iter().collect::<Result<_, _>>()?))
+        let results: Vec<_> = entrants.par_iter().with_max_len(1).map(run_entrant).collect();
+        let results = results.into_iter().collect::<Result<_, _>>()?;
+        let evidence = verdicts::Evidence { study: self, prices, market, benchmarks, caveats, tests };
+        Ok(evidence.findings(&entrants, results))
     }
 
     fn check(&self) -> Result<(), SettingError> {
-        let trades = self.objective != Objective::HitRate;
         let problem = if self.least_signals.is_empty() {
             "there must be at least one N₀"
-        } else if trades && self.side == Side::Sell {
-            "the portfolio only buys, so sell signals can be tuned for their hit rate alone"
-        } else if !trades && self.exit.is_some() {
-            "an exit rule needs profit or the Sharpe ratio as the objective"
+        } else if self.objective == Objective::HitRate && self.management.parameters().next().is_some() {
+            "the hit rate does not depend on an exit, a stop or a rank; to tune one, make profit or the Sharpe ratio the objective"
         } else {
             return self.portfolio.check();
         };
         Err(SettingError::new(problem))
+    }
+
+    /// A training window that ends on the last day with prices.
+    fn latest_window(&self, prices: &Prices) -> Result<Period, SettingError> {
+        let known = prices.period();
+        let last = prices.last_day(self.to).unwrap_or(known.last());
+        Period::new(self.train.start_of_last(last).unwrap_or(known.first()), last)
     }
 
     fn entrants(&self) -> Result<Vec<Entrant>, SettingError> {
@@ -213,7 +261,7 @@ impl Study {
             entrants.extend(rules.iter().map(|(name, template)| Entrant {
                 name: format!("{name}_{least}"),
                 template: template.clone(),
-                exit: self.exit.clone(),
+                management: self.management.clone(),
                 least_signals: Some(least),
             }));
         }
@@ -224,7 +272,7 @@ impl Study {
         ];
         for (name, rule) in naive {
             let template = Template::new(&rule, &[]).map_err(|_| SettingError::new("the horizon is too long"))?;
-            entrants.push(Entrant { name, template, exit: None, least_signals: None });
+            entrants.push(Entrant { name, template, management: Management::default(), least_signals: None });
         }
         Ok(entrants)
     }

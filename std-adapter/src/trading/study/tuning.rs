@@ -1,12 +1,15 @@
 //! Tuning one rule on one window: problems (39) and (40).
 
+use std::sync::Arc;
+
 use frugalopt_core::{Ask, Constraint, Options, Param, Problem, Solver};
 
 use super::windows::Window;
-use super::{Entrant, Study, WindowFindings};
-use crate::trading::portfolio::Market;
+use super::{Entrant, LatestRule, Study, WindowFindings};
+use crate::trading::caveats::Caveats;
+use crate::trading::portfolio::{Market, Trials};
 use crate::trading::rules::Scale;
-use crate::trading::{Parameter, Period, Portfolio, Prices, Rule, RuleError, Score, Scorer, SettingError, Template};
+use crate::trading::{Parameter, Performance, Period, Prices, Rule, Score, Scorer, Screener, SettingError, Strategy};
 use crate::{Method, Optimizer};
 
 /// DIRECT's trials that are scored together. An iteration has about as many, so few are chosen without news of the last.
@@ -40,36 +43,24 @@ fn support(signals: f64, least: f64) -> f64 {
     1.0 / (1.0 + libm::exp(-alpha * (signals - beta)))
 }
 
-/// A rule and its exit, with numbers in place of the parameters.
-struct Strategy {
-    entry: Rule,
-    exit: Option<Rule>,
-}
-
 /// Measures strategies on one period.
 struct Judge<'a> {
     scorer: Scorer<'a>,
-    /// Only where the objective needs it.
-    market: Option<Market<'a>>,
+    /// Only where the objective needs them.
+    trials: Option<Trials<'a>>,
 }
 
-impl Entrant {
-    /// The rule's parameters, then those that only the exit has.
-    fn parameters(&self) -> Vec<&Parameter> {
-        let own = self.template.parameters();
-        let of_exit = self.exit.iter().flat_map(Template::parameters);
-        own.iter().chain(of_exit.filter(|p| own.iter().all(|q| q.name() != p.name()))).collect()
-    }
-
-    fn strategy(&self, parameters: &[&Parameter], x: &[f64]) -> Result<Strategy, RuleError> {
-        let fill = |template: &Template| {
-            let value = |wanted: &Parameter| {
-                parameters.iter().zip(x).find(|(p, _)| p.name() == wanted.name()).map(|(p, &x)| p.shortened(x))
-            };
-            template.fill(&template.parameters().iter().filter_map(value).collect::<Vec<_>>())
-        };
-        Ok(Strategy { entry: fill(&self.template)?, exit: self.exit.as_ref().map(fill).transpose()? })
-    }
+/// The best of a training window.
+#[derive(Clone, Debug)]
+pub(super) struct Tuned {
+    pub(super) period: Period,
+    /// The entry of `strategy`.
+    pub(super) rule: Rule,
+    pub(super) strategy: Strategy,
+    pub(super) trials: u32,
+    pub(super) supported: bool,
+    pub(super) score: Score,
+    pub(super) performance: Option<Performance>,
 }
 
 fn solver_param(parameter: &Parameter) -> Param<f64> {
@@ -92,48 +83,60 @@ impl Study {
         prices: &Prices,
         entrant: &Entrant,
         window: Window,
+        caveats: &Arc<Caveats>,
     ) -> Result<WindowFindings, SettingError> {
-        let (mut train, mut test) = (self.judge(prices, window.train)?, self.judge(prices, window.test)?);
-        let (Strategy { entry, exit }, trials) = self.tune(entrant, &mut train)?;
-        let portfolio = self.portfolio_for(exit.as_ref());
-        let train_score = train.scorer.score(&entry);
-        let part_needed = if self.support == Support::Soft { 0.5 } else { 1.0 };
-        let needed = entrant.least_signals.map_or(0.0, |least| part_needed * f64::from(least.get()));
+        let tuned = self.tune(prices, entrant, window.train)?;
+        let backtest = || self.market(prices, window.test)?.backtest(&tuned.strategy, Arc::clone(caveats));
         Ok(WindowFindings {
-            train_period: window.train,
             test_period: window.test,
-            trials,
-            supported: train_score.signals() as f64 >= needed,
-            train: train_score,
-            test_days: test.scorer.by_day(&entry),
-            train_performance: train.market.map(|mut market| market.performance(&portfolio, &entry, exit.as_ref())),
-            backtest: test.market.map(|mut market| market.backtest(&portfolio, &entry, exit.as_ref())),
-            rule: entry,
-            exit,
+            test: self.scorer(prices, window.test).ledger(&tuned.rule),
+            backtest: (self.objective != Objective::HitRate).then(backtest).transpose()?,
+            tuned,
         })
+    }
+
+    pub(super) fn tune_latest(
+        &self,
+        prices: &Prices,
+        entrant: &Entrant,
+        period: Period,
+    ) -> Result<LatestRule, SettingError> {
+        let tuned = self.tune(prices, entrant, period)?;
+        let screener = tuned.strategy.rank.iter().cloned().fold(Screener::new(tuned.rule.clone()), Screener::rank);
+        Ok(LatestRule { signals: screener.on(prices, Period::new(period.last(), period.last())?), tuned })
     }
 
     pub(super) fn scorer<'a>(&self, prices: &'a Prices, period: Period) -> Scorer<'a> {
         Scorer::new(prices, period).horizon(self.horizon).side(self.side)
     }
 
-    fn judge<'a>(&self, prices: &'a Prices, period: Period) -> Result<Judge<'a>, SettingError> {
-        let market = (self.objective != Objective::HitRate).then(|| Market::new(prices, period)).transpose()?;
-        Ok(Judge { scorer: self.scorer(prices, period), market })
+    pub(super) fn market<'a>(&self, prices: &'a Prices, period: Period) -> Result<Market<'a>, SettingError> {
+        Market::new(prices, period, self.portfolio, self.horizon)
     }
 
-    fn portfolio_for(&self, exit: Option<&Rule>) -> Portfolio {
-        let has_exit = exit.is_some() || self.portfolio.hold.is_some();
-        if has_exit { self.portfolio } else { self.portfolio.hold(self.horizon) }
+    fn tune(&self, prices: &Prices, entrant: &Entrant, period: Period) -> Result<Tuned, SettingError> {
+        let market = (self.objective != Objective::HitRate).then(|| self.market(prices, period)).transpose()?;
+        let mut judge = Judge { scorer: self.scorer(prices, period), trials: market.map(Market::into_trials) };
+        let (strategy, trials) = self.search(entrant, &mut judge)?;
+        let rule = self.entry(&strategy).clone();
+        let score = judge.scorer.score(&rule);
+        let part_needed = if self.support == Support::Soft { 0.5 } else { 1.0 };
+        let supported =
+            entrant.least_signals.is_none_or(|least| score.signals() as f64 >= part_needed * f64::from(least.get()));
+        let performance = judge.trials.map(|mut trials| trials.performance(&strategy));
+        Ok(Tuned { period, rule, strategy, trials, supported, score, performance })
+    }
+
+    fn entry<'s>(&self, strategy: &'s Strategy) -> &'s Rule {
+        strategy.entries[self.side as usize].as_ref().expect("an entrant has a rule for the study's side")
     }
 
     /// The objective before the support.
     ///
     /// The support can only penalize a positive objective, so profit is a growth factor and the Sharpe ratio is
     /// exponentiated.
-    fn merit(&self, judge: &mut Judge<'_>, Strategy { entry, exit }: &Strategy, score: Score) -> f64 {
-        let portfolio = self.portfolio_for(exit.as_ref());
-        match judge.market.as_mut().map(|market| market.performance(&portfolio, entry, exit.as_ref())) {
+    fn merit(&self, judge: &mut Judge<'_>, strategy: &Strategy, score: Score) -> f64 {
+        match judge.trials.as_mut().map(|trials| trials.performance(strategy)) {
             None => score.hit_rate().unwrap_or(0.0),
             Some(performance) if self.objective == Objective::Profit => 1.0 + performance.total_return() / 100.0,
             Some(performance) => libm::exp(performance.sharpe_ratio().unwrap_or(0.0)),
@@ -141,11 +144,10 @@ impl Study {
     }
 
     /// The best strategy, or the one with the most signals if none has enough, and the number of trials.
-    fn tune(&self, entrant: &Entrant, judge: &mut Judge<'_>) -> Result<(Strategy, u32), SettingError> {
+    fn search(&self, entrant: &Entrant, judge: &mut Judge<'_>) -> Result<(Strategy, u32), SettingError> {
         let parameters = entrant.parameters();
-        let lows: Vec<_> = parameters.iter().map(|p| p.low).collect();
         let Some(least) = entrant.least_signals.filter(|_| parameters.iter().any(|p| p.low < p.high)) else {
-            return Ok((entrant.strategy(&parameters, &lows).map_err(failed)?, 0));
+            return Ok((entrant.untuned(self.side)?, 0));
         };
         let least = f64::from(least.get());
         let params: Vec<_> = parameters.iter().copied().map(solver_param).collect();
@@ -158,13 +160,14 @@ impl Study {
         while solver.stop().is_none() {
             let mut open = Vec::new();
             while let Ask::Trial { id, x } = solver.ask() {
-                match entrant.strategy(&parameters, x) {
+                match entrant.strategy(self.side, &parameters, x) {
                     Ok(strategy) => open.push((id, strategy)),
                     // Such as `mav(b - a)` where b < a.
                     Err(_) => solver.tell_failed(id).map_err(failed)?,
                 }
             }
-            let scores = judge.scorer.score_each(&open.iter().map(|(_, strategy)| &strategy.entry).collect::<Vec<_>>());
+            let scores =
+                judge.scorer.score_each(&open.iter().map(|(_, strategy)| self.entry(strategy)).collect::<Vec<_>>());
             for ((id, strategy), score) in open.iter().zip(scores) {
                 let (merit, signals) = (self.merit(judge, strategy, score), score.signals() as f64);
                 match self.support {
@@ -175,8 +178,9 @@ impl Study {
             }
         }
         let best = solver.best().or_else(|| solver.least_violating());
-        let strategy = entrant.strategy(&parameters, best.as_ref().map_or(&lows, |point| point.x()));
-        Ok((strategy.map_err(failed)?, solver.stats().evaluations))
+        let strategy =
+            best.map_or_else(|| entrant.untuned(self.side), |best| entrant.strategy(self.side, &parameters, best.x()));
+        Ok((strategy?, solver.stats().evaluations))
     }
 }
 

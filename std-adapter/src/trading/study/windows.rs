@@ -27,6 +27,11 @@ impl Length {
     pub const fn days(days: u32) -> Self {
         Self { months: 0, days }
     }
+
+    /// The first day of a period of this length that ends on `last`.
+    pub(super) fn start_of_last(self, last: Date) -> Option<Date> {
+        last.plus_days(1)?.plus_months(-i64::from(self.months))?.plus_days(-i64::from(self.days))
+    }
 }
 
 impl FromStr for Length {

@@ -5,9 +5,9 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use frugalopt::trading::Report;
+use frugalopt::trading::{Report, WarningKind};
 
-use super::input::Input;
+use super::input::warn;
 use crate::failure::Failure;
 
 #[derive(Args)]
@@ -26,12 +26,16 @@ pub(crate) struct Output {
 
 impl Output {
     /// Finds the usual reasons why saving would fail or do harm, before the work is done.
-    pub(super) fn check(&self, input: &Input) -> Result<(), Failure> {
-        self.csv.iter().chain(&self.html).try_for_each(|path| check_target(path, input))
+    pub(super) fn check(&self, inputs: &[PathBuf]) -> Result<(), Failure> {
+        self.csv.iter().chain(&self.html).try_for_each(|path| check_target(path, inputs))
     }
 
     /// Writes all that is asked for, even if some of it fails.
     pub(super) fn show(&self, report: &Report) -> Result<(), Failure> {
+        // Those of the prices were shown before the work began.
+        let is_new =
+            |kind| matches!(kind, WarningKind::MissingColumn | WarningKind::StalePrices | WarningKind::FewSignals);
+        report.warnings().iter().filter(|warning| is_new(warning.kind())).for_each(warn);
         let csv = self.csv.as_ref().map_or(Ok(()), |path| save(path, &report.to_csv()));
         let html = self.html.as_ref().map_or(Ok(()), |path| save(path, &report.to_html()));
         let text = if self.json { report.to_json() } else { report.to_string() };
@@ -40,8 +44,8 @@ impl Output {
     }
 }
 
-pub(super) fn check_target(path: &Path, input: &Input) -> Result<(), Failure> {
-    let is_input = |target: PathBuf| input.paths.iter().flat_map(fs::canonicalize).any(|read| target.starts_with(read));
+pub(super) fn check_target(path: &Path, inputs: &[PathBuf]) -> Result<(), Failure> {
+    let is_input = |target: PathBuf| inputs.iter().flat_map(fs::canonicalize).any(|read| target.starts_with(read));
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
     let problem = if path.is_dir() {
         "it is a folder"

@@ -4,11 +4,11 @@ use std::num::{NonZeroU32, NonZeroUsize};
 
 use clap::{Args, ValueEnum};
 use frugalopt::Method;
-use frugalopt::trading::{Findings, Length, Objective, Parameter, Report, Study, Support, Template};
+use frugalopt::trading::{IndicatorTemplate, Length, Objective, Parameter, Report, Study, Support, Template};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::input::{Dates, Input, warn};
-use super::{Output, Prediction, Terms};
+use super::{Output, Prediction, Terms, mistake_in};
 use crate::failure::Failure;
 
 #[derive(Args)]
@@ -38,8 +38,8 @@ pub(crate) struct Trade {
     /// What to maximize; profit and sharpe are those of a portfolio
     #[arg(long, default_value = "hit-rate")]
     objective: ObjectiveName,
-    /// The portfolio's sell rule, which may have parameters too
-    #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
+    /// The rule on which the portfolio sells, or covers; this, the stops and the rank may have parameters too
+    #[arg(long, visible_alias = "cover", value_name = "EXPR", allow_hyphen_values = true)]
     sell: Option<String>,
     /// auto, direct, direct-l, rbf or ego
     #[arg(long, default_value = "direct")]
@@ -74,8 +74,8 @@ enum ObjectiveName {
 impl Trade {
     pub(super) fn run(self) -> Result<(), Failure> {
         let study = self.with_rules(self.settings())?;
-        self.output.check(&self.input)?;
-        let prices = self.input.read()?;
+        self.output.check(&self.terms.inputs(&self.input.paths))?;
+        let prices = self.input.read_with_index(self.terms.benchmark.as_deref())?;
         self.dates.within(&prices)?;
         let threads = rayon::ThreadPoolBuilder::new().num_threads(self.jobs.map_or(0, usize::from));
         let style = ProgressStyle::with_template("{bar:30} {pos}/{len} windows, {eta} left").map_err(Failure::other)?;
@@ -88,12 +88,11 @@ impl Trade {
         bar.finish_and_clear();
         let findings = findings.map_err(Failure::input)?;
         let has_volume = prices.stocks().iter().any(|stock| stock.bars().any(|bar| bar.volume > 0.0));
+        let shown = self.output.show(&Report::study(&findings));
         if self.rule.is_empty() && !has_volume {
             warn("the default rules all need volume; try --rule 'mavx(a, b)' --param a=2:20 --param b=21:150");
-        } else {
-            warn_of_few_signals(&findings);
         }
-        self.output.show(&Report::study(&findings))
+        shown
     }
 
     fn settings(&self) -> Study {
@@ -121,11 +120,7 @@ impl Trade {
 
     fn with_rules(&self, mut study: Study) -> Result<Study, Failure> {
         let mut unused: Vec<_> = self.param.iter().collect();
-        let mut accept = |flag: &str, template: Result<Template, _>| {
-            let template = template.map_err(|error| Failure::input(format!("{flag}, {error}")))?;
-            unused.retain(|given| template.parameters().iter().all(|used| used.name() != given.name()));
-            Ok::<_, Failure>(template)
-        };
+        let mut used = |own: &[Parameter]| unused.retain(|given| own.iter().all(|used| used.name() != given.name()));
         let mut texts: Vec<_> = self.rule.iter().map(|text| text.trim()).collect();
         if texts.is_empty() {
             Template::built_in_names().for_each(|name| texts.push(name));
@@ -136,10 +131,21 @@ impl Trade {
                 None if texts.len() == 1 => ("rule".to_owned(), Template::new(text, &self.param)),
                 None => (format!("rule{number}"), Template::new(text, &self.param)),
             };
-            study = study.rule(&name, accept("--rule", template)?);
+            let template = template.map_err(mistake_in("--rule"))?;
+            used(template.parameters());
+            study = study.rule(&name, template);
         }
         if let Some(text) = &self.sell {
-            study = study.exit(accept("--sell", Template::new(text, &self.param))?);
+            let template = Template::new(text, &self.param).map_err(mistake_in("--sell"))?;
+            used(template.parameters());
+            study = study.exit(template);
+        }
+        let setters = [Study::stop_loss, Study::take_profit, Study::trailing_stop, Study::rank];
+        for ((flag, text), set) in self.terms.expressions().into_iter().zip(setters) {
+            let Some(text) = text else { continue };
+            let template = IndicatorTemplate::new(text, &self.param).map_err(mistake_in(flag))?;
+            used(template.parameters());
+            study = set(study, template);
         }
         let is_repeated =
             |given: &&Parameter| self.param.iter().filter(|other| other.name() == given.name()).count() > 1;
@@ -147,19 +153,6 @@ impl Trade {
             (Some(given), _) => Err(Failure::input(format!("no rule uses the parameter {}", given.name()))),
             (_, Some(given)) => Err(Failure::input(format!("the parameter {} is given twice", given.name()))),
             _ => Ok(study),
-        }
-    }
-}
-
-fn warn_of_few_signals(findings: &Findings) {
-    for method in findings.methods() {
-        let (windows, name) = (method.windows(), method.name());
-        let short = windows.iter().filter(|window| !window.is_supported()).count();
-        if short > 0 {
-            let all = windows.len();
-            warn(format!(
-                "{name}: too few training signals in {short} of {all} windows; add stocks or lower --min-signals"
-            ));
         }
     }
 }

@@ -1,0 +1,44 @@
+//! Telling a column of symbols by its values.
+
+use std::collections::HashSet;
+
+use super::columns::{mostly, rough_number};
+use super::dates::is_date;
+use super::names::normalized;
+use crate::table::Row;
+
+/// A code of digits alone is at least this long, as in Tokyo. Shorter numbers are hours, or counts.
+const SHORTEST_CODE: usize = 4;
+
+fn is_digits(cell: &str) -> bool {
+    cell.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// Whether a column called `name` holds one number throughout. In CoinMarketCap's files that is the currency's.
+pub(super) fn is_no_name(data: &[Row<'_>], name: &str, column: usize) -> bool {
+    let mut cells = data.iter().map(|row| row.cell(column)).filter(|cell| !cell.is_empty());
+    normalized(name) == "name" && cells.next().is_none_or(|first| is_digits(first) && cells.all(|cell| cell == first))
+}
+
+/// Where the cells of the `times` columns repeat, the one of `candidates` that tells those rows apart.
+///
+/// Of several, such as a company's name and its ticker, it is the one with the shortest values.
+pub(super) fn find(data: &[Row<'_>], times: &[usize], candidates: impl Iterator<Item = usize>) -> Option<usize> {
+    let is_text = |cell: &str| rough_number(cell).is_none() && !is_date(cell);
+    let is_code = |cell: &str| cell.len() >= SHORTEST_CODE && is_digits(cell) && !is_date(cell);
+    let candidates: Vec<_> = candidates.filter(|&c| mostly(data, c, |cell| is_text(cell) || is_code(cell))).collect();
+    let repeats = |more: Option<usize>| {
+        let columns = [times.first().copied(), times.get(1).copied(), more];
+        let key = |row: &Row<'_>| columns.map(|column| column.map(|column| row.cell(column).to_owned()));
+        data.len() - data.iter().map(key).collect::<HashSet<_>>().len()
+    };
+    // A few repeats are corrections or overlaps within one stock.
+    let unresolved =
+        Some(&candidates).filter(|any| !any.is_empty()).map(|_| repeats(None)).filter(|&n| 10 * n > data.len())?;
+    let parts_stocks = |&column: &usize| {
+        let symbols = data.iter().map(|row| row.cell(column)).collect::<HashSet<_>>().len();
+        2 * symbols <= data.len() && 10 * repeats(Some(column)) < unresolved
+    };
+    let length = |&column: &usize| data.iter().map(|row| row.cell(column).len()).sum::<usize>();
+    candidates.into_iter().filter(parts_stocks).min_by_key(length)
+}
