@@ -156,6 +156,8 @@ pub mod __private {
     pub use crate::heap::{Constructors, Resettable};
     #[cfg(feature = "__heap")]
     pub use crate::inspect::{Books, Entry, Form, Saved, Unreadable};
+    #[cfg(feature = "__heap")]
+    pub use crate::math::simd::wide;
     pub use crate::problem::known_to_lack;
     pub use crate::solver::Sealed;
 }

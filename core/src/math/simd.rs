@@ -36,7 +36,8 @@ fn level() -> Level {
 
 /// Calls `work`, which like everything hot inside it must be `#[inline(always)]`.
 #[inline(always)]
-pub(crate) fn wide<R>(work: impl FnOnce() -> R) -> R {
+#[allow(unreachable_pub, reason = "`frugalopt` uses it too, with the feature `__heap`")]
+pub fn wide<R>(work: impl FnOnce() -> R) -> R {
     #[cfg(all(feature = "std", target_arch = "x86_64"))]
     #[allow(unsafe_code)]
     {

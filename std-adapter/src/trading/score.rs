@@ -2,17 +2,18 @@
 
 use std::iter::Sum;
 use std::num::NonZeroUsize;
+use std::ops::Range;
 
 use super::confidence::{block_limit, exact_limit};
 use super::indicators::above;
-use super::signals::Screen;
+use super::signals::{Mask, Screen};
 use super::{Period, Prices, Rule, Side, Stock};
 
 /// The paper predicts five days ahead.
 pub(super) const DEFAULT_HORIZON: NonZeroUsize = NonZeroUsize::new(5).unwrap();
 
 /// Stocks whose series fit a core's cache together.
-const GROUP: usize = 20;
+const GROUP: usize = 40;
 
 /// The counts behind a hit rate. Scores add up with [`Iterator::sum`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -142,6 +143,8 @@ pub struct Scorer<'a> {
     pub(super) period: Period,
     /// One for each group of stocks.
     screens: Vec<Screen<'a>>,
+    /// For each screen and stretch, the rows on which a signal counts, is scored, and hits. Made when first needed.
+    outcomes: Vec<Vec<[Mask; 3]>>,
     horizon: usize,
     side: Side,
 }
@@ -150,17 +153,17 @@ impl<'a> Scorer<'a> {
     /// A scorer of buy signals, five rows ahead.
     pub fn new(prices: &'a Prices, period: Period) -> Self {
         let screens = prices.stocks().chunks(GROUP).map(|stocks| Screen::new(stocks, period)).collect();
-        Self { prices, period, screens, horizon: DEFAULT_HORIZON.get(), side: Side::Buy }
+        Self { prices, period, screens, outcomes: Vec::new(), horizon: DEFAULT_HORIZON.get(), side: Side::Buy }
     }
 
     /// How many rows after a signal its outcome is taken.
     pub fn horizon(self, rows: NonZeroUsize) -> Self {
-        Self { horizon: rows.get(), ..self }
+        Self { horizon: rows.get(), outcomes: Vec::new(), ..self }
     }
 
     /// What the signals predict.
     pub fn side(self, side: Side) -> Self {
-        Self { side, ..self }
+        Self { side, outcomes: Vec::new(), ..self }
     }
 
     /// The counts alone, which is the fast way.
@@ -172,16 +175,23 @@ impl<'a> Scorer<'a> {
     /// number.
     pub(super) fn score_each(&mut self, rules: &[&Rule]) -> Vec<Score> {
         let mut totals = vec![Score::default(); rules.len()];
-        let (horizon, side) = (self.horizon, self.side);
-        for screen in &mut self.screens {
+        if self.outcomes.is_empty() {
+            self.outcomes =
+                self.screens.iter().map(|screen| screen.stretches().map(|s| self.outcomes_on(s)).collect()).collect();
+        }
+        for (screen, outcomes) in self.screens.iter_mut().zip(&self.outcomes) {
             for (rule, total) in rules.iter().zip(&mut totals) {
-                screen.run(rule, |stock, rows, signals| {
-                    let known = signals.iter().filter(|&&row| rows.end - row > horizon);
-                    *total = known.fold(*total, |total, &row| total.plus(outcome(stock, row, horizon, side)));
-                });
+                let [signals, scored, hits] = screen.count(rule, outcomes);
+                *total = total.plus(Score { signals, scored, hits });
             }
         }
         totals
+    }
+
+    fn outcomes_on(&self, (stock, period, rows): (&Stock, &Range<usize>, &Range<usize>)) -> [Mask; 3] {
+        let known = (period.end - rows.start).saturating_sub(self.horizon).min(rows.len());
+        let outcome = |at| outcome(stock, rows.start + at, self.horizon, self.side);
+        [Mask::first(known), Mask::of(known, |at| outcome(at).scored > 0), Mask::of(known, |at| outcome(at).hits > 0)]
     }
 
     /// The counts and the limit from resampling.

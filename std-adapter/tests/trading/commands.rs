@@ -28,11 +28,11 @@ fn succeed(folder: &Path, line: &str) -> String {
     outcome.stdout
 }
 
-fn json_of(folder: &Path, line: &str) -> Value {
+pub(crate) fn json_of(folder: &Path, line: &str) -> Value {
     serde_json::from_str(&succeed(folder, &format!("{line} --json"))).unwrap()
 }
 
-fn folder_with(files: &[(&str, &str)]) -> tempfile::TempDir {
+pub(crate) fn folder_with(files: &[(&str, &str)]) -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
     files.iter().for_each(|(name, text)| fs::write(folder.path().join(name), text).unwrap());
     folder
@@ -89,7 +89,15 @@ fn bad_input_has_status_2_and_names_the_cause_and_the_flag() {
         ("score --rule 'close > 0' --from 2005-01-01 --to 2004-01-01", "before it starts", ""),
         ("trade --param x=1:2", "no rule uses the parameter x", ""),
         ("trade --from 2012-01-01", "no window fits", ""),
-        ("trade --side sell --objective profit", "only buys", ""),
+        ("trade --stop-loss s --param s=1:5", "make profit or the Sharpe ratio the objective", ""),
+        ("backtest --buy 'close > 0' --stop-loss -2", "the stop-loss must be above 0", ""),
+        ("backtest --buy 'close > 0' --take-profit 'atr()'", "--take-profit, column 1", ""),
+        ("backtest --short 'close > 0' --sell 'close > 9'", "closed by a cover rule", ""),
+        ("backtest --buy 'close > 0' --benchmark SPY", "`SPY` is neither a symbol of the prices nor a file", ""),
+        ("backtest --buy 'close > 0' --benchmark GOOG", "the index GOOG runs from 2004-08-19", ""),
+        ("prices --rename ibm=X", "no symbol `ibm` to rename; the nearest is `IBM`", ""),
+        ("prices --rename IBM=X --rename X=IBM", "go round in a circle", ""),
+        ("signals --rule 'close > 0' --to 1999-01-01", "they run from 2000-03-01", ""),
         ("backtest --buy 'close > 0' --cash 0", "cash must be", ""),
     ] {
         let Outcome { status, stdout, stderr } = run(folder.path(), line);
@@ -126,9 +134,10 @@ fn symbols_stay_text_in_pages_and_spreadsheets() {
 #[test]
 fn the_examples_in_the_help_and_the_manual_run() {
     let folder = folder_with(&[]);
-    let mut text =
-        ["score", "trade", "backtest"].map(|name| succeed(folder.path(), &format!("{name} --help"))).concat();
-    for page in ["trading.md", "prices.md"] {
+    let mut text = ["score", "signals", "trade", "backtest"]
+        .map(|name| succeed(folder.path(), &format!("{name} --help")))
+        .concat();
+    for page in ["trading.md", "backtests.md", "studies.md", "prices.md"] {
         text += &fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs").join(page)).unwrap();
     }
     let text = text.replace("\\\n", " ");

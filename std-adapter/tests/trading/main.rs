@@ -1,13 +1,19 @@
 //! Prices, rules, scores, the study and the portfolio, through the library and the command line.
 
+mod bad_data;
+mod cases;
 mod commands;
+mod companies;
 mod indicators;
 mod market;
 mod portfolio;
 mod reading;
 mod rules;
 mod signals;
+mod stops;
 mod study;
+mod verdicts;
+mod warnings;
 
 use std::sync::LazyLock;
 

@@ -5,15 +5,19 @@ use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use frugalopt::trading::{Prices, Reader, Scorer, WarningKind};
+use frugalopt::trading::{Portfolio, Prices, Reader, Scorer, WarningKind};
 
 use crate::{assert_close, period, records, rule};
 
 fn market(name: &str) -> Option<PathBuf> {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/market").join(name);
+    shared(&format!("market/{name}"))
+}
+
+pub(crate) fn shared(name: &str) -> Option<PathBuf> {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared").join(name);
     if !path.exists() {
         // Straight to the stream, which the test harness does not capture.
-        let _ = writeln!(std::io::stderr(), "skipped: there is no shared/market/{name}");
+        let _ = writeln!(std::io::stderr(), "skipped: there is no shared/{name}");
     }
     path.exists().then_some(path)
 }
@@ -26,9 +30,8 @@ fn rows(prices: &Prices) -> usize {
     prices.stocks().iter().map(|stock| stock.bars().len()).sum()
 }
 
-#[test]
-fn each_vendors_format_reads_as_expected() {
-    let Some(folder) = market("formats") else { return };
+/// Holds each file to the folder's `expected.csv`.
+pub(crate) fn assert_read_as_expected(folder: &Path) {
     for expected in records(&fs::read_to_string(folder.join("expected.csv")).unwrap()) {
         let path = [folder.join(&expected["file"])];
         let prices = Reader::new().adjusted(false).read(&path).unwrap();
@@ -51,6 +54,12 @@ fn each_vendors_format_reads_as_expected() {
             assert_close(adjusted.close, remark.split(' ').next().unwrap().parse().unwrap());
         }
     }
+}
+
+#[test]
+fn each_vendors_format_reads_as_expected() {
+    let Some(folder) = market("formats") else { return };
+    assert_read_as_expected(&folder);
     let whole_folder = Reader::new().read(&[folder]).unwrap();
     assert_eq!(whole_folder.stocks().len(), 25);
     assert!(warnings(&whole_folder, WarningKind::SkippedFile).contains("expected.csv"));
@@ -76,9 +85,28 @@ fn swedish_files_read_and_their_splits_are_found() {
     assert_eq!((prices.stocks().len(), rows(&prices)), (18, 44_908));
     assert_eq!(warnings(&prices, WarningKind::Split), "");
 
-    let prices = Reader::new().read(&[unadjusted]).unwrap();
+    let prices = Reader::new().read(&[&unadjusted]).unwrap();
     assert_eq!(rows(&prices), 16_319);
     let splits = warnings(&prices, WarningKind::Split);
     let dates = ["1990-09-20", "1995-06-16", "1998-05-25", "2000-05-08", "2008-06-02", "1999-06-09", "2015-05-19"];
     assert!(dates.iter().all(|date| splits.contains(date)) && splits.matches(" to ").count() == 7, "{splits}");
+
+    let prices = Reader::new().adjust_splits(true).read(&[unadjusted]).unwrap();
+    let adjusted = warnings(&prices, WarningKind::AdjustedSplit);
+    let ratios = ["5 for 1", "4 for 1", "2 for 1", "4 for 1", "1 for 5", "3 for 1", "3 for 1"];
+    assert!(
+        dates.iter().zip(ratios).all(|(date, ratio)| adjusted.contains(&format!("{date} ({ratio})"))),
+        "{adjusted}"
+    );
+    assert_eq!(warnings(&prices, WarningKind::Split), "");
+}
+
+#[test]
+fn usbs_impossible_opens_are_no_profit() {
+    let Some(file) = market("us80/usb.us.txt") else { return };
+    let prices = Reader::new().read(&[file]).unwrap();
+    let backtest = Portfolio::new().backtest(&prices, period("1995-01-01", "1996-12-31"), &rule("gvol(10) > 2"), None);
+    assert_eq!(backtest.unwrap().performance().total_return().round(), 32.0);
+    let impossible = warnings(&prices, WarningKind::ImpossiblePrice);
+    assert!(["1995-12-18", "1995-12-28", "1996-01-23"].iter().all(|date| impossible.contains(date)), "{impossible}");
 }

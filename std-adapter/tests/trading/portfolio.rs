@@ -4,7 +4,7 @@ use frugalopt::trading::{Backtest, Exit, Portfolio, Prices, Stock};
 
 use crate::{SAMPLE, assert_close, bars, day, period, records, rule, sample_stock, stock};
 
-fn free() -> Portfolio {
+pub(crate) fn free() -> Portfolio {
     Portfolio::new().cash(1000.0).commission(0.0).slippage(0.0)
 }
 
@@ -52,7 +52,7 @@ fn fills_are_at_the_next_open_with_all_costs() {
 
 #[test]
 fn positions_end_by_rule_by_time_or_with_the_prices() {
-    let closes = [1.0, 1.0, 1.0, 1.0, 9.0, 1.0, 1.0, 1.0];
+    let closes = [8.0, 8.0, 8.0, 8.0, 9.0, 8.0, 8.0, 8.0];
     let backtest = run(free().hold(2.try_into().unwrap()), vec![stock(&closes)], "close > 0", Some("close == 9"));
     let trades: Vec<_> = backtest.trades().iter().map(|t| (t.bought.date(), t.sold.date(), t.exit)).collect();
     assert_eq!(trades, [(day(1), day(3), Exit::Time), (day(4), day(5), Exit::Rule), (day(6), day(7), Exit::End)]);
@@ -105,4 +105,40 @@ fn senseless_terms_are_refused() {
     {
         assert!(portfolio.backtest(&SAMPLE, SAMPLE.period(), &rule("close > 0"), None).is_err());
     }
+}
+
+#[test]
+fn buy_and_hold_starts_when_the_strategy_first_could() {
+    let closes: Vec<_> = (10..30).map(f64::from).collect();
+    for (buy, first_price) in
+        [("mav(12) > 0", 22.0), ("close > 99 and mav(5) > 0", 15.0), ("ret(2) > 0 or mav(9) > 0", 13.0)]
+    {
+        let backtest = run(free(), vec![stock(&closes)], buy, None);
+        assert_close(backtest.buy_and_hold().total_return(), 100.0 * (29.0 / first_price - 1.0));
+    }
+}
+
+#[test]
+fn buy_and_hold_leaves_no_cash_idle_as_stocks_come_and_go() {
+    let early = Stock::new("A", &bars(&[10.0, 10.0, 15.0, 15.0, 18.0])).unwrap();
+    let late = Stock::new("B", &bars(&[9.0, 9.0, 9.0, 10.0, 10.0, 10.0, 12.0])[2..]).unwrap();
+    // All in A, which rises to 1500; half in each, and A's 750 become 900; all in B, which gains a fifth.
+    let backtest = run(free(), vec![early.clone(), late.clone()], "close > 0", None);
+    let expected = [1000.0, 1000.0, 1500.0, 1500.0, 1650.0, 1650.0, 1980.0];
+    backtest.buy_and_hold_equity().iter().zip(expected).for_each(|(&found, expected)| assert_close(found, expected));
+
+    let (bought, sold) = (1.0 / 1.01, 0.99);
+    let half = 750.0 * bought;
+    let expected = (half * sold * bought + half * 1.2 * sold * bought) * 1.2 * sold;
+    assert_close(run(free().commission(1.0), vec![early, late], "close > 0", None).buy_and_hold_equity()[6], expected);
+}
+
+#[test]
+fn exposure_profit_factor_and_sortino_ratio_follow_their_definitions() {
+    let closes = [10.0, 10.0, 12.0, 12.0, 10.0, 12.0, 10.8, 10.8];
+    let performance = run(free().hold(1.try_into().unwrap()), vec![stock(&closes)], "close == 10", None).performance();
+    // Held from row 1 to 2, which gains 200, and from 5 to 6, which loses 120.
+    assert_close(performance.profit_factor().unwrap(), 200.0 / 120.0);
+    assert_eq!((performance.exposure(), performance.invested()), (50.0, 25.0));
+    assert_close(performance.sortino_ratio().unwrap(), 0.1 / 7.0 / (0.01_f64 / 7.0).sqrt() * 365.25_f64.sqrt());
 }

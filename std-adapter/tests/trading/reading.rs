@@ -6,16 +6,16 @@ use frugalopt::trading::{DateOrder, Field, PriceError, Prices, Reader, Remedy, R
 
 use crate::{SAMPLE, bars, day};
 
-fn read_with(reader: Reader, text: &str) -> Result<Prices, PriceError> {
+pub(crate) fn read_with(reader: Reader, text: &str) -> Result<Prices, PriceError> {
     reader.read_bytes("X.csv", text.as_bytes())
 }
 
-fn read(text: &str) -> Prices {
+pub(crate) fn read(text: &str) -> Prices {
     read_with(Reader::new(), text).unwrap_or_else(|error| panic!("{error}\n{text}"))
 }
 
 /// Each bar as `symbol time close volume`.
-fn listing(prices: &Prices) -> Vec<String> {
+pub(crate) fn listing(prices: &Prices) -> Vec<String> {
     let stocks = prices.stocks().iter();
     stocks
         .flat_map(|s| s.bars().map(|bar| format!("{} {} {} {}", s.symbol(), bar.time, bar.close, bar.volume)))
@@ -29,7 +29,7 @@ fn assert_refused(text: &str, remedy: Option<Remedy>, message: &str) {
     assert_eq!(error.remedy(), remedy, "{error}");
 }
 
-fn has_warning(prices: &Prices, kind: WarningKind, text: &str) -> bool {
+pub(crate) fn has_warning(prices: &Prices, kind: WarningKind, text: &str) -> bool {
     prices.warnings().iter().any(|warning| warning.kind() == kind && warning.to_string().contains(text))
 }
 
@@ -54,6 +54,13 @@ fn one_stock_in_many_layouts() {
         "\"Date\" \"Close\" \"Volume\"\n\"1\" 2024-01-30 1200 1000\n\"2\" 2024-01-31 1210.5 2000\n",
         "X,20240130,1201,1300,1100,1200,1000\nX,20240131,1201,1300,1100,1210.5,2000\n",
         "\"Close\",\"Volume\"\n\"2024-01-30\",1200,1000\n\"2024-01-31\",1210.5,2000\n",
+        "01/30/24,1200,1000\n01/31/24,1210.5,2000\n",
+        "date,PRC,VOL,BIDLO\n20240130,-1200,1000,-1190\n20240131,-1210.5,2000,1200\n",
+        "DlyCalDt,DlyPrc,DlyVol\n2024-01-30,1200,1000\n2024-01-31,1210.5,2000\n",
+        "cur_prc,trde_qty,trde_prica,dt\n+1210.5,2000,9,20240131\n-1200,1000,9,20240130\n",
+        "일자,현재가,거래량\n20240131,+1210.5,2000\n20240130,-1200,1000\n",
+        "timestamp;name;close;volume\n2024-01-30T23:59:59.999Z;2781;1200;1000\n2024-01-31T23:59:59.999Z;2781;1210.5;2000\n",
+        "Date,Close,Volume,currency_symbol\n2024-01-30,1200,1000,USD\n2024-01-31,1210.5,2000,USD\n",
         "Date,Close,Volume\n2024-01-30,1200,1000\nDate,Close,Volume\n2024-01-31,1210.5,2000\n",
     ] {
         assert_eq!(listing(&read(text)), ["X 2024-01-30 1200 1000", "X 2024-01-31 1210.5 2000"], "{text}");
@@ -65,6 +72,10 @@ fn several_stocks_in_many_layouts() {
     for text in [
         "Date,Ticker,Close\n2024-01-31,LOW,4\n2024-01-30,A,1\n2024-01-30,LOW,3\n2024-01-31,A,2\n",
         "Symbol,Date,Close\nA,2024-01-30,1\n,2024-01-31,2\nLOW,2024-01-30,3\n,2024-01-31,4\n",
+        "Stock Symbol,Date,Close\nA,2024-01-30,1\nA,2024-01-31,2\nLOW,2024-01-30,3\nLOW,2024-01-31,4\n",
+        "Date,Close,Sector,Firm,Scrip\n2024-01-30,1,Tech,Agilent,A\n2024-01-30,3,Tech,Lowe's,LOW\n\
+         2024-01-31,2,Tech,Agilent,A\n2024-01-31,4,Tech,Lowe's,LOW\n",
+        "2024-01-30,1,A\n2024-01-30,3,LOW\n2024-01-31,2,A\n2024-01-31,4,LOW\n",
         "Date,A,LOW\n2024-01-29,,\n2024-01-30,1,3\n2024-01-31,2,4\n",
         "Ticker,A,LOW\nDate,,\n2024-01-30,1,3\n2024-01-31,2,4\n",
         "Price,Close,Close,Open,Open\nTicker,A,LOW,A,LOW\nDate,,,,\n2024-01-30,1,3,9,9\n2024-01-31,2,4,9,9\n",
@@ -117,6 +128,8 @@ fn intraday_bars_keep_their_times_or_join_into_days() {
         assert_eq!(listing(&read(text)), ["X 2024-01-30T09:30 1 10", "X 2024-01-30T16:00 2 40"], "{text}");
         assert_eq!(listing(&read_with(Reader::new().daily(true), text).unwrap()), ["X 2024-01-30 2 50"]);
     }
+    let could_be_dates = "Date,Time,Close\n2024-01-30,10:15:00,1\n2024-01-30,10:16:00,1\n";
+    assert_eq!(listing(&read(could_be_dates)), ["X 2024-01-30T10:15 1 NaN", "X 2024-01-30T10:16 1 NaN"]);
     let clocks_go_back =
         "Datetime,Close\n2023-10-29 02:00+01:00,3\n2023-10-29 02:30+02:00,2\n2023-10-29 02:00+02:00,1\n";
     assert_eq!(read(clocks_go_back).stocks()[0].bars().map(|bar| bar.close).collect::<Vec<_>>(), [1.0, 2.0, 3.0]);
@@ -181,6 +194,11 @@ fn unknown_columns_are_refused_until_named() {
     }
     assert_refused("Date,Close,Close\n2024-01-30,1,2\n", Some(Remedy::Column), "columns 2 and 3 are both `Close`");
     assert_refused("2024-01-30,5,1,2,3,4\n", Some(Remedy::Column), "there is no header");
+    for two_numbers in ["2024-01-30,10.5,10.6\n2024-01-31,10.7,10.8\n", "2024-01-30,9000,10.5\n2024-01-31,15000,10.7\n"]
+    {
+        assert_refused(two_numbers, Some(Remedy::Column), "there is no header");
+    }
+    assert_refused("PAR1\x15\x04\0PAR1", None, "this is a Parquet file");
     assert_refused("", None, "the file is empty");
     assert_refused("Date,Close\n", None, "no rows below the header");
 }
@@ -232,6 +250,32 @@ fn folders_are_searched_and_namesakes_joined_or_kept_apart() {
     for name in ["a/notes.txt", "absent.csv"] {
         assert!(Reader::new().read(&[folder.path().join(name)]).unwrap_err().to_string().contains(name));
     }
+}
+
+/// openpyxl wrote the file: a sheet of notes, one with typed dates, one with text in German, and a hidden one.
+#[test]
+fn each_sheet_of_a_workbook_is_a_stock() {
+    let prices = Reader::new().read_bytes("book.xlsx", include_bytes!("data/prices.xlsx")).unwrap();
+    let expected = [
+        "ACME 2024-01-30 1.234 1000",
+        "ACME 2024-01-31 1.25 2000",
+        "SAP 2024-01-30 1200.5 1500",
+        "SAP 2024-01-31 1.375 2000",
+    ];
+    assert_eq!(listing(&prices), expected);
+    assert_eq!(prices.files(), ["book.xlsx#ACME", "book.xlsx#SAP"]);
+    assert!(has_warning(&prices, WarningKind::SkippedFile, "book.xlsx#Notes"));
+
+    let prices = Reader::new().read_bytes("X.xlsx", include_bytes!("data/intraday.xlsx")).unwrap();
+    assert_eq!(listing(&prices), ["X 2024-01-30T09:30 1 NaN", "X 2024-01-30T16:00 1.1 NaN"]);
+}
+
+#[test]
+fn a_negative_close_is_no_price_unless_its_vendor_means_one() {
+    let prices = read("Date,Close\n2020-04-17,18.27\n2020-04-20,-37.63\n");
+    assert_eq!((listing(&prices).len(), prices.skipped_rows()), (1, 1));
+    let bar = read("date,BIDLO,ASKHI,PRC,OPENPRC\n20240130,-19,22,-21,20\n").stocks()[0].bars().next().unwrap();
+    assert_eq!([bar.open, bar.high, bar.low, bar.close], [20.0, 22.0, 19.0, 21.0]);
 }
 
 #[test]

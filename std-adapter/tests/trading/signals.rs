@@ -22,7 +22,7 @@ fn random_bars(rows: std::ops::Range<usize>) -> impl Strategy<Value = Vec<Bar>> 
 
 /// Conditions that between them use every function.
 fn random_rule() -> impl Strategy<Value = String> {
-    let term = (0..16_usize, 2..8_u32, 2..30_u32, -1.0..3.0).prop_map(|(which, a, b, k): (_, _, _, f64)| {
+    let term = (0..17_usize, 2..8_u32, 2..30_u32, -1.0..3.0).prop_map(|(which, a, b, k): (_, _, _, f64)| {
         let terms = [
             format!("mavx({a}, {b})"),
             format!("mavxdown({a}, {b})"),
@@ -32,6 +32,7 @@ fn random_rule() -> impl Strategy<Value = String> {
             format!("xsupport({b}, {}, {})", a / 2, k + 1.0),
             format!("gvol({a}) > {k}"),
             format!("ret({a}) > {k}"),
+            format!("atr({a}) <= {k} / 20"),
             format!("crossabove(ema({a}), sma({b}))"),
             format!("crossbelow(rsi({b}), 50)"),
             format!("macd({a}, {b}) > macdsignal({a}, {b}, 3)"),
@@ -124,7 +125,7 @@ proptest! {
         let (side, sign) = if sells { (Side::Sell, -1.0) } else { (Side::Buy, 1.0) };
         let scorer = Scorer::new(&prices, Period::new(day(first), day(1190)).unwrap());
         let mut scorer = scorer.horizon(horizon.try_into().unwrap()).side(side);
-        // A series is sorted only once it has come twice.
+        // A series is kept from one rule to the next, and whole volumes tie with the threshold.
         let thresholds = [">", "<", ">=", "<="].map(|relation| format!("{} and volume {relation} 20", texts[0]));
         for text in texts.iter().chain(&thresholds).chain(&thresholds[..1]).chain([&texts.join(" and ")]) {
             let signals = rule(text).signals(&prices.stocks()[0]);

@@ -36,6 +36,7 @@ def indicators(bars: pd.DataFrame) -> pd.DataFrame:
         "ema(20)": talib.EMA(close, 20),
         "ema(rsi(14), 5)": talib.EMA(talib.RSI(close, 14), 5),
         "rsi(14)": talib.RSI(close, 14),
+        "atr(14)": talib.ATR(high, low, close, 14),
         "macd(12, 26) + 0 * macdsignal(12, 26, 9)": macd,
         "macdsignal(12, 26, 9)": signal,
         "macdhist(12, 26, 9)": histogram,
@@ -58,9 +59,75 @@ class CrossingAverages(Strategy):
             self.buy(size=0.95)
 
 
+class BothWays(CrossingAverages):
+    """Always in the market. A position costs half of the equity at the signal, which takes a look at the next open."""
+
+    opens = np.empty(0)
+
+    def next(self) -> None:
+        for order, upper, lower in [(self.buy, self.short, self.long), (self.sell, self.long, self.short)]:
+            if crossover(upper, lower):
+                self.position.close()
+                order(size=int(0.5 * self.equity / (self.opens[len(self.data)] * 1.002)))
+
+
+class Stopped(Strategy):
+    """Enters on each crossing of the close through its average, and leaves by its stops alone.
+
+    backtesting.py wants the levels with the order, so this looks ahead at the open that they are measured from.
+    """
+
+    sign, loss, profit, trail, in_atr = 1, 0.0, 0.0, 0.0, False
+    best, unit, opens = 0.0, 0.0, np.empty(0)
+
+    def init(self) -> None:
+        self.mean = self.I(talib.SMA, self.data.Close, 20)
+        self.atr = self.I(talib.ATR, self.data.High, self.data.Low, self.data.Close, 14)
+
+    def next(self) -> None:
+        fires = crossover(self.data.Close, self.mean) if self.sign > 0 else crossover(self.mean, self.data.Close)
+        if self.position and self.trail:
+            self.best = max(self.best, self.sign * (self.data.High if self.sign > 0 else self.data.Low)[-1])
+            self.trades[0].sl = self.level(abs(self.best), -self.trail)
+        elif not self.position and fires and len(self.data) < len(self.opens):
+            price, self.unit = self.opens[len(self.data)], self.atr[-1]
+            self.best = self.sign * price
+            order = (self.buy if self.sign > 0 else self.sell)(size=0.5)
+            # `buy` would refuse levels that lie on the wrong side of today's close.
+            target = self.level(price, self.profit) if self.profit else None
+            order._replace(sl_price=self.level(price, -(self.loss or self.trail)), tp_price=target)
+
+    def level(self, price: float, distance: float) -> float:
+        return price + self.sign * distance * (self.unit if self.in_atr else price / 100)
+
+
+STOPS: dict[str, dict[str, float]] = {
+    "bracket": {"loss": 1, "profit": 1.5},
+    "atr": {"loss": 2, "profit": 3, "in_atr": True},
+    "trailing": {"trail": 4},
+}
+NAMES = {"EntryTime": "opened", "ExitTime": "closed", "EntryPrice": "entry_price", "ExitPrice": "exit_price"}
+
+
+def stops_and_shorts(bars: pd.DataFrame) -> pd.DataFrame:
+    def trades(bars: pd.DataFrame, strategy: type[Strategy], **settings: object) -> pd.DataFrame:
+        found = Backtest(bars, strategy, cash=100_000, commission=0.002).run(**settings)["_trades"]
+        return found[[*NAMES, "Size", "PnL"]].rename(columns={**NAMES, "Size": "shares", "PnL": "profit"})
+
+    cases = {"both ways": trades(bars, BothWays, opens=bars["Open"].to_numpy())}
+    # These years are wild enough for gaps, and for bars that touch both levels.
+    early = bars.loc[:"2002-12-31"]
+    for name, stops in STOPS.items():
+        for side, sign in [("long", 1), ("short", -1)]:
+            cases[f"{side} {name}"] = trades(early, Stopped, sign=sign, opens=early["Open"].to_numpy(), **stops)
+    return pd.concat(cases, names=["case"]).droplevel(1)
+
+
 def main(folder: Path) -> None:
     bars = adjusted_bars()
     indicators(bars).to_csv(folder / "ta-lib.csv", float_format="%.12g")
+
+    stops_and_shorts(bars).to_csv(folder / "backtesting-stops.csv", float_format="%.12g")
 
     result = Backtest(bars, CrossingAverages, cash=100_000, commission=0.002).run()
     names = {

@@ -2,6 +2,7 @@
 
 Both sides score the same random parameter sets on one thread, and must agree on every count. Both prepare what does
 not depend on the parameters beforehand. Times are processor time, from the fastest of several passes through all sets.
+The sides take turns, so that a slow spell of the machine cannot fall on one alone.
 """
 
 import subprocess
@@ -19,7 +20,7 @@ from numpy.typing import NDArray
 
 FROM, TO, HORIZON = "1990-01-01", "1991-12-31", 5
 LONGEST = 150
-SETS, PASSES = 200, 7
+SETS, PASSES, TURNS = 200, 3, 7
 # For positive numbers, `a > b * TIE` is the comparison that docs/trading.md defines.
 TIE = 1 + 1e-9
 
@@ -100,16 +101,19 @@ def main(program: str, folder: Path) -> None:
     print("|---|---|---|---|---|")
     for name, rule, columns in rules:
         sets = np.column_stack(columns).tolist()
-        ours, our_time, first_time = timed_in_rust(program, folder, name, sets)
-        cells = [name, f"{our_time * 1e6:.1f} µs"]
-        for parts in (stocks, [joined]):
-            theirs, their_time = timed(rule, parts, sets)
-            if theirs != ours:
-                sys.exit(
-                    f"{name}: counts differ for {[s for s, a, b in zip(sets, ours, theirs, strict=True) if a != b]}"
-                )
-            cells.append(f"{their_time * 1e6:.0f} µs ({their_time / our_time:.1f}×)")
-        print("|", " | ".join(cells), f"| {first_time * 1e6:.0f} µs |")
+        turns = []
+        for _ in range(TURNS):
+            ours, later_time, first_time = timed_in_rust(program, folder, name, sets)
+            times = [later_time, first_time]
+            for parts in (stocks, [joined]):
+                theirs, their_time = timed(rule, parts, sets)
+                if theirs != ours:
+                    sys.exit(f"{name}: counts differ for {[s for s, a, b in zip(sets, ours, theirs, strict=True) if a != b]}")
+                times.append(their_time)
+            turns.append(times)
+        our_time, first_time, *their_times = np.min(turns, axis=0)
+        cells = [f"{their_time * 1e6:.0f} µs ({their_time / our_time:.1f}×)" for their_time in their_times]
+        print("|", " | ".join([name, f"{our_time * 1e6:.1f} µs", *cells]), f"| {first_time * 1e6:.0f} µs |")
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Direction, above, tied};
+use super::{Direction, TIE, above, tied};
 
 /// The peaks of a stock's closes, or its troughs, which are the peaks of the negated closes.
 pub(in crate::trading) struct Peaks<'a> {
@@ -15,6 +15,17 @@ pub(in crate::trading) struct Peaks<'a> {
     earlier: Vec<u32>,
     /// For each row, how far back the latest peak is that its close passed. On most rows that rules out a signal.
     last_passed: Vec<u32>,
+}
+
+/// The greatest value that is not [`above`] `height`.
+#[inline(always)]
+fn ceiling(height: f64) -> f64 {
+    height + TIE * height.abs()
+}
+
+#[inline(always)]
+fn passes([before, now]: [f64; 2], peak: f64) -> bool {
+    (now > ceiling(peak)) & (before <= ceiling(peak))
 }
 
 impl<'a> Peaks<'a> {
@@ -35,7 +46,7 @@ impl<'a> Peaks<'a> {
             let may_pass = row >= rows.start.max(1) && peaks.height(row) > peaks.height(row - 1);
             let distances = peak_rows.iter().map(|peak_row| row - peak_row).zip(&peaks.heights).rev();
             let mut in_reach = distances.take_while(|&(distance, _)| may_pass && distance <= reach);
-            let passed = in_reach.find(|&(_, &peak)| peaks.passes(row, peak));
+            let passed = in_reach.find(|&(_, &peak)| passes([peaks.height(row - 1), peaks.height(row)], peak));
             peaks.last_passed.push(passed.map_or(u32::MAX, |(distance, _)| distance as u32));
             peaks.earlier.push(peak_rows.len() as u32);
         }
@@ -52,27 +63,30 @@ impl<'a> Peaks<'a> {
         is_higher(row + 1) && before_run().is_some_and(is_higher)
     }
 
-    fn passes(&self, row: usize, peak: f64) -> bool {
-        above(self.height(row), peak) && !above(self.height(row - 1), peak)
-    }
-
     /// Whether `row`'s close crosses the highest level: a peak of the last `n` rows with `count` peaks, itself
     /// included, less than `percent` below it. Undefined without `n` earlier rows.
-    #[inline]
+    #[inline(always)]
     pub(in crate::trading) fn crossed(&self, row: usize, n: usize, count: usize, percent: f64) -> Option<bool> {
         let [start, end] = [row.checked_sub(n)?, row].map(|row| row - self.first_row);
         if self.last_passed[end] as usize > n {
             return Some(false);
         }
         let heights = &self.heights[self.earlier[start] as usize..self.earlier[end] as usize];
-        let is_level = |&level: &f64| {
-            let floor = level - level.abs() * percent / 100.0;
-            let is_near = |&peak: &f64| usize::from(!above(peak, level) & above(peak, floor));
-            count == 1 || heights.iter().map(is_near).sum::<usize>() >= count
-        };
-        let now = self.height(row);
-        let passed_a_level =
-            heights.len() >= count && heights.iter().filter(|&&peak| self.passes(row, peak)).any(is_level);
-        Some(passed_a_level && !heights.iter().filter(|&&peak| !above(now, peak)).any(is_level))
+        if heights.len() < count {
+            return Some(false);
+        }
+        let (closes, depth) = ([self.height(row - 1), self.height(row)], percent / 100.0);
+        // Counts without branches, as the order of the peaks' heights cannot be predicted.
+        let between =
+            |low: f64, high: f64| heights.iter().map(|&peak| u64::from((peak > low) & (peak <= high))).sum::<u64>();
+        let is_level =
+            |&level: &f64| count == 1 || between(ceiling(level - level.abs() * depth), ceiling(level)) >= count as u64;
+        // Any level that is passed has its peaks in this range, and mostly there are too few.
+        let lowest = closes[0] - closes[0].abs() * (depth.abs() + 4.0 * TIE);
+        if depth < 1.0 && between(lowest, closes[1]) < count as u64 {
+            return Some(false);
+        }
+        let passed_a_level = heights.iter().rev().filter(|&&peak| passes(closes, peak)).any(is_level);
+        Some(passed_a_level && !heights.iter().filter(|&&peak| closes[1] <= ceiling(peak)).any(is_level))
     }
 }

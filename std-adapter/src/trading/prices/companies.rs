@@ -41,8 +41,9 @@ pub(super) fn gather(
     let holders: Vec<_> =
         by_ticker.into_par_iter().map(|(ticker, entries)| successive_holders(ticker, entries)).collect();
     for (holders, warning) in holders {
+        // Whoever renames one of them has decided whose they are.
+        warnings.extend(warning.filter(|_| !renames.iter().any(|(old, _)| holders.contains_key(old))));
         holders.into_iter().for_each(|(symbol, entries)| append(&mut companies, symbol, entries));
-        warnings.extend(warning);
     }
     name_identified(by_id, &mut companies, warnings);
     rename(&mut companies, renames)?;

@@ -50,6 +50,10 @@ impl DateCell {
         if matches!(first.len(), 8 | 12 | 14) {
             return Self::compact(&first[..8], if first.len() > 8 { &cell[8..] } else { rest });
         }
+        // `10:15:00` is no day in October.
+        if first.len() <= 2 && rest.starts_with(':') {
+            return None;
+        }
         let (mut parts, mut widths, mut named_month) = ([0; 3], [0; 3], None);
         let (mut rest, mut count) = (cell, 0);
         while count < 3 {

@@ -63,6 +63,11 @@ impl Flaws {
         self.0 & (1 << flaw as u8) != 0
     }
 
+    /// Whether the flaw is worth a word. A bad tick mostly takes its whole bar with it.
+    pub(super) fn shows(self, flaw: Flaw) -> bool {
+        self.has(flaw) && !(self.has(Flaw::Close) && matches!(flaw, Flaw::Open | Flaw::High | Flaw::Low))
+    }
+
     fn set(&mut self, flaw: Flaw, is_so: bool) {
         self.0 |= u8::from(is_so) << flaw as u8;
     }
@@ -107,7 +112,7 @@ impl Stock {
         let is_near_end = |row: usize| row == rows.start() + 1 || row + 1 >= *rows.end();
         let first_with = |flaw: Flaw| {
             let row =
-                rows.clone().find(|&row| self.flaws[row].has(flaw) && (flaw != Flaw::Halt || is_near_end(row)))?;
+                rows.clone().find(|&row| self.flaws[row].shows(flaw) && (flaw != Flaw::Halt || is_near_end(row)))?;
             Some(format!("{} on {}", flaw.name(), self.times[row]))
         };
         Flaw::ALL.into_iter().filter_map(first_with).collect()

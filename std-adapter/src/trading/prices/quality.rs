@@ -28,7 +28,7 @@ pub(super) fn inspect(stocks: &[Stock]) -> Vec<Warning> {
         let rows: usize = with_gaps.iter().map(|stock| lacking(stock)).sum();
         let halts = with_gaps.iter().flat_map(|stock| &stock.flaws).filter(|flaws| flaws.has(Flaw::Halt)).count();
         let message = format!(
-            "rows whose volume is missing or zero: {rows}, in {}; {halts} are taken as halts, in which nothing is filled",
+            "rows whose volume is missing or zero: {rows}, in {}; taken as halts, in which nothing is filled: {halts}",
             symbols(&with_gaps)
         );
         warnings.push(Warning::new(WarningKind::MissingVolume, message));
@@ -75,7 +75,7 @@ fn flawed_rows(stock: &Stock) -> impl Iterator<Item = Warning> {
             // One warning about volumes counts these for all stocks.
             Flaw::Halt => return None,
         };
-        let rows: Vec<_> = (0..stock.len()).filter(|&row| stock.flaws[row].has(flaw)).collect();
+        let rows: Vec<_> = (0..stock.len()).filter(|&row| stock.flaws[row].shows(flaw)).collect();
         let shown = |&row: &usize| {
             let [time, price] = [stock.times[row].to_string(), rounded(prices[row], 5)];
             match kind {

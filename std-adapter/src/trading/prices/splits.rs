@@ -37,13 +37,12 @@ pub(super) fn median_volume(bars: &[Bar]) -> Option<f64> {
 pub(super) fn ratio(bars: &[Bar], row: usize) -> Option<f64> {
     let (before, bar) = (&bars[row.saturating_sub(NEARBY_ROWS)..row], bars[row]);
     let last_close = before.last()?.close;
-    let misfit = |ratio: f64, price: f64| (ratio * price / last_close).max(last_close / (ratio * price));
-    // A split is over by the open. `min` passes over an open that is missing.
-    let fit = |ratio| misfit(ratio, bar.open).min(misfit(ratio, bar.close));
+    // A split is over by the open, while a crash goes on through the day.
+    let first_price = if bar.open.is_nan() { bar.close } else { bar.open };
+    let fit = |ratio: f64| (ratio * first_price / last_close).max(last_close / (ratio * first_price));
     let candidates = LARGE_RATIOS.into_iter().flat_map(|ratio| [ratio, 1.0 / ratio]).chain(SMALL_RATIOS);
     let ratio = candidates.min_by(|&a, &b| fit(a).total_cmp(&fit(b)))?;
     let surge = median_volume(before).map_or(f64::NAN, |usual| bar.volume / (usual * ratio));
-    let is_gradual = misfit(1.0, bar.open) < misfit(ratio, bar.open);
     let is_split = if SMALL_RATIOS.contains(&ratio) {
         let after = &bars[row..bars.len().min(row + NEARBY_ROWS)];
         let is_calm = largest_move(before).max(largest_move(after)) < CALM;
@@ -53,7 +52,7 @@ pub(super) fn ratio(bars: &[Bar], row: usize) -> Option<f64> {
         // Some vendors adjust the volumes and not the prices.
         fit(ratio) < LARGE_TOLERANCE && (surge.is_nan() || surge * ratio.min(1.0) < LARGE_SURGE)
     };
-    (is_split && !is_gradual).then_some(ratio)
+    is_split.then_some(ratio)
 }
 
 pub(super) fn divide_prices(bar: &mut Bar, divisor: f64) {

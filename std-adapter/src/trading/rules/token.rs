@@ -24,7 +24,10 @@ pub(super) enum Token<'a> {
 }
 
 /// Longer spellings come before their beginnings. The paper writes `∧`.
-const SIGNS: [(&[&str], Token<'static>); 16] = [
+static SIGNS: [(&[&str], Token<'static>); 16] = [
+    (&["("], Token::Open),
+    (&[")"], Token::Close),
+    (&[","], Token::Comma),
     (&[">=", "≥"], Token::Operator(Operator::AtLeast)),
     (&["<=", "≤"], Token::Operator(Operator::AtMost)),
     (&["==", "="], Token::Operator(Operator::Equal)),
@@ -38,9 +41,6 @@ const SIGNS: [(&[&str], Token<'static>); 16] = [
     (&["&&", "&", "∧"], Token::Operator(Operator::And)),
     (&["||", "|", "∨"], Token::Operator(Operator::Or)),
     (&["!", "¬"], Token::Not),
-    (&["("], Token::Open),
-    (&[")"], Token::Close),
-    (&[","], Token::Comma),
 ];
 
 /// The tokens of `text` and their places, ending with [`Token::End`].
@@ -82,8 +82,9 @@ fn word<'a>(input: &mut &'a str) -> Result<Token<'a>, EmptyError> {
 }
 
 fn sign<'a>(input: &mut &'a str) -> Result<Token<'a>, EmptyError> {
-    let after = |(spellings, token): (&[&str], _)| Some((spellings.iter().find_map(|s| input.strip_prefix(s))?, token));
-    let (rest, token) = SIGNS.into_iter().find_map(after).ok_or(EmptyError)?;
+    let after =
+        |&(spellings, token): &(&[&str], _)| Some((spellings.iter().find_map(|s| input.strip_prefix(s))?, token));
+    let (rest, token) = SIGNS.iter().find_map(after).ok_or(EmptyError)?;
     *input = rest;
     Ok(token)
 }

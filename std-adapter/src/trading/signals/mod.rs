@@ -1,39 +1,29 @@
 //! The signals of many similar rules on the same rows, as tuning asks for them.
 //!
-//! The results are exactly those of [`Rule::signals`], but most rows are never looked at. A rule is split into the
-//! terms of its `and`, and each term sees only the rows that the others have left. A series that the previous rule
-//! had too, such as `gvol(10)`, is kept and sorted (`operand`), so the rows above a threshold lie together.
-//! On those rows a crossing of averages or of a band takes constant time (`sums`).
+//! The results are exactly those of [`Rule::signals`]. A rule is split into the terms of its `and`, and each term takes
+//! rows out of a `mask`, with vector instructions where it can. A series that the previous rule had too, such as
+//! `gvol(10)`, is kept (`operand`), and a crossing of averages or of a band takes constant time a row (`sums`).
 
+mod mask;
 mod operand;
 mod sums;
 
 use std::cell::OnceCell;
 use std::ops::Range;
 
+use frugalopt_core::__private::wide;
+
+pub(super) use mask::Mask;
+use mask::STRETCH;
 use operand::Operand;
-use sums::Sums;
+use sums::{Sums, crosses_band};
 
 use super::indicators::{Direction, Peaks};
 use super::rules::{Node, Operator, Pattern};
 use super::{Period, Rule, Stock};
 
-/// Rows are taken this many at a time, which keeps prefix sums small and so their errors.
-const STRETCH: usize = 1024;
 /// How many terms of an `and` keep their series, which bounds the memory that a long rule takes.
 const KEPT_TERMS: usize = 8;
-
-/// A row, counted from the start of its stretch.
-type Offset = u16;
-
-static ALL_OFFSETS: [Offset; STRETCH] = {
-    let (mut offsets, mut at) = ([0; STRETCH], 0);
-    while at < STRETCH {
-        offsets[at] = at as Offset;
-        at += 1;
-    }
-    offsets
-};
 
 /// The rows of a period in some stocks, with what has been computed on them.
 pub(super) struct Screen<'a> {
@@ -46,58 +36,100 @@ pub(super) struct Screen<'a> {
 struct Lane<'a> {
     stock: &'a Stock,
     rows: Range<usize>,
-    /// For each stretch, made when first needed.
-    sums: Vec<OnceCell<Sums>>,
+    stretches: Vec<Stretch>,
     /// The peaks that were last needed, and how far before the rows they reach.
     peaks: Option<(Direction, usize, Peaks<'a>)>,
+}
+
+/// As many of a lane's rows as a [`Mask`] holds.
+struct Stretch {
+    rows: Range<usize>,
+    all: Mask,
+    /// Made when first needed.
+    sums: OnceCell<Sums>,
 }
 
 impl<'a> Screen<'a> {
     pub(super) fn new(stocks: &'a [Stock], period: Period) -> Self {
         let lane = |stock: &'a Stock| {
             let rows = stock.rows_in(period);
-            Lane { stock, sums: rows.clone().step_by(STRETCH).map(|_| OnceCell::new()).collect(), rows, peaks: None }
+            let stretch = |start: usize| {
+                let rows = start..rows.end.min(start + STRETCH);
+                Stretch { all: Mask::first(rows.len()), rows, sums: OnceCell::new() }
+            };
+            Lane { stock, stretches: rows.clone().step_by(STRETCH).map(stretch).collect(), rows, peaks: None }
         };
         Self { lanes: stocks.iter().map(lane).collect(), operands: Vec::new() }
     }
 
+    /// For each stretch in turn: its stock, the stock's rows in the period, and its own rows.
+    pub(super) fn stretches(&self) -> impl Iterator<Item = (&'a Stock, &Range<usize>, &Range<usize>)> {
+        self.lanes.iter().flat_map(|lane| lane.stretches.iter().map(|stretch| (lane.stock, &lane.rows, &stretch.rows)))
+    }
+
     /// Calls `visit` for each stock in turn, with its rows in the period and those on which `rule` fires, in any order.
     pub(super) fn run(&mut self, rule: &Rule, mut visit: impl FnMut(&'a Stock, Range<usize>, &[usize])) {
+        let (mut masks, mut signals) = (self.masks(rule).into_iter(), Vec::new());
+        for lane in &self.lanes {
+            signals.clear();
+            for (stretch, mask) in lane.stretches.iter().zip(&mut masks) {
+                mask.for_each(|at| signals.push(stretch.rows.start + at));
+            }
+            visit(lane.stock, lane.rows.clone(), &signals);
+        }
+    }
+
+    /// For each of the `N` masks that `subsets` has for each of [`Self::stretches`], how many of its rows `rule` fires on.
+    pub(super) fn count<const N: usize>(&mut self, rule: &Rule, subsets: &[[Mask; N]]) -> [u64; N] {
+        let (masks, mut totals) = (self.masks(rule), [0; N]);
+        wide(
+            #[inline(always)]
+            || {
+                for (&signals, subsets) in masks.iter().zip(subsets) {
+                    for (total, &subset) in totals.iter_mut().zip(subsets) {
+                        *total += (signals & subset).count();
+                    }
+                }
+            },
+        );
+        totals
+    }
+
+    /// Where `rule` fires in each of [`Self::stretches`].
+    fn masks(&mut self, rule: &Rule) -> Vec<Mask> {
         let mut terms = Vec::new();
         split_at_and(&rule.root, &mut terms);
         let pattern = take_pattern(&mut terms);
         let others = terms.split_off(terms.len().min(KEPT_TERMS));
         let operators = self.keep_operands(&terms);
-        let comparisons: Vec<(_, &[Operand; 2])> = operators.into_iter().zip(self.operands.as_chunks().0).collect();
-        let (mut signals, mut left_over, mut next) = (Vec::new(), Vec::new(), Vec::new());
-        for (index, lane) in self.lanes.iter_mut().enumerate() {
-            signals.clear();
-            for stretch in 0..lane.sums.len() {
-                let rows = lane.stretch(stretch);
-                let ranked = comparisons.iter().enumerate().find_map(|(term, (operator, [left, right]))| {
-                    Some((term, left.passing(*operator, right, index, stretch)?))
-                });
-                let mut candidates = ranked.map_or(&ALL_OFFSETS[..rows.len()], |(_, offsets)| offsets);
-                for (term, (operator, [left, right])) in comparisons.iter().enumerate() {
-                    if ranked.is_none_or(|(done, _)| done != term) {
-                        let (left, right) = (left.on(index, stretch), right.on(index, stretch));
-                        select(candidates, &mut next, |at| operator.apply(left(at), right(at)) == 1.0);
-                        std::mem::swap(&mut left_over, &mut next);
-                        candidates = &left_over;
+        let sides = operators.into_iter().zip(self.operands.as_chunks().0);
+        let comparisons: Vec<_> =
+            sides.map(|(operator, [left, right])| (operator, left, right, left.threshold(operator, right))).collect();
+        let mut masks = Vec::with_capacity(self.lanes.iter().map(|lane| lane.stretches.len()).sum());
+        wide(
+            #[inline(always)]
+            || {
+                for (index, lane) in self.lanes.iter_mut().enumerate() {
+                    for at in 0..lane.stretches.len() {
+                        let (mut mask, rows) = (lane.stretches[at].all, lane.stretches[at].rows.clone());
+                        for (operator, left, right, threshold) in &comparisons {
+                            let value = |side: &Operand, row| side.at(index, at * STRETCH + row);
+                            let holds = |row| operator.apply(value(left, row), value(right, row)) == 1.0;
+                            mask = match threshold {
+                                Some(threshold) => mask.sift(threshold.sift(masks.len(), rows.len()), holds),
+                                None => mask.filter(holds),
+                            };
+                        }
+                        for term in &others {
+                            let truth = term.values(lane.stock, rows.clone());
+                            mask = mask.filter(|row| truth[row] == 1.0);
+                        }
+                        masks.push(if let Some(pattern) = pattern { lane.find(pattern, at, mask) } else { mask });
                     }
                 }
-                if let Some(pattern) = pattern {
-                    lane.find(pattern, stretch, candidates, &mut next);
-                    candidates = &next;
-                }
-                signals.extend(candidates.iter().map(|&at| rows.start + usize::from(at)));
-            }
-            for term in &others {
-                let truth = term.values(lane.stock, lane.rows.clone());
-                signals.retain(|row| truth[row - lane.rows.start] == 1.0);
-            }
-            visit(lane.stock, lane.rows.clone(), &signals);
-        }
+            },
+        );
+        masks
     }
 
     /// Makes `self.operands` those of `terms`, computing only the new ones. Returns each term's operator.
@@ -112,7 +144,7 @@ impl<'a> Screen<'a> {
             operators.push(operator);
             for node in sides {
                 let kept = old.iter().position(|operand| operand.node == *node).map(|at| old.swap_remove(at));
-                self.operands.push(kept.map_or_else(|| Operand::new(node, &self.lanes), Operand::reused));
+                self.operands.push(kept.unwrap_or_else(|| Operand::new(node, &self.lanes)));
             }
         }
         operators
@@ -120,29 +152,26 @@ impl<'a> Screen<'a> {
 }
 
 impl Lane<'_> {
-    fn stretch(&self, index: usize) -> Range<usize> {
-        let start = self.rows.start + index * STRETCH;
-        start..self.rows.end.min(start + STRETCH)
-    }
-
-    /// Puts those `candidates` of a stretch on which the pattern fires into `found`.
-    fn find(
-        &mut self,
-        (pattern, direction): (Pattern, Direction),
-        stretch: usize,
-        candidates: &[Offset],
-        found: &mut Vec<Offset>,
-    ) {
-        let (stock, rows) = (self.stock, self.stretch(stretch));
+    /// Those `candidates` of a stretch on which the pattern fires.
+    #[inline(always)]
+    fn find(&mut self, (pattern, direction): (Pattern, Direction), stretch: usize, candidates: Mask) -> Mask {
+        let (stock, Stretch { rows, sums, .. }) = (self.stock, &self.stretches[stretch]);
         if let Pattern::Level { n, count, percent } = pattern {
             self.peaks.take_if(|(known, reach, _)| *known != direction || *reach < n);
             let find = || (direction, 2 * n, Peaks::find(&stock.close, self.rows.clone(), 2 * n, direction));
             let (.., peaks) = self.peaks.get_or_insert_with(find);
-            select(candidates, found, |at| peaks.crossed(rows.start + at, n, count, percent) == Some(true));
+            candidates.filter(
+                #[inline(always)]
+                |at| peaks.crossed(rows.start + at, n, count, percent) == Some(true),
+            )
         } else {
-            let by_definition = |at| pattern.values(direction, stock, rows.start + at..rows.start + at + 1) == [1.0];
-            let sums = self.sums[stretch].get_or_init(|| Sums::new(&stock.close, rows.clone()));
-            sums.find((pattern, direction), candidates, found, by_definition);
+            let sifted = sums.get_or_init(|| Sums::new(&stock.close, rows.clone())).find(pattern, direction);
+            let in_f64 = |row: usize| {
+                let Pattern::Band { n, width } = pattern else { return None };
+                crosses_band(&stock.close[row + 1 - n..=row], width, direction)
+            };
+            let by_definition = |row: usize| pattern.values(direction, stock, row..row + 1) == [1.0];
+            candidates.sift(sifted, |at| in_f64(rows.start + at).unwrap_or_else(|| by_definition(rows.start + at)))
         }
     }
 }
@@ -164,15 +193,4 @@ fn take_pattern(terms: &mut Vec<&Node>) -> Option<(Pattern, Direction)> {
     })?;
     terms.remove(at);
     Some(found)
-}
-
-#[inline(always)]
-fn select(candidates: &[Offset], passed: &mut Vec<Offset>, test: impl Fn(usize) -> bool) {
-    passed.clear();
-    for &at in candidates {
-        // The remainder changes nothing, but shows the compiler that the offset is within a stretch.
-        if test(usize::from(at) % STRETCH) {
-            passed.push(at);
-        }
-    }
 }

@@ -2,41 +2,59 @@
 
 use std::cell::OnceCell;
 
-use super::{Lane, Offset, STRETCH};
-use crate::trading::indicators::above;
+use super::Lane;
+use super::mask::{Mask, STRETCH, Sifted};
 use crate::trading::rules::{Node, Operator};
 
 pub(super) struct Operand {
     pub(super) node: Node,
     /// The values on each lane's rows. A constant has none.
     series: Vec<Vec<f64>>,
-    /// For each lane and stretch, made when first needed.
-    rankings: OnceCell<Vec<Vec<Ranking>>>,
-    /// An earlier rule had it too, so it is likely to stay and be worth ranking.
-    is_reused: bool,
+    /// The same for each stretch of each lane in turn. Made when first needed.
+    rounded: OnceCell<Vec<Rounded>>,
 }
 
-/// A stretch's defined values from the lowest up, and where they are.
-struct Ranking {
-    values: Vec<f64>,
-    offsets: Vec<Offset>,
+/// A stretch's values at half the size.
+#[repr(align(64))]
+struct Rounded {
+    /// 0 where there is none.
+    values: [f32; STRETCH],
+    defined: Mask,
 }
 
-impl Ranking {
-    fn new(values: &[f64]) -> Self {
-        let mut pairs: Vec<_> = values.iter().copied().zip(0..).filter(|(value, _)| !value.is_nan()).collect();
-        pairs.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        let (values, offsets) = pairs.into_iter().unzip();
-        Self { values, offsets }
+/// Values are cut off here, so that their differences stay finite in `f32`.
+const LARGEST: f64 = 1e30;
+/// Relative to a threshold, more than a tie and the rounding of both sides to `f32`.
+const SLACK: f32 = 1e-6;
+
+fn rounded(value: f64) -> f32 {
+    value.clamp(-LARGEST, LARGEST) as f32
+}
+
+impl Rounded {
+    fn new(series: &[f64]) -> Self {
+        let values = std::array::from_fn(|row| {
+            series.get(row).filter(|value| !value.is_nan()).map_or(0.0, |&value| rounded(value))
+        });
+        Self { values, defined: Mask::of(series.len(), |row| !series[row].is_nan()) }
     }
+}
 
-    fn split(&self, is_low: impl Fn(f64) -> bool) -> (&[Offset], &[Offset]) {
-        // The loads of a scan overlap, while each step of a bisection would wait for memory in turn.
-        const STRIDE: usize = 8;
-        let high_strides = self.values.rchunks_exact(STRIDE).take_while(|stride| !is_low(stride[0])).count();
-        let end = self.values.len() - high_strides * STRIDE;
-        let start = end.saturating_sub(STRIDE);
-        self.offsets.split_at(start + self.values[start..end].iter().filter(|&&value| is_low(value)).count())
+/// A series against a number, which the rounded values settle unless they are next to it.
+pub(super) struct Threshold<'a> {
+    stretches: &'a [Rounded],
+    limit: f32,
+    wants_above: bool,
+}
+
+impl Threshold<'_> {
+    /// `stretch` counts through all lanes.
+    #[inline(always)]
+    pub(super) fn sift(&self, stretch: usize, rows: usize) -> Sifted {
+        let (Rounded { values, defined }, limit) = (&self.stretches[stretch], self.limit);
+        let [above, below] = Mask::beyond(rows, SLACK * limit.abs() + f32::MIN_POSITIVE, |row| values[row] - limit);
+        let (sure, ruled_out) = if self.wants_above { (above, below) } else { (below, above) };
+        Sifted { possible: *defined & !ruled_out, sure }
     }
 }
 
@@ -48,42 +66,24 @@ impl Operand {
             values.shrink_to_fit();
             values
         };
-        Self {
-            node: node.clone(),
-            series: lanes.iter().map(values).collect(),
-            rankings: OnceCell::new(),
-            is_reused: false,
-        }
+        Self { node: node.clone(), series: lanes.iter().map(values).collect(), rounded: OnceCell::new() }
     }
 
-    pub(super) fn reused(self) -> Self {
-        Self { is_reused: true, ..self }
+    /// The value on a lane's row, counted from its first.
+    pub(super) fn at(&self, lane: usize, row: usize) -> f64 {
+        if let Node::Number(value) = self.node { value } else { self.series[lane][row] }
     }
 
-    /// The value at each offset in a stretch.
-    pub(super) fn on(&self, lane: usize, stretch: usize) -> impl Fn(usize) -> f64 {
-        let (series, constant) = match self.node {
-            Node::Number(value) => (&[][..], value),
-            _ => (&self.series[lane][stretch * STRETCH..], f64::NAN),
+    /// `self operator limit`, if that holds a series against a number.
+    pub(super) fn threshold(&self, operator: Operator, limit: &Self) -> Option<Threshold<'_>> {
+        let (false, &Node::Number(limit)) = (self.series.is_empty(), &limit.node) else { return None };
+        let wants_above = match operator {
+            _ if limit.is_nan() => return None,
+            Operator::Greater | Operator::AtLeast => true,
+            Operator::Less | Operator::AtMost => false,
+            _ => return None,
         };
-        move |at| series.get(at).copied().unwrap_or(constant)
-    }
-
-    /// Where in a stretch `self operator limit` holds, from the ranking. `None` unless that is a kept series against a
-    /// threshold.
-    pub(super) fn passing(&self, operator: Operator, limit: &Self, lane: usize, stretch: usize) -> Option<&[Offset]> {
-        let (true, Node::Number(limit)) = (self.is_reused && !self.series.is_empty(), &limit.node) else { return None };
-        let ranking = || {
-            let rank_lane = |values: &Vec<f64>| values.chunks(STRETCH).map(Ranking::new).collect();
-            &self.rankings.get_or_init(|| self.series.iter().map(rank_lane).collect())[lane][stretch]
-        };
-        match operator {
-            _ if limit.is_nan() => None,
-            Operator::Greater => Some(ranking().split(|value| !above(value, *limit)).1),
-            Operator::AtMost => Some(ranking().split(|value| !above(value, *limit)).0),
-            Operator::AtLeast => Some(ranking().split(|value| above(*limit, value)).1),
-            Operator::Less => Some(ranking().split(|value| above(*limit, value)).0),
-            _ => None,
-        }
+        let round = || self.series.iter().flat_map(|lane| lane.chunks(STRETCH)).map(Rounded::new).collect();
+        Some(Threshold { stretches: self.rounded.get_or_init(round), limit: rounded(limit), wants_above })
     }
 }

@@ -138,7 +138,9 @@ impl Input {
             warn(format!("{hidden} more like these; `frugalopt prices` shows all"));
         }
         if counts.contains_key(&WarningKind::Split) && !self.adjust_splits {
-            warn("a split counts as a gain or a loss unless you give --adjust-splits");
+            warn(
+                "such jumps count as gains and losses; --adjust-splits takes out those that have the marks of a split",
+            );
         }
         if counts.contains_key(&WarningKind::RenamedSymbol) {
             warn("two tickers are joined by --rename OLD=NEW");
