@@ -122,7 +122,7 @@ impl Strategy {
         let rules = rules.into_iter().filter_map(|(action, rule)| Some(format!("{action} on `{}`", rule.as_ref()?)));
         let stops = STOP_NAMES.iter().zip(&self.stops).filter_map(|(name, stop)| {
             let stop = stop.as_ref()?;
-            Some(format!("{name} at `{stop}`{} away", if stop.root.is_price() { " in price" } else { "%" }))
+            Some(format!("{name} of `{stop}`{}", if stop.root.is_price() { " in price" } else { "%" }))
         });
         rules.chain(stops).chain(self.rank.iter().map(|merit| format!("the highest `{merit}` first")))
     }

@@ -1,5 +1,6 @@
 //! What can be wrong with price files.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use crate::table::TableError;
@@ -70,7 +71,7 @@ pub struct Warning {
     kind: WarningKind,
     message: String,
     /// The days that it is about. None means all.
-    dates: Vec<Date>,
+    dates: BTreeSet<Date>,
 }
 
 /// What a [`Warning`] is about.
@@ -116,7 +117,7 @@ impl Warning {
     }
 
     pub(in crate::trading) fn new(kind: WarningKind, message: String) -> Self {
-        Self { kind, message, dates: Vec::new() }
+        Self { kind, message, dates: BTreeSet::new() }
     }
 
     pub(super) fn on(self, dates: impl Iterator<Item = Date>) -> Self {
@@ -124,7 +125,7 @@ impl Warning {
     }
 
     pub(in crate::trading) fn concerns(&self, period: Period) -> bool {
-        self.dates.is_empty() || self.dates.iter().any(|date| (period.first()..=period.last()).contains(date))
+        self.dates.is_empty() || self.dates.range(period.first()..=period.last()).next().is_some()
     }
 }
 

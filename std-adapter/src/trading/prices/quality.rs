@@ -6,6 +6,7 @@ use super::flaws::{Flaw, factor};
 use super::problem::{listed, quoted};
 use super::{Stock, Warning, WarningKind};
 use crate::output::rounded;
+use crate::trading::Date;
 
 /// A stock that starts within this factor of where another has just ended may be that one under a new name.
 const SAME_PRICE: f64 = 1.15;
@@ -16,7 +17,7 @@ pub(super) fn inspect(stocks: &[Stock]) -> Vec<Warning> {
     let mut warnings: Vec<_> = stocks.iter().flat_map(flawed_rows).collect();
     warnings.extend(renamed_symbols(stocks));
     warnings.extend(similar_symbols(stocks));
-    let lacking = |stock: &Stock| stock.volume.iter().filter(|&&volume| volume.is_nan() || volume == 0.0).count();
+    let lacking = |stock: &Stock| days_without_volume(stock).count();
     let (without, with_gaps): (Vec<_>, Vec<_>) =
         stocks.iter().filter(|stock| lacking(stock) > 0).partition(|stock| lacking(stock) == stock.len());
     let symbols = |stocks: &[&Stock]| listed(stocks.iter().map(|stock| stock.symbol().to_owned()));
@@ -31,9 +32,16 @@ pub(super) fn inspect(stocks: &[Stock]) -> Vec<Warning> {
             "rows whose volume is missing or zero: {rows}, in {}; taken as halts, in which nothing is filled: {halts}",
             symbols(&with_gaps)
         );
-        warnings.push(Warning::new(WarningKind::MissingVolume, message));
+        warnings.push(
+            Warning::new(WarningKind::MissingVolume, message).on(with_gaps.into_iter().flat_map(days_without_volume)),
+        );
     }
     warnings
+}
+
+fn days_without_volume(stock: &Stock) -> impl Iterator<Item = Date> {
+    let rows = stock.times.iter().zip(&stock.volume);
+    rows.filter(|(_, volume)| volume.is_nan() || **volume == 0.0).map(|(time, _)| time.date())
 }
 
 fn similar_symbols(stocks: &[Stock]) -> impl Iterator<Item = Warning> {

@@ -9,6 +9,7 @@ use crate::trading::Backtest;
 
 /// How much of a year's width its bars take.
 const BARS_WIDTH: f64 = 0.8;
+const RINGED_TRADES: usize = 30;
 
 fn dates(backtest: &Backtest) -> Axis {
     let times = backtest.times();
@@ -57,9 +58,13 @@ pub(super) fn price_charts(backtest: &Backtest) -> impl Iterator<Item = Chart> {
     backtest.charted.iter().map(|(symbol, closes)| {
         let trades = || backtest.trades().iter().filter(|trade| trade.symbol == *symbol);
         let chart = Chart::new(dates(backtest), Axis::log(symbol));
-        (if backtest.charted.len() > 1 { chart.small() } else { chart })
-            .line("Close", Colour::Grey, thinned(closes.iter()).map(|&(time, close)| (position(time), close)))
-            .dots("Bought", Colour::Blue, trades().map(|trade| (position(trade.bought), trade.buy_price)))
-            .dots("Sold", Colour::Red, trades().map(|trade| (position(trade.sold), trade.sell_price)))
+        // Rings stand out, but many would hide the prices.
+        let mark = if trades().count() <= RINGED_TRADES { Chart::rings } else { Chart::dots };
+        let bought = trades().map(|trade| (position(trade.bought), trade.buy_price)).collect::<Vec<_>>();
+        let sold = trades().map(|trade| (position(trade.sold), trade.sell_price)).collect();
+        let chart = if backtest.charted.len() > 1 { chart.small() } else { chart };
+        let chart =
+            chart.line("Close", Colour::Grey, thinned(closes.iter()).map(|&(time, close)| (position(time), close)));
+        mark(mark(chart, "Bought", Colour::Blue, bought), "Sold", Colour::Red, sold)
     })
 }

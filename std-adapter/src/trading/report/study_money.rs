@@ -5,7 +5,7 @@ use maud::html;
 use super::backtest::Tally;
 use super::curves::{benchmarks, year_sheet};
 use super::study_charts::equity_chart;
-use super::{Block, NONE, Sheet, p_value, tuned_rule, two_decimals};
+use super::{Block, Sheet, p_value, tuned_rule, two_decimals};
 use crate::trading::prices::listed;
 use crate::trading::{Findings, MethodFindings, Performance, Side, WindowFindings};
 
@@ -90,7 +90,7 @@ pub(super) fn latest_blocks(findings: &Findings) -> Vec<Block> {
         let mark = |is_doubtful| if is_doubtful { " (doubtful prices)" } else { "" };
         let symbols =
             latest.signals().iter().map(|signal| format!("{}{}", signal.symbol, mark(!signal.warnings.is_empty())));
-        let symbols = Some(listed(symbols)).filter(|symbols| !symbols.is_empty()).unwrap_or(NONE.to_owned());
+        let symbols = Some(listed(symbols)).filter(|symbols| !symbols.is_empty()).unwrap_or("none".to_owned());
         vec![method.name().to_owned(), verdict, tuned_rule(latest.rule(), latest.strategy()), symbols]
     });
     vec![
