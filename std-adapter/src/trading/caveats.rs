@@ -28,10 +28,24 @@ impl Caveats {
             let message = format!("a rule uses the {name}, which these stocks lack from {period}: {}", listed(symbols));
             Some(Warning::new(WarningKind::MissingColumn, message))
         });
-        Self {
-            files: prices.files().to_vec(),
-            period,
-            warnings: prices.warnings().iter().cloned().chain(missing).collect(),
+        let mut warnings: Vec<_> = missing.collect();
+        // A column that is missing leaves a rule without values too, and says why.
+        let is_unready = |stock: &&Stock| {
+            let rows = stock.rows_in(period);
+            warnings.is_empty()
+                && !rows.is_empty()
+                && expressions.iter().any(|node| node.first_ready(stock, rows.clone()).is_none())
+        };
+        let unready: Vec<_> =
+            prices.stocks().iter().filter(is_unready).map(|stock| stock.symbol().to_owned()).collect();
+        if !unready.is_empty() {
+            let symbols = listed(unready.into_iter());
+            let message = format!(
+                "a rule has no value from {period} for these stocks, as when it needs more rows than they have: {symbols}"
+            );
+            warnings.push(Warning::new(WarningKind::ShortHistory, message));
         }
+        warnings.splice(..0, prices.warnings().iter().cloned());
+        Self { files: prices.files().to_vec(), period, warnings }
     }
 }

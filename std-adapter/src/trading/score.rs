@@ -83,6 +83,8 @@ pub struct Assessment {
 pub(super) struct Ledger {
     /// The score of each trading day.
     pub(super) days: Vec<Score>,
+    /// The same without the hits that are in doubt.
+    pub(super) sound_days: Vec<Score>,
     doubtful: u64,
     pending: u64,
 }
@@ -90,11 +92,12 @@ pub(super) struct Ledger {
 impl Ledger {
     pub(super) fn followed_by(mut self, later: &Self) -> Self {
         self.days.extend(&later.days);
+        self.sound_days.extend(&later.sound_days);
         Self { doubtful: self.doubtful + later.doubtful, pending: later.pending, ..self }
     }
 
     pub(super) fn assessment(&self, horizon_days: usize) -> Assessment {
-        let Self { ref days, doubtful, pending } = *self;
+        let Self { ref days, doubtful, pending, .. } = *self;
         let block_lower_90 = block_limit(days, horizon_days, Score::hit_rate);
         Assessment { score: days.iter().copied().sum(), block_lower_90, doubtful, pending }
     }
@@ -112,7 +115,7 @@ impl Assessment {
         self.block_lower_90
     }
 
-    /// How many of the counted signals start or end on a bad tick, or have a possible split in between.
+    /// How many of the counted signals start or end on a bad tick, or have a possible split or a long gap between.
     pub fn doubtful(self) -> u64 {
         self.doubtful
     }
@@ -201,15 +204,21 @@ impl<'a> Scorer<'a> {
 
     pub(super) fn ledger(&mut self, rule: &Rule) -> Ledger {
         let (dates, horizon, side) = (self.prices.dates_in(self.period), self.horizon, self.side);
-        let mut ledger = Ledger { days: vec![Score::default(); dates.len()], ..Ledger::default() };
+        let days = vec![Score::default(); dates.len()];
+        let mut ledger = Ledger { sound_days: days.clone(), days, ..Ledger::default() };
         for screen in &mut self.screens {
             screen.run(rule, |stock, rows, signals| {
                 for &row in signals {
                     if rows.end - row <= horizon {
                         ledger.pending += 1;
                     } else if let Ok(day) = dates.binary_search(&stock.times[row].date()) {
-                        ledger.days[day] = ledger.days[day].plus(outcome(stock, row, horizon, side));
-                        ledger.doubtful += u64::from(stock.is_doubtful(row, row + horizon));
+                        let (outcome, is_doubtful) =
+                            (outcome(stock, row, horizon, side), stock.is_doubtful(row, row + horizon));
+                        ledger.days[day] = ledger.days[day].plus(outcome);
+                        ledger.doubtful += u64::from(is_doubtful);
+                        if !is_doubtful || outcome.hits == 0 {
+                            ledger.sound_days[day] = ledger.sound_days[day].plus(outcome);
+                        }
                     }
                 }
             });

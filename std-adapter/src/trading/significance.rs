@@ -29,7 +29,8 @@ fn normal_probability(z: f64) -> f64 {
 /// the root of the sum of their squares. Each draw of the wild bootstrap gives each block a random sign, the same for
 /// all claims, which keeps their dependence. A claim is then held against the largest statistic among itself and the
 /// weaker ones. There is no value with too few blocks, or for a claim without data.
-pub(super) fn step_down(claims: &[Claim], horizon_days: usize) -> Vec<Option<f64>> {
+pub(super) fn step_down<'c>(claims: impl IntoIterator<Item = &'c Claim>, horizon_days: usize) -> Vec<Option<f64>> {
+    let claims: Vec<_> = claims.into_iter().collect();
     let mut p_values = vec![None; claims.len()];
     let days = claims.first().map_or(0, |claim| claim.daily.len());
     // Neighbouring blocks share some returns, so they grow with the data.
@@ -44,7 +45,7 @@ pub(super) fn step_down(claims: &[Claim], horizon_days: usize) -> Vec<Option<f64
         let ceiling = if claim.least_p > 1e-15 { -normal_quantile(claim.least_p) } else { f64::INFINITY };
         (norm > 0.0 && norm.is_finite()).then(|| (terms.iter().sum::<f64>().min(ceiling), index, terms))
     };
-    let mut weakest_first: Vec<_> = claims.iter().enumerate().filter_map(standardized).collect();
+    let mut weakest_first: Vec<_> = claims.iter().copied().enumerate().filter_map(standardized).collect();
     crate::sort::sort_by(&mut weakest_first, |a, b| a.0.total_cmp(&b.0));
     let (mut random, mut reached) = (fastrand::Rng::with_seed(0), vec![0; weakest_first.len()]);
     let mut signs = vec![0.0; blocks];

@@ -3,7 +3,7 @@
 use frugalopt::trading::{Backtest, Bar, Exit, Prices, Scorer, Stock, Strategy, WarningKind};
 
 use crate::portfolio::free;
-use crate::reading::has_warning;
+use crate::reading::{has_warning, read};
 use crate::{SAMPLE, assert_close, bars, day, rule};
 
 /// Thirty days on which nothing can be earned, with some change to row 25.
@@ -25,7 +25,7 @@ fn scale(bar: &mut Bar, factor: f64) {
 #[test]
 fn no_bad_price_is_filled_or_moves_the_equity() {
     type Change = fn(&mut [Bar]);
-    let faults: [(&str, Change); 15] = [
+    let faults: [(&str, Change); 16] = [
         ("impossible open", |b| b[0].open = 10.0),
         ("impossible open", |b| b[0].open = 97.0),
         ("impossible open", |b| b[0].open = 1000.0),
@@ -33,13 +33,14 @@ fn no_bad_price_is_filled_or_moves_the_equity() {
         ("impossible open", |b| (b[0].open, b[0].high) = (10.0, 10.0)),
         ("impossible open", |b| (b[0].open, b[0].high, b[0].low) = (10.0, f64::NAN, f64::NAN)),
         ("impossible open", |b| (b[0].open, b[0].high, b[0].low) = (110.0, 111.0, 109.0)),
-        ("impossible low", |b| b[0].low = 9.9),
-        ("impossible high", |b| b[0].high = 1010.0),
+        ("implausible low", |b| b[0].low = 9.9),
+        ("implausible high", |b| b[0].high = 1010.0),
         ("probable bad tick", |b| b[0].close = 10.0),
         ("probable bad tick", |b| b[0].close = 108.0),
         ("probable bad tick", |b| b[4].close = 1000.0),
         ("probable bad tick", |b| scale(&mut b[0], 100.0)),
         ("probable bad tick", |b| scale(&mut b[0], 0.7)),
+        ("probable bad tick", |b| b[..2].iter_mut().for_each(|bar| *bar = Bar::new(bar.time, 60.0))),
         ("probable bad tick", |b| b[..3].iter_mut().for_each(|bar| scale(bar, 0.5))),
     ];
     for (number, (name, change)) in faults.into_iter().enumerate() {
@@ -63,9 +64,55 @@ fn real_moves_are_not_taken_for_faults() {
     let gap = flat_but(|bars| bars.iter_mut().for_each(|bar| scale(bar, 0.6)));
     let dip = flat_but(|b| (b[0].low, b[0].close, b[1].open, b[1].low) = (70.0, 72.0, 73.0, 73.0));
     let frenzy = flat_but(|bars| bars.iter_mut().zip([1.9, 4.5, 2.5, 1.1, 1.0]).for_each(|(bar, by)| scale(bar, by)));
-    for prices in [&gap, &dip, &frenzy, &SAMPLE] {
+    // A squeeze whose opens follow its closes, and a panic at the open on heavy volume.
+    let squeeze = flat_but(|bars| {
+        bars[1..3].iter_mut().for_each(|bar| scale(bar, 1.9));
+        (bars[0].high, bars[0].close) = (195.0, 190.0);
+    });
+    let panic = flat_but(|b| (b[0].open, b[0].low, b[0].volume) = (70.0, 69.0, 9000.0));
+    for prices in [&gap, &dip, &frenzy, &squeeze, &panic, &SAMPLE] {
         let kinds: Vec<_> = prices.warnings().iter().map(|warning| warning.kind()).collect();
         assert!(!kinds.contains(&WarningKind::BadTick) && !kinds.contains(&WarningKind::ImpossiblePrice), "{kinds:?}");
+    }
+}
+
+#[test]
+fn an_unlikely_extreme_can_lose_a_position_but_not_win_it() {
+    let prices = flat_but(|bars| bars[0].high = 150.0);
+    assert!(has_warning(&prices, WarningKind::ImpossiblePrice, "implausible high"));
+    for (side, percent) in [(Strategy::buy as fn(_, _) -> _, 0.0), (Strategy::short, -10.0)] {
+        let strategy = side(Strategy::new(), rule("close > 0"))
+            .stop_loss("10".parse().unwrap())
+            .take_profit("10".parse().unwrap());
+        assert_close(run(&prices, &strategy).performance().total_return(), percent);
+    }
+}
+
+#[test]
+fn lasting_leaps_without_volume_and_long_gaps_are_warned_of() {
+    for factor in [0.69, 1.5, 1.7] {
+        assert!(has_warning(
+            &flat_but(|bars| bars[4..].iter_mut().for_each(|bar| scale(bar, factor))),
+            WarningKind::Split,
+            ""
+        ));
+    }
+    let suspended = read("Date,Close\n2021-03-01,100\n2021-03-02,100\n2021-03-03,100\n2022-04-04,80\n2022-04-05,80\n");
+    assert!(has_warning(&suspended, WarningKind::Gap, "2022-04-04 (100 to 80)"));
+    let backtest = run(&suspended, &Strategy::new().buy(rule("close > 0")));
+    assert_eq!(
+        (backtest.equity()[4], &backtest.trades()[0].warnings[..]),
+        (800.0, &["return after a long gap on 2022-04-04".to_owned()][..])
+    );
+}
+
+#[test]
+fn a_bar_that_is_copied_or_a_midpoint_is_a_halt() {
+    for text in [
+        "Date,Open,High,Low,Close,Volume\n2021-03-01,95,96,89,90,9\n2021-03-02,95,96,89,90,\n2021-03-03,88,89,87,88,9\n",
+        "date,PRC,VOL\n20210301,90,9\n20210302,-89,-99\n20210303,88,9\n",
+    ] {
+        assert_eq!(run(&read(text), &Strategy::new().buy(rule("close > 0"))).trades()[0].buy_price, 88.0);
     }
 }
 

@@ -31,6 +31,23 @@ fn a_files_own_factors_adjust_prices_and_volumes_once() {
     }
 }
 
+#[test]
+fn each_listed_split_is_judged_by_itself() {
+    let prices =
+        read("Date,Close,Stock Splits\n2024-01-15,100,0\n2024-01-16,100,2\n2024-01-17,96,1.046\n2024-01-18,24,4\n");
+    assert_eq!(prices.stocks()[0].bars().map(|bar| bar.close).collect::<Vec<_>>(), [25.0, 25.0, 24.0, 24.0]);
+}
+
+#[test]
+fn stocks_that_follow_each_other_are_told_apart_by_a_leap() {
+    let stocks = |later: u32| {
+        let row =
+            |row: usize| if row < 3 { format!("One,{},20\n", day(row)) } else { format!("Two,{},{later}\n", day(row)) };
+        read(&format!("Label,Date,Close\n{}", (0..6).map(row).collect::<String>())).stocks().len()
+    };
+    assert_eq!([34, 21].map(stocks), [2, 1]);
+}
+
 /// Thirty days at 60, then thirty at what follows a split of this ratio. The volume on its day is `surge` times the usual.
 fn split_by(ratio: f64, surge: f64, with_adjusted_close: bool) -> String {
     let row = |row: usize| {

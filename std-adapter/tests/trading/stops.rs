@@ -66,7 +66,8 @@ fn gaps_fill_at_the_open_and_a_bar_that_touches_both_levels_loses() {
         ([100.0, 112.0, 94.0, 111.0], 95.0, Exit::StopLoss),
         ([100.0, 112.0, 96.0, 99.0], 110.0, Exit::TakeProfit),
         ([113.0, 114.0, 94.0, 99.0], 113.0, Exit::TakeProfit),
-        ([NONE, 93.0, 90.0, 91.0], 93.0, Exit::StopLoss),
+        ([NONE, 93.0, 90.0, 91.0], 91.0, Exit::StopLoss),
+        ([NONE, 99.0, 90.0, 91.0], 95.0, Exit::StopLoss),
         ([NONE, NONE, NONE, 91.0], 91.0, Exit::StopLoss),
         ([100.0, 109.0, 96.0, 99.0], 99.0, Exit::End),
     ] {

@@ -62,6 +62,28 @@ fn a_real_edge_is_found_by_each_objective_and_a_few_signals_prove_nothing() {
 }
 
 #[test]
+fn bad_ticks_and_unadjusted_splits_prove_nothing() {
+    let spoiled = |factor: fn(usize) -> f64| {
+        let stock = |stock: &Stock| {
+            let mut bars: Vec<_> = stock.bars().collect();
+            bars.iter_mut().enumerate().for_each(|(row, bar)| bar.close *= factor(row));
+            Stock::new(stock.symbol(), &bars).unwrap()
+        };
+        Prices::new(walks(4, 2, 0.0).stocks().iter().map(stock).collect()).unwrap()
+    };
+    let findings =
+        study_of(&["ret(1) < -50".to_owned()]).run(&spoiled(|row| if row % 25 == 7 { 0.1 } else { 1.0 })).unwrap();
+    let method = &findings.methods()[0];
+    assert_eq!((method.test().score().hit_rate(), method.verdict()), (Some(100.0), Some(Verdict::Unproven)));
+
+    // Each fall by a sixth is followed by a reverse split.
+    let prices = spoiled(|row| 3_f64.powi(row as i32 / 25) * 0.84_f64.powi((row as i32 + 3) / 25));
+    let findings = study_of(&["ret(1) < -10".to_owned()]).objective(Objective::Sharpe).run(&prices).unwrap();
+    let method = &findings.methods()[0];
+    assert!(method.objective_p_value() < Some(0.05) && method.objective_verdict() == Some(Verdict::Unproven));
+}
+
+#[test]
 fn staying_out_of_a_falling_market_is_no_edge() {
     let falling: Vec<_> = (0..1096).map(|row| 100.0 * 0.998_f64.powi(row)).collect();
     let prices = Prices::new(vec![Stock::new("X", &bars(&falling)).unwrap()]).unwrap();

@@ -38,6 +38,15 @@ fn every_command_has_all_warnings_and_its_files_in_the_json_and_the_page() {
 }
 
 #[test]
+fn a_rule_that_needs_more_rows_than_there_are_says_so() {
+    let folder = folder_with(&[("a.csv", &closes([10.0; 20])), ("b.csv", &closes([10.0; 60]))]);
+    for command in ["score --rule", "signals --to 2000-01-20 --rule", "backtest --buy"] {
+        let warnings = json_of(folder.path(), &format!("{command} mav(50)>0 ."))["warnings"].to_string();
+        assert!(warnings.contains("more rows than they have: a"), "{warnings}");
+    }
+}
+
+#[test]
 fn a_signal_on_the_last_day_is_shown() {
     let (jumps, stale) = (closes([100.0, 100.0, 110.0]), closes([100.0, 110.0]));
     let folder = folder_with(&[("a.csv", &jumps), ("b.csv", &closes([100.0, 100.0, 115.0])), ("old.csv", &stale)]);
@@ -73,4 +82,8 @@ fn an_index_is_a_file_or_a_symbol_and_is_not_traded() {
         assert_eq!((backtest["trades"].as_array().unwrap().len(), &backtest["equity"][3]["index"]), (1, &json!(105.0)));
         crate::assert_close(backtest["years"][0]["index"].as_f64().unwrap(), 5.0);
     }
+    // A namesake of the index is still traded.
+    let other = folder_with(&[("a.csv", &closes([90.0, 95.0, 100.0, 105.0]))]);
+    let line = format!("backtest . --buy close>0 --benchmark {}", other.path().join("a.csv").display());
+    assert_eq!(json_of(folder.path(), &line)["stocks"].as_array().unwrap().len(), 2);
 }

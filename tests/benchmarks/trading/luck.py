@@ -114,8 +114,12 @@ def main(program: str, folder: Path, sets: int) -> None:
     with ProcessPoolExecutor() as pool:
         for flags in ([], ["--objective", "sharpe", *cheaply], ["--objective", "profit", *cheaply]):
             better, paid = np.sum(list(pool.map(partial(without_edge, program, days, flags), range(sets))), axis=0)
-            print(f"No edge, {flags[:2] or 'defaults'}: better in {better} of {sets}; excess return in {paid}", flush=True)
-        given, lead, signals, tuned, tuned_lead = np.mean(list(pool.map(partial(with_edge, program, days), range(sets))), 0)
+            print(
+                f"No edge, {flags[:2] or 'defaults'}: better in {better} of {sets}; excess return in {paid}", flush=True
+            )
+        given, lead, signals, tuned, tuned_lead = np.mean(
+            list(pool.map(partial(with_edge, program, days), range(sets))), 0
+        )
     print(f"An edge of {lead:.1f} points on {signals:.0f} signals, in one of eight methods: found in {given:.1%}")
     print(f"The default study, which must find the rule too and leads by {tuned_lead:.1f}: found in {tuned:.1%}")
 

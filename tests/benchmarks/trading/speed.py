@@ -108,7 +108,9 @@ def main(program: str, folder: Path) -> None:
             for parts in (stocks, [joined]):
                 theirs, their_time = timed(rule, parts, sets)
                 if theirs != ours:
-                    sys.exit(f"{name}: counts differ for {[s for s, a, b in zip(sets, ours, theirs, strict=True) if a != b]}")
+                    sys.exit(
+                        f"{name}: counts differ for {[s for s, a, b in zip(sets, ours, theirs, strict=True) if a != b]}"
+                    )
                 times.append(their_time)
             turns.append(times)
         our_time, first_time, *their_times = np.min(turns, axis=0)

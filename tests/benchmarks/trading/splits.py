@@ -16,7 +16,11 @@ import pandas as pd
 
 FIRST_DAY = "1990-01-01"
 RATIOS = [Fraction(*pair) for pair in [(5, 4), (4, 3), (3, 2), (2, 1), (3, 1), (5, 1), (10, 1), (1, 5), (1, 10)]]
-LAYOUTS = {"Whole bars": ["Open", "High", "Low", "Close", "Volume"], "Close, volume": ["Close", "Volume"], "Close": ["Close"]}
+LAYOUTS = {
+    "Whole bars": ["Open", "High", "Low", "Close", "Volume"],
+    "Close, volume": ["Close", "Volume"],
+    "Close": ["Close"],
+}
 
 Split = tuple[str, str, Fraction]
 
@@ -32,7 +36,10 @@ def adjusted(program: str, stocks: dict[str, pd.DataFrame], columns: list[str]) 
 
 
 def main(program: str, folder: Path) -> None:
-    stocks = {path.name: pd.read_csv(path, index_col="Date").loc[FIRST_DAY:].astype(float) for path in sorted(folder.iterdir())}
+    stocks = {
+        path.name: pd.read_csv(path, index_col="Date").loc[FIRST_DAY:].astype(float)
+        for path in sorted(folder.iterdir())
+    }
     print("| Columns |", " | ".join(f"{r.numerator} for {r.denominator}" for r in RATIOS), "| Falsely adjusted |")
     for layout, columns in LAYOUTS.items():
         random, cells = np.random.default_rng(0), []

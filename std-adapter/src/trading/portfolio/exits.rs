@@ -88,6 +88,7 @@ impl Stops {
     fn meet(&mut self, quote: Quote) -> Option<(Exit, f64, bool)> {
         let sign = self.side.sign();
         let (worst, peak) = if self.side == Side::Buy { (quote.low, quote.high) } else { (-quote.high, -quote.low) };
+        let feared = if self.side == Side::Buy { quote.widest[0] } else { -quote.widest[1] };
         let trailing = self.best - reach(self.trail, self.best);
         let (stop, kind) =
             if trailing > self.loss { (trailing, Exit::TrailingStop) } else { (self.loss, Exit::StopLoss) };
@@ -96,7 +97,9 @@ impl Stops {
         let (exit, price, at_open) = match quote.has_open.then_some(sign * quote.first) {
             Some(open) if is_lost(open) => (kind, open, true),
             Some(open) if is_won(open) => (Exit::TakeProfit, open, true),
-            _ if is_lost(worst) => (kind, stop.min(peak), false),
+            // With no open to fill a gap at, the close has to do.
+            _ if is_lost(peak) => (kind, sign * quote.first, false),
+            _ if is_lost(feared) => (kind, stop, false),
             _ if is_won(peak) => (Exit::TakeProfit, self.target.max(worst), false),
             _ => {
                 self.best = self.best.max(peak);

@@ -6,6 +6,7 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use super::extract::{Contents, Entry, Identity};
+use super::flaws::usual_step;
 use super::problem::quoted;
 use super::{PriceError, Warning, WarningKind};
 use crate::sort::sort_by;
@@ -26,18 +27,18 @@ pub(super) fn gather(
     warnings: &mut Vec<Warning>,
 ) -> Result<Companies, PriceError> {
     let fallbacks = fallback_symbols(files);
-    let mut by_ticker = Companies::new();
+    let (mut companies, mut by_ticker) = (Companies::new(), Companies::new());
     let mut by_id: BTreeMap<String, Identified> = BTreeMap::new();
     for (file, (contents, fallback)) in files.iter_mut().zip(fallbacks).enumerate() {
         for (Identity { id, ticker }, mut entries) in std::mem::take(&mut contents.series) {
             entries.iter_mut().for_each(|entry| entry.file = file);
-            match id {
-                Some(id) => by_id.entry(id).or_default().add(ticker, entries),
-                None => append(&mut by_ticker, ticker.unwrap_or_else(|| fallback.clone()), entries),
+            match (id, ticker) {
+                (Some(id), ticker) => by_id.entry(id).or_default().add(ticker, entries),
+                (None, Some(ticker)) => append(&mut by_ticker, ticker, entries),
+                (None, None) => append(&mut companies, fallback.clone(), entries),
             }
         }
     }
-    let mut companies = Companies::new();
     let holders: Vec<_> =
         by_ticker.into_par_iter().map(|(ticker, entries)| successive_holders(ticker, entries)).collect();
     for (holders, warning) in holders {
@@ -98,9 +99,7 @@ fn successive_holders(ticker: String, entries: Vec<Entry>) -> (Companies, Option
         entries.iter().map(|entry| entry.bar.time.date()).map(|date| (date.number(), date)).collect();
     dates.sort_by_key(|date| date.0);
     dates.dedup_by_key(|date| date.0);
-    let mut steps: Vec<_> = dates.array_windows().map(|[a, b]| b.0 - a.0).collect();
-    let middle = steps.len() / 2;
-    let usual = if steps.is_empty() { 0 } else { *steps.select_nth_unstable(middle).1 };
+    let usual = usual_step(&dates.iter().map(|date| date.0).collect::<Vec<_>>());
     let is_absence = |[a, b]: &&[(i64, Date); 2]| b.0 - a.0 > LONG_ABSENCE.max(ABSENCE_IN_STEPS * usual);
     let absences: Vec<_> = dates.array_windows().filter(is_absence).map(|[a, b]| (a.1, b.1)).collect();
     let Some(&(left, returned)) = absences.last() else { return (Companies::from([(ticker, entries)]), None) };

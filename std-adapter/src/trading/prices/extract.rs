@@ -152,7 +152,8 @@ impl<'a> Extraction<'a> {
         let column = |field| columns.get(&field).copied();
         let adjusted = column(Field::AdjustedClose).filter(|_| self.choices.adjusted || column(Field::Close).is_none());
         let price_column = adjusted.unwrap_or_else(|| columns[&Field::Close]);
-        let close = self.prices(Some(price_column))?;
+        let written = self.numbers(Some(price_column))?;
+        let close = self.unsigned(written.clone());
         let plain_close = self.prices(adjusted.and(column(Field::Close)))?;
         let adjusted_volume = adjusted.and(column(Field::AdjustedVolume));
         let volume = self.numbers(adjusted_volume.or(column(Field::Volume)))?;
@@ -182,7 +183,10 @@ impl<'a> Extraction<'a> {
             if close[at] > 0.0 {
                 let factor = if is_rescaled { close[at] / plain_close[at] } else { 1.0 };
                 let [open, high, low] = [open[at], high[at], low[at]].map(|price| price * factor);
-                let bar = Bar { time, open, high, low, close: close[at], volume: volume[at] };
+                // CRSP's minus says that nothing was traded, also where its volume is missing.
+                let is_untraded = written[at] < 0.0 && column(Field::Volume).is_some();
+                let volume = if is_untraded { volume[at].max(0.0) } else { volume[at] };
+                let bar = Bar { time, open, high, low, close: close[at], volume };
                 let entry = Entry { bar, file: 0, line: row.line(), factors: factors(at).map(Box::new) };
                 found.entry(identity).or_default().push(entry);
             } else {
@@ -210,8 +214,11 @@ impl<'a> Extraction<'a> {
     }
 
     fn prices(&mut self, column: Option<usize>) -> Result<Vec<f64>, PriceError> {
-        let numbers = self.numbers(column)?;
-        Ok(if self.layout.is_signed { numbers.into_iter().map(f64::abs).collect() } else { numbers })
+        self.numbers(column).map(|numbers| self.unsigned(numbers))
+    }
+
+    fn unsigned(&self, prices: Vec<f64>) -> Vec<f64> {
+        if self.layout.is_signed { prices.into_iter().map(f64::abs).collect() } else { prices }
     }
 
     /// A column's values, with NaN where one is missing.

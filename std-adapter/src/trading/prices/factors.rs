@@ -4,6 +4,8 @@ use super::{Bar, splits};
 
 /// A cumulative factor is trusted unless the closes speak against it by this much, in summed logarithms.
 const BENEFIT_OF_DOUBT: f64 = 0.1;
+/// Whether the closes are adjusted for a smaller split than this cannot be told from a day's move.
+const LEAST_LISTED: f64 = 1.1;
 /// The rows on either side of a split whose volumes show whether they are adjusted for it.
 const VOLUME_ROWS: usize = 60;
 
@@ -40,13 +42,9 @@ pub(super) fn apply(bars: &mut [Bar], factors: &[Option<Factors>]) {
     let from_multipliers = |all: Vec<f64>| all.iter().map(|multiplier| all[all.len() - 1] / multiplier).collect();
     let stated =
         filled(column(|row| row.divisor)).or_else(|| filled(column(|row| row.multiplier)).map(from_multipliers));
-    // yfinance lists splits that its prices are already adjusted for, and vendors write ratios both ways round.
-    let listed = |power| {
-        let ratios: Vec<_> = column(|row| row.split).map(|ratio| or(ratio, 1.0).powi(power)).collect();
-        Some(splits::cumulative(&ratios)).filter(|divisors| gain(divisors) > 0.0)
-    };
     let stated = stated.filter(|divisors| gain(divisors) > -BENEFIT_OF_DOUBT);
-    let divisors = stated.or_else(|| listed(1)).or_else(|| listed(-1)).unwrap_or_else(|| implied(bars, &closes));
+    let divisors =
+        stated.or_else(|| listed(column(|row| row.split), &closes)).unwrap_or_else(|| implied(bars, &closes));
     let volume_factors = filled(column(|row| row.volume));
     for (row, bar) in bars.iter_mut().enumerate() {
         if factors[row].is_none_or(|row| !row.is_price_adjusted) {
@@ -70,6 +68,18 @@ fn filled(column: impl Iterator<Item = f64> + Clone) -> Option<Vec<f64>> {
         last
     };
     Some(column.map(carried).collect())
+}
+
+/// The listed splits that the closes show. yfinance lists those that it has adjusted for, and vendors write ratios both
+/// ways round, so each is judged by itself.
+fn listed(ratios: impl Iterator<Item = f64>, closes: &[f64]) -> Option<Vec<f64>> {
+    let shown = |(row, ratio): (usize, f64)| {
+        let misfit = |ratio: &f64| (ratio * closes[row] / closes[row.saturating_sub(1)]).ln().abs();
+        let ratio = Some(or(ratio, 1.0)).filter(|ratio| ratio.max(1.0 / ratio) >= LEAST_LISTED).unwrap_or(1.0);
+        [1.0, ratio, 1.0 / ratio].into_iter().min_by(|a, b| misfit(a).total_cmp(&misfit(b))).unwrap_or(1.0)
+    };
+    let ratios: Vec<_> = ratios.enumerate().map(shown).collect();
+    ratios.iter().any(|&ratio| ratio != 1.0).then(|| splits::cumulative(&ratios))
 }
 
 /// The splits that an adjusted close shows beside the plain one, and that the volumes are not adjusted for.

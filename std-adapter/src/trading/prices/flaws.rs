@@ -9,16 +9,22 @@ use super::{Bar, Stock};
 
 /// A change by this factor in one row is suspect: a 2-for-1 split is, even on a day that gains 10%.
 const JUMP: f64 = 1.8;
+/// So is a lasting spike of this size without a surge of volume: a 3-for-2 split is, on a day that gains 7%.
+const QUIET_JUMP: f64 = 1.4;
 /// A jump that is undone within this many rows was an error in the data.
 const BAD_TICK_ROWS: usize = 10;
 /// A jump is undone when the close is back within this factor.
 const RECOVERED: f64 = 1.25;
-/// No market moves by this factor and back, however wild the rows between.
+/// No market moves by this factor and back, whatever else speaks for it.
 const ABSURD: f64 = 5.0;
 /// A price that stands out from both its neighbours by this factor is suspect in a calm stock.
 const SPIKE: f64 = 1.25;
-/// The stock is calm if the spike is this many times its largest move in the [`splits::NEARBY_ROWS`] before.
+/// The stock is calm if the spike is this many times its largest move in the rows before.
 const SPIKE_IN_MOVES: f64 = 3.0;
+/// A volume of this many times the usual shows that a wild move was real.
+const SURGE: f64 = 5.0;
+/// More days than this without a row, and this many times the usual step, are a gap.
+const GAP: (i64, i64) = (30, 20);
 /// How far rounding may put an open outside the bar's range.
 const OPEN_TOLERANCE: f64 = 1.001;
 /// A close may be a settlement price or the middle of a spread, which lie further out.
@@ -38,19 +44,23 @@ pub(super) enum Flaw {
     Low,
     /// Nothing was traded.
     Halt,
+    /// The row before is long ago.
+    Gap,
 }
 
 impl Flaw {
-    pub(super) const ALL: [Self; 6] = [Self::Jump, Self::Close, Self::Open, Self::High, Self::Low, Self::Halt];
+    pub(super) const ALL: [Self; 7] =
+        [Self::Jump, Self::Close, Self::Open, Self::High, Self::Low, Self::Halt, Self::Gap];
 
     pub(super) fn name(self) -> &'static str {
         match self {
             Self::Jump => "possible unadjusted split",
             Self::Close => "probable bad tick",
             Self::Open => "impossible open",
-            Self::High => "impossible high",
-            Self::Low => "impossible low",
+            Self::High => "implausible high",
+            Self::Low => "implausible low",
             Self::Halt => "halt",
+            Self::Gap => "return after a long gap",
         }
     }
 }
@@ -81,6 +91,8 @@ pub(in crate::trading) struct Quote {
     pub(in crate::trading) has_open: bool,
     pub(in crate::trading) low: f64,
     pub(in crate::trading) high: f64,
+    /// The low and the high, with those that are unlikely but could be real. They can lose a position, but not win it.
+    pub(in crate::trading) widest: [f64; 2],
 }
 
 impl Stock {
@@ -92,7 +104,13 @@ impl Stock {
         let first = if open.is_nan() { close } else { open };
         // `min` and `max` pass over NaN.
         let (low, high) = (sound(Flaw::Low, &self.low).min(first), sound(Flaw::High, &self.high).max(first));
-        let quote = Quote { first, has_open: !open.is_nan(), low: low.min(close), high: high.max(close) };
+        let (low, high) = (low.min(close), high.max(close));
+        let could_be = |extreme: f64, sound: f64| {
+            let is_plausible = !flaws.has(Flaw::Open) && !flaws.has(Flaw::Close) && factor(extreme, sound) < JUMP;
+            if is_plausible { extreme } else { sound }
+        };
+        let widest = [could_be(self.low[row], low).min(low), could_be(self.high[row], high).max(high)];
+        let quote = Quote { first, has_open: !open.is_nan(), low, high, widest };
         (!first.is_nan() && !flaws.has(Flaw::Halt)).then_some(quote)
     }
 
@@ -103,7 +121,7 @@ impl Stock {
 
     /// Whether the change of the close between two rows is in doubt.
     pub(in crate::trading) fn is_doubtful(&self, from: usize, to: usize) -> bool {
-        let has_jump = self.flaws[from + 1..=to].iter().any(|flaws| flaws.has(Flaw::Jump));
+        let has_jump = self.flaws[from + 1..=to].iter().any(|flaws| flaws.has(Flaw::Jump) || flaws.has(Flaw::Gap));
         has_jump || self.flaws[from].has(Flaw::Close) || self.flaws[to].has(Flaw::Close)
     }
 
@@ -137,6 +155,7 @@ pub(super) fn find(bars: &[Bar]) -> Vec<Flaws> {
         before = close;
     }
     mark_halts(bars, &mut flaws);
+    mark_gaps(bars, &mut flaws);
     flaws
 }
 
@@ -154,12 +173,17 @@ fn beyond(price: f64, [a, b]: [f64; 2]) -> f64 {
     (a.min(b) / price).max(price / a.max(b))
 }
 
+/// Whether a move of this `size` on `row` is out of keeping with the stock's recent moves and with its volume.
 fn is_spike(bars: &[Bar], row: usize, size: f64) -> bool {
-    let earlier = &bars[row.saturating_sub(splits::NEARBY_ROWS)..row];
-    size >= JUMP || (size >= SPIKE && size >= splits::largest_move(earlier).powf(SPIKE_IN_MOVES))
+    let is_calm = || size >= splits::largest_move(splits::before(bars, row)).powf(SPIKE_IN_MOVES);
+    size >= ABSURD || (size >= SPIKE && is_calm() && !has_surge(bars, row))
 }
 
-/// Marks the jumps that last, and the rows of those that are undone.
+fn has_surge(bars: &[Bar], row: usize) -> bool {
+    splits::median_volume(splits::before(bars, row)).is_some_and(|usual| bars[row].volume > SURGE * usual)
+}
+
+/// Marks the jumps that last, and the rows of the jumps and spikes that are undone.
 fn mark_jumps(bars: &[Bar], flaws: &mut [Flaws]) {
     let rows: Vec<_> = (0..bars.len()).filter(|&row| !flaws[row].has(Flaw::Close)).collect();
     let close = |at: usize| bars[rows[at]].close;
@@ -171,18 +195,22 @@ fn mark_jumps(bars: &[Bar], flaws: &mut [Flaws]) {
             at += 1;
             continue;
         }
-        // A 3-for-2 split is no larger than a crash, so it has to be near its ratio.
-        let is_jump = step(at) >= JUMP || (before / close(at) - 1.5).abs() < 0.02 || splits::ratio(bars, row).is_some();
-        // An open that goes on from a close bears it out.
-        let is_lone = |next: &Bar| {
-            let is_borne_out = factor(next.open, close(at)) < factor(next.open, before);
-            !is_borne_out && is_spike(bars, row, beyond(close(at), [before, next.close]))
-        };
-        let reach = if is_jump { BAD_TICK_ROWS } else { usize::from(bars.get(row + 1).is_some_and(is_lone)) };
+        let is_spike = is_spike(bars, row, step(at));
+        // A 3-for-2 split is no larger than a crash, so with a surge of volume it has to be near its ratio.
+        let is_jump = step(at) >= if is_spike { QUIET_JUMP } else { JUMP }
+            || (before / close(at) - 1.5).abs() < 0.02
+            || splits::ratio(bars, row).is_some();
+        // The move was traded if an open goes on from it, unless the whole bars are on another scale.
+        let opens_there =
+            |other: usize| factor(bars[rows[other]].open, close(at)) < factor(bars[rows[other]].open, before);
+        let is_borne_out = |end: usize| opens_there(end) || (opens_there(at + 1) && !opens_there(at));
         // A frenzy also ends where it began, but it has wild rows in between.
-        let is_stray = |&end: &usize| step(at) >= ABSURD || (at + 1..end).all(|inner| step(inner) < RECOVERED);
+        let is_real = |end: usize| {
+            has_surge(bars, row) || is_borne_out(end) || (at + 1..end).any(|inner| step(inner) >= RECOVERED)
+        };
         let undoes = |&end: &usize| factor(close(end), before) < RECOVERED && step(end) >= RECOVERED;
-        match (at + 1..rows.len()).take(reach).find(undoes).filter(is_stray) {
+        let reach = if is_jump || is_spike { BAD_TICK_ROWS } else { 0 };
+        match (at + 1..rows.len()).take(reach).find(undoes).filter(|&end| step(at) >= ABSURD || !is_real(end)) {
             Some(end) => {
                 rows[at..end].iter().for_each(|&row| flaws[row].set(Flaw::Close, true));
                 at = end;
@@ -201,7 +229,9 @@ fn mark_open_and_range(bars: &[Bar], row: usize, closes: [f64; 2], flaws: &mut F
     // A range in good order that misses the close is on another scale, as when only the close is adjusted.
     let is_off_scale = low <= high && (high_is_below || low_is_above);
     let open_is_spike = is_spike(bars, row, beyond(open, closes));
-    let is_stray = |extreme| beyond(extreme, closes) >= JUMP || (open_is_spike && factor(extreme, open) < SPIKE.sqrt());
+    let is_stray = |extreme| {
+        is_spike(bars, row, beyond(extreme, closes)) || (open_is_spike && factor(extreme, open) < SPIKE.sqrt())
+    };
     flaws.set(Flaw::High, is_off_scale || high_is_below || is_stray(high));
     flaws.set(Flaw::Low, is_off_scale || low_is_above || is_stray(low));
     let is_outside = (open > high * OPEN_TOLERANCE && !flaws.has(Flaw::High))
@@ -224,9 +254,25 @@ fn mark_halts(bars: &[Bar], flaws: &mut [Flaws]) {
             continue;
         }
         for (row, bar) in rows.zip(run) {
-            let has_range = bar.high > bar.low;
+            let has_range =
+                bar.high > bar.low && (row == 0 || [bar.high, bar.low] != [bars[row - 1].high, bars[row - 1].low]);
             // An empty cell says less than a zero, so the prices have to show the halt too.
             flaws[row].set(Flaw::Halt, bar.volume == 0.0 || (stands_still(row) && !has_range));
         }
     }
+}
+
+fn mark_gaps(bars: &[Bar], flaws: &mut [Flaws]) {
+    let days: Vec<_> = bars.iter().map(|bar| bar.time.date().number()).collect();
+    let longest = GAP.0.max(GAP.1 * usual_step(&days));
+    days.array_windows()
+        .zip(&mut flaws[1..])
+        .for_each(|([before, day], flaws)| flaws.set(Flaw::Gap, day - before > longest));
+}
+
+/// The median step from one of the ordered `days` to the next other one, or 0.
+pub(super) fn usual_step(days: &[i64]) -> i64 {
+    let mut steps: Vec<_> = days.array_windows().map(|[a, b]| b - a).filter(|&step| step > 0).collect();
+    let middle = steps.len() / 2;
+    if steps.is_empty() { 0 } else { *steps.select_nth_unstable(middle).1 }
 }

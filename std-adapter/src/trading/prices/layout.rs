@@ -94,7 +94,7 @@ fn ranked(meanings: &[Option<Meaning>], columns: impl IntoIterator<Item = usize>
 }
 
 impl Header<'_> {
-    /// Drops a column that only seems to hold symbols, and looks for one by its values where dates repeat.
+    /// Drops a column that only seems to hold symbols, and looks for one by its values.
     fn settle_symbols(&self, data: &[Row<'_>], meanings: &[Option<Meaning>], shared: &mut Columns) -> Option<String> {
         shared.retain(|&field, &mut column| {
             field != Field::Symbol || !symbols::is_no_name(data, self.names[column], column)
@@ -104,9 +104,15 @@ impl Header<'_> {
         }
         let is_free = |&column: &usize| meanings[column].is_none() && !shared.values().any(|&used| used == column);
         let times: Vec<_> = shared.values().copied().collect();
-        let column = symbols::find(data, &times, (0..meanings.len()).filter(is_free))?;
+        let free = || (0..meanings.len()).filter(is_free);
+        let close = meanings.iter().position(|meaning| meaning.is_some_and(|meaning| is_close(meaning.0)));
+        let column = symbols::find(data, &times, free()).or_else(|| symbols::find_stacked(data, close?, free()))?;
         shared.insert(Field::Symbol, column);
-        Some(format!("dates repeat, so column {} ({}) is read as the symbol", column + 1, quoted(self.names[column])))
+        Some(format!(
+            "the rows seem to be of several stocks, so column {} ({}) is read as the symbol",
+            column + 1,
+            quoted(self.names[column])
+        ))
     }
 
     fn named_groups(
@@ -190,7 +196,7 @@ impl Header<'_> {
 fn by_position(data: &[Row<'_>], width: usize, mut columns: Columns) -> Option<(Groups, Option<String>)> {
     let date = columns[&Field::Date];
     let first = columns.get(&Field::Time).map_or(date, |&clock| clock.max(date)) + 1;
-    let is_text = |&column: &usize| mostly(data, column, |cell| rough_number(cell).is_none() && !is_date(cell));
+    let is_text = |&column: &usize| mostly(data, column, symbols::is_text);
     let symbol = columns.get(&Field::Symbol).copied().or_else(|| [0, first].into_iter().find(is_text));
     columns.extend(symbol.map(|column| (Field::Symbol, column)));
     let numbers: Vec<_> = (first..width).filter(|&column| Some(column) != symbol).collect();

@@ -166,7 +166,7 @@ impl Prices {
         Ok(Self { stocks, index: None, period, files: Vec::new(), skipped_rows: 0, warnings })
     }
 
-    /// Adds an index for portfolios to be compared with. It is not traded, so a stock with its symbol is left out.
+    /// Adds an index for portfolios to be compared with. It is not traded, so a stock with its symbol and its closes is left out.
     ///
     /// Fails unless `index` has one stock, and these prices have another.
     pub fn with_index(mut self, index: Self) -> Result<Self, SettingError> {
@@ -189,7 +189,7 @@ impl Prices {
     }
 
     fn set_index(mut self, index: Stock) -> Result<Self, SettingError> {
-        self.stocks.retain(|stock| stock.symbol != index.symbol);
+        self.stocks.retain(|stock| stock.symbol != index.symbol || stock.close != index.close);
         let period = period_of(&self.stocks).map_err(|_| SettingError::new("there is no stock beside the index"))?;
         Ok(Self { index: Some(index), period, ..self })
     }

@@ -102,10 +102,14 @@ pub enum WarningKind {
     RenamedSymbol,
     /// A symbol has belonged to several companies, which are read apart.
     ReusedSymbol,
+    /// A stock has no rows for a month or more. It may have been halted, or its ticker may have passed to another.
+    Gap,
     /// A stock's prices end before the day whose signals are listed.
     StalePrices,
     /// A rule uses a column that some stocks lack.
     MissingColumn,
+    /// Some stocks have too few rows for a rule's indicators.
+    ShortHistory,
     /// A rule could not be tuned to give as many signals as were asked for.
     FewSignals,
 }

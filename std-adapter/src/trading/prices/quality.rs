@@ -80,6 +80,7 @@ fn flawed_rows(stock: &Stock) -> impl Iterator<Item = Warning> {
             Flaw::Open => (WarningKind::ImpossiblePrice, &stock.open),
             Flaw::High => (WarningKind::ImpossiblePrice, &stock.high),
             Flaw::Low => (WarningKind::ImpossiblePrice, &stock.low),
+            Flaw::Gap => (WarningKind::Gap, &stock.close),
             // One warning about volumes counts these for all stocks.
             Flaw::Halt => return None,
         };

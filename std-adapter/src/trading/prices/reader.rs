@@ -159,10 +159,14 @@ impl Reader {
             return Err(passed_over.into_iter().next().unwrap_or_else(is_empty));
         };
         first.warnings.extend(passed_over.into_iter().map(skipped));
-        // Sheets that follow each other in time are parts of one stock, which has the workbook's name.
+        // Sheets that are numbered and follow each other in time are parts of one stock, which has the workbook's name.
         let mut spans: Vec<_> = found.iter().filter_map(Contents::unnamed_span).collect();
         sort_by(&mut spans, Ord::cmp);
-        if spans.array_windows().all(|[earlier, later]| earlier.1 < later.0) {
+        let is_numbered =
+            |contents: &Contents| contents.sheet.iter().any(|name| name.contains(|c: char| c.is_ascii_digit()));
+        let are_parts =
+            found.iter().all(is_numbered) && spans.array_windows().all(|[earlier, later]| earlier.1 < later.0);
+        if are_parts || found.len() == 1 {
             found.iter_mut().for_each(|contents| contents.sheet = None);
         }
         Ok(found)

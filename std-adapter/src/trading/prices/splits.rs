@@ -3,7 +3,7 @@
 use super::Bar;
 
 /// The rows on either side of a move that show what is usual.
-pub(super) const NEARBY_ROWS: usize = 20;
+const NEARBY_ROWS: usize = 20;
 /// The least change of the close that can be a split here: 5 for 4, on a day that gains 4%.
 pub(super) const LEAST_STEP: f64 = 1.2;
 
@@ -17,10 +17,15 @@ const LARGE_TOLERANCE: f64 = 1.1;
 /// A split leaves the turnover about as it was, while news that moves a price so far multiplies it.
 const LARGE_SURGE: f64 = 4.0;
 /// These are no larger than a bad day, so they need a closer fit, a volume, and calm on both sides.
-const SMALL_RATIOS: [f64; 3] = [1.25, 4.0 / 3.0, 1.5];
+const SMALL_RATIOS: [f64; 4] = [1.25, 4.0 / 3.0, 1.5, 2.0 / 3.0];
 const SMALL_TOLERANCE: f64 = 1.025;
 const SMALL_SURGE: f64 = 2.0;
 const CALM: f64 = 1.12;
+
+/// The rows that show what was usual before `row`.
+pub(super) fn before(bars: &[Bar], row: usize) -> &[Bar] {
+    &bars[row.saturating_sub(NEARBY_ROWS)..row]
+}
 
 /// The factor of the largest change from one close to the next.
 pub(super) fn largest_move(bars: &[Bar]) -> f64 {
@@ -35,24 +40,25 @@ pub(super) fn median_volume(bars: &[Bar]) -> Option<f64> {
 
 /// The new shares for one old, if the change of price on `row` has the marks of a split.
 pub(super) fn ratio(bars: &[Bar], row: usize) -> Option<f64> {
-    let (before, bar) = (&bars[row.saturating_sub(NEARBY_ROWS)..row], bars[row]);
+    let (before, bar) = (before(bars, row), bars[row]);
     let last_close = before.last()?.close;
     // A split is over by the open, while a crash goes on through the day.
     let first_price = if bar.open.is_nan() { bar.close } else { bar.open };
-    let fit = |ratio: f64| (ratio * first_price / last_close).max(last_close / (ratio * first_price));
+    let change = |price: f64| (price / last_close).max(last_close / price);
+    let fit = |ratio: f64| change(ratio * first_price);
     let candidates = LARGE_RATIOS.into_iter().flat_map(|ratio| [ratio, 1.0 / ratio]).chain(SMALL_RATIOS);
     let ratio = candidates.min_by(|&a, &b| fit(a).total_cmp(&fit(b)))?;
     let surge = median_volume(before).map_or(f64::NAN, |usual| bar.volume / (usual * ratio));
     let is_split = if SMALL_RATIOS.contains(&ratio) {
         let after = &bars[row..bars.len().min(row + NEARBY_ROWS)];
         let is_calm = largest_move(before).max(largest_move(after)) < CALM;
-        // Of the three, only a fall by a third is rare enough to do without a volume.
+        // Of these, only a fall by a third is rare enough to do without a volume.
         fit(ratio) < SMALL_TOLERANCE && is_calm && (surge < SMALL_SURGE || (surge.is_nan() && ratio == 1.5))
     } else {
         // Some vendors adjust the volumes and not the prices.
         fit(ratio) < LARGE_TOLERANCE && (surge.is_nan() || surge * ratio.min(1.0) < LARGE_SURGE)
     };
-    is_split.then_some(ratio)
+    (is_split && change(ratio * bar.close) < change(bar.close)).then_some(ratio)
 }
 
 pub(super) fn divide_prices(bar: &mut Bar, divisor: f64) {

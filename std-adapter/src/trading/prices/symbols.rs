@@ -4,11 +4,16 @@ use std::collections::HashSet;
 
 use super::columns::{mostly, rough_number};
 use super::dates::is_date;
+use super::flaws::factor;
 use super::names::normalized;
 use crate::table::Row;
 
 /// A code of digits alone is at least this long, as in Tokyo. Shorter numbers are hours, or counts.
 const SHORTEST_CODE: usize = 4;
+
+pub(super) fn is_text(cell: &str) -> bool {
+    rough_number(cell).is_none() && !is_date(cell)
+}
 
 fn is_digits(cell: &str) -> bool {
     cell.bytes().all(|byte| byte.is_ascii_digit())
@@ -24,7 +29,6 @@ pub(super) fn is_no_name(data: &[Row<'_>], name: &str, column: usize) -> bool {
 ///
 /// Of several, such as a company's name and its ticker, it is the one with the shortest values.
 pub(super) fn find(data: &[Row<'_>], times: &[usize], candidates: impl Iterator<Item = usize>) -> Option<usize> {
-    let is_text = |cell: &str| rough_number(cell).is_none() && !is_date(cell);
     let is_code = |cell: &str| cell.len() >= SHORTEST_CODE && is_digits(cell) && !is_date(cell);
     let candidates: Vec<_> = candidates.filter(|&c| mostly(data, c, |cell| is_text(cell) || is_code(cell))).collect();
     let repeats = |more: Option<usize>| {
@@ -41,4 +45,23 @@ pub(super) fn find(data: &[Row<'_>], times: &[usize], candidates: impl Iterator<
     };
     let length = |&column: &usize| data.iter().map(|row| row.cell(column).len()).sum::<usize>();
     candidates.into_iter().filter(parts_stocks).min_by_key(length)
+}
+
+/// The one of `candidates` that names stocks which follow each other: it changes seldom, and mostly with a leap of the close.
+pub(super) fn find_stacked(
+    data: &[Row<'_>],
+    close: usize,
+    mut candidates: impl Iterator<Item = usize>,
+) -> Option<usize> {
+    const LEAP: f64 = 1.15;
+    candidates.find(|&column| {
+        let changes = || data.array_windows().filter(|[a, b]| a.cell(column) != b.cell(column));
+        let leaps = |[a, b]: &&[Row<'_>; 2]| {
+            rough_number(a.cell(close)).zip(rough_number(b.cell(close))).is_some_and(|(a, b)| factor(a, b) > LEAP)
+        };
+        mostly(data, column, is_text)
+            && data.iter().all(|row| !row.cell(column).is_empty())
+            && (1..data.len() / 2).contains(&changes().count())
+            && 2 * changes().filter(leaps).count() > changes().count()
+    })
 }

@@ -49,7 +49,9 @@ impl Report {
         let mut blocks = vec![Block::Paragraph(format!("`{rule}`")), Block::Table(Sheet::new(header, [row]))];
         if let count @ 1.. = assessment.doubtful() {
             let signals = counted(count as usize, "signal");
-            blocks.push(Block::Caution(format!("A bad tick or a possible split bears on the outcome of {signals}.")));
+            blocks.push(Block::Caution(format!(
+                "A bad tick, a possible split or a gap bears on the outcome of {signals}."
+            )));
         }
         if let count @ 1.. = assessment.pending() {
             let signals = counted(count as usize, "signal");

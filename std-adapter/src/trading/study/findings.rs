@@ -77,7 +77,8 @@ pub struct SignalReturns {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Verdict {
-    /// Its p-value, which allows for all methods of the study, is at most 0.05, on at least 20 signals or trades.
+    /// Its p-value, which allows for all methods of the study, is at most 0.05, on at least 20 signals or trades,
+    /// and it does not rest on prices that are in doubt.
     Better,
     /// It is above the benchmark, but by no more than chance could explain.
     Unproven,

@@ -11,12 +11,14 @@ use crate::trading::confidence::exact_p_value;
 use crate::trading::portfolio::{Benchmarks, Market, Payoff, Payoffs, returns};
 use crate::trading::score::Ledger;
 use crate::trading::significance::{Claim, Moments, step_down};
-use crate::trading::{Date, Period, Prices, Score, Warning, WarningKind};
+use crate::trading::{Date, Period, Prices, Score, Trade, Warning, WarningKind};
 
 /// The chance that a study in which nothing has an edge calls anything better.
 pub(in crate::trading) const SIGNIFICANCE: f64 = 0.05;
 /// Random signs stand for chance only if gains and losses are about symmetric, which a few signals need not be.
 pub(in crate::trading) const LEAST_SIGNALS: u64 = 20;
+/// A lead that is only rounding is none.
+const LEAST_LEAD: f64 = 1e-10;
 /// Stands for the logarithm of ruin.
 const WORST_GROWTH: f64 = 1e-6;
 
@@ -30,8 +32,14 @@ pub(super) struct Evidence<'a> {
     pub(super) caveats: Arc<Caveats>,
 }
 
-/// A claim, and the signals or trades that it rests on.
-type Supported = (Claim, u64);
+/// A claim, and what it rests on.
+struct Supported {
+    claim: Claim,
+    /// None without signals or trades.
+    is_ahead: Option<bool>,
+    /// Those are enough, and their prices are not in doubt.
+    is_solid: bool,
+}
 
 impl Evidence<'_> {
     pub(super) fn findings(
@@ -139,7 +147,14 @@ impl Evidence<'_> {
         let portfolio = &method.walk_forward;
         let leads = self.contributions(portfolio.equity()).into_iter().zip(rival).map(|(own, rival)| own - rival);
         let daily = by_day(dates, portfolio.times()[1..].iter().map(|time| time.date()).zip(leads));
-        (Claim { daily, least_p: 0.0 }, portfolio.trades().len() as u64)
+        let (doubtful, sound): (Vec<_>, Vec<_>) =
+            portfolio.trades().iter().partition(|trade| !trade.warnings.is_empty());
+        let profit = |trades: &[&Trade]| trades.iter().map(|trade| trade.profit).sum::<f64>();
+        Supported {
+            is_ahead: (!portfolio.trades().is_empty()).then(|| daily.iter().sum::<f64>() > LEAST_LEAD),
+            is_solid: portfolio.trades().len() as u64 >= LEAST_SIGNALS && profit(&doubtful) <= profit(&sound),
+            claim: Claim { daily, least_p: 0.0 },
+        }
     }
 }
 
@@ -155,40 +170,41 @@ fn by_day(dates: &[Date], values: impl Iterator<Item = (Date, f64)>) -> Vec<f64>
 }
 
 /// A day adds the method's hits beyond the benchmark's rate, less the benchmark's own, each as a share of its signals.
-/// So a month in which all stocks rose counts only as far as the method had more of its signals in it.
+/// So a month in which all stocks rose counts only as far as the method had more of its signals in it. The method's
+/// hits on doubtful prices are no evidence.
 fn hit_rate_claim(dates: &[Date], method: &MethodFindings, benchmark: &MethodFindings) -> Supported {
-    let (own, chance) = (method.test.score(), benchmark.test.score().hit_rate().unwrap_or(0.0) / 100.0);
-    let surplus = |method: &MethodFindings| {
-        let scored = method.test.score().scored().max(1) as f64;
-        let share = move |day: &Score| (day.hits() as f64 - chance * day.scored() as f64) / scored;
-        let days = method.windows.iter().flat_map(|window| {
+    let chance = benchmark.test.score().hit_rate().unwrap_or(0.0) / 100.0;
+    let surplus = |method: &MethodFindings, days: fn(&Ledger) -> &[Score]| {
+        let total: Score = method.windows.iter().flat_map(|window| days(&window.test)).copied().sum();
+        let share =
+            move |day: &Score| (day.hits() as f64 - chance * day.scored() as f64) / total.scored().max(1) as f64;
+        let shares = method.windows.iter().flat_map(|window| {
             let first = dates.partition_point(|&date| date < window.test_period.first());
-            dates[first..].iter().copied().zip(window.test.days.iter().map(share))
+            dates[first..].iter().copied().zip(days(&window.test).iter().map(share))
         });
-        by_day(dates, days)
+        (total, by_day(dates, shares))
     };
-    let leads = surplus(method).into_iter().zip(surplus(benchmark));
-    let daily = leads.map(|(lead, common)| if own.scored() > 0 { lead - common } else { 0.0 }).collect();
-    (Claim { daily, least_p: exact_p_value(own.hits(), own.scored(), chance) }, own.scored())
+    let ((own, leads), (_, common)) = (surplus(method, |test| &test.sound_days), surplus(benchmark, |test| &test.days));
+    let daily = leads.into_iter().zip(common).map(|(lead, common)| if own.scored() > 0 { lead - common } else { 0.0 });
+    Supported {
+        claim: Claim { daily: daily.collect(), least_p: exact_p_value(own.hits(), own.scored(), chance) },
+        is_ahead: method.test.score().hit_rate().map(|rate| rate > 100.0 * chance + LEAST_LEAD),
+        is_solid: own.scored() >= LEAST_SIGNALS,
+    }
 }
 
-fn judge(claims: Vec<Supported>, horizon_days: usize) -> Vec<Judgement> {
-    /// A lead that is only rounding is none.
-    const LEAST_LEAD: f64 = 1e-12;
-    let (claims, counts): (Vec<_>, Vec<_>) = claims.into_iter().unzip();
-    let judgement = |((claim, count), p_value): ((&Claim, u64), Option<f64>)| {
-        let verdict = if count == 0 {
-            Verdict::NoSignals
-        } else if claim.daily.iter().sum::<f64>() <= LEAST_LEAD {
-            Verdict::NoBetter
-        } else if count >= LEAST_SIGNALS && p_value.is_some_and(|p| p <= SIGNIFICANCE) {
-            Verdict::Better
-        } else {
-            Verdict::Unproven
+fn judge(supported: Vec<Supported>, horizon_days: usize) -> Vec<Judgement> {
+    let p_values = step_down(supported.iter().map(|supported| &supported.claim), horizon_days);
+    let judgement = |(Supported { is_ahead, is_solid, .. }, p_value): (Supported, Option<f64>)| {
+        let verdict = match is_ahead {
+            None => Verdict::NoSignals,
+            Some(false) => Verdict::NoBetter,
+            Some(true) if is_solid && p_value.is_some_and(|p| p <= SIGNIFICANCE) => Verdict::Better,
+            Some(true) => Verdict::Unproven,
         };
-        Judgement { verdict, p_value: p_value.filter(|_| count > 0) }
+        Judgement { verdict, p_value: is_ahead.and(p_value) }
     };
-    claims.iter().zip(counts).zip(step_down(&claims, horizon_days)).map(judgement).collect()
+    supported.into_iter().zip(p_values).map(judgement).collect()
 }
 
 /// The tests are out of sample, so what was tried on them is the methods, not the solver's trials.

@@ -33,8 +33,15 @@ impl Output {
     /// Writes all that is asked for, even if some of it fails.
     pub(super) fn show(&self, report: &Report) -> Result<(), Failure> {
         // Those of the prices were shown before the work began.
-        let is_new =
-            |kind| matches!(kind, WarningKind::MissingColumn | WarningKind::StalePrices | WarningKind::FewSignals);
+        let is_new = |kind| {
+            matches!(
+                kind,
+                WarningKind::MissingColumn
+                    | WarningKind::ShortHistory
+                    | WarningKind::StalePrices
+                    | WarningKind::FewSignals
+            )
+        };
         report.warnings().iter().filter(|warning| is_new(warning.kind())).for_each(warn);
         let csv = self.csv.as_ref().map_or(Ok(()), |path| save(path, &report.to_csv()));
         let html = self.html.as_ref().map_or(Ok(()), |path| save(path, &report.to_html()));
