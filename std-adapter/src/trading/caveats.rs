@@ -41,7 +41,8 @@ impl Caveats {
         if !unready.is_empty() {
             let symbols = listed(unready.into_iter());
             let message = format!(
-                "a rule has no value from {period} for these stocks, as when it needs more rows than they have: {symbols}"
+                "a rule has no value from {period} for these stocks, as when it needs more rows than they have: \
+                 {symbols}"
             );
             warnings.push(Warning::new(WarningKind::ShortHistory, message));
         }

@@ -2,8 +2,8 @@
 //!
 //! A [`Reader`] turns files into [`Prices`]. A [`Rule`] is an expression over their indicators, and a [`Template`] is
 //! a rule with named parameters. A [`Scorer`] counts how often a rule's signals were right, and a [`Portfolio`] trades
-//! a [`Strategy`] of rules and stops with limited cash. A [`Study`] tunes templates on sliding windows with this crate's
-//! solvers, and tests each result on the window that follows. A [`Screener`] lists what fires today.
+//! a [`Strategy`] of rules and stops with limited cash. A [`Study`] tunes templates on sliding windows with this
+//! crate's solvers, and tests each result on the window that follows. A [`Screener`] lists what fires today.
 //!
 //! ```
 //! use frugalopt::trading::{Prices, Rule, Scorer};

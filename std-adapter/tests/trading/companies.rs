@@ -48,7 +48,8 @@ fn stocks_that_follow_each_other_are_told_apart_by_a_leap() {
     assert_eq!([34, 21].map(stocks), [2, 1]);
 }
 
-/// Thirty days at 60, then thirty at what follows a split of this ratio. The volume on its day is `surge` times the usual.
+/// Thirty days at 60, then thirty at what follows a split of this ratio. The volume on its day is `surge` times the
+/// usual.
 fn split_by(ratio: f64, surge: f64, with_adjusted_close: bool) -> String {
     let row = |row: usize| {
         let (factor, surge) = (if row < 30 { 1.0 } else { ratio }, if row == 30 { surge } else { 1.0 });

@@ -8,7 +8,8 @@ use frugalopt::trading::{
 use crate::portfolio::free;
 use crate::{SAMPLE, assert_close, bars, day, period, rule};
 
-/// Three years of random walks that share half of their moves. After a fall of 2% a stock gains `edge` the day after next.
+/// Three years of random walks that share half of their moves. After a fall of 2% a stock gains `edge` the day after
+/// next.
 fn walks(seed: u64, stocks: usize, edge: f64) -> Prices {
     let mut random = fastrand::Rng::with_seed(seed);
     let market: Vec<_> = (0..1096).map(|_| random.f64() - 0.5).collect();

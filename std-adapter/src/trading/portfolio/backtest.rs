@@ -137,7 +137,8 @@ impl Backtest {
 
     /// How all stocks did with the same costs, each held from when the strategy could first have traded it.
     ///
-    /// No cash is idle: a stock that joins gets an equal share of the equity, and one that ends leaves its to the others.
+    /// No cash is idle: a stock that joins gets an equal share of the equity, and one that ends leaves its to the
+    /// others.
     pub fn buy_and_hold(&self) -> Performance {
         self.record.benchmarks.buy_and_hold.performance
     }

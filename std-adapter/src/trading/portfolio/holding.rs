@@ -18,8 +18,8 @@ struct Holding {
 
 /// Holds each listing from its `entry_rows` to its last, with no cash idle.
 ///
-/// A newcomer gets an equal share of the equity, and the cash of a stock that ends goes to the others. All holdings give
-/// or take in proportion, with commission and slippage but no fee, and shares are fractional.
+/// A newcomer gets an equal share of the equity, and the cash of a stock that ends goes to the others. All holdings
+/// give or take in proportion, with commission and slippage but no fee, and shares are fractional.
 pub(super) fn buy_and_hold(timeline: &Timeline<'_>, portfolio: &Portfolio, entry_rows: &[Option<usize>]) -> Course {
     let portfolio = &portfolio.whole_shares(false);
     let mut newcomers = vec![Vec::new(); timeline.calendar.len()];
@@ -101,7 +101,8 @@ pub(super) fn hold_index(
     if days(wanted[0], first).max(days(last, wanted[1])) > INDEX_SHORTFALL_DAYS {
         let (symbol, [from, to]) = (index.symbol(), wanted);
         return Err(SettingError::new(format!(
-            "the index {symbol} runs from {first} to {last}, but the portfolio from {from} to {to}; choose dates that both have"
+            "the index {symbol} runs from {first} to {last}, but the portfolio from {from} to {to}; choose dates that \
+             both have"
         )));
     }
     // Days are compared as such with intraday bars.

@@ -92,8 +92,8 @@ impl<'a> Market<'a> {
         let hold = Side::BOTH.into_iter().filter(is_traded).find_map(|side| terms.hold[side as usize]);
         let Portfolio { cash, commission, slippage, fee, .. } = self.portfolio;
         let description = format!(
-            "Cash: {cash}. Positions: at most {}{}. Each fill costs {commission}% in commission, {slippage}% in slippage \
-             and a fee of {fee}.",
+            "Cash: {cash}. Positions: at most {}{}. Each fill costs {commission}% in commission, {slippage}% in \
+             slippage and a fee of {fee}.",
             terms.positions,
             hold.map_or_else(String::new, |rows| format!(", each for at most {rows} rows")),
         );

@@ -110,7 +110,8 @@ fn successive_holders(ticker: String, entries: Vec<Entry>) -> (Companies, Option
         holders.entry(absence.map_or_else(|| ticker.clone(), |absence| earlier(absence.0))).or_default().push(entry);
     }
     let message = format!(
-        "{ticker} has no rows between {left} and {returned}, so it is read as {} companies; if it is one, rename `{}={ticker}`",
+        "{ticker} has no rows between {left} and {returned}, so it is read as {} companies; if it is one, \
+         rename `{}={ticker}`",
         holders.len(),
         earlier(left)
     );

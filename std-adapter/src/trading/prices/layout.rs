@@ -192,7 +192,8 @@ impl Header<'_> {
     }
 }
 
-/// Without a header: a close, perhaps with a volume; or open, high, low, close and volume. The values must bear that out.
+/// Without a header: a close, perhaps with a volume; or open, high, low, close and volume. The values must bear that
+/// out.
 fn by_position(data: &[Row<'_>], width: usize, mut columns: Columns) -> Option<(Groups, Option<String>)> {
     let date = columns[&Field::Date];
     let first = columns.get(&Field::Time).map_or(date, |&clock| clock.max(date)) + 1;

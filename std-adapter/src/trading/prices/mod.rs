@@ -1,8 +1,8 @@
 //! Price series, and reading them from files.
 //!
 //! A file goes through `header` and `layout` (which column is what), `extract` (cells to bars, with `dates`),
-//! `companies` (whose bars they are), `merge` (bars to series, adjusted by `factors` and `splits`), `flaws` (which prices
-//! are sound) and `quality` (warnings about the series). `reader` runs those steps.
+//! `companies` (whose bars they are), `merge` (bars to series, adjusted by `factors` and `splits`), `flaws` (which
+//! prices are sound) and `quality` (warnings about the series). `reader` runs those steps.
 
 mod columns;
 mod companies;
@@ -166,7 +166,8 @@ impl Prices {
         Ok(Self { stocks, index: None, period, files: Vec::new(), skipped_rows: 0, warnings })
     }
 
-    /// Adds an index for portfolios to be compared with. It is not traded, so a stock with its symbol and its closes is left out.
+    /// Adds an index for portfolios to be compared with. It is not traded, so a stock with its symbol and its closes is
+    /// left out.
     ///
     /// Fails unless `index` has one stock, and these prices have another.
     pub fn with_index(mut self, index: Self) -> Result<Self, SettingError> {

@@ -47,7 +47,8 @@ pub(super) fn find(data: &[Row<'_>], times: &[usize], candidates: impl Iterator<
     candidates.into_iter().filter(parts_stocks).min_by_key(length)
 }
 
-/// The one of `candidates` that names stocks which follow each other: it changes seldom, and mostly with a leap of the close.
+/// The one of `candidates` that names stocks which follow each other: it changes seldom, and mostly with a leap of the
+/// close.
 pub(super) fn find_stacked(
     data: &[Row<'_>],
     close: usize,

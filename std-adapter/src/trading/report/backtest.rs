@@ -139,7 +139,10 @@ fn named_curves(backtest: &Backtest) -> Vec<(&'static str, &[f64])> {
 fn backtest_json(backtest: &Backtest, stocks: &[(&str, Tally)], curve: Vec<Value>) -> Value {
     let years = |equity| yearly_returns(backtest.times(), equity);
     let (held, index) = (years(backtest.buy_and_hold_equity()), backtest.index_equity().map(years));
-    let year = |(at, (year, own)): (usize, (i32, f64))| json!({ "year": year, "strategy": own, "buy_and_hold": held[at].1, "index": index.as_ref().map(|index| index[at].1) });
+    let year = |(at, (year, own)): (usize, (i32, f64))| {
+        let index = index.as_ref().map(|index| index[at].1);
+        json!({ "year": year, "strategy": own, "buy_and_hold": held[at].1, "index": index })
+    };
     let stock = |(symbol, tally): &(&str, Tally)| {
         json!({
             "symbol": symbol, "trades": tally.trades, "win_rate": tally.win_rate(), "profit": tally.profit,

@@ -25,7 +25,8 @@ pub(super) fn assessment_json(assessment: Assessment) -> Value {
 }
 
 impl Report {
-    /// Scores `rule`, as `frugalopt score` does: [`Self::score`] with the files and the warnings of the scorer's prices.
+    /// Scores `rule`, as `frugalopt score` does: [`Self::score`] with the files and the warnings of the scorer's
+    /// prices.
     pub fn scored_by(scorer: &mut Scorer<'_>, rule: &Rule) -> Self {
         Self::score(rule, scorer.period, scorer.assess(rule)).resting_on(Caveats::new(
             scorer.prices,

@@ -31,6 +31,8 @@ pub(super) fn section(caveats: &Caveats) -> Markup {
                 @if !folded.is_empty() { details { summary { (folded.len()) " more" } (list(folded.iter().copied())) } }
             }
         }
-        @if !far.is_empty() { details.note { summary { (counted(far.len(), "warning")) " about other dates" } (list(far)) } }
+        @if !far.is_empty() {
+            details.note { summary { (counted(far.len(), "warning")) " about other dates" } (list(far)) }
+        }
     }
 }

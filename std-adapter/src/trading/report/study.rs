@@ -80,8 +80,8 @@ fn verdict(findings: &Findings) -> String {
     let rival =
         format!("the better benchmark ({}, {}%)", benchmark.name(), two_decimals(benchmark.test().score().hit_rate()));
     format!(
-        "{}{}That takes at least {LEAST_SIGNALS} signals and a p of at most {SIGNIFICANCE}, which allows for the {} tried \
-         here but not for other studies.",
+        "{}{}That takes at least {LEAST_SIGNALS} signals and a p of at most {SIGNIFICANCE}, which allows for the {} \
+         tried here but not for other studies.",
         findings.rival.as_ref().map_or_else(String::new, on_objective),
         sentence(Objective::HitRate, &rival, MethodFindings::verdict),
         counted(methods.iter().filter(|method| method.verdict().is_some()).count(), "method")

@@ -74,8 +74,11 @@ fn latest_json(latest: &LatestRule) -> Value {
     joined(tuned, json!({ "signals": latest.signals().iter().map(signal_json).collect::<Value>() }))
 }
 
+fn returns_json(SignalReturns { signals, mean, all_stocks, p_value }: SignalReturns) -> Value {
+    json!({ "signals": signals, "mean": mean, "all_stocks": all_stocks, "p_value": p_value })
+}
+
 fn method_json(method: &MethodFindings) -> Value {
-    let returns = |SignalReturns { signals, mean, all_stocks, p_value }| json!({ "signals": signals, "mean": mean, "all_stocks": all_stocks, "p_value": p_value });
     let (portfolio, trades) = (method.walk_forward(), Tally::of(method.walk_forward().trades()));
     let judged = json!({
         "verdict": method.objective_verdict().map(|verdict| verdict.to_string()),
@@ -92,7 +95,7 @@ fn method_json(method: &MethodFindings) -> Value {
         "test": assessment_json(method.test()),
         "verdict": method.verdict().map(|verdict| verdict.to_string()),
         "p_value": method.p_value(),
-        "signal_returns": method.signal_returns().map(returns),
+        "signal_returns": method.signal_returns().map(returns_json),
         "latest": method.latest().map(latest_json),
         "windows": method.windows().iter().zip(method.first_rule_tests()).map(window_json).collect::<Value>(),
         "walk_forward": joined(performance_json(portfolio.performance()), judged),

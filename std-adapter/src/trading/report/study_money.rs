@@ -23,12 +23,14 @@ pub(super) fn money_blocks(findings: &Findings) -> Vec<Block> {
         Block::Heading("Walk-forward portfolios: each window's rule, traded through its test".to_owned()),
         Block::Table(portfolio_table(findings)),
         Block::Paragraph(format!(
-            "{} Deflated is the chance that the Sharpe ratio is above what the luckiest of these methods would show with \
-             no edge over cash.",
+            "{} Deflated is the chance that the Sharpe ratio is above what the luckiest of these methods would show \
+             with no edge over cash.",
             first.record.terms
         )),
         Block::PageOnly(html! {
-            (equity_chart(findings).figure()) h3 { "Returns by year, in percent" } (year_sheet(first.times(), curves).html())
+            (equity_chart(findings).figure())
+            h3 { "Returns by year, in percent" }
+            (year_sheet(first.times(), curves).html())
         }),
     ]
 }

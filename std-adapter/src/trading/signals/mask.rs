@@ -11,8 +11,8 @@ pub(super) const STRETCH: usize = LANES * u32::BITS as usize;
 pub(in crate::trading) struct Mask([u32; LANES]);
 
 impl Mask {
-    /// The rows on which a `margin` is above `slack`, and those on which it is below `-slack`. It looks at the first `rows`
-    /// and perhaps a few more. No margin may be NaN.
+    /// The rows on which a `margin` is above `slack`, and those on which it is below `-slack`. It looks at the first
+    /// `rows` and perhaps a few more. No margin may be NaN.
     #[inline(always)]
     pub(super) fn beyond(rows: usize, slack: f32, margin: impl Fn(usize) -> f32) -> [Self; 2] {
         let [mut above, mut below] = [Self::default(); 2];

@@ -79,7 +79,8 @@ impl<'a> Screen<'a> {
         }
     }
 
-    /// For each of the `N` masks that `subsets` has for each of [`Self::stretches`], how many of its rows `rule` fires on.
+    /// For each of the `N` masks that `subsets` has for each of [`Self::stretches`], how many of its rows `rule` fires
+    /// on.
     pub(super) fn count<const N: usize>(&mut self, rule: &Rule, subsets: &[[Mask; N]]) -> [u64; N] {
         let (masks, mut totals) = (self.masks(rule), [0; N]);
         wide(

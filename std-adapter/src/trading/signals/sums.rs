@@ -93,7 +93,8 @@ impl Sums {
         // x |x| rises with x, so distances can be compared with the variance and no root is needed.
         let signed_square = |x: f32| x * x.abs();
         let per_variance = signed_square(width) * n as f32 / (n - 1) as f32;
-        // A distance is at most 2, so its square has four times its error. A variance has those of a mean and its square.
+        // A distance is at most 2, so its square has four times its error. A variance has those of a mean and its
+        // square.
         let slack = (8.0 + 4.5 * per_variance.abs()) * MEAN_ERROR + 6.0 * self.tie;
         let (mean, mean_square) = (means(&self.sum, 0, n, sign), means(&self.sum_of_squares, 0, n, 1.0));
         let (today, yesterday) = (shifted(&self.close, 0), shifted(&self.close, 1));

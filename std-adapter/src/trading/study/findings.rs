@@ -4,7 +4,6 @@ use std::fmt;
 use std::num::NonZeroU32;
 
 use super::Study;
-use super::tuning::Tuned;
 use crate::trading::caveats::Caveats;
 use crate::trading::score::Ledger;
 use crate::trading::{Assessment, Backtest, Performance, Period, Rule, Score, Signal, Strategy, Warning};
@@ -40,6 +39,19 @@ pub struct MethodFindings {
 pub(super) struct Judgement {
     pub(super) verdict: Verdict,
     pub(super) p_value: Option<f64>,
+}
+
+/// The best of a training window.
+#[derive(Clone, Debug)]
+pub(super) struct Tuned {
+    pub(super) period: Period,
+    /// The entry of `strategy`.
+    pub(super) rule: Rule,
+    pub(super) strategy: Strategy,
+    pub(super) trials: u32,
+    pub(super) supported: bool,
+    pub(super) score: Score,
+    pub(super) performance: Option<Performance>,
 }
 
 /// One method on one window.
@@ -175,7 +187,8 @@ impl MethodFindings {
     }
 
     /// The probability that the true Sharpe ratio of [`Self::walk_forward`] is above what the luckiest of the study's
-    /// methods would show if all were worthless (Bailey and López de Prado). It compares with cash, not with the market.
+    /// methods would show if all were worthless (Bailey and López de Prado). It compares with cash, not with the
+    /// market.
     pub fn deflated_sharpe_ratio(&self) -> Option<f64> {
         self.deflated_sharpe_ratio
     }

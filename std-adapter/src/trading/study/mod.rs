@@ -134,14 +134,14 @@ impl Study {
         Self { objective, ..self }
     }
 
-    /// The portfolio that trades through the tests, and whose profit or Sharpe ratio can be the objective. With no other
-    /// exit it closes a position after the horizon.
+    /// The portfolio that trades through the tests, and whose profit or Sharpe ratio can be the objective. With no
+    /// other exit it closes a position after the horizon.
     pub fn portfolio(self, portfolio: Portfolio) -> Self {
         Self { portfolio, ..self }
     }
 
-    /// The portfolio's rule to sell or to cover on. Its parameters are tuned with each rule's, and those of one name are
-    /// one. Here and in the stops and the rank, parameters need profit or the Sharpe ratio as the objective.
+    /// The portfolio's rule to sell or to cover on. Its parameters are tuned with each rule's, and those of one name
+    /// are one. Here and in the stops and the rank, parameters need profit or the Sharpe ratio as the objective.
     pub fn exit(mut self, template: Template) -> Self {
         self.management.exit = Some(template);
         self
@@ -236,7 +236,8 @@ impl Study {
         let problem = if self.least_signals.is_empty() {
             "there must be at least one N₀"
         } else if self.objective == Objective::HitRate && self.management.parameters().next().is_some() {
-            "the hit rate does not depend on an exit, a stop or a rank; to tune one, make profit or the Sharpe ratio the objective"
+            "the hit rate does not depend on an exit, a stop or a rank; to tune one, make profit or the Sharpe \
+             ratio the objective"
         } else {
             return self.portfolio.check();
         };

@@ -4,15 +4,17 @@ use std::sync::Arc;
 
 use frugalopt_core::{Ask, Constraint, Options, Param, Problem, Solver};
 
+use super::findings::Tuned;
 use super::windows::Window;
 use super::{Entrant, LatestRule, Study, WindowFindings};
 use crate::trading::caveats::Caveats;
 use crate::trading::portfolio::{Market, Trials};
 use crate::trading::rules::Scale;
-use crate::trading::{Parameter, Performance, Period, Prices, Rule, Score, Scorer, Screener, SettingError, Strategy};
+use crate::trading::{Parameter, Period, Prices, Rule, Score, Scorer, Screener, SettingError, Strategy};
 use crate::{Method, Optimizer};
 
-/// DIRECT's trials that are scored together. An iteration has about as many, so few are chosen without news of the last.
+/// DIRECT's trials that are scored together. An iteration has about as many, so few are chosen without news of the
+/// last.
 const DIRECT_BATCH: usize = 16;
 
 /// How a rule is kept from resting on fewer than N₀ signals.
@@ -48,19 +50,6 @@ struct Judge<'a> {
     scorer: Scorer<'a>,
     /// Only where the objective needs them.
     trials: Option<Trials<'a>>,
-}
-
-/// The best of a training window.
-#[derive(Clone, Debug)]
-pub(super) struct Tuned {
-    pub(super) period: Period,
-    /// The entry of `strategy`.
-    pub(super) rule: Rule,
-    pub(super) strategy: Strategy,
-    pub(super) trials: u32,
-    pub(super) supported: bool,
-    pub(super) score: Score,
-    pub(super) performance: Option<Performance>,
 }
 
 fn solver_param(parameter: &Parameter) -> Param<f64> {

@@ -46,7 +46,10 @@ pub(crate) enum Command {
     ))]
     Score(Score),
     /// List the stocks for which a rule fires on the latest day
-    #[command(after_help = concat!("Example:\n  frugalopt signals --rule 'close > mav(50)' --rank 'ret(20)'", rules_help!()))]
+    #[command(after_help = concat!(
+        "Example:\n  frugalopt signals --rule 'close > mav(50)' --rank 'ret(20)'",
+        rules_help!()
+    ))]
     Signals(Signals),
     /// Tune trading rules on sliding windows and test them out of sample
     #[command(after_help = concat!(

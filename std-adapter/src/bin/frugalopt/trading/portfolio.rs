@@ -18,7 +18,8 @@ pub(super) struct Terms {
     /// What one purchase may cost, of the equity [default: an equal share]
     #[arg(long, value_name = "PERCENT")]
     position_size: Option<f64>,
-    /// Close a position after this many rows at the latest [default: with a rule or a stop never, else 5 or the horizon]
+    /// Close a position after this many rows at the latest [default: with a rule or a stop never, else 5 or the
+    /// horizon]
     #[arg(long, value_name = "ROWS")]
     hold: Option<NonZeroUsize>,
     /// Close a position that has lost this much: a percentage, or a distance in price such as '2 * atr(14)'
