@@ -63,6 +63,11 @@ impl<'a> Peaks<'a> {
         is_higher(row + 1) && before_run().is_some_and(is_higher)
     }
 
+    /// Whether `row`'s close passes any peak within reach, without which it crosses no level.
+    pub(in crate::trading) fn may_cross(&self, row: usize) -> bool {
+        self.last_passed[row - self.first_row] != u32::MAX
+    }
+
     /// Whether `row`'s close crosses the highest level: a peak of the last `n` rows with `count` peaks, itself
     /// included, less than `percent` below it. Undefined without `n` earlier rows.
     #[inline(always)]

@@ -37,8 +37,26 @@ struct Lane<'a> {
     stock: &'a Stock,
     rows: Range<usize>,
     stretches: Vec<Stretch>,
-    /// The peaks that were last needed, and how far before the rows they reach.
-    peaks: Option<(Direction, usize, Peaks<'a>)>,
+    /// Those that were last needed.
+    levels: Option<Levels<'a>>,
+}
+
+/// A lane's peaks or troughs.
+struct Levels<'a> {
+    direction: Direction,
+    /// How far before the rows they go.
+    reach: usize,
+    peaks: Peaks<'a>,
+    /// For each stretch, the rows that pass one of them.
+    passing: Vec<Mask>,
+}
+
+impl<'a> Levels<'a> {
+    fn new(stock: &'a Stock, rows: Range<usize>, stretches: &[Stretch], direction: Direction, reach: usize) -> Self {
+        let peaks = Peaks::find(&stock.close, rows, reach, direction);
+        let passing = |Stretch { rows, .. }: &Stretch| Mask::of(rows.len(), |at| peaks.may_cross(rows.start + at));
+        Self { direction, reach, passing: stretches.iter().map(passing).collect(), peaks }
+    }
 }
 
 /// As many of a lane's rows as a [`Mask`] holds.
@@ -57,7 +75,7 @@ impl<'a> Screen<'a> {
                 let rows = start..rows.end.min(start + STRETCH);
                 Stretch { all: Mask::first(rows.len()), rows, sums: OnceCell::new() }
             };
-            Lane { stock, stretches: rows.clone().step_by(STRETCH).map(stretch).collect(), rows, peaks: None }
+            Lane { stock, stretches: rows.clone().step_by(STRETCH).map(stretch).collect(), rows, levels: None }
         };
         Self { lanes: stocks.iter().map(lane).collect(), operands: Vec::new() }
     }
@@ -158,10 +176,10 @@ impl Lane<'_> {
     fn find(&mut self, (pattern, direction): (Pattern, Direction), stretch: usize, candidates: Mask) -> Mask {
         let (stock, Stretch { rows, sums, .. }) = (self.stock, &self.stretches[stretch]);
         if let Pattern::Level { n, count, percent } = pattern {
-            self.peaks.take_if(|(known, reach, _)| *known != direction || *reach < n);
-            let find = || (direction, 2 * n, Peaks::find(&stock.close, self.rows.clone(), 2 * n, direction));
-            let (.., peaks) = self.peaks.get_or_insert_with(find);
-            candidates.filter(
+            self.levels.take_if(|known| known.direction != direction || known.reach < n);
+            let find = || Levels::new(stock, self.rows.clone(), &self.stretches, direction, 2 * n);
+            let Levels { peaks, passing, .. } = self.levels.get_or_insert_with(find);
+            (candidates & passing[stretch]).filter(
                 #[inline(always)]
                 |at| peaks.crossed(rows.start + at, n, count, percent) == Some(true),
             )

@@ -33,9 +33,9 @@ pub enum Support {
 pub enum Objective {
     /// The hit rate, as in the paper.
     HitRate,
-    /// The return of a [`Portfolio`].
+    /// The return of a [`Portfolio`](crate::trading::Portfolio).
     Profit,
-    /// The Sharpe ratio of a [`Portfolio`].
+    /// The Sharpe ratio of a [`Portfolio`](crate::trading::Portfolio).
     Sharpe,
 }
 
