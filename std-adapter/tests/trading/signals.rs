@@ -3,7 +3,7 @@
 use frugalopt::trading::{Bar, Period, Prices, Scorer, Side, Stock};
 use proptest::prelude::*;
 
-use crate::{day, rule};
+use crate::{SAMPLE, day, rule};
 
 /// A walk in whole cents, so that closes often tie.
 fn random_bars(rows: std::ops::Range<usize>) -> impl Strategy<Value = Vec<Bar>> {
@@ -106,6 +106,25 @@ proptest! {
                 prop_assert_eq!(signals.each_ref().map(|signals| signals[t]), by_definition(&close[..=t], sign, (a, n, k)), "row {}", t);
             }
         }
+    }
+}
+
+/// The longest windows that the prefix sums take, on prices that range over a factor of 60.
+#[test]
+fn the_shortcuts_hold_at_the_limits_of_their_fixed_point() {
+    let mut scorer = Scorer::new(&SAMPLE, SAMPLE.period()).horizon(1.try_into().unwrap());
+    for text in [
+        "mavx(511, 512)",
+        "mavxdown(1, 512)",
+        "mavx(512, 2)",
+        "mavx(2, 3)",
+        "breakout(512, 0)",
+        "breakdown(2, 0.7)",
+        "breakout(512, -3)",
+    ] {
+        let fires = |stock| rule(text).signals(stock).iter().rev().skip(1).filter(|&&fires| fires).count() as u64;
+        let expected: u64 = SAMPLE.stocks().iter().map(fires).sum();
+        assert!(expected > 0 && scorer.score(&rule(text)).signals() == expected, "{text}");
     }
 }
 

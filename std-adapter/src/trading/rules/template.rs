@@ -1,6 +1,6 @@
 //! Rules with parameters to tune.
 
-use std::fmt;
+use std::fmt::{self, Write};
 use std::str::FromStr;
 
 use super::parse::{Slot, parse};
@@ -157,13 +157,14 @@ impl Template {
     }
 
     fn filled_text(&self, values: &[f64]) -> String {
-        let (mut text, mut done) = (String::new(), 0);
+        let (mut text, mut done) = (String::with_capacity(2 * self.text.len()), 0);
         for Slot { parameter, place, .. } in &self.slots {
             text.push_str(&self.text[done..place.start]);
-            // Adding zero turns −0 into 0.
-            text.push_str(
-                &values.get(*parameter).map_or(self.text[place.clone()].to_owned(), |v| (v + 0.0).to_string()),
-            );
+            match values.get(*parameter) {
+                // Adding zero turns −0 into 0.
+                Some(value) => write!(text, "{}", value + 0.0).expect("writing to memory cannot fail"),
+                None => text.push_str(&self.text[place.clone()]),
+            }
             done = place.end;
         }
         text + &self.text[done..]

@@ -45,7 +45,7 @@ static SIGNS: [(&[&str], Token<'static>); 16] = [
 
 /// The tokens of `text` and their places, ending with [`Token::End`].
 pub(super) fn tokens(text: &str) -> Result<Vec<(Token<'_>, Range<usize>)>, RuleError> {
-    let (mut rest, mut found) = (text, Vec::new());
+    let (mut rest, mut found) = (text, Vec::with_capacity(text.len() / 2 + 1));
     loop {
         rest = rest.trim_start();
         let start = text.len() - rest.len();
@@ -73,12 +73,12 @@ fn number<'a>(input: &mut &'a str) -> Result<Token<'a>, EmptyError> {
 fn word<'a>(input: &mut &'a str) -> Result<Token<'a>, EmptyError> {
     let in_word = |c: char| c.is_alphanumeric() || c == '_';
     let word = take_while(1.., in_word).parse_next(input)?;
-    Ok(match &*word.to_ascii_lowercase() {
-        "and" => Token::Operator(Operator::And),
-        "or" => Token::Operator(Operator::Or),
-        "not" => Token::Not,
-        _ => Token::Name(word),
-    })
+    let keywords =
+        [("and", Token::Operator(Operator::And)), ("or", Token::Operator(Operator::Or)), ("not", Token::Not)];
+    Ok(keywords
+        .into_iter()
+        .find(|(keyword, _)| word.eq_ignore_ascii_case(keyword))
+        .map_or(Token::Name(word), |found| found.1))
 }
 
 fn sign<'a>(input: &mut &'a str) -> Result<Token<'a>, EmptyError> {
