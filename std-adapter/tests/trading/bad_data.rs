@@ -25,7 +25,7 @@ fn scale(bar: &mut Bar, factor: f64) {
 #[test]
 fn no_bad_price_is_filled_or_moves_the_equity() {
     type Change = fn(&mut [Bar]);
-    let faults: [(&str, Change); 16] = [
+    let faults: [(&str, Change); 17] = [
         ("impossible open", |b| b[0].open = 10.0),
         ("impossible open", |b| b[0].open = 97.0),
         ("impossible open", |b| b[0].open = 1000.0),
@@ -33,6 +33,7 @@ fn no_bad_price_is_filled_or_moves_the_equity() {
         ("impossible open", |b| (b[0].open, b[0].high) = (10.0, 10.0)),
         ("impossible open", |b| (b[0].open, b[0].high, b[0].low) = (10.0, f64::NAN, f64::NAN)),
         ("impossible open", |b| (b[0].open, b[0].high, b[0].low) = (110.0, 111.0, 109.0)),
+        ("impossible open", |b| (b[0].close, b[2].open, b[2].low) = (10.0, 50.0, 50.0)),
         ("implausible low", |b| b[0].low = 9.9),
         ("implausible high", |b| b[0].high = 1010.0),
         ("probable bad tick", |b| b[0].close = 10.0),

@@ -147,12 +147,11 @@ pub(super) fn find(bars: &[Bar]) -> Vec<Flaws> {
     for (row, flaws) in flaws.iter_mut().enumerate() {
         flaws.set(Flaw::Close, has_left_its_range(bars, row));
     }
-    mark_jumps(bars, &mut flaws);
-    let mut before = bars[flaws.iter().position(|flaws| !flaws.has(Flaw::Close)).unwrap_or(0)].close;
+    // Here a bad close gives way to the last sound one, so that one fault does not make the stock look wild.
+    let mut sound = bars.to_vec();
+    mark_jumps(bars, &mut sound, &mut flaws);
     for (row, flaws) in flaws.iter_mut().enumerate() {
-        let close = if flaws.has(Flaw::Close) { before } else { bars[row].close };
-        mark_open_and_range(bars, row, [before, close], flaws);
-        before = close;
+        mark_open_and_range(&sound, row, flaws);
     }
     mark_halts(bars, &mut flaws);
     mark_gaps(bars, &mut flaws);
@@ -184,8 +183,11 @@ fn has_surge(bars: &[Bar], row: usize) -> bool {
 }
 
 /// Marks the jumps that last, and the rows of the jumps and spikes that are undone.
-fn mark_jumps(bars: &[Bar], flaws: &mut [Flaws]) {
+fn mark_jumps(bars: &[Bar], sound: &mut [Bar], flaws: &mut [Flaws]) {
     let rows: Vec<_> = (0..bars.len()).filter(|&row| !flaws[row].has(Flaw::Close)).collect();
+    for row in (0..bars.len()).filter(|&row| flaws[row].has(Flaw::Close)) {
+        sound[row].close = sound[row.checked_sub(1).or(rows.first().copied()).unwrap_or(row)].close;
+    }
     let close = |at: usize| bars[rows[at]].close;
     let step = |at: usize| factor(close(at), close(at - 1));
     let mut at = 1;
@@ -195,7 +197,7 @@ fn mark_jumps(bars: &[Bar], flaws: &mut [Flaws]) {
             at += 1;
             continue;
         }
-        let is_spike = is_spike(bars, row, step(at));
+        let is_spike = is_spike(sound, row, step(at));
         // A 3-for-2 split is no larger than a crash, so with a surge of volume it has to be near its ratio.
         let is_jump = step(at) >= if is_spike { QUIET_JUMP } else { JUMP }
             || (before / close(at) - 1.5).abs() < 0.02
@@ -213,6 +215,7 @@ fn mark_jumps(bars: &[Bar], flaws: &mut [Flaws]) {
         match (at + 1..rows.len()).take(reach).find(undoes).filter(|&end| step(at) >= ABSURD || !is_real(end)) {
             Some(end) => {
                 rows[at..end].iter().for_each(|&row| flaws[row].set(Flaw::Close, true));
+                sound[row..rows[end]].iter_mut().for_each(|bar| bar.close = before);
                 at = end;
             }
             None => flaws[row].set(Flaw::Jump, is_jump),
@@ -221,9 +224,10 @@ fn mark_jumps(bars: &[Bar], flaws: &mut [Flaws]) {
     }
 }
 
-/// `closes` are the sound ones at the start of the bar and at its end.
-fn mark_open_and_range(bars: &[Bar], row: usize, closes: [f64; 2], flaws: &mut Flaws) {
-    let (Bar { open, high, low, .. }, close) = (bars[row], closes[1]);
+/// The closes of `bars` are sound.
+fn mark_open_and_range(bars: &[Bar], row: usize, flaws: &mut Flaws) {
+    let Bar { open, high, low, close, .. } = bars[row];
+    let closes = [bars[row.saturating_sub(1)].close, close];
     let tolerance = if flaws.has(Flaw::Close) { SPIKE } else { CLOSE_TOLERANCE };
     let (high_is_below, low_is_above) = (high * tolerance < close, low > close * tolerance);
     // A range in good order that misses the close is on another scale, as when only the close is adjusted.

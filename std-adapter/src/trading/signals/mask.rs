@@ -21,7 +21,8 @@ impl Mask {
             for lane in 0..LANES {
                 // The remainder changes nothing, but shows the compiler that the row is within a stretch.
                 let margin = margin(bit % u32::BITS as usize * LANES + lane);
-                // Signs, as the compiler does not reliably turn comparisons into whole vectors.
+                // The compiler keeps this spelling in whole vectors, but not comparisons, nor `high - x` beside
+                // `x - low`, which take up to three times as long. Run the benchmark after a change.
                 above.0[lane] |= if_negative(slack - margin);
                 below.0[lane] |= if_negative(margin + slack);
             }
