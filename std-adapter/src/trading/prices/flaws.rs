@@ -4,7 +4,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::splits;
+use super::splits::{self, factor};
 use super::{Bar, Stock};
 
 /// A change by this factor in one row is suspect: a 2-for-1 split is, even on a day that gains 10%.
@@ -135,11 +135,6 @@ impl Stock {
         };
         Flaw::ALL.into_iter().filter_map(first_with).collect()
     }
-}
-
-/// The larger over the smaller.
-pub(super) fn factor(a: f64, b: f64) -> f64 {
-    if a > b { a / b } else { b / a }
 }
 
 pub(super) fn find(bars: &[Bar]) -> Vec<Flaws> {

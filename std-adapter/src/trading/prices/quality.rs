@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::flaws::{Flaw, factor};
+use super::flaws::Flaw;
 use super::problem::{listed, quoted};
+use super::splits::factor;
 use super::{Stock, Warning, WarningKind};
 use crate::output::rounded;
 use crate::trading::Date;

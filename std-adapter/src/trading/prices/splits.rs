@@ -22,6 +22,11 @@ const SMALL_TOLERANCE: f64 = 1.025;
 const SMALL_SURGE: f64 = 2.0;
 const CALM: f64 = 1.12;
 
+/// The larger over the smaller.
+pub(super) fn factor(a: f64, b: f64) -> f64 {
+    if a > b { a / b } else { b / a }
+}
+
 /// The rows that show what was usual before `row`.
 pub(super) fn before(bars: &[Bar], row: usize) -> &[Bar] {
     &bars[row.saturating_sub(NEARBY_ROWS)..row]
@@ -29,7 +34,7 @@ pub(super) fn before(bars: &[Bar], row: usize) -> &[Bar] {
 
 /// The factor of the largest change from one close to the next.
 pub(super) fn largest_move(bars: &[Bar]) -> f64 {
-    bars.array_windows().map(|[a, b]| (a.close / b.close).max(b.close / a.close)).fold(1.0, f64::max)
+    bars.array_windows().map(|[a, b]| factor(a.close, b.close)).fold(1.0, f64::max)
 }
 
 pub(super) fn median_volume(bars: &[Bar]) -> Option<f64> {
@@ -44,7 +49,7 @@ pub(super) fn ratio(bars: &[Bar], row: usize) -> Option<f64> {
     let last_close = before.last()?.close;
     // A split is over by the open, while a crash goes on through the day.
     let first_price = if bar.open.is_nan() { bar.close } else { bar.open };
-    let change = |price: f64| (price / last_close).max(last_close / price);
+    let change = |price: f64| factor(price, last_close);
     let fit = |ratio: f64| change(ratio * first_price);
     let candidates = LARGE_RATIOS.into_iter().flat_map(|ratio| [ratio, 1.0 / ratio]).chain(SMALL_RATIOS);
     let ratio = candidates.min_by(|&a, &b| fit(a).total_cmp(&fit(b)))?;

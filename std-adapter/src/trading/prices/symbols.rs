@@ -4,8 +4,8 @@ use std::collections::HashSet;
 
 use super::columns::{mostly, rough_number};
 use super::dates::is_date;
-use super::flaws::factor;
 use super::names::normalized;
+use super::splits::factor;
 use crate::table::Row;
 
 /// A code of digits alone is at least this long, as in Tokyo. Shorter numbers are hours, or counts.
@@ -33,12 +33,14 @@ pub(super) fn find(data: &[Row<'_>], times: &[usize], candidates: impl Iterator<
     let candidates: Vec<_> = candidates.filter(|&c| mostly(data, c, |cell| is_text(cell) || is_code(cell))).collect();
     let repeats = |more: Option<usize>| {
         let columns = [times.first().copied(), times.get(1).copied(), more];
-        let key = |row: &Row<'_>| columns.map(|column| column.map(|column| row.cell(column).to_owned()));
-        data.len() - data.iter().map(key).collect::<HashSet<_>>().len()
+        let keys = data.iter().map(|row| columns.map(|column| column.map(|column| row.cell(column))));
+        data.len() - keys.collect::<HashSet<_>>().len()
     };
     // A few repeats are corrections or overlaps within one stock.
-    let unresolved =
-        Some(&candidates).filter(|any| !any.is_empty()).map(|_| repeats(None)).filter(|&n| 10 * n > data.len())?;
+    let unresolved = if candidates.is_empty() { 0 } else { repeats(None) };
+    if 10 * unresolved <= data.len() {
+        return None;
+    }
     let parts_stocks = |&column: &usize| {
         let symbols = data.iter().map(|row| row.cell(column)).collect::<HashSet<_>>().len();
         2 * symbols <= data.len() && 10 * repeats(Some(column)) < unresolved
